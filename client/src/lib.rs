@@ -1,0 +1,1 @@
+//! Perron's client library, file formats, reports and command line.

@@ -1,0 +1,1 @@
+//! Accepts jobs, leases out their tasks, stores and certifies the results.

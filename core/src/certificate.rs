@@ -1,0 +1,148 @@
+//! The check that weights solve an instance, and what they achieve.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::row::{PerArc, Row};
+use crate::{ArcId, Instance, NodeId, PerProblem, Problem, Shard, Span};
+
+/// Proof that some weights keep their bounds and give the target.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Certificate {
+    /// The worst relative error in any node's equation. It is at most the tolerance.
+    pub residual: f64,
+    /// Every problem's objective at these weights.
+    pub objectives: PerProblem<f64>,
+}
+
+impl Certificate {
+    /// A certificate that was issued elsewhere.
+    pub fn new(residual: f64, objectives: PerProblem<f64>) -> Self {
+        Self { residual, objectives }
+    }
+}
+
+/// The first thing found wrong with some weights.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the messages say it")]
+pub enum Violation {
+    #[error("there are {found} weights for {arcs} arcs")]
+    Length { found: usize, arcs: usize },
+    #[error("arc {arc} has weight {weight:e}, outside its bounds [{lower:e}, {upper:e}]")]
+    Bound { arc: ArcId, weight: f64, lower: f64, upper: f64 },
+    #[error("node {node} misses its target by a relative {residual:e}")]
+    Residual { node: NodeId, residual: f64 },
+}
+
+impl Instance {
+    /// Checks every bound and every equation, and computes all six objectives from the weights.
+    pub fn certify(&self, weights: &[f64]) -> Result<Certificate, Violation> {
+        let graph = self.network().graph();
+        check_length(weights, graph.arc_count())?;
+        let changed: Vec<_> = graph.nodes().map(|_| AtomicBool::new(false)).collect();
+        let parts = self.pass(|span, shard| {
+            let (tails, weights) = (&graph.tails()[span.arcs()], &weights[span.arcs()]);
+            let residual = self.check(span, shard, weights)?;
+            let objectives = match shard.uniform_arcs() {
+                Some(arcs) => tally(&arcs, tails, weights, &changed),
+                None => tally(&shard.arcs(), tails, weights, &changed),
+            };
+            Ok(Certificate { residual, objectives })
+        });
+
+        let mut whole = Certificate::default();
+        for part in parts {
+            let Certificate { residual, objectives } = part?;
+            whole.residual = whole.residual.max(residual);
+            whole.objectives = PerProblem::from_fn(|problem| match problem {
+                Problem::P3 => whole.objectives[problem].max(objectives[problem]),
+                _ => whole.objectives[problem] + objectives[problem],
+            });
+        }
+        whole.objectives[Problem::P5] =
+            changed.iter().filter(|node| node.load(Ordering::Relaxed)).count() as f64;
+        Ok(whole)
+    }
+
+    /// Checks the bounds and equations of one shard, given the weights of its arcs alone.
+    pub fn check_shard(&self, span: &Span, weights: &[f64]) -> Result<(), Violation> {
+        check_length(weights, span.arcs().len())?;
+        self.check(span, &self.shard(span), weights).map(drop)
+    }
+
+    fn check(&self, span: &Span, shard: &Shard, weights: &[f64]) -> Result<f64, Violation> {
+        let tolerance = self.settings().tolerance;
+        match shard.uniform_arcs() {
+            Some(arcs) => worst_residual(span, &arcs, shard.rows_of(arcs), weights, tolerance),
+            None => worst_residual(span, &shard.arcs(), shard.rows(), weights, tolerance),
+        }
+    }
+}
+
+fn check_length(weights: &[f64], arcs: usize) -> Result<(), Violation> {
+    match weights.len() {
+        found if found == arcs => Ok(()),
+        found => Err(Violation::Length { found, arcs }),
+    }
+}
+
+fn worst_residual<'a, V: PerArc>(
+    span: &Span,
+    arcs: &Row<'a, V>,
+    rows: impl Iterator<Item = (Range<usize>, Row<'a, V>)>,
+    weights: &[f64],
+    tolerance: f64,
+) -> Result<f64, Violation> {
+    for (arc, &weight) in weights.iter().enumerate() {
+        let (lower, upper) = (arcs.lower.at(arc), arcs.upper.at(arc));
+        if !(lower..=upper).contains(&weight) {
+            let arc = ArcId((span.arcs().start + arc) as u32);
+            return Err(Violation::Bound { arc, weight, lower, upper });
+        }
+    }
+    let mut worst: f64 = 0.0;
+    for (node, (arcs, row)) in span.nodes().zip(rows).filter(|(_, (arcs, _))| !arcs.is_empty()) {
+        let residual = (1.0 - row.total(&weights[arcs])).abs();
+        if residual.is_nan() || residual > tolerance {
+            return Err(Violation::Residual { node, residual });
+        }
+        worst = worst.max(residual);
+    }
+    Ok(worst)
+}
+
+/// Every objective but P5's, for which it marks the tails of changed arcs in `changed_nodes`.
+fn tally<V: PerArc>(
+    arcs: &Row<'_, V>,
+    tails: &[NodeId],
+    weights: &[f64],
+    changed_nodes: &[AtomicBool],
+) -> PerProblem<f64> {
+    let (mut total, mut squared, mut largest, mut cost, mut changed_arcs) =
+        (0.0, 0.0, 0.0, 0.0, 0_u32);
+    for (arc, (&weight, tail)) in weights.iter().zip(tails).enumerate() {
+        cost += arcs.cost.at(arc) * weight;
+        let change = (weight - arcs.start.at(arc)).abs();
+        if change > 0.0 {
+            total += change;
+            squared += change * change;
+            largest = if change > largest { change } else { largest };
+            changed_arcs += 1;
+            // Reading first keeps the threads from fighting over the same cache lines.
+            let mark = &changed_nodes[tail.index()];
+            if !mark.load(Ordering::Relaxed) {
+                mark.store(true, Ordering::Relaxed);
+            }
+        }
+    }
+    PerProblem::from_fn(|problem| match problem {
+        Problem::P1 => total,
+        Problem::P2 => squared,
+        Problem::P3 => largest,
+        Problem::P4 => cost,
+        Problem::P5 => 0.0,
+        Problem::P6 => changed_arcs.into(),
+    })
+}

@@ -1,0 +1,153 @@
+//! Whether a target can be reached within the bounds, and what would help if not.
+
+use std::fmt;
+
+use crate::row::{PerArc, Row, sum};
+use crate::settings::slack;
+use crate::{ArcId, Instance, MAX_WEIGHT, MIN_WEIGHT, Measure, NodeId};
+
+/// How many nodes an [`Infeasibility`] describes one by one.
+const LISTED_NODES: usize = 100;
+
+/// A node whose in-arcs cannot give it its target.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct InfeasibleNode {
+    /// The node.
+    pub node: NodeId,
+    /// Its target.
+    pub target: f64,
+    /// The least centrality that its in-arcs can give it, with their tails at their targets.
+    pub lowest: f64,
+    /// The most that they can give it; `None` if they have no caps to speak of.
+    pub highest: Option<f64>,
+}
+
+impl InfeasibleNode {
+    /// The factor by which the target lies outside the range.
+    fn miss(&self) -> f64 {
+        (self.lowest / self.target).max(self.highest.map_or(0.0, |highest| self.target / highest))
+    }
+}
+
+/// Why no weights reach the target. Each remedy is given only if it works by itself.
+#[derive(Clone, Debug, Default, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub struct Infeasibility {
+    /// How many nodes cannot reach their target.
+    pub node_count: usize,
+    /// The worst of them, worst first.
+    pub nodes: Vec<InfeasibleNode>,
+    /// The largest ε that would work.
+    pub largest_epsilon: Option<f64>,
+    /// The smallest ρ that would work, where ρ is too small.
+    pub smallest_rho: Option<f64>,
+    /// The largest ρ that would work, where ρ is too large for the caps.
+    pub largest_rho: Option<f64>,
+}
+
+impl fmt::Display for Infeasibility {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "no weights within the bounds reach the target at {} of the nodes",
+            self.node_count
+        )?;
+        self.nodes.first().map_or(Ok(()), |worst| write!(f, ", worst at node {}", worst.node))
+    }
+}
+
+pub(crate) fn check(instance: &Instance) -> Result<(), Infeasibility> {
+    let nodes = instance.pass(|span, shard| -> Vec<NodeId> {
+        match shard.uniform_arcs() {
+            Some(arcs) => {
+                infeasible(instance, span.nodes().zip(shard.rows_of(arcs).map(|(_, row)| row)))
+            }
+            None => infeasible(instance, span.nodes().zip(shard.rows().map(|(_, row)| row))),
+        }
+    });
+    match nodes.concat().as_slice() {
+        [] => Ok(()),
+        nodes => Err(explain(instance, nodes)),
+    }
+}
+
+fn infeasible<'a, V: PerArc>(
+    instance: &Instance,
+    rows: impl Iterator<Item = (NodeId, Row<'a, V>)>,
+) -> Vec<NodeId> {
+    let (measure, tolerance) = (instance.settings().measure, instance.settings().tolerance);
+    let is_feasible = |target: f64, row: &Row<'_, V>| {
+        if row.a.is_empty() {
+            return (target - measure.centrality_for(0.0)).abs() <= tolerance * target;
+        }
+        let gap = row.gap();
+        let left_open = || gap.signum() * (1.0 - row.total(row.limit(gap)));
+        measure.inflow_for(target) > 0.0
+            && (gap.abs() <= tolerance || left_open() <= slack(tolerance))
+    };
+    rows.filter(|(node, row)| !is_feasible(instance.target()[node.index()], row))
+        .map(|(node, _)| node)
+        .collect()
+}
+
+/// `Σ c_i · weight(arc)` over the in-arcs of `node`.
+fn inflow(instance: &Instance, node: NodeId, weight: impl Fn(ArcId) -> f64) -> f64 {
+    let graph = instance.network().graph();
+    let arcs = graph.in_arcs(node);
+    sum(arcs.len(), |k| {
+        let arc = arcs.start + k;
+        instance.target()[graph.tails()[arc].index()] * weight(ArcId(arc as u32))
+    })
+}
+
+fn describe(instance: &Instance, node: NodeId) -> InfeasibleNode {
+    let (measure, target) = (instance.settings().measure, instance.target()[node.index()]);
+    let highest = measure.centrality_for(inflow(instance, node, |arc| instance.bounds(arc).1));
+    let mut arcs = instance.network().graph().in_arcs(node);
+    let uncapped = arcs.any(|arc| instance.bounds(ArcId(arc as u32)).1 == MAX_WEIGHT);
+    InfeasibleNode {
+        node,
+        target,
+        lowest: measure.centrality_for(inflow(instance, node, |arc| instance.bounds(arc).0)),
+        highest: (highest < target || !uncapped).then_some(highest),
+    }
+}
+
+/// The ε at which the floors of `node` add up to exactly its target.
+fn largest_epsilon(instance: &Instance, node: NodeId) -> f64 {
+    let follows = |arc| instance.floor_follows_epsilon(arc);
+    let fixed =
+        inflow(instance, node, |arc| if follows(arc) { 0.0 } else { instance.bounds(arc).0 });
+    let scaled = inflow(instance, node, |arc| {
+        if follows(arc) { instance.network().starting_weight(arc) } else { 0.0 }
+    });
+    let needed = instance.settings().measure.inflow_for(instance.target()[node.index()]);
+    if scaled > 0.0 { (needed - fixed) / scaled } else { 0.0 }
+}
+
+fn explain(instance: &Instance, infeasible: &[NodeId]) -> Infeasibility {
+    let mut nodes: Vec<_> = infeasible.iter().map(|&node| describe(instance, node)).collect();
+    let mut why = Infeasibility { node_count: nodes.len(), ..Infeasibility::default() };
+
+    if nodes.iter().all(|node| node.lowest > node.target) {
+        let epsilon =
+            infeasible.iter().map(|&node| largest_epsilon(instance, node)).fold(1.0, f64::min);
+        why.largest_epsilon = (epsilon >= MIN_WEIGHT).then_some(epsilon);
+    }
+    if let Measure::Eigenvector { rho } = instance.settings().measure {
+        let (mut smallest, mut largest) = (0.0_f64, f64::INFINITY);
+        for node in instance.network().graph().nodes().map(|node| describe(instance, node)) {
+            smallest = smallest.max(rho * node.lowest / node.target);
+            largest = largest
+                .min(node.highest.map_or(f64::INFINITY, |highest| rho * highest / node.target));
+        }
+        if smallest <= largest && smallest.is_finite() {
+            why.smallest_rho = (rho < smallest).then_some(smallest);
+            why.largest_rho = (rho > largest).then_some(largest);
+        }
+    }
+
+    nodes.sort_by(|a, b| b.miss().total_cmp(&a.miss()));
+    nodes.truncate(LISTED_NODES);
+    Infeasibility { nodes, ..why }
+}

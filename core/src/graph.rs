@@ -1,0 +1,236 @@
+//! A directed graph, stored as each node's list of in-arcs.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+
+/// A node, counted from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct NodeId(pub u32);
+
+/// An arc, counted from 0 in the graph's own order: by head, and then as given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct ArcId(pub u32);
+
+impl NodeId {
+    /// The node's place in a per-node column.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl ArcId {
+    /// The arc's place in a per-arc column.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl fmt::Display for NodeId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl fmt::Display for ArcId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// Why a list of arcs is no graph.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the messages say it")]
+pub enum GraphError {
+    #[error("the graph has no arcs")]
+    Empty,
+    #[error("there are {tails} tails but {heads} heads")]
+    UnequalColumns { tails: usize, heads: usize },
+    #[error("a graph holds at most {} nodes and as many arcs", Graph::MAX_SIZE)]
+    TooLarge,
+    #[error("arc {position} names node {node}, but there are only {nodes} nodes")]
+    NodeOutOfRange { position: usize, node: u32, nodes: usize },
+}
+
+/// A directed graph. Loops and parallel arcs are allowed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Graph {
+    /// Node `j`'s in-arcs are `offsets[j]..offsets[j + 1]`.
+    offsets: Vec<u32>,
+    tails: Vec<NodeId>,
+}
+
+impl Graph {
+    /// The most nodes, and the most arcs, that a graph can hold.
+    pub const MAX_SIZE: usize = u32::MAX as usize - 1;
+
+    /// Groups the arcs `tails[k] → heads[k]` by head, and says where each one went.
+    pub fn from_arcs(
+        nodes: usize,
+        tails: &[u32],
+        heads: &[u32],
+    ) -> Result<(Self, ArcOrder), GraphError> {
+        check_arcs(nodes, tails, heads)?;
+        let mut offsets = vec![0_u32; nodes + 1];
+        for &head in heads {
+            offsets[head as usize + 1] += 1;
+        }
+        for node in 0..nodes {
+            offsets[node + 1] += offsets[node];
+        }
+        let order = ArcOrder::of(heads, &offsets);
+        let tails = order.group(Cow::Borrowed(bytemuck::cast_slice(tails)));
+        Ok((Self { offsets, tails }, order))
+    }
+
+    /// The number of nodes.
+    #[inline]
+    pub fn node_count(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    /// The number of arcs.
+    #[inline]
+    pub fn arc_count(&self) -> usize {
+        self.tails.len()
+    }
+
+    /// Every node, in order.
+    pub fn nodes(&self) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + use<> {
+        (0..self.node_count() as u32).map(NodeId)
+    }
+
+    /// Where `head`'s in-arcs stand in a per-arc column.
+    #[inline]
+    pub fn in_arcs(&self, head: NodeId) -> Range<usize> {
+        self.offsets[head.index()] as usize..self.offsets[head.index() + 1] as usize
+    }
+
+    /// The tail of every arc.
+    #[inline]
+    pub fn tails(&self) -> &[NodeId] {
+        &self.tails
+    }
+
+    /// The head of every arc.
+    pub fn heads(&self) -> impl Iterator<Item = NodeId> + '_ {
+        self.nodes().flat_map(|head| std::iter::repeat_n(head, self.in_arcs(head).len()))
+    }
+
+    /// The tail and the head of one arc. This searches: loop over [`Self::in_arcs`] to visit many.
+    pub fn ends(&self, arc: ArcId) -> (NodeId, NodeId) {
+        let head = self.offsets.partition_point(|&offset| offset <= arc.0) - 1;
+        (self.tails[arc.index()], NodeId(head as u32))
+    }
+
+    #[inline]
+    pub(crate) fn offsets(&self) -> &[u32] {
+        &self.offsets
+    }
+}
+
+fn check_arcs(nodes: usize, tails: &[u32], heads: &[u32]) -> Result<(), GraphError> {
+    if tails.len() != heads.len() {
+        return Err(GraphError::UnequalColumns { tails: tails.len(), heads: heads.len() });
+    }
+    if nodes.max(tails.len()) > Graph::MAX_SIZE {
+        return Err(GraphError::TooLarge);
+    }
+    for ends in [tails, heads] {
+        let node = ends.iter().copied().max().ok_or(GraphError::Empty)?;
+        if node as usize >= nodes {
+            let position = ends.iter().take_while(|&&end| end != node).count();
+            return Err(GraphError::NodeOutOfRange { position, node, nodes });
+        }
+    }
+    Ok(())
+}
+
+/// Translates between the order in which arcs were given and the graph's own.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ArcOrder {
+    /// `None` when the two orders are the same.
+    arcs: Option<Vec<ArcId>>,
+}
+
+impl ArcOrder {
+    fn of(heads: &[u32], offsets: &[u32]) -> Self {
+        if heads.is_sorted() {
+            return Self { arcs: None };
+        }
+        let mut next = offsets.to_vec();
+        let place = |&head: &u32| {
+            let slot = &mut next[head as usize];
+            *slot += 1;
+            ArcId(*slot - 1)
+        };
+        Self { arcs: Some(heads.iter().map(place).collect()) }
+    }
+
+    /// Whether the arcs were given in the graph's own order.
+    pub fn is_identity(&self) -> bool {
+        self.arcs.is_none()
+    }
+
+    /// The arc that was given at `position`.
+    #[inline]
+    pub fn arc(&self, position: usize) -> ArcId {
+        self.arcs.as_ref().map_or(ArcId(position as u32), |arcs| arcs[position])
+    }
+
+    /// The position at which `arc` was given. This searches, and is meant for messages.
+    pub fn position(&self, arc: ArcId) -> usize {
+        match &self.arcs {
+            Some(arcs) => arcs.iter().take_while(|&&other| other != arc).count(),
+            None => arc.index(),
+        }
+    }
+
+    /// Puts a column with one value for each given arc into the graph's order.
+    pub fn group<T: Copy + Zeroable>(&self, given: Cow<'_, [T]>) -> Vec<T> {
+        let Some(arcs) = &self.arcs else {
+            return given.into_owned();
+        };
+        let mut grouped = bytemuck::zeroed_vec(arcs.len());
+        for (arc, &value) in arcs.iter().zip(given.iter()) {
+            grouped[arc.index()] = value;
+        }
+        grouped
+    }
+
+    /// Puts a column in the graph's order back into the given order.
+    pub fn ungroup<T: Copy>(&self, grouped: Vec<T>) -> Vec<T> {
+        match &self.arcs {
+            Some(arcs) => arcs.iter().map(|arc| grouped[arc.index()]).collect(),
+            None => grouped,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn arcs_are_grouped_by_head_and_can_be_put_back() {
+        let (graph, order) = Graph::from_arcs(4, &[0, 1, 2, 0], &[3, 0, 3, 1]).unwrap();
+        assert_eq!(graph.tails(), [1, 0, 0, 2].map(NodeId));
+        assert_eq!(graph.heads().collect::<Vec<_>>(), [0, 1, 3, 3].map(NodeId));
+        assert_eq!(graph.ends(order.arc(2)), (NodeId(2), NodeId(3)));
+        assert_eq!(order.position(order.arc(3)), 3);
+        assert_eq!(order.ungroup(order.group(vec![5, 6, 7, 8].into())), [5, 6, 7, 8]);
+    }
+
+    #[test]
+    fn a_node_out_of_range_is_named_with_its_arc() {
+        let error = Graph::from_arcs(2, &[0, 1], &[1, 2]).unwrap_err();
+        assert_eq!(error, GraphError::NodeOutOfRange { position: 1, node: 2, nodes: 2 });
+    }
+}

@@ -1,0 +1,217 @@
+//! A checked, feasible inverse problem.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::{
+    ArcId, Infeasibility, MAX_WEIGHT, MIN_WEIGHT, Measure, Network, NodeId, Rule, SettingError,
+    Settings, Shard, ShardColumns, Span, feasibility,
+};
+
+/// Passes over a whole instance take it in pieces of this size. It is fixed, so that their sums
+/// depend neither on the number of threads nor on the job's shard size.
+const PASS_ARCS: usize = 1 << 15;
+
+/// Why a network, a target and settings do not make an [`Instance`].
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the messages say it")]
+pub enum InstanceError {
+    #[error(transparent)]
+    Setting(#[from] SettingError),
+    #[error("the target has {found} values for {nodes} nodes")]
+    TargetLength { found: usize, nodes: usize },
+    #[error(
+        "the target of node {node} is {value:e}, but it must be positive and within the range of a double"
+    )]
+    TargetValue { node: NodeId, value: f64 },
+    #[error(
+        "the graph is not strongly connected: it has {components} components, the largest of {largest} nodes"
+    )]
+    NotStronglyConnected { components: usize, largest: usize },
+    #[error("arc {arc} starts at {start}, outside its bounds [{lower}, {upper}]")]
+    StartOutOfBounds { arc: ArcId, start: f64, lower: f64, upper: f64 },
+    #[error(transparent)]
+    Infeasible(#[from] Infeasibility),
+}
+
+/// A network and a target for which weights within the bounds are known to exist.
+#[derive(Debug)]
+pub struct Instance {
+    network: Arc<Network>,
+    target: Vec<f64>,
+    settings: Settings,
+}
+
+impl Instance {
+    /// Checks everything that can be wrong, so that nothing downstream has to.
+    pub fn new(
+        network: Arc<Network>,
+        target: Vec<f64>,
+        settings: Settings,
+    ) -> Result<Self, InstanceError> {
+        settings.check()?;
+        let instance = Self { network, target, settings };
+        instance.check_target()?;
+        instance.check_connectivity()?;
+        instance.check_bounds()?;
+        feasibility::check(&instance)?;
+        Ok(instance)
+    }
+
+    fn check_target(&self) -> Result<(), InstanceError> {
+        let (found, nodes) = (self.target.len(), self.network.graph().node_count());
+        if found != nodes {
+            return Err(InstanceError::TargetLength { found, nodes });
+        }
+        // A Katz target of 1 or less is well formed; whether it is feasible is asked later.
+        let is_katz = matches!(self.settings.measure, Measure::Katz { .. });
+        let usable = |value: f64| {
+            let inflow = self.settings.measure.inflow_for(value);
+            value > 0.0
+                && value.is_normal()
+                && (inflow.recip().is_normal() || is_katz && inflow <= 0.0)
+        };
+        match self.target.iter().position(|&value| !usable(value)) {
+            Some(node) => Err(InstanceError::TargetValue {
+                node: NodeId(node as u32),
+                value: self.target[node],
+            }),
+            None => Ok(()),
+        }
+    }
+
+    fn check_connectivity(&self) -> Result<(), InstanceError> {
+        if matches!(self.settings.measure, Measure::Katz { .. })
+            || self.network.is_strongly_connected()
+        {
+            return Ok(());
+        }
+        let sizes = self.network.component_sizes();
+        Err(InstanceError::NotStronglyConnected { components: sizes.len(), largest: sizes[0] })
+    }
+
+    fn check_bounds(&self) -> Result<(), InstanceError> {
+        let arcs = if self.has_per_arc_bounds() { self.network.graph().arc_count() } else { 1 };
+        (0..arcs as u32).map(ArcId).try_for_each(|arc| {
+            let (start, (lower, upper)) = (self.network.starting_weight(arc), self.bounds(arc));
+            match (lower..=upper).contains(&start) {
+                true => Ok(()),
+                false => Err(InstanceError::StartOutOfBounds { arc, start, lower, upper }),
+            }
+        })
+    }
+
+    /// The network.
+    pub fn network(&self) -> &Arc<Network> {
+        &self.network
+    }
+
+    /// Each node's target centrality.
+    pub fn target(&self) -> &[f64] {
+        &self.target
+    }
+
+    /// The settings.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// The floor and the cap of `arc`.
+    #[inline]
+    pub fn bounds(&self, arc: ArcId) -> (f64, f64) {
+        let start = self.network.starting_weight(arc);
+        if self.is_locked(arc) {
+            return (start, start);
+        }
+        let own_cap = self.network.columns().upper.as_ref().map(|upper| upper[arc.index()]);
+        let cap = own_cap.filter(|cap| cap.is_finite()).or(self.settings.upper);
+        let floor =
+            self.stated_floor(arc).unwrap_or((self.settings.epsilon * start).max(MIN_WEIGHT));
+        (floor, cap.map_or(MAX_WEIGHT, |cap| cap.min(MAX_WEIGHT)))
+    }
+
+    #[inline]
+    fn is_locked(&self, arc: ArcId) -> bool {
+        self.network.columns().locked.as_ref().is_some_and(|locked| locked[arc.index()])
+    }
+
+    #[inline]
+    fn stated_floor(&self, arc: ArcId) -> Option<f64> {
+        let own = self.network.columns().lower.as_ref().map(|lower| lower[arc.index()]);
+        own.into_iter().chain(self.settings.lower).find(|&floor| floor > 0.0)
+    }
+
+    pub(crate) fn floor_follows_epsilon(&self, arc: ArcId) -> bool {
+        !self.is_locked(arc) && self.stated_floor(arc).is_none()
+    }
+
+    fn has_per_arc_bounds(&self) -> bool {
+        let columns = self.network.columns();
+        columns.weights.is_some()
+            || columns.lower.is_some()
+            || columns.upper.is_some()
+            || columns.locked.is_some()
+    }
+
+    /// Cuts the nodes into runs with about `shard_arcs` in-arcs each.
+    pub fn split(&self, shard_arcs: usize) -> Vec<Span> {
+        Span::split(self.network.graph(), shard_arcs)
+    }
+
+    /// Gathers all that is needed to solve the nodes of `span`.
+    pub fn shard(&self, span: &Span) -> Shard {
+        let (graph, columns) = (self.network.graph(), self.network.columns());
+        let mut coefficients = Vec::with_capacity(span.arcs().len());
+        let mut degrees = Vec::with_capacity(span.nodes().len());
+        for head in span.nodes() {
+            let scale = self.settings.measure.inflow_for(self.target[head.index()]).recip();
+            let tails = &graph.tails()[graph.in_arcs(head)];
+            coefficients.extend(tails.iter().map(|tail| self.target[tail.index()] * scale));
+            degrees.push(tails.len() as u32);
+        }
+        let bounded: Range<usize> = if self.has_per_arc_bounds() { span.arcs() } else { 0..1 };
+        let (lower, upper) = bounded.map(|arc| self.bounds(ArcId(arc as u32))).unzip();
+        let or_one = |column: &Option<Vec<f64>>| {
+            column.as_ref().map_or(vec![1.0], |all| all[span.arcs()].to_vec())
+        };
+        let (start, costs) = (or_one(&columns.weights), or_one(&columns.costs));
+        Shard::trusted(
+            ShardColumns { degrees, coefficients, start, lower, upper, costs },
+            self.settings.tolerance,
+        )
+    }
+
+    /// Solves every shard on this machine's cores. The weights do not depend on `shard_arcs`.
+    pub fn solve(&self, rule: Rule, shard_arcs: usize) -> Vec<f64> {
+        self.solve_shards(rule, shard_arcs, |span| self.shard(span))
+    }
+
+    pub(crate) fn solve_shards(
+        &self,
+        rule: Rule,
+        shard_arcs: usize,
+        shard: impl Fn(&Span) -> Shard + Sync,
+    ) -> Vec<f64> {
+        let mut weights = vec![0.0; self.network.graph().arc_count()];
+        let mut rest = weights.as_mut_slice();
+        let with_weights = |span: Span| Some((rest.split_off_mut(..span.arcs().len())?, span));
+        let parts: Vec<_> = self.split(shard_arcs).into_iter().map_while(with_weights).collect();
+        parts.into_par_iter().for_each(|(weights, span)| shard(&span).solve_into(rule, weights));
+        weights
+    }
+
+    /// Visits the whole instance in parallel, and returns what each piece gave, in order.
+    pub(crate) fn pass<T: Send>(&self, visit: impl Fn(&Span, &Shard) -> T + Sync) -> Vec<T> {
+        self.split(PASS_ARCS).par_iter().map(|span| visit(span, &self.shard(span))).collect()
+    }
+
+    /// How far each node is from its target with the starting weights, relative to its own
+    /// equation. It is positive where weights must rise.
+    pub fn gaps(&self) -> Vec<f64> {
+        let gap = |row: crate::row::Row<'_, &[f64]>| if row.a.is_empty() { 0.0 } else { row.gap() };
+        self.pass(|_, shard| shard.rows().map(|(_, row)| gap(row)).collect::<Vec<_>>()).concat()
+    }
+}

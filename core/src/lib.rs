@@ -1,0 +1,48 @@
+//! The mathematics of the inverse eigenvector centrality problem.
+//!
+//! A [`Network`] and a target make an [`Instance`]: one equation per node, over that node's
+//! in-arcs. No arc is in two equations, so every problem but P5 is solved [`Shard`] by shard.
+//! [`Instance::certify`] checks any weights, wherever they came from.
+//!
+//! ```
+//! use std::sync::Arc;
+//! use perron_core::{ArcColumns, Graph, Instance, Measure, Network, Problem, Settings};
+//!
+//! let (graph, _) = Graph::from_arcs(2, &[0, 1], &[1, 0])?;
+//! let network = Arc::new(Network::new(graph, ArcColumns::default())?);
+//! let settings = Settings::new(Measure::Eigenvector { rho: 1.0 });
+//! let instance = Instance::new(network, vec![2.0, 1.0], settings)?;
+//!
+//! let rule = Problem::P2.rule().expect("only P5 has no rule");
+//! let weights = instance.solve(rule, perron_core::DEFAULT_SHARD_ARCS);
+//! assert_eq!(weights, [2.0, 0.5]);
+//! assert_eq!(instance.certify(&weights)?.objectives[Problem::P2], 1.25);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod a_priori;
+pub mod centrality;
+mod certificate;
+mod components;
+mod feasibility;
+mod graph;
+mod instance;
+mod network;
+pub mod p5;
+mod problem;
+mod row;
+mod rules;
+mod settings;
+mod shard;
+
+pub use a_priori::Interval;
+pub use certificate::{Certificate, Violation};
+pub use components::Components;
+pub use feasibility::{Infeasibility, InfeasibleNode};
+pub use graph::{ArcId, ArcOrder, Graph, GraphError, NodeId};
+pub use instance::{Instance, InstanceError};
+pub use network::{ArcColumns, Column, MAX_WEIGHT, MIN_WEIGHT, Network, NetworkError};
+pub use problem::{PerProblem, Problem, UnknownProblem};
+pub use rules::Rule;
+pub use settings::{DEFAULT_EPSILON, DEFAULT_TOLERANCE, Measure, SettingError, Settings};
+pub use shard::{DEFAULT_SHARD_ARCS, MalformedShard, Shard, ShardColumns, Span};

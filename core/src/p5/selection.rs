@@ -1,0 +1,56 @@
+//! An answer to P5, and the weights that follow from it.
+
+use crate::row::PerArc;
+use crate::{DEFAULT_SHARD_ARCS, Instance, NodeId, Rule, Shard};
+
+/// How P5 is written as a MILP.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Model {
+    /// One binary for each node and one row for each unbalanced node; the weights are eliminated.
+    #[default]
+    Covering,
+    /// The paper's own model, which ties each weight to its tail's binary.
+    BigM,
+}
+
+/// Nodes whose out-arcs suffice to reach the target, and how few could possibly do.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Selection {
+    /// The nodes that may change their out-arcs, in rising order.
+    pub nodes: Vec<NodeId>,
+    /// It is proved that no fewer nodes suffice.
+    pub bound: usize,
+}
+
+impl Selection {
+    /// Whether the bound proves that no smaller selection exists.
+    pub fn is_optimal(&self) -> bool {
+        self.nodes.len() <= self.bound
+    }
+}
+
+impl Instance {
+    /// The weights of least total change that alter only out-arcs of `nodes`.
+    ///
+    /// If those nodes do not suffice, the weights fail [`Instance::certify`]. Ids that are no
+    /// node's are ignored.
+    pub fn weights_changing_only(&self, nodes: &[NodeId]) -> Vec<f64> {
+        let graph = self.network().graph();
+        let mut chosen = vec![false; graph.node_count()];
+        for node in nodes.iter().filter(|node| node.index() < graph.node_count()) {
+            chosen[node.index()] = true;
+        }
+        self.solve_shards(Rule::P1, DEFAULT_SHARD_ARCS, |span| {
+            let mut columns = self.shard(span).into_columns();
+            let tails = &graph.tails()[span.arcs()];
+            for bound in [&mut columns.lower, &mut columns.upper] {
+                let source = |tail: &NodeId| {
+                    if chosen[tail.index()] { &bound[..] } else { &columns.start[..] }
+                };
+                *bound = tails.iter().enumerate().map(|(arc, tail)| source(tail).at(arc)).collect();
+            }
+            Shard::trusted(columns, self.settings().tolerance)
+        })
+    }
+}

@@ -1,0 +1,172 @@
+//! Moves arcs to their bounds one after another, as P1, P4 and P6 do in different orders.
+//!
+//! Of two arcs with the same priority, the earlier one moves first.
+
+use std::cmp::Ordering;
+
+use super::assign;
+use crate::row::{PerArc, Row, sum};
+
+/// Room for a node's arcs, kept from node to node.
+#[derive(Default)]
+pub(super) struct Queue(Vec<Entry>);
+
+#[derive(Clone, Copy)]
+struct Entry {
+    priority: f64,
+    /// How much of the equation lies between the arc's two ends.
+    amount: f64,
+    arc: usize,
+}
+
+impl Entry {
+    #[inline]
+    fn by_priority(&self, other: &Self) -> Ordering {
+        other.priority.total_cmp(&self.priority).then(self.arc.cmp(&other.arc))
+    }
+}
+
+/// Moves arcs from their starting weights by falling `priority`, until at most `slack` is open.
+#[inline]
+pub(super) fn close_gap<V: PerArc>(
+    row: &Row<'_, V>,
+    gap: f64,
+    slack: f64,
+    priority: impl Fn(usize) -> f64,
+    queue: &mut Queue,
+    weights: &mut [f64],
+) {
+    assign(weights, row.start);
+    let limit = row.limit(gap);
+    // Far from balance, the gap has lost the digits that the answer needs.
+    if gap > -4.0 && move_best_arc(row, row.start, limit, gap, &priority, weights).is_some() {
+        return;
+    }
+    if gap > 0.0 {
+        queue.load(row, row.start, row.upper, priority);
+        queue.raise(row, row.start, row.upper, gap - slack, Entry::by_priority, weights);
+    } else {
+        // Lowering the best arcs is raising the worst from their floors back to their start.
+        // Seen that way every sum stays below 1, and nothing cancels.
+        let spare = 1.0 - row.total(row.lower);
+        assign(weights, row.lower);
+        queue.load(row, row.lower, row.start, priority);
+        queue.raise(row, row.lower, row.start, spare + slack, |a, b| b.by_priority(a), weights);
+    }
+}
+
+/// Raises arcs from `base` to `top` by falling `priority` until they have added `lacking`.
+/// Returns the arc that stopped on its way, if one did.
+#[inline]
+pub(super) fn raise<V: PerArc>(
+    row: &Row<'_, V>,
+    base: V,
+    top: V,
+    lacking: f64,
+    priority: impl Fn(usize) -> f64,
+    queue: &mut Queue,
+    weights: &mut [f64],
+) -> Option<usize> {
+    assign(weights, base);
+    if lacking <= 0.0 {
+        return None;
+    }
+    move_best_arc(row, base, top, lacking, &priority, weights).or_else(|| {
+        queue.load(row, base, top, priority);
+        queue.raise(row, base, top, lacking, Entry::by_priority, weights)
+    })
+}
+
+/// Closes the gap with the first arc in line, if that has the room. At most nodes it has.
+#[inline]
+fn move_best_arc<V: PerArc>(
+    row: &Row<'_, V>,
+    from: V,
+    limit: V,
+    gap: f64,
+    priority: &impl Fn(usize) -> f64,
+    weights: &mut [f64],
+) -> Option<usize> {
+    let (mut best, mut highest) = (0, f64::NEG_INFINITY);
+    for arc in 0..row.a.len() {
+        let priority = priority(arc);
+        best = std::hint::select_unpredictable(priority > highest, arc, best);
+        highest = if priority > highest { priority } else { highest };
+    }
+    let weight = from.at(best) + gap / row.a[best];
+    let fits = if gap > 0.0 { weight <= limit.at(best) } else { weight >= limit.at(best) };
+    fits.then(|| {
+        weights[best] = weight;
+        best
+    })
+}
+
+impl Queue {
+    #[inline]
+    fn load<V: PerArc>(
+        &mut self,
+        row: &Row<'_, V>,
+        base: V,
+        top: V,
+        priority: impl Fn(usize) -> f64,
+    ) {
+        let entry = |arc| Entry {
+            priority: priority(arc),
+            amount: row.a[arc] * (top.at(arc) - base.at(arc)),
+            arc,
+        };
+        self.0.clear();
+        self.0.extend((0..row.a.len()).map(entry));
+    }
+
+    /// Takes arcs from `base` to `top` in `order` while their amounts fit into `budget`. The first
+    /// that does not fit gets what the others' final weights leave, and is returned.
+    fn raise<V: PerArc>(
+        &mut self,
+        row: &Row<'_, V>,
+        base: V,
+        top: V,
+        budget: f64,
+        order: impl Fn(&Entry, &Entry) -> Ordering + Copy,
+        weights: &mut [f64],
+    ) -> Option<usize> {
+        let fitting = count_fitting(&mut self.0, budget, order);
+        for entry in &self.0[..fitting] {
+            weights[entry.arc] = top.at(entry.arc);
+        }
+        let last = self.0.get(fitting)?.arc;
+        weights[last] = 0.0;
+        let remainder = (1.0 - row.total(&*weights)) / row.a[last];
+        weights[last] = remainder.max(base.at(last)).min(top.at(last));
+        Some(last)
+    }
+}
+
+/// Puts the entries that fit at the front, and the first that does not right behind them.
+/// Halving by selection takes linear time, where a sort would not.
+fn count_fitting(
+    entries: &mut [Entry],
+    mut budget: f64,
+    order: impl Fn(&Entry, &Entry) -> Ordering + Copy,
+) -> usize {
+    let (mut fitting, mut end) = (0, entries.len());
+    while end - fitting > 12 {
+        let open = &mut entries[fitting..end];
+        let half = open.len() / 2;
+        open.select_nth_unstable_by(half, order);
+        let amount = sum(half, |k| open[k].amount);
+        if amount <= budget {
+            budget -= amount;
+            fitting += half;
+        } else {
+            // Should rounding let all of this half fit after all, the median comes next.
+            end = fitting + half;
+        }
+    }
+    entries[fitting..end].sort_unstable_by(order);
+    while fitting < end && entries[fitting].amount <= budget {
+        budget -= entries[fitting].amount;
+        fitting += 1;
+    }
+    fitting
+}

@@ -1,0 +1,27 @@
+//! P4: the least cost, `Σ β·w`.
+//!
+//! Every arc pays for its floor. What the equation then lacks is bought where a unit of it is
+//! cheapest, in order of rising `β/a`. Starting weights play no part, so balanced nodes change too.
+
+use super::fill::{self, Queue};
+use crate::row::{PerArc, Row};
+
+#[inline]
+pub(super) fn solve<V: PerArc>(
+    row: &Row<'_, V>,
+    slack: f64,
+    queue: &mut Queue,
+    weights: &mut [f64],
+) {
+    let lacking = 1.0 - row.total(row.lower);
+    let cheapness = |arc| -row.cost.at(arc) / row.a[arc];
+    let Some(last) = fill::raise(row, row.lower, row.upper, lacking, cheapness, queue, weights)
+    else {
+        return;
+    };
+    // A balanced node's only in-arc would otherwise count as changed, by rounding alone.
+    let start = row.start.at(last);
+    if (weights[last] - start).abs() <= start * (slack / 2.0).min(1e-12) {
+        weights[last] = start;
+    }
+}

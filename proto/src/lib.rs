@@ -1,0 +1,1 @@
+//! Perron's gRPC API and what every call carries.

@@ -1,0 +1,1 @@
+//! Actors that take tasks and solve them; P5 on HiGHS.
