@@ -1,1 +1,3 @@
 //! Actors that take tasks and solve them; P5 on HiGHS.
+
+pub mod p5;

@@ -1,0 +1,138 @@
+//! The covering problem: choose the fewest columns whose amounts meet every row's need.
+//!
+//! Amounts are whole numbers, so whether a row is met is never a matter of rounding.
+
+use std::cell::OnceCell;
+
+use super::work::{Interrupted, Work};
+
+/// What one column gives to one row. `index` is the column in a row's list, and the reverse.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(C, packed(4))]
+pub(super) struct Entry {
+    pub(super) index: u32,
+    pub(super) amount: u64,
+}
+
+impl Entry {
+    #[inline]
+    pub(super) fn at(self) -> usize {
+        self.index as usize
+    }
+}
+
+/// The rows or the columns of a sparse matrix, each by rising index.
+#[derive(Clone, Debug)]
+pub(super) struct Lists {
+    starts: Vec<u32>,
+    entries: Vec<Entry>,
+}
+
+impl Lists {
+    #[inline]
+    pub(super) fn of(&self, list: usize) -> &[Entry] {
+        &self.entries[self.starts[list] as usize..self.starts[list + 1] as usize]
+    }
+}
+
+/// A covering problem. No amount exceeds its row's need, and each row's sum fits an `i64`.
+#[derive(Clone, Debug)]
+pub struct Cover {
+    column_count: usize,
+    needs: Vec<u64>,
+    rows: Lists,
+    columns: OnceCell<Lists>,
+}
+
+impl Cover {
+    pub(super) fn new(column_count: usize) -> Self {
+        let rows = Lists { starts: vec![0], entries: Vec::new() };
+        Self { column_count, needs: Vec::new(), rows, columns: OnceCell::new() }
+    }
+
+    /// Adds a row, unless it needs nothing. The entries come by rising column.
+    pub(super) fn push_row(&mut self, need: u64, entries: impl IntoIterator<Item = Entry>) {
+        if need == 0 {
+            return;
+        }
+        let useful = entries.into_iter().filter(|entry| entry.amount > 0);
+        self.rows.entries.extend(useful.map(|e| Entry { amount: need.min(e.amount), ..e }));
+        self.rows.starts.push(self.rows.entries.len() as u32);
+        self.needs.push(need);
+        self.columns.take();
+    }
+
+    /// The number of columns.
+    pub fn column_count(&self) -> usize {
+        self.column_count
+    }
+
+    /// Each row as its columns and their shares, of which the chosen must add up to 1.
+    pub fn shares(&self) -> impl ExactSizeIterator<Item = impl Iterator<Item = (u32, f64)>> {
+        self.rows().map(|(need, entries)| {
+            entries.iter().map(move |entry| (entry.index, entry.amount as f64 / need as f64))
+        })
+    }
+
+    pub(super) fn row_count(&self) -> usize {
+        self.needs.len()
+    }
+
+    #[inline]
+    pub(super) fn needs(&self) -> &[u64] {
+        &self.needs
+    }
+
+    #[inline]
+    pub(super) fn row(&self, row: usize) -> &[Entry] {
+        self.rows.of(row)
+    }
+
+    pub(super) fn rows(&self) -> impl ExactSizeIterator<Item = (u64, &[Entry])> {
+        self.needs.iter().enumerate().map(|(row, &need)| (need, self.row(row)))
+    }
+
+    /// The same entries by column. They are sorted that way once.
+    pub(super) fn columns(&self, work: &mut Work) -> Result<&Lists, Interrupted> {
+        if let Some(columns) = self.columns.get() {
+            return Ok(columns);
+        }
+        let mut starts = vec![0_u32; self.column_count + 1];
+        let mut entries = Vec::with_capacity(self.rows.entries.len());
+        for chunk in self.rows.entries.chunks(1 << 16) {
+            work.spend(chunk.len())?;
+            chunk.iter().for_each(|entry| starts[entry.at() + 1] += 1);
+            entries.resize(entries.len() + chunk.len(), Entry::default());
+        }
+        for column in 0..self.column_count {
+            starts[column + 1] += starts[column];
+        }
+        let mut next = starts.clone();
+        for (row, (_, listed)) in self.rows().enumerate() {
+            work.spend(listed.len())?;
+            for entry in listed {
+                entries[next[entry.at()] as usize] = Entry { index: row as u32, ..*entry };
+                next[entry.at()] += 1;
+            }
+        }
+        Ok(self.columns.get_or_init(|| Lists { starts, entries }))
+    }
+}
+
+/// What the chosen columns give to a row.
+#[inline]
+pub(super) fn supply(entries: &[Entry], chosen: &[bool]) -> u64 {
+    entries.iter().map(|entry| if chosen[entry.at()] { entry.amount } else { 0 }).sum()
+}
+
+/// The places at which `flags` is set.
+pub(super) fn listed(flags: &[bool]) -> Vec<u32> {
+    (0..).zip(flags).filter_map(|(place, &set)| set.then_some(place)).collect()
+}
+
+/// The inverse of [`listed`].
+pub(super) fn flagged(places: &[u32], count: usize) -> Vec<bool> {
+    let mut flags = vec![false; count];
+    places.iter().for_each(|&place| flags[place as usize] = true);
+    flags
+}

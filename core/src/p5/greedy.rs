@@ -1,0 +1,106 @@
+//! Covers that are quick to find.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::cover::{Cover, Entry, Lists, listed, supply};
+use super::work::{Interrupted, Work};
+
+/// A cover from one pass over the rows, in which each row takes its largest amounts until met.
+pub(super) fn first_fit(cover: &Cover, work: &mut Work) -> Result<Vec<u32>, Interrupted> {
+    let mut chosen = vec![false; cover.column_count()];
+    let mut unchosen: Vec<Entry> = Vec::new();
+    for (need, entries) in cover.rows() {
+        work.spend(entries.len())?;
+        let mut supplied = supply(entries, &chosen);
+        if supplied >= need {
+            continue;
+        }
+        unchosen.extend(entries.iter().filter(|entry| !chosen[entry.at()]));
+        unchosen.sort_unstable_by_key(|entry| (Reverse(entry.amount), entry.index));
+        for entry in unchosen.drain(..) {
+            chosen[entry.at()] = supplied < need;
+            supplied += entry.amount;
+        }
+    }
+    Ok(listed(&chosen))
+}
+
+/// Adds to `start` whichever column closes the most, until every row is met. Then drops the
+/// columns that have become needless, beginning at the front of `start`.
+pub(super) fn complete(
+    cover: &Cover,
+    start: &[u32],
+    work: &mut Work,
+) -> Result<Vec<u32>, Interrupted> {
+    let mut greedy = Greedy {
+        needs: cover.needs(),
+        columns: cover.columns(work)?,
+        lacking: cover.needs().iter().map(|&need| need as i64).collect(),
+        chosen: vec![false; cover.column_count()],
+    };
+    let mut order = start.to_vec();
+    for &column in start {
+        greedy.set(column, true, work)?;
+    }
+    // Gains only fall, so a stale one is an upper bound, and most never need a second look.
+    let mut gains = Vec::new();
+    for column in 0..cover.column_count() as u32 {
+        gains.extend(greedy.gain(column, work)?);
+    }
+    let mut gains = BinaryHeap::from(gains);
+    while let Some((_, Reverse(column))) = gains.pop() {
+        let Some(gain) = greedy.gain(column, work)? else { continue };
+        if gains.peek().is_some_and(|&next| next > gain) {
+            gains.push(gain);
+        } else {
+            greedy.set(column, true, work)?;
+            order.push(column);
+        }
+    }
+    for column in order {
+        let entries = greedy.columns.of(column as usize);
+        work.spend(entries.len())?;
+        if entries.iter().all(|entry| greedy.lacking[entry.at()] + entry.amount as i64 <= 0) {
+            greedy.set(column, false, work)?;
+        }
+    }
+    Ok(listed(&greedy.chosen))
+}
+
+struct Greedy<'a> {
+    needs: &'a [u64],
+    columns: &'a Lists,
+    /// Negative where a row has more than it needs.
+    lacking: Vec<i64>,
+    chosen: Vec<bool>,
+}
+
+/// The bits of a positive float, which order as it does, and the column, to break ties.
+type Gain = (u32, Reverse<u32>);
+
+impl Greedy<'_> {
+    fn gain(&self, column: u32, work: &mut Work) -> Result<Option<Gain>, Interrupted> {
+        if self.chosen[column as usize] {
+            return Ok(None);
+        }
+        let entries = self.columns.of(column as usize);
+        work.spend(entries.len())?;
+        let share = |entry: &Entry| {
+            let closed = self.lacking[entry.at()].clamp(0, entry.amount as i64);
+            closed as f32 / self.needs[entry.at()] as i64 as f32
+        };
+        let gain: f32 = entries.iter().map(share).sum();
+        Ok((gain > 0.0).then_some((gain.to_bits(), Reverse(column))))
+    }
+
+    fn set(&mut self, column: u32, chosen: bool, work: &mut Work) -> Result<(), Interrupted> {
+        let entries = self.columns.of(column as usize);
+        self.chosen[column as usize] = chosen;
+        for entry in entries {
+            let amount = entry.amount as i64;
+            self.lacking[entry.at()] += if chosen { -amount } else { amount };
+        }
+        work.spend(entries.len())
+    }
+}

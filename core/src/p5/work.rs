@@ -1,0 +1,33 @@
+//! Effort, counted in entries visited.
+//!
+//! Every budget is set in this unit, so the search takes the same steps on every machine. The
+//! clock can only cut it short.
+
+/// Well under a millisecond of work.
+const POLL_EVERY: u64 = 1 << 16;
+
+/// The caller asked for the search to end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Interrupted;
+
+pub(super) struct Work<'a> {
+    done: u64,
+    next_poll: u64,
+    interrupted: &'a dyn Fn() -> bool,
+}
+
+impl<'a> Work<'a> {
+    pub(super) fn new(interrupted: &'a dyn Fn() -> bool) -> Self {
+        Self { done: 0, next_poll: POLL_EVERY, interrupted }
+    }
+
+    #[inline]
+    pub(super) fn spend(&mut self, entries: usize) -> Result<(), Interrupted> {
+        self.done += entries as u64 + 1;
+        if self.done < self.next_poll {
+            return Ok(());
+        }
+        self.next_poll = self.done + POLL_EVERY;
+        if (self.interrupted)() { Err(Interrupted) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,67 @@
+//! Why P5 has no answer.
+
+use std::io;
+use std::path::PathBuf;
+use std::process::ExitStatus;
+
+use perron_core::p5::{Interrupted, Model};
+
+const USE_COVERING: &str = "; use the covering model, which is the default and has no big M";
+
+/// Why [`solve`](super::solve) gave no answer. Running out of time is no error.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the messages say it")]
+pub enum Error {
+    #[error("the solve was stopped")]
+    Stopped,
+    #[error("cannot start HiGHS as {program:?}: {cause}")]
+    Start { program: PathBuf, cause: io::Error },
+    #[error("the HiGHS process ended without a result ({status})")]
+    Crashed { status: ExitStatus },
+    #[error("lost touch with the HiGHS process: {cause}")]
+    Connection { cause: io::Error },
+    #[error(
+        "the big-M model needs a coefficient of {coefficient:.1e} for this target, and HiGHS takes none from 1e15 up{USE_COVERING}"
+    )]
+    BigMRefused { coefficient: f64 },
+    #[error("the big-M model of {arcs} arcs is more than HiGHS can index{USE_COVERING}")]
+    BigMTooLarge { arcs: usize },
+    #[error(
+        "HiGHS could not solve the model: {cause}{}",
+        if *model == Model::BigM { USE_COVERING } else { "" }
+    )]
+    Unsolved { model: Model, cause: String },
+}
+
+impl Error {
+    /// Whether another attempt could succeed: the fault lay with the process, not with the model.
+    pub fn is_retryable(&self) -> bool {
+        match self {
+            Self::Stopped | Self::Start { .. } | Self::Crashed { .. } | Self::Connection { .. } => {
+                true
+            }
+            Self::BigMRefused { .. } | Self::BigMTooLarge { .. } | Self::Unsolved { .. } => false,
+        }
+    }
+}
+
+/// Why a step ended early.
+#[derive(Debug)]
+pub(super) enum Halt {
+    /// By the time limit, or by a request to stop.
+    Interrupted,
+    Failed(Error),
+}
+
+impl From<Interrupted> for Halt {
+    fn from(_: Interrupted) -> Self {
+        Self::Interrupted
+    }
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
