@@ -141,7 +141,9 @@ fn explain(instance: &Instance, infeasible: &[NodeId]) -> Infeasibility {
             largest = largest
                 .min(node.highest.map_or(f64::INFINITY, |highest| rho * highest / node.target));
         }
-        if smallest <= largest && smallest.is_finite() {
+        // Locked nodes allow one value only, on which they agree only up to rounding.
+        let leeway = 1.0 + slack(instance.settings().tolerance) / 2.0;
+        if smallest <= largest * leeway && smallest.is_finite() {
             why.smallest_rho = (rho < smallest).then_some(smallest);
             why.largest_rho = (rho > largest).then_some(largest);
         }

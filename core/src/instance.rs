@@ -1,10 +1,11 @@
 //! A checked, feasible inverse problem.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
+use crate::a_priori::APriori;
 use crate::{
     ArcId, Infeasibility, MAX_WEIGHT, MIN_WEIGHT, Measure, Network, NodeId, Rule, SettingError,
     Settings, Shard, ShardColumns, Span, feasibility,
@@ -43,6 +44,7 @@ pub struct Instance {
     network: Arc<Network>,
     target: Vec<f64>,
     settings: Settings,
+    pub(crate) a_priori: OnceLock<Option<APriori>>,
 }
 
 impl Instance {
@@ -53,7 +55,7 @@ impl Instance {
         settings: Settings,
     ) -> Result<Self, InstanceError> {
         settings.check()?;
-        let instance = Self { network, target, settings };
+        let instance = Self { network, target, settings, a_priori: OnceLock::new() };
         instance.check_target()?;
         instance.check_connectivity()?;
         instance.check_bounds()?;

@@ -27,6 +27,7 @@ mod components;
 mod feasibility;
 mod graph;
 mod instance;
+mod marks;
 mod network;
 pub mod p5;
 mod problem;
@@ -35,7 +36,7 @@ mod rules;
 mod settings;
 mod shard;
 
-pub use a_priori::Interval;
+pub use a_priori::{Interval, WeightBounds};
 pub use certificate::{Certificate, Violation};
 pub use components::Components;
 pub use feasibility::{Infeasibility, InfeasibleNode};

@@ -97,3 +97,15 @@ pub(crate) fn sum(terms: usize, term: impl Fn(usize) -> f64) -> f64 {
 
     if terms <= RUN { in_order(0..terms, &term) } else { pairwise(0..terms, &term) }
 }
+
+/// `f64::max` in one instruction. It gives `b` if either is NaN.
+#[inline]
+pub(crate) fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+/// `f64::min` in one instruction. It gives `b` if either is NaN.
+#[inline]
+pub(crate) fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}

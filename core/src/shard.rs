@@ -41,6 +41,10 @@ impl Span {
         self.nodes.clone().map(NodeId)
     }
 
+    pub(crate) fn node_indices(&self) -> Range<usize> {
+        self.nodes.start as usize..self.nodes.end as usize
+    }
+
     /// Where their in-arcs stand in a per-arc column.
     pub fn arcs(&self) -> Range<usize> {
         self.arcs.start as usize..self.arcs.end as usize

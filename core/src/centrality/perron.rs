@@ -1,0 +1,250 @@
+//! The iteration toward the Perron vector.
+//!
+//! For any positive `x`, the ratios `(Aᵀx)_j / x_j` bracket ρ (Collatz and Wielandt), and they
+//! agree only at the eigenvector. Every step here multiplies each entry by a positive factor, so
+//! small entries are as accurate as large ones.
+
+use rayon::prelude::*;
+
+use super::elimination::Factors;
+use super::matrix::{Matrix, PIECE_NODES};
+use super::ordering::Ordering;
+use super::schedule::Iteration;
+use super::{ACCURACY, CentralityError, Eigenvector, gmres};
+use crate::NodeId;
+use crate::row::sum;
+
+/// The entries sum to this, 2⁵⁰⁰, so that no product with a weight leaves the range of a double.
+const TOTAL: f64 = f64::from_bits((1023 + 500) << 52);
+/// An entry below this would underflow in the answer, and its ratio is not waited for.
+const FAINT: f64 = TOTAL * f64::MIN_POSITIVE / 2.0;
+/// No entry falls below this.
+const FLOOR: f64 = FAINT * 1e-30;
+/// The multiplications that inverse iteration may spend on factors and solves.
+const ELIMINATION_WORK: u64 = 20_000_000_000;
+
+pub(super) struct Perron<'a> {
+    matrix: &'a Matrix<'a>,
+    x: Vec<f64>,
+    ratios: Vec<f64>,
+    survey: Survey,
+    /// The least upper bound on ρ that has been proved.
+    ceiling: f64,
+    /// A pass goes this far from `x` toward `Aᵀx/ρ`: 1 is no shift, and ½ a shift by ρ.
+    stride: f64,
+    has_source: bool,
+}
+
+/// What one product with the matrix shows.
+#[derive(Clone, Copy)]
+struct Survey {
+    total: f64,
+    inflow: f64,
+    /// The least and the greatest ratio among the entries that are not faint.
+    lower: f64,
+    upper: f64,
+    faint_upper: f64,
+    /// With `r` the ratios' last errors and `d` how these have fallen since: `r·d` and `d·d`.
+    progress: f64,
+    movement: f64,
+}
+
+impl Survey {
+    const EMPTY: Self = Self {
+        total: 0.0,
+        inflow: 0.0,
+        lower: f64::INFINITY,
+        upper: 0.0,
+        faint_upper: 0.0,
+        progress: 0.0,
+        movement: 0.0,
+    };
+
+    /// Surveys some nodes, and replaces their `ratios`, which had `rho` as their mean.
+    fn of(x: &[f64], inflows: &[f64], ratios: &mut [f64], rho: f64) -> Self {
+        let (mut survey, scale) = (Self::EMPTY, rho.recip());
+        for ((&x, &inflow), last) in x.iter().zip(inflows).zip(ratios) {
+            let ratio = inflow / x;
+            let (error, fall) = (*last * scale - 1.0, (*last - ratio) * scale);
+            *last = ratio;
+            survey.total += x;
+            survey.inflow += inflow;
+            if x < FAINT {
+                survey.faint_upper = survey.faint_upper.max(ratio);
+                continue;
+            }
+            survey.lower = if ratio < survey.lower { ratio } else { survey.lower };
+            survey.upper = if ratio > survey.upper { ratio } else { survey.upper };
+            survey.progress += error * fall;
+            survey.movement += fall * fall;
+        }
+        survey
+    }
+
+    fn join(self, other: Self) -> Self {
+        Self {
+            total: self.total + other.total,
+            inflow: self.inflow + other.inflow,
+            lower: self.lower.min(other.lower),
+            upper: self.upper.max(other.upper),
+            faint_upper: self.faint_upper.max(other.faint_upper),
+            progress: self.progress + other.progress,
+            movement: self.movement + other.movement,
+        }
+    }
+
+    fn spread(&self) -> f64 {
+        1.0 - self.lower / self.upper
+    }
+}
+
+impl<'a> Perron<'a> {
+    pub(super) fn new(matrix: &'a Matrix<'a>) -> Self {
+        let nodes = matrix.graph.node_count();
+        // A power of two makes the radius of a regular graph exact.
+        let x = vec![TOTAL / nodes.next_power_of_two() as f64; nodes];
+        let (ratios, survey) = (vec![0.0; nodes], Survey::EMPTY);
+        let (ceiling, stride) = (f64::INFINITY, 1.0);
+        let mut perron = Self { matrix, x, ratios, survey, ceiling, stride, has_source: false };
+        perron.measure();
+        perron.has_source = perron.survey.lower == 0.0;
+        perron
+    }
+
+    /// The best estimate of ρ: the mean of the ratios, weighted by the entries.
+    pub(super) fn rho(&self) -> f64 {
+        (self.survey.inflow / self.survey.total).max(self.survey.lower).min(self.survey.upper)
+    }
+
+    pub(super) fn ceiling(&self) -> f64 {
+        self.ceiling
+    }
+
+    /// Whether some entries are too small for their ratios to have counted.
+    pub(super) fn has_faint_entries(&self) -> bool {
+        self.survey.faint_upper > 0.0
+    }
+
+    /// Whether the entry of `node` is far from faint.
+    pub(super) fn is_prominent(&self, node: NodeId) -> bool {
+        self.x[node.index()] > FAINT * 1e50
+    }
+
+    pub(super) fn into_eigenvector(self) -> Result<Eigenvector, CentralityError> {
+        let (rho, mut values) = (self.rho(), self.x);
+        let total = sum(values.len(), |node| values[node]);
+        values.iter_mut().for_each(|value| *value /= total);
+        let mut lost = (0..).map(NodeId).zip(&values).filter(|(_, value)| !value.is_normal());
+        match lost.next() {
+            Some((node, _)) => Err(CentralityError::Underflow { node, count: 1 + lost.count() }),
+            None => Ok(Eigenvector { rho, values }),
+        }
+    }
+
+    fn measure(&mut self) {
+        let (x, rho) = (&self.x, self.rho());
+        let pieces = self.matrix.multiply(x, &mut self.ratios, |nodes, inflows, ratios| {
+            Survey::of(&x[nodes], inflows, ratios, rho)
+        });
+        self.survey = pieces.into_iter().fold(Survey::EMPTY, Survey::join);
+        self.ceiling = self.ceiling.min(self.survey.upper.max(self.survey.faint_upper));
+    }
+
+    /// Multiplies each entry by its positive, finite factor.
+    fn scale_by(&mut self, factors: &[f64]) {
+        // In two steps, as the products themselves could overflow.
+        let largest = self.x.iter().zip(factors).map(|(x, f)| x / TOTAL * f).fold(0.0, f64::max);
+        self.x.iter_mut().zip(factors).for_each(|(x, factor)| *x *= factor / largest);
+        let scale = TOTAL / sum(self.x.len(), |node| self.x[node]);
+        self.x.iter_mut().for_each(|x| *x = (*x * scale).max(FLOOR));
+        self.measure();
+    }
+
+    /// Inverse iteration with one shift, for as long as it pays. It fails if `shift` is not
+    /// above ρ, or takes the vector out of range.
+    fn invert(&mut self, ordering: &Ordering, shift: f64, work: &mut u64) -> Option<()> {
+        *work += ordering.factor_work();
+        let basis = self.x.clone();
+        let factors = Factors::new(self.matrix, ordering, &basis, shift.recip())?;
+        self.ceiling = self.ceiling.min(shift);
+        // Dear factors are worth keeping through a few solves that seem to gain little.
+        let mut grace = (ordering.factor_work() / ordering.solve_work() / 4).min(8);
+        loop {
+            *work += ordering.solve_work();
+            let before = self.survey.spread();
+            let relative: Vec<_> = self.x.iter().zip(&basis).map(|(x, basis)| x / basis).collect();
+            let mut growth = factors.solve(&relative);
+            growth.iter_mut().zip(relative).for_each(|(growth, relative)| *growth /= relative);
+            growth.iter().all(|growth| growth.is_normal()).then_some(())?;
+            self.scale_by(&growth);
+            let is_slow = self.survey.spread() > 0.6 * before;
+            if self.survey.spread() <= ACCURACY || is_slow && grace == 0 {
+                return Some(());
+            }
+            grace -= u64::from(is_slow);
+        }
+    }
+}
+
+impl Iteration for Perron<'_> {
+    fn error(&self) -> f64 {
+        // A node without in-arcs has no positive centrality.
+        if self.has_source {
+            return f64::NAN;
+        }
+        // Faint entries could hide a larger eigenvalue, unless the ceiling rules it out.
+        self.survey.spread().max(1.0 - self.survey.upper / self.ceiling)
+    }
+
+    /// The power method. A shift damps the modes that oscillate and slows all others, so the
+    /// stride is the one that would have left the least error in the pass before.
+    fn pass(&mut self) {
+        let Survey { total, inflow, .. } = self.survey;
+        let (keep, take) = ((1.0 - self.stride) * (TOTAL / total), self.stride * (TOTAL / inflow));
+        let pieces = self.x.par_chunks_mut(PIECE_NODES).zip(self.ratios.par_chunks(PIECE_NODES));
+        pieces.for_each(|(x, ratios)| {
+            for (x, ratio) in x.iter_mut().zip(ratios) {
+                *x = (*x * keep + *x * ratio * take).max(FLOOR);
+            }
+        });
+        self.measure();
+        let best = self.stride * self.survey.progress / self.survey.movement;
+        self.stride = match best {
+            0.8.. => 1.0,
+            0.5.. => best,
+            _ => 0.5,
+        };
+    }
+
+    fn krylov_step(&mut self) {
+        let rho = self.rho();
+        let (mut errors, mut scales) = (vec![0.0; self.x.len()], vec![0.0; self.x.len()]);
+        for (node, (&x, &ratio)) in self.x.iter().zip(&self.ratios).enumerate() {
+            if x > FLOOR || ratio > rho {
+                errors[node] = (ratio - rho) / ratio.max(rho);
+                scales[node] = (x * ratio).recip();
+            }
+        }
+        let factors = gmres::newton_factors(self.matrix, &self.x, &scales, errors, true);
+        self.scale_by(&factors);
+    }
+
+    /// Noda's iteration: inverse iteration, shifted by the greatest ratio. Far from the answer
+    /// that ratio falls slowly, so bolder shifts are tried too; the factors tell if one is too low.
+    fn eliminate(&mut self, ordering: &Ordering) {
+        let (mut too_low, mut fall, mut work) = (self.survey.lower, 0.0, 0);
+        let mut margin = ACCURACY / 16.0;
+        while self.is_open() && work < ELIMINATION_WORK.min(2000 * ordering.factor_work()) {
+            let upper = self.survey.upper.min(self.ceiling);
+            let bold = f64::max(upper - 2.0 * fall, upper.midpoint(too_low));
+            if bold < upper * (1.0 - ACCURACY) {
+                if self.invert(ordering, bold, &mut work).is_none() {
+                    too_low = bold;
+                }
+            } else if self.invert(ordering, upper * (1.0 + margin), &mut work).is_none() {
+                margin *= 4.0;
+            }
+            fall = upper - self.survey.upper.min(self.ceiling);
+        }
+    }
+}
