@@ -4,20 +4,32 @@ mod case;
 mod models;
 
 use fastrand::Rng;
+use perron_core::p5::Model;
 use perron_core::{Instance, InstanceError, Measure, Problem, centrality};
+use perron_worker::p5::{self, Highs, Options};
+use tokio_util::sync::CancellationToken;
 
 use case::Case;
 use case::Feature::{self, *};
 
 /// How many feasible cases each test solves. The infeasible ones on the way are compared too.
-const CASES: usize = 30;
+const CASES: usize = 40;
 
 /// Perron's optimal weights, by each way that it has to find them.
 fn answers(instance: &Instance, problem: Problem) -> Vec<Vec<f64>> {
-    match problem.rule() {
-        Some(rule) => vec![instance.solve(rule, 8)],
-        None => vec![],
+    if let Some(rule) = problem.rule() {
+        return vec![instance.solve(rule, 8)];
     }
+    let highs = Highs::new(env!("CARGO_BIN_EXE_perron-highs"), [""; 0]);
+    let solve = |model| {
+        let mut options = Options::default();
+        options.model = model;
+        let stop = CancellationToken::new();
+        let selection = p5::solve(instance, &options, &highs, &stop, &mut |_| ()).unwrap();
+        assert!(selection.is_optimal());
+        instance.weights_changing_only(&selection.nodes)
+    };
+    [Model::Covering, Model::BigM].map(solve).into()
 }
 
 fn compare(seed: u64, features: impl Fn(&mut Rng) -> Vec<Feature>) {
