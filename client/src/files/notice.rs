@@ -23,6 +23,7 @@ pub enum Notice {
     ComponentsTie { components: usize, nodes: usize, taken: String },
     NodesUndeclared { nodes: usize, first: String },
     LinksByPosition,
+    TimeIgnored,
     EncodingAssumed { line: u64, word: String },
     LinesSkipped { lines: usize, first: u64, text: String },
     HeaderAssumed { line: u64, source: String, target: String },
@@ -46,6 +47,7 @@ impl Notice {
             Self::ComponentsTie { .. } => "components_tie",
             Self::NodesUndeclared { .. } => "nodes_undeclared",
             Self::LinksByPosition => "links_by_position",
+            Self::TimeIgnored => "time_ignored",
             Self::EncodingAssumed { .. } => "encoding_assumed",
             Self::LinesSkipped { .. } => "lines_skipped",
             Self::HeaderAssumed { .. } => "header_assumed",
@@ -115,6 +117,9 @@ impl fmt::Display for Notice {
             Self::LinksByPosition => {
                 f.write_str("the links name no node's id: took them as positions, counted from 0")
             }
+            Self::TimeIgnored => f.write_str(
+                "ignored the times in the file: took every node and arc that ever exists",
+            ),
             Self::EncodingAssumed { line, word } => write!(
                 f,
                 "the text is not UTF-8: took it as Windows-1252, in which line {line} has {} \

@@ -56,6 +56,10 @@ impl<'a> Arcs<'a> {
         }
     }
 
+    pub(super) fn is_direction_given(&self) -> bool {
+        self.directed.is_some()
+    }
+
     /// Notes that the file has a column of this name.
     pub(super) fn offer(&mut self, name: &str, is_numeric: impl FnOnce() -> bool) {
         const REMEMBERED: usize = 64;
@@ -98,7 +102,7 @@ impl<'a> Arcs<'a> {
         if !(column.admits(value) || (column == Column::Weights && is_zero)) {
             return Err(refuse());
         }
-        self.zero_floors += usize::from(column == Column::Lower && value == 0.0);
+
         wanted.pending = Some(value);
         Ok(())
     }
@@ -115,6 +119,8 @@ impl<'a> Arcs<'a> {
             self.heads.push(tail);
         }
         for wanted in &mut self.wanted {
+            self.zero_floors +=
+                usize::from(wanted.column == Column::Lower && wanted.pending == Some(0.0));
             let value = wanted.pending.take().unwrap_or_else(|| match wanted.column {
                 Column::Lower | Column::Locked => 0.0,
                 Column::Upper => f64::INFINITY,

@@ -10,6 +10,7 @@ use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
+use crate::files::cell::trim;
 use crate::files::error::{FileError, FileErrorKind, Result};
 use crate::files::{Encoding, Notice};
 
@@ -118,6 +119,29 @@ impl Text {
         let block = Block { text: self.decode(bytes)?, first_line: self.next_line };
         self.next_line += line_ends(block.text.as_bytes());
         Ok(Some(block))
+    }
+
+    pub(super) fn read_all(&mut self) -> Result<String> {
+        let mut all = self.next_block()?.unwrap_or_default().text;
+        while let Some(block) = self.next_block()? {
+            all.push_str(&block.text);
+        }
+        Ok(all)
+    }
+
+    /// Visits each line that is not blank, trimmed and with its number, which an error gets too.
+    pub(super) fn for_each_line(
+        &mut self,
+        mut visit: impl FnMut(&str, u64) -> Result<()>,
+    ) -> Result<()> {
+        while let Some(block) = self.next_block()? {
+            for (number, line) in (block.first_line..).zip(block.text.lines().map(trim)) {
+                if !line.is_empty() {
+                    visit(line, number).map_err(|error| error.at(number))?;
+                }
+            }
+        }
+        Ok(())
     }
 
     fn next_lines(&mut self) -> Result<Vec<u8>> {

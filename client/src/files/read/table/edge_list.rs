@@ -167,9 +167,12 @@ impl<'a> Piece<'a> {
             self.skipped.add(row);
             return Ok(());
         }
-        // Without a header, some rows may have numbers that others lack.
+        // Without a header, some rows may have a weight and a time that others lack.
         let extra = row.cells.get(layout.width..).unwrap_or_default();
-        if !(layout.header.is_empty() && extra.iter().all(|cell| is_number(cell))) {
+        if !(layout.header.is_empty()
+            && row.cells.len() <= 4
+            && extra.iter().all(|cell| is_number(cell)))
+        {
             row.check_width(layout.width)?;
         } else if layout.width == 2 && !extra.is_empty() {
             self.arcs.offer("weight", || true);
