@@ -1,1 +1,23 @@
-//! Perron's gRPC API and what every call carries.
+//! Perron's gRPC API, `perron.v1`, and what every call carries.
+//!
+//! The protocol is stable. This crate's Rust items serve Perron's own crates and are not:
+//! programs use `perron-client`, or generate their own code from the `.proto` files.
+
+pub mod channel;
+pub mod graph;
+pub mod parts;
+pub mod result;
+pub mod spec;
+pub mod status;
+pub mod task;
+pub mod token;
+pub mod trace;
+
+/// The generated messages, clients and servers.
+#[allow(missing_docs, clippy::all, clippy::pedantic)]
+pub mod v1 {
+    tonic::include_proto!("perron.v1");
+}
+
+/// The compiled `.proto` files, for reflection.
+pub const FILE_DESCRIPTOR_SET: &[u8] = tonic::include_file_descriptor_set!("descriptors");

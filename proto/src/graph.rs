@@ -1,0 +1,208 @@
+//! A graph on the wire: cut into parts, named by its digest, and joined again.
+
+use std::borrow::Cow;
+
+use perron_core::{ArcColumns, ArcId, ArcOrder, Graph, GraphError, Network, NetworkError};
+
+use crate::parts::{self, PART_VALUES};
+use crate::status::FieldError;
+use crate::v1::{GraphColumns, GraphSize};
+
+const LABEL_BYTES_PER_PART: usize = 1 << 20;
+
+impl GraphSize {
+    /// The size of `graph`.
+    pub fn of(graph: &Graph) -> Self {
+        Self { nodes: graph.node_count() as u64, arcs: graph.arc_count() as u64 }
+    }
+}
+
+/// The parts that hold `labels`.
+pub fn label_parts<'a>(
+    mut labels: impl Iterator<Item = &'a str>,
+) -> impl Iterator<Item = GraphColumns> {
+    std::iter::from_fn(move || {
+        let (mut part, mut bytes) = (GraphColumns::default(), 0);
+        while bytes < LABEL_BYTES_PER_PART
+            && let Some(label) = labels.next()
+        {
+            bytes += label.len() + 8;
+            part.labels.push(label.to_owned());
+        }
+        (bytes > 0).then_some(part)
+    })
+}
+
+/// The parts that hold the arcs of `network`, listed as `tails` and `heads` list them.
+/// `arc_at` finds a listed arc in the network.
+pub fn arc_parts(
+    network: &Network,
+    mut tails: impl Iterator<Item = u32>,
+    mut heads: impl Iterator<Item = u32>,
+    arc_at: impl Fn(usize) -> ArcId,
+) -> impl Iterator<Item = GraphColumns> {
+    fn pick<T: Copy>(column: &Option<Vec<T>>, arcs: impl Iterator<Item = ArcId>) -> Vec<T> {
+        column.as_ref().map_or(Vec::new(), |column| arcs.map(|arc| column[arc.index()]).collect())
+    }
+
+    let (count, columns) = (network.graph().arc_count(), network.columns());
+    (0..count).step_by(PART_VALUES).map(move |first| {
+        let arcs = (first..count.min(first + PART_VALUES)).map(&arc_at);
+        GraphColumns {
+            labels: Vec::new(),
+            tails: parts::take(&mut tails),
+            heads: parts::take(&mut heads),
+            weights: pick(&columns.weights, arcs.clone()),
+            lower: pick(&columns.lower, arcs.clone()),
+            upper: pick(&columns.upper, arcs.clone()),
+            costs: pick(&columns.costs, arcs.clone()),
+            locked: pick(&columns.locked, arcs),
+        }
+    })
+}
+
+// Digests and stored columns take numbers as they lie in memory.
+const _: () = assert!(cfg!(target_endian = "little"), "Perron needs a little-endian machine");
+
+/// Works out a graph's id from its parts, as `UploadGraphResponse` defines it.
+#[derive(Debug, Default)]
+pub struct Digest(Box<[blake3::Hasher; 8]>);
+
+impl Digest {
+    /// Takes in the next part.
+    pub fn add(&mut self, part: &GraphColumns) {
+        let mut labels = Vec::new();
+        for label in &part.labels {
+            labels.extend((label.len() as u32).to_le_bytes());
+            labels.extend(label.as_bytes());
+        }
+        let columns: [&[u8]; 8] = [
+            &labels,
+            bytemuck::cast_slice(&part.tails),
+            bytemuck::cast_slice(&part.heads),
+            bytemuck::cast_slice(&part.weights),
+            bytemuck::cast_slice(&part.lower),
+            bytemuck::cast_slice(&part.upper),
+            bytemuck::cast_slice(&part.costs),
+            bytemuck::cast_slice(&part.locked),
+        ];
+        for (hasher, bytes) in self.0.iter_mut().zip(columns) {
+            hasher.update(bytes);
+        }
+    }
+
+    /// The digest of the whole; its hex form is the graph's id.
+    pub fn finish(&self, size: GraphSize) -> blake3::Hash {
+        let mut whole = blake3::Hasher::new();
+        whole.update(&size.nodes.to_le_bytes());
+        for column in self.0.iter() {
+            whole.update(column.finalize().as_bytes());
+        }
+        whole.finalize()
+    }
+}
+
+/// A graph's arcs, joined from parts. Labels are left to the caller.
+#[derive(Debug)]
+pub struct Assembly {
+    size: GraphSize,
+    whole: GraphColumns,
+}
+
+/// Arcs and their columns, in the order in which they were sent.
+#[derive(Debug)]
+#[expect(missing_docs, reason = "named as on the wire")]
+pub struct Arcs {
+    pub tails: Vec<u32>,
+    pub heads: Vec<u32>,
+    pub columns: ArcColumns,
+}
+
+impl Assembly {
+    /// Expects a graph of `size`.
+    pub fn new(size: GraphSize) -> Self {
+        Self { size, whole: GraphColumns::default() }
+    }
+
+    /// Takes in the next part, and hands back its labels.
+    pub fn add(&mut self, part: GraphColumns) -> Result<Vec<String>, FieldError> {
+        let whole = &mut self.whole;
+        parts::append(&mut whole.tails, part.tails);
+        parts::append(&mut whole.heads, part.heads);
+        parts::append(&mut whole.weights, part.weights);
+        parts::append(&mut whole.lower, part.lower);
+        parts::append(&mut whole.upper, part.upper);
+        parts::append(&mut whole.costs, part.costs);
+        parts::append(&mut whole.locked, part.locked);
+        self.check_lengths(|_, length| length <= self.size.arcs)?;
+        Ok(part.labels)
+    }
+
+    fn check_lengths(&self, fits: impl Fn(&str, u64) -> bool) -> Result<(), FieldError> {
+        let whole = &self.whole;
+        let lengths = [
+            ("tails", whole.tails.len()),
+            ("heads", whole.heads.len()),
+            ("weights", whole.weights.len()),
+            ("lower", whole.lower.len()),
+            ("upper", whole.upper.len()),
+            ("costs", whole.costs.len()),
+            ("locked", whole.locked.len()),
+        ];
+        match lengths.into_iter().find(|&(name, length)| !fits(name, length as u64)) {
+            Some((name, length)) => Err(FieldError::new(
+                name,
+                format_args!("{length} values came for {} arcs", self.size.arcs),
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// The arcs, if each column is whole.
+    pub fn into_arcs(self) -> Result<Arcs, FieldError> {
+        fn optional<T>(column: Vec<T>) -> Option<Vec<T>> {
+            (!column.is_empty()).then_some(column)
+        }
+
+        self.check_lengths(|name, length| {
+            length == self.size.arcs || length == 0 && !matches!(name, "tails" | "heads")
+        })?;
+        let (whole, mut columns) = (self.whole, ArcColumns::default());
+        columns.weights = optional(whole.weights);
+        columns.lower = optional(whole.lower);
+        columns.upper = optional(whole.upper);
+        columns.costs = optional(whole.costs);
+        columns.locked = optional(whole.locked);
+        Ok(Arcs { tails: whole.tails, heads: whole.heads, columns })
+    }
+
+    /// The checked network, and where each arc went in it.
+    pub fn into_network(self) -> Result<(Network, ArcOrder), FieldError> {
+        let nodes = usize::try_from(self.size.nodes).unwrap_or(usize::MAX);
+        let Arcs { tails, heads, mut columns } = self.into_arcs()?;
+        let (graph, order) =
+            Graph::from_arcs(nodes, &tails, &heads).map_err(|error| match error {
+                GraphError::NodeOutOfRange { position, node, .. } => {
+                    let column = if tails[position] == node { "tails" } else { "heads" };
+                    FieldError::new(format!("{column}[{position}]"), error)
+                }
+                _ => FieldError::new("tails", error),
+            })?;
+        drop((tails, heads));
+
+        for column in
+            [&mut columns.weights, &mut columns.lower, &mut columns.upper, &mut columns.costs]
+        {
+            *column = column.take().map(|given| order.group(Cow::Owned(given)));
+        }
+        columns.locked = columns.locked.map(|given| order.group(Cow::Owned(given)));
+        let network = Network::new(graph, columns).map_err(|error| match error {
+            NetworkError::Value { column, arc, value } => FieldError::new(
+                format!("{column}[{}]", order.position(arc)),
+                format_args!("it is {value}, but {}", column.requirement()),
+            ),
+            _ => FieldError::new("tails", error),
+        })?;
+        Ok((network, order))
+    }
+}
