@@ -1,0 +1,101 @@
+//! Sends graphs, targets and weights back.
+
+use std::sync::Arc;
+
+use perron_core::Problem;
+use perron_proto::parts::PART_VALUES;
+use perron_proto::spec;
+use perron_proto::status::FieldError;
+use perron_proto::v1::{self, StreamGraphResponse, StreamTargetResponse, StreamWeightsResponse};
+use tonic::Status;
+
+use super::{Outgoing, outgoing};
+use crate::blocking::blocking;
+use crate::ids::{GraphId, JobId};
+use crate::metrics::state_name;
+use crate::server::Shared;
+use crate::store::GraphReader;
+
+pub(super) fn open_graph(shared: &Shared, id: GraphId) -> Result<GraphReader, Status> {
+    let _held = shared.graphs.get(id)?;
+    Ok(shared.store.read_graph(id)?)
+}
+
+pub(super) async fn graph(
+    shared: Arc<Shared>,
+    id: GraphId,
+) -> Result<Outgoing<StreamGraphResponse>, Status> {
+    let mut reader = blocking(move || open_graph(&shared, id)).await?;
+    Ok(outgoing(|outlet| async move {
+        let mut size = Some(reader.size);
+        loop {
+            let part;
+            (part, reader) = blocking(move || (reader.next(), reader)).await;
+            let Some(part) = part else { return Ok(()) };
+            outlet.send(StreamGraphResponse { size: size.take(), columns: Some(part?) }).await?;
+        }
+    }))
+}
+
+pub(super) async fn target(
+    shared: Arc<Shared>,
+    id: JobId,
+) -> Result<Outgoing<StreamTargetResponse>, Status> {
+    let record = shared.record(id).await?;
+    let nodes = record.job.graph_size.unwrap_or_default().nodes as usize;
+    let target = blocking(move || shared.store.target(record.place(id), nodes)).await?;
+    Ok(outgoing(|outlet| async move {
+        for part in target.chunks(PART_VALUES) {
+            outlet.send(StreamTargetResponse { target: part.to_vec() }).await?;
+        }
+        Ok(())
+    }))
+}
+
+pub(super) async fn weights(
+    shared: Arc<Shared>,
+    id: JobId,
+    problem: i32,
+) -> Result<Outgoing<StreamWeightsResponse>, Status> {
+    let state = shared.job(id).await?.state();
+    if state != v1::JobState::Succeeded {
+        return Err(Status::failed_precondition(format!(
+            "job {id} has no weights: its state is {}",
+            state_name(state)
+        )));
+    }
+    let record = shared.record(id).await?;
+    let problem = choose_problem(&record.job, problem)?;
+    let (graph, weights) = blocking(move || {
+        let graph = shared.jobs.graph_of(id)?.load(&shared.store)?;
+        let (weights, _) = shared.store.reassemble(
+            record.place(id),
+            problem,
+            graph.network.graph().arc_count(),
+        )?;
+        Ok::<_, Status>((graph, weights))
+    })
+    .await?;
+    Ok(outgoing(|outlet| async move {
+        for first in (0..weights.len()).step_by(PART_VALUES) {
+            let positions = first..weights.len().min(first + PART_VALUES);
+            let part =
+                positions.map(|position| weights[graph.order.arc(position).index()]).collect();
+            outlet.send(StreamWeightsResponse { weights: part }).await?;
+        }
+        Ok(())
+    }))
+}
+
+fn choose_problem(job: &v1::Job, asked: i32) -> Result<Problem, FieldError> {
+    let number = match (asked, &job.results[..]) {
+        (0, [only]) => only.problem,
+        (0, _) => return Err(FieldError::new("problem", "the job has several, so name one")),
+        (number, _) => number,
+    };
+    let problem = spec::read_problem(number, "problem")?;
+    match job.results.iter().any(|result| result.problem == number) {
+        true => Ok(problem),
+        false => Err(FieldError::new("problem", format_args!("the job did not ask for {problem}"))),
+    }
+}

@@ -1,0 +1,128 @@
+//! What clients call.
+
+use std::sync::Arc;
+
+use perron_proto::status::FieldError;
+use perron_proto::trace::TraceContext;
+use perron_proto::v1::job_service_server::JobService;
+use perron_proto::v1::*;
+use tonic::{Code, Request, Response, Status, Streaming};
+
+use super::{Outgoing, downloads, graph_id, job_id, uploads, watch};
+use crate::blocking::{blocking, uninterrupted};
+use crate::server::Shared;
+
+/// With the limits on a job's notes, this keeps a page under the size of one message.
+const MAX_PAGE: usize = 100;
+
+pub(crate) struct JobApi(pub(crate) Arc<Shared>);
+
+type Reply<T> = Result<Response<T>, Status>;
+
+#[tonic::async_trait]
+impl JobService for JobApi {
+    type StreamGraphStream = Outgoing<StreamGraphResponse>;
+    type WatchJobStream = Outgoing<WatchJobResponse>;
+    type StreamWeightsStream = Outgoing<StreamWeightsResponse>;
+    type StreamTargetStream = Outgoing<StreamTargetResponse>;
+
+    async fn upload_graph(
+        &self,
+        request: Request<Streaming<UploadGraphRequest>>,
+    ) -> Reply<UploadGraphResponse> {
+        let trace = TraceContext::from_metadata(request.metadata());
+        let id = uploads::graph(&self.0, request.into_inner(), &trace).await?;
+        Ok(Response::new(UploadGraphResponse { graph_id: id.to_string() }))
+    }
+
+    async fn get_graph(&self, request: Request<GetGraphRequest>) -> Reply<GetGraphResponse> {
+        let (shared, id) = (self.0.clone(), graph_id(&request.get_ref().graph_id)?);
+        let size = blocking(move || downloads::open_graph(&shared, id)).await?.size;
+        Ok(Response::new(GetGraphResponse { size: Some(size) }))
+    }
+
+    async fn stream_graph(
+        &self,
+        request: Request<StreamGraphRequest>,
+    ) -> Reply<Self::StreamGraphStream> {
+        downloads::graph(self.0.clone(), graph_id(&request.get_ref().graph_id)?)
+            .await
+            .map(Response::new)
+    }
+
+    async fn submit_job(
+        &self,
+        request: Request<Streaming<SubmitJobRequest>>,
+    ) -> Reply<SubmitJobResponse> {
+        let trace = TraceContext::from_metadata(request.metadata());
+        let job = uploads::job(&self.0, request.into_inner(), trace).await?;
+        Ok(Response::new(SubmitJobResponse { job: Some(job) }))
+    }
+
+    async fn get_job(&self, request: Request<GetJobRequest>) -> Reply<GetJobResponse> {
+        let job = self.0.job(job_id(&request.get_ref().job_id)?).await?;
+        Ok(Response::new(GetJobResponse { job: Some(job) }))
+    }
+
+    async fn watch_job(&self, request: Request<WatchJobRequest>) -> Reply<Self::WatchJobStream> {
+        watch::job(self.0.clone(), job_id(&request.get_ref().job_id)?).map(Response::new)
+    }
+
+    async fn list_jobs(&self, request: Request<ListJobsRequest>) -> Reply<ListJobsResponse> {
+        let ListJobsRequest { page_size, page_token } = request.into_inner();
+        let before = (!page_token.is_empty()).then(|| page_token.parse()).transpose();
+        let before = before
+            .map_err(|_| FieldError::new("page_token", "it does not come from an earlier page"))?;
+        let size = if page_size == 0 { MAX_PAGE } else { MAX_PAGE.min(page_size as usize) };
+
+        let ids = self.0.jobs.page(before, size + 1);
+        let next_page_token =
+            if ids.len() > size { ids[size - 1].to_string() } else { String::new() };
+        let mut jobs = Vec::new();
+        for id in ids.into_iter().take(size) {
+            match self.0.job(id).await {
+                // Deleted since the page was drawn up.
+                Err(status) if status.code() == Code::NotFound => {}
+                job => jobs.push(job?),
+            }
+        }
+        Ok(Response::new(ListJobsResponse { jobs, next_page_token }))
+    }
+
+    async fn cancel_job(&self, request: Request<CancelJobRequest>) -> Reply<CancelJobResponse> {
+        let id = job_id(&request.get_ref().job_id)?;
+        self.0.cancel(id).await?;
+        Ok(Response::new(CancelJobResponse { job: Some(self.0.job(id).await?) }))
+    }
+
+    async fn delete_job(&self, request: Request<DeleteJobRequest>) -> Reply<DeleteJobResponse> {
+        uninterrupted(self.0.clone().delete(job_id(&request.get_ref().job_id)?)).await?;
+        Ok(Response::new(DeleteJobResponse {}))
+    }
+
+    async fn stream_weights(
+        &self,
+        request: Request<StreamWeightsRequest>,
+    ) -> Reply<Self::StreamWeightsStream> {
+        downloads::weights(
+            self.0.clone(),
+            job_id(&request.get_ref().job_id)?,
+            request.get_ref().problem,
+        )
+        .await
+        .map(Response::new)
+    }
+
+    async fn stream_target(
+        &self,
+        request: Request<StreamTargetRequest>,
+    ) -> Reply<Self::StreamTargetStream> {
+        downloads::target(self.0.clone(), job_id(&request.get_ref().job_id)?)
+            .await
+            .map(Response::new)
+    }
+
+    async fn list_workers(&self, _: Request<ListWorkersRequest>) -> Reply<ListWorkersResponse> {
+        Ok(Response::new(ListWorkersResponse { workers: self.0.dispatcher.workers() }))
+    }
+}

@@ -1,0 +1,185 @@
+//! What workers call.
+
+use std::sync::Arc;
+
+use futures_util::{StreamExt, stream};
+use perron_core::NodeId;
+use perron_core::p5::Selection;
+use perron_proto::parts;
+use perron_proto::status::{FieldError, tidy};
+use perron_proto::task::{self, Answer};
+use perron_proto::v1::attend_request::Event;
+use perron_proto::v1::worker_service_server::WorkerService;
+use perron_proto::v1::*;
+use tokio_stream::wrappers::ReceiverStream;
+use tonic::{Request, Response, Status, Streaming};
+
+use super::{Outgoing, first_message, next_message, outgoing, shutting_down};
+use crate::blocking::compute;
+use crate::dispatch::Attendance;
+use crate::ids::{LeaseId, WorkerId};
+use crate::jobs::Delivery;
+use crate::scheduler::Outcome;
+use crate::server::Shared;
+
+const MAX_SLOTS: u32 = 4096;
+
+pub(crate) struct WorkerApi(pub(crate) Arc<Shared>);
+
+fn lease_ended() -> Status {
+    Status::aborted("the lease has ended")
+}
+
+#[tonic::async_trait]
+impl WorkerService for WorkerApi {
+    type AttendStream = Outgoing<AttendResponse>;
+    type ReadTaskStream = Outgoing<ReadTaskResponse>;
+
+    async fn attend(
+        &self,
+        request: Request<Streaming<AttendRequest>>,
+    ) -> Result<Response<Self::AttendStream>, Status> {
+        let address = request.remote_addr().map(|address| address.to_string()).unwrap_or_default();
+        let mut inbound = request.into_inner();
+        let Some(Event::Hello(hello)) = first_message(&mut inbound).await?.event else {
+            return Err(FieldError::new("hello", "it must come first").into());
+        };
+        if !(1..=MAX_SLOTS).contains(&hello.slots) {
+            return Err(FieldError::new(
+                "hello.slots",
+                format_args!("a worker has 1 to {MAX_SLOTS} slots"),
+            )
+            .into());
+        }
+        if self.0.draining.is_cancelled() {
+            return Err(shutting_down());
+        }
+
+        let about = Worker {
+            name: tidy(&hello.name, 100),
+            version: tidy(&hello.version, 40),
+            address,
+            slots: hello.slots,
+            ..Worker::default()
+        };
+        let (shared, name) = (self.0.clone(), about.name.clone());
+        let Attendance { id, events, dismissed } =
+            shared.dispatcher.connect(about, shared.heartbeat.as_secs_f64());
+        tracing::info!(worker = id.0, name, slots = hello.slots, "a worker joined");
+        tokio::spawn(async move {
+            tokio::select! {
+                () = listen(&shared, id, inbound) => {}
+                () = dismissed.cancelled() => {}
+                // The leases that a shutdown ends are not the tasks' fault.
+                () = shared.stopping.cancelled() => shared.dispatcher.drain(id),
+            }
+            shared.dispatcher.disconnect(id);
+            tracing::info!(worker = id.0, name, "a worker left");
+        });
+        Ok(Response::new(
+            ReceiverStream::new(events)
+                .map(|event| Ok(AttendResponse { event: Some(event) }))
+                .boxed(),
+        ))
+    }
+
+    async fn read_task(
+        &self,
+        request: Request<ReadTaskRequest>,
+    ) -> Result<Response<Self::ReadTaskStream>, Status> {
+        let (work, task) =
+            self.0.dispatcher.start(LeaseId(request.get_ref().lease)).ok_or_else(lease_ended)?;
+        let Some(span) = work.span_of(task).cloned() else {
+            return Ok(Response::new(outgoing(|outlet| async move {
+                for part in task::instance_parts(&work.instance, &work.plan.spec) {
+                    outlet.send(part).await?;
+                }
+                Ok(())
+            })));
+        };
+        let tolerance = work.instance.settings().tolerance;
+        let shard = compute(span.arcs().len(), move || work.instance.shard(&span)).await;
+        Ok(Response::new(stream::iter(task::shard_parts(shard, tolerance).map(Ok)).boxed()))
+    }
+
+    async fn send_answer(
+        &self,
+        request: Request<Streaming<SendAnswerRequest>>,
+    ) -> Result<Response<SendAnswerResponse>, Status> {
+        let (dispatcher, mut inbound) = (&self.0.dispatcher, request.into_inner());
+        let first = first_message(&mut inbound).await?;
+        let lease = LeaseId(first.lease);
+        let (work, task) = dispatcher.start(lease).ok_or_else(lease_ended)?;
+        let reject = |cause: String| {
+            dispatcher.end(lease, Outcome::Rejected(cause.clone()));
+            Status::from(FieldError::new("answer", cause))
+        };
+
+        let (arcs, is_shard) = (work.arcs_of(task).len(), work.span_of(task).is_some());
+        let longest = if is_shard { arcs } else { work.instance.target().len() };
+        if first.length > longest as u64 {
+            return Err(reject(format!(
+                "it has {} values where at most {longest} fit",
+                first.length
+            )));
+        }
+        let interim = first.interim && !is_shard;
+        let seconds =
+            Some(first.seconds).filter(|seconds| (0.0..1e9).contains(seconds)).unwrap_or_default();
+        let answer = receive_answer(first, &mut inbound, is_shard).await?;
+
+        let checker = work.clone();
+        let answer = compute(arcs, move || checker.check(task, &answer).map(|()| answer))
+            .await
+            .map_err(reject)?;
+        // Nothing may come between ending the lease and delivering, so the room is taken first.
+        let room = work.inbox.reserve().await.map_err(|_| lease_ended())?;
+        if !interim && !dispatcher.end(lease, Outcome::Accepted) {
+            return Err(lease_ended());
+        }
+        room.send(Delivery { task, answer, seconds, interim });
+        Ok(Response::new(SendAnswerResponse {}))
+    }
+}
+
+/// Passes on what a worker says, until its stream ends or breaks.
+async fn listen(shared: &Shared, worker: WorkerId, mut inbound: Streaming<AttendRequest>) {
+    while let Ok(Some(message)) = inbound.message().await {
+        match message.event {
+            Some(Event::Heartbeat(heartbeat)) => {
+                shared.dispatcher.heartbeat(worker, heartbeat.leases)
+            }
+            Some(Event::Drain(_)) => shared.dispatcher.drain(worker),
+            Some(Event::Failure(TaskFailure { lease, cause, permanent })) => {
+                let outcome = if permanent { Outcome::Impossible } else { Outcome::Failed };
+                shared.dispatcher.give_back(worker, LeaseId(lease), outcome(tidy(&cause, 500)));
+            }
+            // A newer worker may say things that this release does not know.
+            Some(Event::Hello(_)) | None => {}
+        }
+    }
+}
+
+/// Joins an answer's parts. One that is cut off is not wrong: its worker is probably dying, and
+/// the end of its stream will tell.
+async fn receive_answer(
+    mut whole: SendAnswerRequest,
+    rest: &mut Streaming<SendAnswerRequest>,
+    is_shard: bool,
+) -> Result<Answer, Status> {
+    while ((whole.weights.len() + whole.nodes.len()) as u64) < whole.length {
+        let part =
+            next_message(rest).await?.ok_or_else(|| Status::data_loss("the answer was cut off"))?;
+        parts::append(&mut whole.weights, part.weights);
+        parts::append(&mut whole.nodes, part.nodes);
+    }
+    // Hanging up on a stream that is about to end would cost a reset.
+    next_message(rest).await?;
+    Ok(match is_shard {
+        true => Answer::Weights(whole.weights),
+        false => Answer::Selection(Selection {
+            nodes: whole.nodes.into_iter().map(NodeId).collect(),
+            bound: usize::try_from(whole.bound).unwrap_or(usize::MAX),
+        }),
+    })
+}

@@ -1,0 +1,97 @@
+//! What an operator can set.
+
+use std::fmt;
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use perron_proto::token::Token;
+
+/// How a coordinator runs.
+#[derive(Clone, Debug)]
+pub struct Config {
+    /// Where it listens.
+    pub listen: SocketAddr,
+    /// Where it keeps its store.
+    pub data_dir: PathBuf,
+    /// Any one of these lets a client in.
+    pub client_tokens: Vec<Token>,
+    /// Any one of these lets a worker in.
+    pub worker_tokens: Vec<Token>,
+    /// Allows an address other than loopback without tokens.
+    pub insecure: bool,
+    /// Without this, connections are not encrypted.
+    pub tls: Option<Tls>,
+    /// How long a worker may be silent before it loses its tasks.
+    pub lease_timeout: Duration,
+    /// How many failed attempts at one task fail its job.
+    pub max_attempts: u32,
+    /// How long running tasks get to finish at shutdown.
+    pub drain_timeout: Duration,
+    /// How long a finished job is kept; without this, until it is deleted.
+    pub retention: Option<Duration>,
+    /// What clients may ask of it.
+    pub limits: Limits,
+}
+
+/// Past any of these, a call fails with RESOURCE_EXHAUSTED.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// The arcs of one graph, and also its nodes.
+    pub max_arcs: u64,
+    /// The length of a node's label.
+    pub max_label_bytes: usize,
+    /// Graphs and long targets that are arriving at one time.
+    pub max_uploads: u32,
+    /// Jobs that are queued or running.
+    pub max_queued_jobs: u32,
+}
+
+/// The coordinator's certificate.
+#[derive(Clone)]
+pub struct Tls {
+    /// The certificate chain.
+    pub cert_pem: Vec<u8>,
+    /// Its private key.
+    pub key_pem: Vec<u8>,
+}
+
+impl fmt::Debug for Tls {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Tls").finish_non_exhaustive()
+    }
+}
+
+/// Settings that would let strangers in.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[expect(missing_docs, reason = "the messages say it")]
+pub enum ConfigError {
+    #[error(
+        "{0} can be reached from other machines, so it needs tokens: give --client-token-file and \
+         --worker-token-file, or --insecure to let everyone in"
+    )]
+    Exposed(SocketAddr),
+    #[error("give both a client token and a worker token: either way in leads to the graphs")]
+    OneToken,
+    #[error("clients and workers need different tokens")]
+    SharedToken,
+}
+
+impl Config {
+    pub(crate) fn check(&self) -> Result<(), ConfigError> {
+        if self.client_tokens.is_empty() != self.worker_tokens.is_empty() {
+            return Err(ConfigError::OneToken);
+        }
+        if self.client_tokens.iter().any(|token| self.worker_tokens.contains(token)) {
+            return Err(ConfigError::SharedToken);
+        }
+        if self.is_exposed() && self.client_tokens.is_empty() && !self.insecure {
+            return Err(ConfigError::Exposed(self.listen));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn is_exposed(&self) -> bool {
+        !self.listen.ip().to_canonical().is_loopback()
+    }
+}

@@ -1,0 +1,192 @@
+//! The one task that takes a job from queued to its final state. It alone writes the job's
+//! answers and its last record, so nothing races with it.
+
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use futures_util::FutureExt;
+use perron_core::Instance;
+use perron_core::p5::Selection;
+use perron_proto::v1;
+use tokio::sync::{OwnedSemaphorePermit, mpsc};
+
+use super::work::{Plan, SpanBudgets};
+use super::{Delivery, Ending, LiveJob, Work, results};
+use crate::blocking::blocking;
+use crate::graphs::LoadedGraph;
+use crate::ids::TaskId;
+use crate::metrics::state_name;
+use crate::server::Shared;
+use crate::store::JobRecord;
+
+const INBOX: usize = 32;
+
+/// A job in memory, ready to be cut into tasks.
+pub(super) struct Prepared {
+    pub(super) loaded: Arc<LoadedGraph>,
+    pub(super) plan: Plan,
+    pub(super) instance: Instance,
+}
+
+/// How a job's run ends. `Ok(None)` is a shutdown, after which the job is resumed.
+type Run = Result<Option<Vec<v1::ProblemResult>>, Ending>;
+
+/// Runs a job that has just been stored.
+pub(super) fn start(
+    shared: &Arc<Shared>,
+    job: Arc<LiveJob>,
+    record: JobRecord,
+    prepared: Prepared,
+    seat: OwnedSemaphorePermit,
+) {
+    let (work, inbox) = prepared.into_work(job.clone());
+    let run = collect(shared.clone(), work.plan.tasks(), None, work, inbox);
+    shared.drivers.spawn(drive(shared.clone(), job, record, Some(seat), run));
+}
+
+/// Runs a job that an earlier coordinator left unfinished.
+pub(crate) fn resume(shared: &Arc<Shared>, job: Arc<LiveJob>, record: JobRecord) {
+    let (coordinator, live) = (shared.clone(), job.clone());
+    let run = async move {
+        let span = live.trace.adopt(tracing::info_span!(parent: None, "resume", job = %live.id));
+        let shared = coordinator.clone();
+        let (work, inbox, (tasks, incumbent)) = blocking(move || {
+            let _entered = span.enter();
+            let (work, inbox) = Prepared::load(&shared, &live)?.into_work(live.clone());
+            let left = results::recover(&shared.store, &work)?;
+            tracing::info!(job = %live.id, trace_id = live.trace_id(), tasks_left = left.0.len(), "a job was resumed");
+            Ok::<_, Ending>((work, inbox, left))
+        })
+        .await?;
+        collect(coordinator, tasks, incumbent, work, inbox).await
+    };
+    shared.drivers.spawn(drive(shared.clone(), job, record, shared.jobs.take_seat().ok(), run));
+}
+
+impl Prepared {
+    fn load(shared: &Shared, job: &LiveJob) -> Result<Self, Ending> {
+        let graph = shared
+            .jobs
+            .graph_of(job.id)
+            .map_err(|status| Ending::Failed(status.message().to_owned()))?;
+        let loaded = graph.load(&shared.store)?;
+        let spec = job.status().spec.unwrap_or_default().read()?;
+        let target = shared.store.target(job.place, loaded.network.graph().node_count())?;
+        let instance = Instance::new(loaded.network.clone(), target, spec.settings)?;
+        Ok(Self { plan: Plan::new(spec, loaded.network.graph()), loaded, instance })
+    }
+
+    fn into_work(self, job: Arc<LiveJob>) -> (Arc<Work>, mpsc::Receiver<Delivery>) {
+        let Self { loaded, plan, instance } = self;
+        let (inbox, deliveries) = mpsc::channel(INBOX);
+        (
+            Arc::new(Work {
+                job,
+                instance,
+                plan,
+                inbox,
+                spans: SpanBudgets::default(),
+                _graph: loaded,
+            }),
+            deliveries,
+        )
+    }
+}
+
+/// Queues `tasks`, stores their answers as they come, and certifies the whole.
+async fn collect(
+    shared: Arc<Shared>,
+    tasks: Vec<TaskId>,
+    mut incumbent: Option<Selection>,
+    work: Arc<Work>,
+    mut inbox: mpsc::Receiver<Delivery>,
+) -> Run {
+    let mut left = tasks.len();
+    let publish = |left: usize, incumbent: &Option<Selection>| {
+        work.job.update(|job| {
+            job.tasks_done = job.task_count.saturating_sub(left as u64);
+            job.p5_progress = incumbent.as_ref().map(|best| v1::P5Progress {
+                objective: best.nodes.len() as u64,
+                bound: best.bound as u64,
+            });
+        });
+    };
+    publish(left, &incumbent);
+    shared.dispatcher.add_job(work.clone(), tasks);
+
+    while left > 0 {
+        let mut batch = Vec::new();
+        tokio::select! {
+            biased;
+            ending = work.job.stopped() => return Err(ending),
+            _ = inbox.recv_many(&mut batch, INBOX) => {}
+            () = shared.stopping.cancelled() => return Ok(None),
+        }
+        left -= batch.iter().filter(|delivery| !delivery.interim).count();
+        let (store, work) = (shared.store.clone(), work.clone());
+        incumbent = blocking(move || results::store(&store, &work, batch, incumbent)).await?;
+        publish(left, &incumbent);
+    }
+    let store = shared.store.clone();
+    blocking(move || results::certify(&store, &work)).await.map(Some)
+}
+
+async fn drive(
+    shared: Arc<Shared>,
+    live: Arc<LiveJob>,
+    mut record: JobRecord,
+    seat: Option<OwnedSemaphorePermit>,
+    run: impl Future<Output = Run>,
+) {
+    let panicked = |_| {
+        Err(Ending::Failed("the coordinator met an internal error; its log has more".to_owned()))
+    };
+    let run = AssertUnwindSafe(run).catch_unwind().await.unwrap_or_else(panicked);
+    shared.dispatcher.remove_job(live.id);
+    let Some(outcome) = run.transpose() else { return };
+
+    record.job = live.status();
+    conclude(&mut record.job, outcome);
+    let (store, id) = (shared.store.clone(), live.id);
+    let span = live.trace.adopt(tracing::info_span!(parent: None, "store result", job = %id, outcome = state_name(record.job.state())));
+    let (mut job, stored) = blocking(move || {
+        let stored = span.in_scope(|| store.finish_job(id, &record));
+        (record.job, stored)
+    })
+    .await;
+    if let Err(error) = &stored {
+        let failure = format!(
+            "its end could not be recorded, so a restart of the coordinator will run it again: {error}"
+        );
+        conclude(&mut job, Err(Ending::Failed(failure)));
+    }
+
+    let (state, trace_id) = (job.state(), live.trace_id());
+    match state {
+        v1::JobState::Failed => {
+            tracing::error!(job = %id, trace_id, failure = job.failure, "a job failed")
+        }
+        _ => tracing::info!(job = %id, trace_id, state = state_name(state), "a job ended"),
+    }
+    let created = job.create_time.and_then(|time| SystemTime::try_from(time).ok());
+    shared
+        .metrics
+        .job_finished(state, created.and_then(|time| time.elapsed().ok()).unwrap_or_default());
+    drop(seat);
+    if stored.is_ok() {
+        shared.jobs.retire(id, &job);
+    }
+    live.update(|status| *status = job);
+}
+
+fn conclude(job: &mut v1::Job, outcome: Result<Vec<v1::ProblemResult>, Ending>) {
+    let state;
+    (state, job.results, job.failure) = match outcome {
+        Ok(results) => (v1::JobState::Succeeded, results, String::new()),
+        Err(Ending::Cancelled) => (v1::JobState::Cancelled, Vec::new(), String::new()),
+        Err(Ending::Failed(failure)) => (v1::JobState::Failed, Vec::new(), failure),
+    };
+    job.set_state(state);
+    job.finish_time = Some(SystemTime::now().into());
+}

@@ -1,0 +1,171 @@
+//! What the coordinator measures. No attribute names a job, so the series stay few.
+
+use std::sync::{Arc, Weak};
+use std::time::Duration;
+
+use opentelemetry::metrics::{AsyncInstrument, Counter, Histogram, Meter};
+use opentelemetry::{KeyValue, global};
+use perron_core::Problem;
+use perron_proto::v1::JobState;
+
+use crate::scheduler::Outcome;
+use crate::server::Shared;
+
+const SECONDS: [f64; 14] =
+    [0.001, 0.005, 0.01, 0.05, 0.1, 0.5, 1.0, 5.0, 10.0, 30.0, 60.0, 300.0, 1800.0, 7200.0];
+
+fn meter() -> Meter {
+    global::meter("perron-coordinator")
+}
+
+pub(crate) const JOB_STATES: [(JobState, &str); 6] = [
+    (JobState::Queued, "queued"),
+    (JobState::Running, "running"),
+    (JobState::Succeeded, "succeeded"),
+    (JobState::Infeasible, "infeasible"),
+    (JobState::Failed, "failed"),
+    (JobState::Cancelled, "cancelled"),
+];
+
+pub(crate) fn state_name(state: JobState) -> &'static str {
+    JOB_STATES.iter().find(|(known, _)| *known == state).map_or("unknown", |(_, name)| name)
+}
+
+pub(crate) fn outcome_name(outcome: &Outcome) -> &'static str {
+    match outcome {
+        Outcome::Accepted => "accepted",
+        Outcome::Withdrawn => "withdrawn",
+        Outcome::Disconnected => "disconnected",
+        Outcome::Expired => "expired",
+        Outcome::Failed(_) | Outcome::Impossible(_) => "failed",
+        Outcome::Rejected(_) => "rejected",
+    }
+}
+
+pub(crate) struct Metrics {
+    jobs_finished: Counter<u64>,
+    job_duration: Histogram<f64>,
+    queue_wait: Histogram<f64>,
+    attempt_duration: Histogram<f64>,
+    retries: Counter<u64>,
+    expired_leases: Counter<u64>,
+    arcs_solved: Counter<u64>,
+}
+
+impl Metrics {
+    pub(crate) fn new() -> Self {
+        let counter =
+            |name, description| meter().u64_counter(name).with_description(description).build();
+        let seconds = |name, description| {
+            meter()
+                .f64_histogram(name)
+                .with_description(description)
+                .with_unit("s")
+                .with_boundaries(SECONDS.into())
+                .build()
+        };
+        let metrics = Self {
+            jobs_finished: counter("perron.jobs.finished", "Jobs that reached a final state"),
+            job_duration: seconds(
+                "perron.job.duration",
+                "Time from a job's submission to its final state",
+            ),
+            queue_wait: seconds(
+                "perron.job.queue_wait",
+                "Time until a job's first task was leased",
+            ),
+            attempt_duration: seconds(
+                "perron.attempt.duration",
+                "Time from the grant of a lease to its end",
+            ),
+            retries: counter("perron.task.retries", "Tasks that were queued again"),
+            expired_leases: counter("perron.leases.expired", "Leases that ended in silence"),
+            arcs_solved: counter("perron.arcs.solved", "Arcs in accepted answers"),
+        };
+        metrics.start_at_zero();
+        metrics
+    }
+
+    /// A series that first appears at 1 shows no increase, and so raises no alert.
+    fn start_at_zero(&self) {
+        self.expired_leases.add(0, &[]);
+        for cause in ["disconnected", "expired", "failed", "rejected"] {
+            self.retries.add(0, &[KeyValue::new("cause", cause)]);
+        }
+        for (_, state) in JOB_STATES.into_iter().filter(|(state, _)| state.is_final()) {
+            self.jobs_finished.add(0, &[KeyValue::new("state", state)]);
+        }
+        for problem in Problem::ALL {
+            self.solved(problem, 0);
+        }
+    }
+
+    pub(crate) fn job_finished(&self, state: JobState, took: Duration) {
+        let state = [KeyValue::new("state", state_name(state))];
+        self.jobs_finished.add(1, &state);
+        self.job_duration.record(took.as_secs_f64(), &state);
+    }
+
+    pub(crate) fn job_waited(&self, took: Duration) {
+        self.queue_wait.record(took.as_secs_f64(), &[]);
+    }
+
+    pub(crate) fn attempt_ended(&self, problem: Problem, outcome: &Outcome, took: Duration) {
+        let attributes = [
+            KeyValue::new("problem", problem.id()),
+            KeyValue::new("outcome", outcome_name(outcome)),
+        ];
+        self.attempt_duration.record(took.as_secs_f64(), &attributes);
+        if *outcome == Outcome::Expired {
+            self.expired_leases.add(1, &[]);
+        }
+    }
+
+    pub(crate) fn retried(&self, cause: &Outcome) {
+        self.retries.add(1, &[KeyValue::new("cause", outcome_name(cause))]);
+    }
+
+    pub(crate) fn solved(&self, problem: Problem, arcs: usize) {
+        self.arcs_solved.add(arcs as u64, &[KeyValue::new("problem", problem.id())]);
+    }
+}
+
+/// Registers the gauges, which read the coordinator's state when they are collected.
+pub(crate) fn observe(shared: &Arc<Shared>) {
+    let gauge = |name, unit, description, read: fn(&Shared, &dyn AsyncInstrument<u64>)| {
+        let shared: Weak<Shared> = Arc::downgrade(shared);
+        let callback = move |gauge: &dyn AsyncInstrument<u64>| {
+            shared.upgrade().map_or((), |shared| read(&shared, gauge))
+        };
+        meter()
+            .u64_observable_gauge(name)
+            .with_unit(unit)
+            .with_description(description)
+            .with_callback(callback)
+            .build();
+    };
+    gauge("perron.tasks", "", "Tasks that are queued or running", |shared, gauge| {
+        let (queued, running) = shared.dispatcher.task_counts();
+        gauge.observe(queued as u64, &[KeyValue::new("state", "queued")]);
+        gauge.observe(running as u64, &[KeyValue::new("state", "running")]);
+    });
+    gauge("perron.workers", "", "Connected workers", |shared, gauge| {
+        gauge.observe(shared.dispatcher.workers().len() as u64, &[]);
+    });
+    gauge("perron.slots", "", "Slots of the connected workers", |shared, gauge| {
+        gauge.observe(
+            shared.dispatcher.workers().iter().map(|worker| u64::from(worker.slots)).sum(),
+            &[],
+        );
+    });
+    gauge("perron.jobs", "", "Stored jobs", |shared, gauge| {
+        let counts = shared.jobs.count_by_state();
+        for (state, name) in JOB_STATES {
+            gauge
+                .observe(counts.get(&state).copied().unwrap_or(0), &[KeyValue::new("state", name)]);
+        }
+    });
+    gauge("perron.store.size", "By", "Disk space that the store takes", |shared, gauge| {
+        gauge.observe(shared.store.bytes(), &[]);
+    });
+}

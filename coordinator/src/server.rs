@@ -1,0 +1,235 @@
+//! Starts a coordinator, keeps house while it runs, and drains it.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
+
+use perron_proto::token::{Token, authorize};
+use perron_proto::v1::job_service_server::{self, JobServiceServer};
+use perron_proto::v1::worker_service_server::{self, WorkerServiceServer};
+use perron_proto::{FILE_DESCRIPTOR_SET, channel, status};
+use tokio::sync::Semaphore;
+use tokio::time::{sleep, timeout};
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::{AbortOnDropHandle, TaskTracker};
+use tonic::transport::server::TcpIncoming;
+use tonic::transport::{Identity, Server, ServerTlsConfig};
+use tonic::{Request, Status};
+use tonic_health::ServingStatus;
+use tonic_health::server::HealthReporter;
+
+use crate::api::{JobApi, WorkerApi};
+use crate::blocking::blocking;
+use crate::dispatch::Dispatcher;
+use crate::graphs::Graphs;
+use crate::jobs::{self, Registry};
+use crate::metrics::{self, Metrics};
+use crate::scheduler::Policy;
+use crate::store::Store;
+use crate::{Config, ConfigError, Limits, StoreError};
+
+/// A client fetches a job's weights right after it ends, so memory is kept this long.
+const KEEP_IN_MEMORY: Duration = Duration::from_secs(10);
+/// How long an uploaded graph waits for its first job.
+const KEEP_UNUSED_GRAPH: Duration = Duration::from_secs(3600);
+/// What calls and drivers get, after the drain, to wind down.
+const LAST_WORDS: Duration = Duration::from_secs(2);
+
+/// Why a coordinator cannot run.
+#[derive(Debug, thiserror::Error)]
+#[expect(missing_docs, reason = "the messages say it")]
+pub enum Error {
+    #[error(transparent)]
+    Config(#[from] ConfigError),
+    #[error("the TLS certificate or key cannot be used: {0}")]
+    Tls(String),
+    #[error(transparent)]
+    Store(#[from] StoreError),
+    #[error("cannot listen on {address}: {cause}")]
+    Listen { address: SocketAddr, cause: std::io::Error },
+    #[error("the server failed: {0}")]
+    Serve(String),
+}
+
+/// All that the calls and the drivers have in common.
+pub(crate) struct Shared {
+    pub(crate) store: Arc<Store>,
+    pub(crate) graphs: Graphs,
+    pub(crate) jobs: Registry,
+    pub(crate) dispatcher: Dispatcher,
+    pub(crate) metrics: Arc<Metrics>,
+    pub(crate) limits: Limits,
+    pub(crate) uploads: Semaphore,
+    pub(crate) heartbeat: Duration,
+    pub(crate) drivers: TaskTracker,
+    /// Nothing new is taken on.
+    pub(crate) draining: CancellationToken,
+    /// What is still running is given up.
+    pub(crate) stopping: CancellationToken,
+}
+
+/// A coordinator that has its store and its port, and has yet to serve.
+pub struct Coordinator {
+    config: Config,
+    shared: Arc<Shared>,
+    server: Server,
+    incoming: TcpIncoming,
+    address: SocketAddr,
+}
+
+impl Coordinator {
+    /// Checks `config`, opens the store, binds the port, and resumes the unfinished jobs.
+    pub async fn bind(config: Config) -> Result<Self, Error> {
+        config.check()?;
+        let server = transport(&config)?;
+        let data_dir = config.data_dir.clone();
+        let (store, records) = blocking(move || Store::open(&data_dir)).await?;
+        let listen_error = |cause| Error::Listen { address: config.listen, cause };
+        let incoming =
+            TcpIncoming::bind(config.listen).map_err(listen_error)?.with_nodelay(Some(true));
+        let address = incoming.local_addr().map_err(listen_error)?;
+
+        let (store, metrics) = (Arc::new(store), Arc::new(Metrics::new()));
+        let policy =
+            Policy { lease_timeout: config.lease_timeout, max_attempts: config.max_attempts };
+        let shared = Arc::new(Shared {
+            graphs: Graphs::recover(store.clone())?,
+            store,
+            jobs: Registry::new(config.limits.max_queued_jobs),
+            dispatcher: Dispatcher::new(policy, metrics.clone()),
+            metrics,
+            limits: config.limits,
+            uploads: Semaphore::new(config.limits.max_uploads as usize),
+            heartbeat: config.lease_timeout / 6,
+            drivers: TaskTracker::new(),
+            draining: CancellationToken::new(),
+            stopping: CancellationToken::new(),
+        });
+        metrics::observe(&shared);
+        for (id, record) in records {
+            let graph = record.job.graph_id.parse().ok().and_then(|id| shared.graphs.get(id).ok());
+            if let Some(live) = shared.jobs.insert(id, &record, graph) {
+                jobs::resume(&shared, live, record);
+            }
+        }
+        if config.is_exposed() && config.tls.is_none() {
+            tracing::warn!("without TLS, tokens and graphs cross the network in the clear");
+        }
+        Ok(Self { config, shared, server, incoming, address })
+    }
+
+    /// Where it listens.
+    pub fn address(&self) -> SocketAddr {
+        self.address
+    }
+
+    /// Serves until `drain` fires, and then until the running tasks have ended or the drain
+    /// timeout has passed.
+    pub async fn serve(self, drain: CancellationToken) -> Result<(), Error> {
+        let Self { config, shared, mut server, incoming, .. } = self;
+        let (health, health_service) = tonic_health::server::health_reporter();
+        report(&health, ServingStatus::Serving).await;
+        let reflection = || {
+            tonic_reflection::server::Builder::configure()
+                .register_encoded_file_descriptor_set(FILE_DESCRIPTOR_SET)
+                .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
+        };
+        let broken = |error: &(dyn std::error::Error + 'static)| Error::Serve(status::chain(error));
+        let serving = server
+            .add_service(health_service)
+            .add_service(reflection().build_v1().map_err(|error| broken(&error))?)
+            .add_service(reflection().build_v1alpha().map_err(|error| broken(&error))?)
+            .add_service(JobServiceServer::with_interceptor(
+                JobApi(shared.clone()),
+                guard(config.client_tokens, "client"),
+            ))
+            .add_service(WorkerServiceServer::with_interceptor(
+                WorkerApi(shared.clone()),
+                guard(config.worker_tokens, "worker"),
+            ))
+            .serve_with_incoming_shutdown(incoming, shared.stopping.clone().cancelled_owned());
+        let mut serving = AbortOnDropHandle::new(tokio::spawn(serving));
+        let _expiry = AbortOnDropHandle::new(tokio::spawn(expire_leases(shared.clone())));
+        let _housekeeping =
+            AbortOnDropHandle::new(tokio::spawn(keep_house(shared.clone(), config.retention)));
+
+        tokio::select! {
+            ended = &mut serving => return ended.map_err(|error| broken(&error))?.map_err(|error| broken(&error)),
+            () = drain.cancelled() => {}
+        }
+        tracing::info!("draining");
+        report(&health, ServingStatus::NotServing).await;
+        wind_down(&shared, config.drain_timeout).await;
+        timeout(LAST_WORDS, async { tokio::join!(serving, shared.drivers.wait()) }).await.ok();
+        Ok(())
+    }
+}
+
+fn transport(config: &Config) -> Result<Server, Error> {
+    let server = Server::builder()
+        .http2_keepalive_interval(Some(channel::PING_INTERVAL))
+        .http2_keepalive_timeout(Some(channel::PING_TIMEOUT))
+        .initial_stream_window_size(channel::STREAM_WINDOW)
+        .initial_connection_window_size(channel::CONNECTION_WINDOW)
+        .max_frame_size(channel::MAX_FRAME)
+        // A worker needs a stream for each slot, and a sweep one for each job that it watches.
+        .max_concurrent_streams(8192);
+    let Some(tls) = &config.tls else { return Ok(server) };
+    let tls = ServerTlsConfig::new()
+        .identity(Identity::from_pem(&tls.cert_pem, &tls.key_pem))
+        .timeout(channel::PING_TIMEOUT);
+    server.tls_config(tls).map_err(|error| Error::Tls(status::chain(&error)))
+}
+
+fn guard(
+    tokens: Vec<Token>,
+    role: &'static str,
+) -> impl Fn(Request<()>) -> Result<Request<()>, Status> + Clone {
+    let tokens: Arc<[Token]> = tokens.into();
+    move |request| authorize(request.metadata(), &tokens, role).map(|()| request)
+}
+
+async fn report(health: &HealthReporter, status: ServingStatus) {
+    for service in ["", job_service_server::SERVICE_NAME, worker_service_server::SERVICE_NAME] {
+        health.set_service_status(service, status).await;
+    }
+}
+
+async fn wind_down(shared: &Shared, drain_timeout: Duration) {
+    shared.draining.cancel();
+    shared.dispatcher.pause();
+    let tasks_ended = async {
+        while shared.dispatcher.task_counts().1 > 0 {
+            sleep(Duration::from_millis(20)).await;
+        }
+    };
+    timeout(drain_timeout, tasks_ended).await.ok();
+    shared.stopping.cancel();
+    shared.drivers.close();
+}
+
+async fn expire_leases(shared: Arc<Shared>) {
+    loop {
+        sleep(shared.heartbeat / 2).await;
+        shared.dispatcher.expire();
+    }
+}
+
+async fn keep_house(shared: Arc<Shared>, retention: Option<Duration>) {
+    let keep_unused =
+        retention.map_or(KEEP_UNUSED_GRAPH, |retention| retention.min(KEEP_UNUSED_GRAPH));
+    loop {
+        sleep(Duration::from_secs(1)).await;
+        let cutoff = retention.and_then(|retention| SystemTime::now().checked_sub(retention));
+        for id in cutoff.map(|cutoff| shared.jobs.finished_before(cutoff)).unwrap_or_default() {
+            // A failure has been logged, and the next round tries again.
+            shared.clone().delete(id).await.ok();
+        }
+        let shared = shared.clone();
+        blocking(move || {
+            shared.graphs.tidy(KEEP_IN_MEMORY, keep_unused);
+            shared.store.tidy(KEEP_IN_MEMORY);
+        })
+        .await;
+    }
+}

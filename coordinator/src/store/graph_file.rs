@@ -1,0 +1,130 @@
+//! A graph on disk: its size and then its parts, each a protobuf message behind its length.
+
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::path::{Path, PathBuf};
+
+use perron_proto::v1::{GraphColumns, GraphSize};
+use prost::Message;
+use tempfile::NamedTempFile;
+
+use super::Store;
+use super::disk::{self, Disk};
+use super::error::{At, Result, StoreError};
+use crate::ids::GraphId;
+
+const UNFINISHED: &str = "upload-";
+/// Well over what a gRPC message can hold: a longer length is damage, and is not allocated.
+const MAX_MESSAGE_BYTES: usize = 32 << 20;
+
+/// A graph on its way in. Dropping it leaves nothing behind.
+pub(crate) struct GraphWriter {
+    file: NamedTempFile,
+    disk: Disk,
+    buffer: Vec<u8>,
+}
+
+impl GraphWriter {
+    pub(crate) fn write(&mut self, message: &impl Message) -> Result<()> {
+        self.buffer.clear();
+        self.buffer.extend((message.encoded_len() as u32).to_le_bytes());
+        message.encode_raw(&mut self.buffer);
+        self.disk.ensure_room(self.buffer.len() as u64)?;
+        self.file.as_file().write_all(&self.buffer).at(self.file.path())
+    }
+
+    pub(crate) fn sync(&self) -> Result<()> {
+        self.file.as_file().sync_data().at(self.file.path())
+    }
+}
+
+/// Yields a stored graph's parts.
+pub(crate) struct GraphReader {
+    pub(crate) size: GraphSize,
+    file: BufReader<File>,
+    path: PathBuf,
+}
+
+impl GraphReader {
+    fn open(path: &Path) -> Result<Self> {
+        let mut reader = Self {
+            size: GraphSize::default(),
+            file: BufReader::new(File::open(path).at(path)?),
+            path: path.to_owned(),
+        };
+        reader.size = reader.read()?.ok_or_else(|| reader.damaged("it is empty"))?;
+        Ok(reader)
+    }
+
+    fn read<M: Message + Default>(&mut self) -> Result<Option<M>> {
+        if self.file.fill_buf().at(&self.path)?.is_empty() {
+            return Ok(None);
+        }
+        let mut length = [0; 4];
+        self.file.read_exact(&mut length).at(&self.path)?;
+        let length = u32::from_le_bytes(length) as usize;
+        if length > MAX_MESSAGE_BYTES {
+            return Err(self.damaged("a part is too long"));
+        }
+        let mut bytes = vec![0; length];
+        self.file.read_exact(&mut bytes).at(&self.path)?;
+        M::decode(&bytes[..]).map(Some).map_err(|error| self.damaged(error))
+    }
+
+    pub(crate) fn damaged(&self, cause: impl ToString) -> StoreError {
+        StoreError::Damaged { path: self.path.clone(), cause: cause.to_string() }
+    }
+}
+
+impl Iterator for GraphReader {
+    type Item = Result<GraphColumns>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.read().transpose()
+    }
+}
+
+impl Store {
+    fn graph_folder(&self) -> PathBuf {
+        self.root.join("graphs")
+    }
+
+    fn graph_path(&self, id: GraphId) -> PathBuf {
+        self.graph_folder().join(id.to_string())
+    }
+
+    /// Lists the stored graphs, and removes uploads that a crash cut off.
+    pub(crate) fn recover_graphs(&self) -> Result<Vec<GraphId>> {
+        let folder = self.graph_folder();
+        let names = disk::names(&folder)?;
+        for name in names.iter().filter(|name| name.starts_with(UNFINISHED)) {
+            fs::remove_file(folder.join(name)).at(&folder)?;
+        }
+        Ok(names.iter().filter_map(|name| name.parse().ok()).collect())
+    }
+
+    pub(crate) fn begin_graph(&self, size: GraphSize) -> Result<GraphWriter> {
+        self.disk.ensure_room(8 * size.arcs)?;
+        let file = NamedTempFile::with_prefix_in(UNFINISHED, self.graph_folder())
+            .at(&self.graph_folder())?;
+        let mut writer = GraphWriter { file, disk: self.disk.clone(), buffer: Vec::new() };
+        writer.write(&size)?;
+        Ok(writer)
+    }
+
+    /// Gives a graph that has been synced its name.
+    pub(crate) fn commit_graph(&self, writer: GraphWriter, id: GraphId) -> Result<()> {
+        let path = self.graph_path(id);
+        writer.file.persist(&path).map_err(|failure| failure.error).at(&path)?;
+        disk::sync(&self.graph_folder())
+    }
+
+    pub(crate) fn read_graph(&self, id: GraphId) -> Result<GraphReader> {
+        GraphReader::open(&self.graph_path(id))
+    }
+
+    pub(crate) fn remove_graph(&self, id: GraphId) -> Result<()> {
+        let path = self.graph_path(id);
+        fs::remove_file(&path).at(&path)
+    }
+}

@@ -1,0 +1,261 @@
+//! All that the coordinator keeps on disk. Every call here blocks.
+//!
+//! ```text
+//! FORMAT        the version of this layout
+//! catalogue/    a sled database: every job's record, and small jobs' targets and answers
+//! graphs/ID     a graph, as it was uploaded
+//! jobs/ID/      a large job's target, and its answers in a sled database of their own
+//! reserve       room that is given up when the disk is full, so that jobs can still be deleted
+//! ```
+//!
+//! sled does not give back the space of large values, so whatever is large is in a file or a
+//! folder that can be removed. A job exists once its record does: its data is written before the
+//! record and removed after it, and data without a record is swept away at the next start.
+
+mod answers;
+mod database;
+mod disk;
+mod error;
+mod graph_file;
+
+use std::collections::{HashMap, HashSet};
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use perron_proto::v1;
+use prost::Message;
+
+pub(crate) use self::answers::StoredAnswer;
+use self::database::Database;
+use self::disk::Disk;
+pub use self::error::StoreError;
+use self::error::{At, Result};
+pub(crate) use self::graph_file::{GraphReader, GraphWriter};
+use crate::blocking::lock;
+use crate::ids::JobId;
+
+/// Raise this, and migrate, whenever an older release could misread what a newer one writes.
+const FORMAT_VERSION: u32 = 1;
+/// A job with more data than this gets a folder of its own.
+const SMALL_JOB_BYTES: u64 = 1 << 19;
+
+/// The first byte of a key. The job's id follows it.
+mod kind {
+    pub(super) const RECORD: u8 = b'j';
+    pub(super) const TARGET: u8 = b't';
+    pub(super) const ANSWER_HEAD: u8 = b'a';
+    pub(super) const ANSWER_WEIGHTS: u8 = b'w';
+    pub(super) const INCUMBENT: u8 = b'i';
+    pub(super) const ANSWERS: [u8; 3] = [ANSWER_HEAD, ANSWER_WEIGHTS, INCUMBENT];
+}
+
+fn key(kind: u8, job: JobId) -> Vec<u8> {
+    [&[kind][..], &job.0.to_be_bytes()].concat()
+}
+
+/// What the catalogue holds on each job.
+#[derive(Clone, PartialEq, Message)]
+pub(crate) struct JobRecord {
+    #[prost(message, required, tag = "1")]
+    pub(crate) job: v1::Job,
+    /// Of the graph, spec and target, to tell a repeated request from a different one.
+    #[prost(bytes = "vec", tag = "2")]
+    pub(crate) digest: Vec<u8>,
+    #[prost(btree_map = "string, string", tag = "3")]
+    pub(crate) trace_context: std::collections::BTreeMap<String, String>,
+    #[prost(bool, tag = "4")]
+    has_folder: bool,
+}
+
+impl JobRecord {
+    pub(crate) fn new(
+        job: v1::Job,
+        digest: blake3::Hash,
+        trace: perron_proto::trace::TraceContext,
+    ) -> Self {
+        let size = job.graph_size.unwrap_or_default();
+        let problems = job.spec.as_ref().map_or(0, |spec| spec.problems.len() as u64);
+        let has_folder =
+            8 * (size.nodes + problems * size.arcs) + 64 * job.task_count > SMALL_JOB_BYTES;
+        Self { job, digest: digest.as_bytes().to_vec(), trace_context: trace.0, has_folder }
+    }
+
+    pub(crate) fn place(&self, id: JobId) -> Place {
+        Place { id, has_folder: self.has_folder }
+    }
+}
+
+/// Where a job's data is.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Place {
+    pub(crate) id: JobId,
+    has_folder: bool,
+}
+
+pub(crate) struct Store {
+    root: PathBuf,
+    disk: Disk,
+    catalogue: Arc<Database>,
+    job_databases: Mutex<HashMap<JobId, Arc<Database>>>,
+    /// Held for as long as the store is open, since sled's own lock lapses when it is reopened.
+    _lock: File,
+}
+
+impl Store {
+    /// Opens the store, or makes one in an empty folder. Returns it with every job's record.
+    pub(crate) fn open(root: &Path) -> Result<(Self, Vec<(JobId, JobRecord)>)> {
+        let lock = disk::claim(root, FORMAT_VERSION)?;
+        for folder in ["graphs", "jobs"] {
+            fs::create_dir_all(root.join(folder)).at(root)?;
+        }
+        let store = Self {
+            root: root.to_owned(),
+            disk: Disk::new(root),
+            catalogue: Arc::new(Database::catalogue(root.join("catalogue"))),
+            job_databases: Mutex::default(),
+            _lock: lock,
+        };
+        store.disk.use_reserve_if_full();
+        let records = store.read_records()?;
+        store.sweep(&records.iter().map(|(id, _)| *id).collect())?;
+        store.catalogue.sync_all()?;
+        disk::sync(root)?;
+        store.disk.restore_reserve();
+        Ok((store, records))
+    }
+
+    fn read_records(&self) -> Result<Vec<(JobId, JobRecord)>> {
+        let mut records = Vec::new();
+        self.catalogue.scan(&[kind::RECORD], |key, value| {
+            records.push((self.job_of(key)?, self.catalogue.decode(value)?));
+            Ok(())
+        })?;
+        Ok(records)
+    }
+
+    fn job_of(&self, key: &[u8]) -> Result<JobId> {
+        let id = key.get(1..9).and_then(|id| id.try_into().ok());
+        id.map(|id| JobId(u64::from_be_bytes(id)))
+            .ok_or_else(|| self.catalogue.damaged("a key is too short"))
+    }
+
+    /// Removes what a crash left without a record.
+    fn sweep(&self, jobs: &HashSet<JobId>) -> Result<()> {
+        let mut orphans = HashSet::new();
+        self.catalogue.scan(&[], |key, _| {
+            orphans.insert(self.job_of(key)?);
+            Ok(())
+        })?;
+        orphans.extend(
+            disk::names(&self.root.join("jobs"))?
+                .iter()
+                .filter_map(|name| name.parse::<JobId>().ok()),
+        );
+        orphans.difference(jobs).try_for_each(|&id| self.remove_data(id))
+    }
+
+    fn folder(&self, id: JobId) -> PathBuf {
+        self.root.join("jobs").join(id.to_string())
+    }
+
+    fn database(&self, place: Place) -> Arc<Database> {
+        if !place.has_folder {
+            return self.catalogue.clone();
+        }
+        let own = || Arc::new(Database::for_answers(self.folder(place.id).join("answers")));
+        lock(&self.job_databases).entry(place.id).or_insert_with(own).clone()
+    }
+
+    /// Returns once the job would survive a power cut.
+    pub(crate) fn create_job(&self, id: JobId, record: &JobRecord, target: &[f64]) -> Result<()> {
+        let target: &[u8] = bytemuck::cast_slice(target);
+        self.disk.ensure_room(target.len() as u64)?;
+        let write = || {
+            if record.has_folder {
+                let folder = self.folder(id);
+                fs::create_dir(&folder).at(&folder)?;
+                fs::write(folder.join("target"), target).at(&folder)?;
+                disk::sync_tree(&folder)?;
+                disk::sync(&self.root.join("jobs"))?;
+            } else {
+                self.catalogue.put_long(&key(kind::TARGET, id), target)?;
+            }
+            self.put_record(id, record)
+        };
+        write().inspect_err(|_| _ = self.delete_job(id))
+    }
+
+    /// Records a job's final state. Its answers are made durable first, or dropped if it has no
+    /// result.
+    pub(crate) fn finish_job(&self, id: JobId, record: &JobRecord) -> Result<()> {
+        self.disk.use_reserve_if_full();
+        let (place, succeeded) = (record.place(id), record.job.state() == v1::JobState::Succeeded);
+        if succeeded && place.has_folder {
+            self.database(place).sync_all()?;
+            disk::sync(&self.folder(id))?;
+        }
+        self.put_record(id, record)?;
+        if succeeded { Ok(()) } else { self.discard_answers(place) }
+    }
+
+    fn put_record(&self, id: JobId, record: &JobRecord) -> Result<()> {
+        self.catalogue.put(&key(kind::RECORD, id), &record.encode_to_vec())?;
+        self.catalogue.sync_all()
+    }
+
+    pub(crate) fn job(&self, id: JobId) -> Result<Option<JobRecord>> {
+        self.catalogue
+            .get(&key(kind::RECORD, id))?
+            .map(|bytes| self.catalogue.decode(&bytes))
+            .transpose()
+    }
+
+    pub(crate) fn target(&self, place: Place, nodes: usize) -> Result<Vec<f64>> {
+        let mut target = vec![0.0; nodes];
+        let bytes = bytemuck::cast_slice_mut(&mut target);
+        if place.has_folder {
+            let path = self.folder(place.id).join("target");
+            File::open(&path)
+                .and_then(|mut file| std::io::Read::read_exact(&mut file, bytes))
+                .at(&path)?;
+        } else {
+            self.catalogue.read_long(&key(kind::TARGET, place.id), bytes)?;
+        }
+        Ok(target)
+    }
+
+    pub(crate) fn delete_job(&self, id: JobId) -> Result<()> {
+        self.disk.use_reserve_if_full();
+        self.catalogue.remove_all(&key(kind::RECORD, id))?;
+        self.catalogue.sync_all()?;
+        self.remove_data(id)
+    }
+
+    fn remove_data(&self, id: JobId) -> Result<()> {
+        self.database(Place { id, has_folder: true })
+            .close_and(|| disk::remove_folder(&self.folder(id)))?;
+        lock(&self.job_databases).remove(&id);
+        kind::ANSWERS
+            .into_iter()
+            .chain([kind::TARGET])
+            .try_for_each(|kind| self.catalogue.remove_all(&key(kind, id)))
+    }
+
+    /// Closes the databases that have been idle for `idle`, and renews the reserve.
+    pub(crate) fn tidy(&self, idle: Duration) {
+        let is_idle = |_: &JobId, database: &mut Arc<Database>| {
+            Arc::strong_count(database) == 1 && database.idle_for() > idle
+        };
+        // Closing takes a while, and so happens after the lock is released.
+        let closing: Vec<_> = lock(&self.job_databases).extract_if(is_idle).collect();
+        drop(closing);
+        self.disk.restore_reserve();
+    }
+
+    /// The space that the store takes.
+    pub(crate) fn bytes(&self) -> u64 {
+        disk::bytes_under(&self.root)
+    }
+}
