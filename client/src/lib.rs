@@ -1,3 +1,1 @@
 //! Perron's client library, file formats, reports and command line.
-
-pub mod files;

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use crate::degree_order::{Visit, by_degree};
 use crate::row::{PerArc, Row};
 use crate::{Graph, NodeId, Rule};
 
@@ -46,16 +45,6 @@ impl Span {
         self.nodes.start as usize..self.nodes.end as usize
     }
 
-    /// The node that a visit to this span's shard is to.
-    pub(crate) fn node(&self, visit: Visit) -> NodeId {
-        NodeId(self.nodes.start + visit.node)
-    }
-
-    pub(crate) fn degrees(&self, graph: &Graph) -> Vec<u32> {
-        let offsets = &graph.offsets()[self.nodes.start as usize..=self.nodes.end as usize];
-        offsets.windows(2).map(|ends| ends[1] - ends[0]).collect()
-    }
-
     /// Where their in-arcs stand in a per-arc column.
     pub fn arcs(&self) -> Range<usize> {
         self.arcs.start as usize..self.arcs.end as usize
@@ -97,8 +86,7 @@ impl Shard {
         let arcs = columns.degrees.iter().map(|&degree| degree as usize).sum();
         let fits = |column: &&Vec<f64>| column.len() == arcs || column.len() == 1;
         let ShardColumns { coefficients, start, lower, upper, costs, .. } = &columns;
-        let is_whole = coefficients.len() == arcs && arcs <= Graph::MAX_SIZE;
-        match is_whole && [start, lower, upper, costs].iter().all(fits) {
+        match coefficients.len() == arcs && [start, lower, upper, costs].iter().all(fits) {
             true => Ok(Self { columns, tolerance }),
             false => Err(MalformedShard(arcs)),
         }
@@ -126,21 +114,15 @@ impl Shard {
     }
 
     pub(crate) fn solve_into(&self, rule: Rule, weights: &mut [f64]) {
-        let visits = by_degree(&self.columns.degrees);
         match self.uniform_arcs() {
-            Some(arcs) => rule.apply(&arcs, &visits, self.tolerance, weights),
-            None => rule.apply(&self.arcs(), &visits, self.tolerance, weights),
+            Some(arcs) => rule.apply(self.rows_of(arcs), self.tolerance, weights),
+            None => rule.apply(self.rows(), self.tolerance, weights),
         }
     }
 
     /// Each node's row, with the place of its arcs in the shard.
     pub(crate) fn rows(&self) -> impl Iterator<Item = (Range<usize>, Row<'_, &[f64]>)> {
-        let (all, mut end) = (self.arcs(), 0);
-        self.columns.degrees.iter().map(move |&degree| {
-            let arcs = end..end + degree as usize;
-            end = arcs.end;
-            (arcs.clone(), all.narrow(arcs))
-        })
+        self.rows_of(self.arcs())
     }
 
     /// All the arcs as one row.
@@ -149,13 +131,16 @@ impl Shard {
         Row { a: coefficients, start, lower, upper, cost: costs }
     }
 
-    /// Each node's part of `all`, in the order that is quickest to visit.
     pub(crate) fn rows_of<'a, V: PerArc>(
-        &self,
+        &'a self,
         all: Row<'a, V>,
-    ) -> impl Iterator<Item = (Visit, Row<'a, V>)> {
-        let visits = by_degree(&self.columns.degrees).into_iter();
-        visits.map(move |visit| (visit, all.narrow(visit.arcs())))
+    ) -> impl Iterator<Item = (Range<usize>, Row<'a, V>)> {
+        let mut end = 0;
+        self.columns.degrees.iter().map(move |&degree| {
+            let arcs = end..end + degree as usize;
+            end = arcs.end;
+            (arcs.clone(), all.narrow(arcs))
+        })
     }
 
     /// All the arcs as one row, if they differ only in their coefficients.

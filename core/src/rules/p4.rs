@@ -6,7 +6,6 @@
 use super::fill::{self, Queue};
 use crate::row::{PerArc, Row};
 
-/// `weights` come in at their floors.
 #[inline]
 pub(super) fn solve<V: PerArc>(
     row: &Row<'_, V>,

@@ -1,0 +1,191 @@
+//! The worker's connection to its coordinator: making it, keeping it alive, and leaving.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use perron_proto::channel::{Backoff, Dialer};
+use perron_proto::status::explain;
+use perron_proto::v1::worker_service_client::WorkerServiceClient;
+use perron_proto::v1::{self, attend_request, attend_response};
+use tokio::sync::mpsc;
+use tokio::time::{MissedTickBehavior, sleep, timeout};
+use tokio_stream::StreamExt;
+use tokio_stream::wrappers::ReceiverStream;
+use tokio_util::sync::CancellationToken;
+use tonic::{Code, Status, Streaming};
+
+use crate::attempt::Solver;
+use crate::p5::Highs;
+use crate::supervisor::Crew;
+
+/// How long a leaving worker waits for its last words to be heard.
+const FAREWELL: Duration = Duration::from_secs(1);
+
+/// How a worker runs.
+#[derive(Clone, Debug)]
+pub struct Config {
+    /// Where the coordinator is.
+    pub coordinator: Dialer,
+    /// What the worker is called in lists, logs and traces.
+    pub name: String,
+    /// How many tasks it takes at once.
+    pub slots: u32,
+    /// How long running tasks get to finish at shutdown.
+    pub drain_timeout: Duration,
+    /// How to start the process that runs HiGHS.
+    pub highs: Highs,
+    /// True while the worker is connected, for a readiness probe to read.
+    pub connected: Arc<AtomicBool>,
+}
+
+/// The coordinator will not have this worker, and trying again would not help.
+#[derive(Debug, thiserror::Error)]
+#[error("the coordinator refused this worker: {0}")]
+pub struct Refused(String);
+
+/// Works for the coordinator, reconnecting as often as needed, until `drain` fires and the
+/// running tasks have ended or the drain timeout has passed.
+pub async fn run(config: Config, drain: CancellationToken) -> Result<(), Refused> {
+    let (mut backoff, mut last_complaint) = (Backoff::default(), String::new());
+    while let Some(joined) = drain.run_until_cancelled(Session::join(&config)).await {
+        let status = match joined {
+            Ok(session) => {
+                (backoff, last_complaint) = (Backoff::default(), String::new());
+                config.connected.store(true, Ordering::Relaxed);
+                let ended = session.attend(&config, &drain).await;
+                config.connected.store(false, Ordering::Relaxed);
+                let Err(status) = ended else { break };
+                status
+            }
+            Err(status)
+                if matches!(
+                    status.code(),
+                    Code::Unauthenticated | Code::PermissionDenied | Code::InvalidArgument
+                ) =>
+            {
+                return Err(Refused(explain(&status)));
+            }
+            Err(status) => status,
+        };
+        let cause = explain(&status);
+        if cause != last_complaint {
+            tracing::warn!(
+                coordinator = config.coordinator.url(),
+                cause,
+                "not connected; trying again"
+            );
+            last_complaint = cause;
+        }
+        drain.run_until_cancelled(backoff.pause()).await;
+    }
+    Ok(())
+}
+
+struct Session {
+    crew: Crew,
+    outbound: mpsc::Sender<attend_request::Event>,
+    inbound: Streaming<v1::AttendResponse>,
+    heartbeat: Duration,
+}
+
+impl Session {
+    async fn join(config: &Config) -> Result<Self, Status> {
+        // A new channel looks the coordinator's name up anew.
+        let mut client = WorkerServiceClient::new(config.coordinator.channel());
+        let (outbound, events) = mpsc::channel(2 * config.slots as usize + 16);
+        let hello = v1::Hello {
+            name: config.name.clone(),
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            slots: config.slots,
+        };
+        let events = tokio_stream::once(attend_request::Event::Hello(hello))
+            .chain(ReceiverStream::new(events));
+        let mut inbound = client
+            .attend(events.map(|event| v1::AttendRequest { event: Some(event) }))
+            .await?
+            .into_inner();
+
+        let Some(attend_response::Event::Welcome(welcome)) =
+            inbound.message().await?.and_then(|message| message.event)
+        else {
+            return Err(Status::unavailable("the coordinator sent no welcome"));
+        };
+        let heartbeat = Duration::try_from_secs_f64(welcome.heartbeat_seconds.clamp(0.01, 3600.0))
+            .unwrap_or(FAREWELL);
+        let solver = Solver::new(client, config);
+        let crew = Crew::start(solver, config.slots, outbound.clone())
+            .await
+            .map_err(|error| Status::internal(error.to_string()))?;
+        tracing::info!(
+            coordinator = config.coordinator.url(),
+            worker = welcome.worker_id,
+            slots = config.slots,
+            "connected"
+        );
+        Ok(Self { crew, outbound, inbound, heartbeat })
+    }
+
+    /// Returns `Ok` after a drain, and otherwise why the connection was lost.
+    async fn attend(mut self, config: &Config, drain: &CancellationToken) -> Result<(), Status> {
+        let outcome = self.relay(config.drain_timeout, drain).await;
+        let Self { crew, outbound, mut inbound, .. } = self;
+        crew.stop().await;
+        drop(outbound);
+        if outcome.is_ok() {
+            // The coordinator hangs up once it has read everything, the drain notice included.
+            timeout(FAREWELL, async { while let Ok(Some(_)) = inbound.message().await {} })
+                .await
+                .ok();
+        }
+        outcome
+    }
+
+    async fn relay(
+        &mut self,
+        drain_timeout: Duration,
+        drain: &CancellationToken,
+    ) -> Result<(), Status> {
+        let mut heartbeats = tokio::time::interval(self.heartbeat);
+        heartbeats.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        let mut deadline = std::pin::pin!(async {
+            drain.cancelled().await;
+            sleep(drain_timeout).await;
+        });
+        let mut draining = false;
+        loop {
+            tokio::select! {
+                biased;
+                () = drain.cancelled(), if !draining => {
+                    tracing::info!("draining");
+                    draining = true;
+                    self.say(attend_request::Event::Drain(v1::Drain {}))?;
+                }
+                () = &mut deadline => return Ok(()),
+                _ = heartbeats.tick() => {
+                    let leases = self.crew.leases().await?;
+                    self.say(attend_request::Event::Heartbeat(v1::Heartbeat { leases }))?;
+                }
+                message = self.inbound.message() => {
+                    match message?.ok_or_else(|| Status::unavailable("the coordinator hung up"))?.event {
+                        Some(attend_response::Event::Assignment(assignment)) => self.crew.assign(assignment).await?,
+                        Some(attend_response::Event::Revocation(revocation)) => self.crew.revoke(revocation.lease).await?,
+                        // A newer coordinator may say things that this release does not know.
+                        Some(attend_response::Event::Welcome(_)) | None => {}
+                    }
+                }
+                () = sleep(Duration::from_millis(10)), if draining => {
+                    if self.crew.leases().await?.is_empty() {
+                        return Ok(());
+                    }
+                }
+            }
+        }
+    }
+
+    fn say(&self, event: attend_request::Event) -> Result<(), Status> {
+        self.outbound
+            .try_send(event)
+            .map_err(|_| Status::unavailable("the coordinator has stopped listening"))
+    }
+}
