@@ -35,7 +35,7 @@ impl Lists {
     }
 }
 
-/// A covering problem. No amount exceeds its row's need, and each row's sum fits an `i64`.
+/// A covering problem. No amount exceeds its row's need, and no row's sum much exceeds 2⁶¹.
 #[derive(Clone, Debug)]
 pub struct Cover {
     column_count: usize,
@@ -76,6 +76,10 @@ impl Cover {
 
     pub(super) fn row_count(&self) -> usize {
         self.needs.len()
+    }
+
+    pub(super) fn entry_count(&self) -> usize {
+        self.rows.entries.len()
     }
 
     #[inline]

@@ -11,8 +11,9 @@ use crate::settings::slack;
 use crate::{Instance, NodeId};
 
 const SPAN_ARCS: usize = 1 << 14;
-/// What a row's amounts are scaled to add up to. That is finer than a double, and fits an `i64`.
-const ROW_TOTAL: f64 = (1_u64 << 62) as f64;
+/// What a row's amounts are scaled to add up to. That is finer than a double, and twice it still
+/// fits an `i64`.
+const ROW_TOTAL: f64 = (1_u64 << 61) as f64;
 
 impl Cover {
     /// P5 of `instance`. Column `i` is node `i`.

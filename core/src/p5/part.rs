@@ -2,28 +2,28 @@
 
 use super::cover::{Cover, Entry, flagged, listed, supply};
 use super::greedy;
+use super::kernel::Kernel;
 use super::work::{Interrupted, Work};
 
 /// A covering problem, with its best answer and bound so far.
 #[derive(Debug)]
 pub struct Part {
-    pub(super) cover: Cover,
-    /// The node that each column stands for.
-    pub(super) nodes: Vec<u32>,
-    pub(super) best: Vec<u32>,
-    pub(super) bound: usize,
+    /// Its origins are nodes.
+    kernel: Kernel,
+    best: Vec<u32>,
+    bound: usize,
     cuts: Cover,
 }
 
 impl Part {
-    pub(super) fn new(cover: Cover, nodes: Vec<u32>, best: Vec<u32>) -> Self {
-        let (bound, cuts) = (cover.row_count().min(1), Cover::new(cover.column_count()));
-        Self { cover, nodes, best, bound, cuts }
+    pub(super) fn new(kernel: Kernel, best: Vec<u32>) -> Self {
+        let (bound, cuts) = (kernel.cover.row_count().min(1), Cover::new(kernel.origins.len()));
+        Self { kernel, best, bound, cuts }
     }
 
     /// The problem.
     pub fn cover(&self) -> &Cover {
-        &self.cover
+        &self.kernel.cover
     }
 
     /// Further rows that every cover meets, and that some rejected answer did not.
@@ -38,7 +38,23 @@ impl Part {
 
     /// Whether a smaller cover might exist.
     pub fn is_open(&self) -> bool {
-        self.bound < self.best.len()
+        self.gap() > 0
+    }
+
+    pub(super) fn best_nodes(&self) -> impl Iterator<Item = u32> {
+        self.kernel.lift(&self.best)
+    }
+
+    pub(super) fn bound(&self) -> usize {
+        self.bound
+    }
+
+    pub(super) fn gap(&self) -> usize {
+        self.best.len() - self.bound
+    }
+
+    pub(super) fn raise_bound(&mut self, bound: usize) {
+        self.bound = self.bound.max(bound);
     }
 
     /// Keeps only what is strictly better, so the answer is the first of its size to be found.
@@ -48,23 +64,29 @@ impl Part {
         }
     }
 
+    pub(super) fn complete_and_keep(
+        &mut self,
+        start: &[u32],
+        work: &mut Work,
+    ) -> Result<(), Interrupted> {
+        greedy::complete(self.cover(), start, work).map(|columns| self.keep(columns))
+    }
+
     /// Takes an answer that may miss rows by a solver's tolerance. It is mended, and cut off.
     pub(super) fn check_and_keep(
         &mut self,
         columns: &[u32],
         work: &mut Work,
     ) -> Result<(), Interrupted> {
-        let chosen = flagged(columns, self.cover.column_count());
-        for (need, entries) in self.cover.rows() {
+        let chosen = flagged(columns, self.cover().column_count());
+        for (need, entries) in self.kernel.cover.rows() {
             work.spend(entries.len())?;
             let supplied = supply(entries, &chosen);
             if supplied < need {
                 cut_off(entries, &chosen, need - supplied, &mut self.cuts);
             }
         }
-        let mended = greedy::complete(&self.cover, &listed(&chosen), work)?;
-        self.keep(mended);
-        Ok(())
+        self.complete_and_keep(&listed(&chosen), work)
     }
 }
 

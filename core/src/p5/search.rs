@@ -1,22 +1,45 @@
 //! The course of a P5 solve, from the first answer to what is left for a MILP solver.
+//!
+//! No step looks at a clock, and only a strictly better answer replaces another. So the first
+//! answer of the optimal size is always the same one.
 
+use super::branch::{self, Unfinished};
 use super::eliminate::eliminate_weights;
+use super::kernel::Kernel;
+use super::lagrange::Relaxation;
 use super::part::Part;
+use super::reduce::{Reduced, reduce};
+use super::walk::Walk;
 use super::work::{Interrupted, Work};
 use super::{Selection, greedy};
 use crate::{Instance, NodeId};
 
+/// The bound gets 1, 2, 4, … rounds at a time, in at most this many stages.
+const BOUND_STAGES: u32 = 8;
+/// Branching gets about the time that a MILP solver needs for an easy problem.
+const BRANCH_EFFORT: u64 = 20_000_000;
+/// Some seconds.
+const LONG_WALK: u64 = 2_000_000_000;
+/// Past this size a MILP solver takes a great deal of memory, and seldom gets through its first LP.
+const MILP_MAX_ENTRIES: u64 = 1 << 20;
+
 /// A P5 solve under way. It reports each better answer or bound.
 pub struct Search<'a> {
-    part: Part,
+    /// The nodes that the reductions chose. The parts hold the rest of the answer.
+    settled: Vec<u32>,
+    parts: Vec<Part>,
+    current: usize,
     selection: Selection,
     work: Work<'a>,
+    /// A report costs a pass over the answer, so it waits until more than that has been done.
+    next_report: u64,
     on_progress: &'a mut dyn FnMut(&Selection),
 }
 
 impl<'a> Search<'a> {
     /// Finds and reports a first answer, in linear time. There is one part, whose columns are the
-    /// nodes. Every step from here on polls `interrupted`.
+    /// nodes. Every step polls `interrupted`, and after an interruption only
+    /// [`Self::finish`] is left to call.
     pub fn start(
         instance: &Instance,
         interrupted: &'a dyn Fn() -> bool,
@@ -25,47 +48,50 @@ impl<'a> Search<'a> {
         let mut work = Work::new(interrupted);
         let cover = eliminate_weights(instance, &mut work)?;
         let first = greedy::first_fit(&cover, &mut work)?;
-        let nodes = (0..cover.column_count() as u32).collect();
-        let part = Part::new(cover, nodes, first);
-        let nodes = part.best.iter().copied().map(NodeId).collect();
-        let selection = Selection { nodes, bound: part.bound };
+        let origins = (0..cover.column_count() as u32).collect();
+        let whole = Part::new(Kernel { cover, origins }, first);
+        let nodes = whole.best().iter().copied().map(NodeId).collect();
+        let selection = Selection { nodes, bound: whole.bound() };
         on_progress(&selection);
-        Ok(Self { part, selection, work, on_progress })
+        let (settled, parts) = (Vec::new(), vec![whole]);
+        Ok(Self { settled, parts, current: 0, selection, work, next_report: 0, on_progress })
     }
 
-    /// Tries the greedy answer, and leaves the parts as they are.
+    /// Tries the greedy answer, and leaves the problem whole.
     pub fn try_greedy(&mut self) -> Result<(), Interrupted> {
-        let columns = greedy::complete(&self.part.cover, &[], &mut self.work)?;
-        self.part.keep(columns);
-        self.report();
-        Ok(())
+        self.offer_columns(|part, work| part.complete_and_keep(&[], work))
     }
 
-    /// Does all that can be done without a MILP solver.
+    /// Does all that can be done without a MILP solver. On a problem that is beyond one, this
+    /// goes on improving the answer until it is interrupted.
     pub fn narrow(&mut self) -> Result<(), Interrupted> {
-        self.try_greedy()
+        self.reduce()?;
+        let parts = 0..self.parts.len();
+        let outcome = (parts.clone().try_for_each(|part| self.close_in(part)))
+            .and_then(|()| parts.into_iter().try_for_each(|part| self.walk_on(part)));
+        self.report();
+        outcome
     }
 
     /// Moves on to the part that a MILP solver should take next; `None` once all is proved.
     pub fn next_open_part(&mut self) -> Option<&Part> {
-        Some(&self.part).filter(|part| part.is_open())
+        self.current += self.parts[self.current..].iter().position(Part::is_open)?;
+        Some(self.current_part()).filter(|_| !self.selection.is_optimal())
     }
 
     /// The part that [`Self::next_open_part`] last gave, and that offers go to.
     pub fn current_part(&self) -> &Part {
-        &self.part
+        &self.parts[self.current]
     }
 
     /// Takes a solver's answer to the current part. If it falls short, the part gains a cut.
     pub fn offer_answer(&mut self, columns: &[u32]) -> Result<(), Interrupted> {
-        self.part.check_and_keep(columns, &mut self.work)?;
-        self.report();
-        Ok(())
+        self.offer_columns(|part, work| part.check_and_keep(columns, work))
     }
 
     /// Takes a solver's bound on the current part, which is at most the size of its best cover.
     pub fn offer_bound(&mut self, bound: usize) {
-        self.part.bound = self.part.bound.max(bound);
+        self.parts[self.current].raise_bound(bound);
         self.report();
     }
 
@@ -74,12 +100,145 @@ impl<'a> Search<'a> {
         self.selection
     }
 
+    fn offer_columns(
+        &mut self,
+        offer: impl FnOnce(&mut Part, &mut Work) -> Result<(), Interrupted>,
+    ) -> Result<(), Interrupted> {
+        offer(&mut self.parts[self.current], &mut self.work)?;
+        self.report();
+        Ok(())
+    }
+
+    /// Replaces the whole problem by the pieces that its reductions leave.
+    fn reduce(&mut self) -> Result<(), Interrupted> {
+        let reduced = reduce(self.parts.remove(0).cover(), &[], &mut self.work)?;
+        let Reduced { chosen, kernel } = reduced.expect("the first answer is a cover");
+        self.settled = chosen;
+        for piece in kernel.split(&mut self.work)? {
+            let greedy = greedy::complete(&piece.cover, &[], &mut self.work)?;
+            self.parts.push(Part::new(piece, greedy));
+        }
+        self.report();
+        Ok(())
+    }
+
+    /// Gives equal work to a part's bound and to its answer until the bound stalls, and then
+    /// tries to close what is left by branching.
+    fn close_in(&mut self, index: usize) -> Result<(), Interrupted> {
+        let part = &self.parts[index];
+        let mut relaxation = Relaxation::new(part.cover(), &mut self.work)?;
+        let mut walk = None;
+        for stage in 0..BOUND_STAGES {
+            let (work_before, bound_before) = (self.work.done(), relaxation.fractional_bound());
+            for _ in 0..1 << stage {
+                let part = &mut self.parts[index];
+                if !part.is_open() {
+                    return Ok(());
+                }
+                relaxation.tighten(part.cover(), &mut self.work)?;
+                part.raise_bound(relaxation.bound());
+                self.report_if_due();
+            }
+            self.parts[index].complete_and_keep(&relaxation.favourites(), &mut self.work)?;
+            self.walk(index, &mut walk, self.work.done() - work_before)?;
+            if stage >= 2 && relaxation.fractional_bound() < bound_before * 1.0002 + 0.1 {
+                break;
+            }
+        }
+
+        let part = &mut self.parts[index];
+        let (cover, size) = (part.cover(), part.best().len());
+        // The tree doubles with each column of the gap, at the very least.
+        let least_effort = 200.0 * cover.entry_count() as f64 * (part.gap() as f64).exp2();
+        if part.is_open() && least_effort < BRANCH_EFFORT as f64 {
+            match branch::smallest_cover(cover, &relaxation, size, BRANCH_EFFORT, &mut self.work) {
+                Ok(smaller) => {
+                    smaller.into_iter().for_each(|columns| part.keep(columns));
+                    part.raise_bound(part.best().len());
+                }
+                Err(Unfinished::TooMuchWork) => {}
+                Err(Unfinished::Interrupted) => return Err(Interrupted),
+            }
+        }
+        Ok(())
+    }
+
+    /// Walks until the answer has stood for long. The less hope there is of a proof, the longer.
+    fn walk_on(&mut self, index: usize) -> Result<(), Interrupted> {
+        let started_at = self.work.done();
+        let (mut walk, mut improved_at) = (None, started_at);
+        loop {
+            let part = &self.parts[index];
+            let (entries, size) = (part.cover().entry_count(), part.best().len());
+            let idle = self.work.done() - improved_at;
+            if !part.is_open() || idle > patience(part, improved_at - started_at) {
+                return Ok(());
+            }
+            self.walk(index, &mut walk, 8 * entries as u64)?;
+            if self.parts[index].best().len() < size {
+                improved_at = self.work.done();
+            }
+        }
+    }
+
+    /// Continues `walk`, or starts it anew if the part has a better cover than it has seen.
+    fn walk(
+        &mut self,
+        index: usize,
+        walk: &mut Option<Walk>,
+        effort: u64,
+    ) -> Result<(), Interrupted> {
+        let part = &mut self.parts[index];
+        if part.is_open() {
+            let walk = match walk.take().filter(|walk| walk.best_size() <= part.best().len()) {
+                Some(old) => walk.insert(old),
+                None => walk.insert(Walk::new(part.cover(), part.best(), &mut self.work)?),
+            };
+            let outcome = walk.go(part.cover(), part.bound(), effort, &mut self.work);
+            part.keep(walk.best());
+            outcome?;
+        }
+        self.report_if_due();
+        Ok(())
+    }
+
+    fn report_if_due(&mut self) {
+        if self.work.done() >= self.next_report {
+            self.report();
+        }
+    }
+
     fn report(&mut self) {
-        let Part { best, nodes, bound, .. } = &self.part;
-        if best.len() < self.selection.nodes.len() || *bound > self.selection.bound {
-            let nodes = best.iter().map(|&column| NodeId(nodes[column as usize])).collect();
-            self.selection = Selection { nodes, bound: *bound };
+        let total = |count: fn(&Part) -> usize| {
+            self.settled.len() + self.parts.iter().map(count).sum::<usize>()
+        };
+        let (size, bound) = (total(|part| part.best().len()), total(Part::bound));
+        self.next_report = self.work.done() + 32 * size as u64;
+        let is_smaller = size < self.selection.nodes.len();
+        if is_smaller {
+            let nodes = self.parts.iter().flat_map(Part::best_nodes);
+            self.selection.nodes = nodes.chain(self.settled.iter().copied()).map(NodeId).collect();
+            // This merges runs, and most of the nodes come in a few long ones.
+            self.selection.nodes.sort();
+        }
+        if is_smaller || bound > self.selection.bound {
+            self.selection.bound = self.selection.bound.max(bound);
             (self.on_progress)(&self.selection);
         }
     }
+}
+
+/// How much work without a better answer ends the walk, and hands the part to a MILP solver.
+/// `fruitful` is the work that led up to the last one.
+fn patience(part: &Part, fruitful: u64) -> u64 {
+    let (entries, gap) = (part.cover().entry_count() as u64, part.gap() as u64);
+    if entries > MILP_MAX_ENTRIES {
+        return u64::MAX;
+    }
+    let brief = 500 * gap.min(8) * entries;
+    // A solver may well close a gap of a few columns, or of a few in a hundred.
+    if gap <= 20 || 20 * gap <= part.best().len() as u64 {
+        return brief;
+    }
+    brief + LONG_WALK.min((100 * gap * gap).saturating_mul(entries)) + 2 * fruitful
 }

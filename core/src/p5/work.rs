@@ -21,6 +21,10 @@ impl<'a> Work<'a> {
         Self { done: 0, next_poll: POLL_EVERY, interrupted }
     }
 
+    pub(super) fn done(&self) -> u64 {
+        self.done
+    }
+
     #[inline]
     pub(super) fn spend(&mut self, entries: usize) -> Result<(), Interrupted> {
         self.done += entries as u64 + 1;

@@ -1,0 +1,63 @@
+//! What is left of a problem after its reductions, and how that falls into pieces.
+
+use super::cover::{Cover, Entry};
+use super::work::{Interrupted, Work};
+
+/// A problem on some of the columns of a larger one.
+#[derive(Debug)]
+pub(super) struct Kernel {
+    pub(super) cover: Cover,
+    /// Each column's place in the larger problem, rising.
+    pub(super) origins: Vec<u32>,
+}
+
+impl Kernel {
+    /// The same columns in the larger problem.
+    pub(super) fn lift(&self, columns: &[u32]) -> impl Iterator<Item = u32> {
+        columns.iter().map(|&column| self.origins[column as usize])
+    }
+
+    /// The connected pieces, smallest first. Each can be solved by itself.
+    pub(super) fn split(self, work: &mut Work) -> Result<Vec<Self>, Interrupted> {
+        let mut leaders: Vec<u32> = (0..self.origins.len() as u32).collect();
+        for (_, entries) in self.cover.rows() {
+            work.spend(entries.len())?;
+            for pair in entries.windows(2) {
+                let [one, other] = [pair[0], pair[1]].map(|e| find_leader(&mut leaders, e.index));
+                leaders[one.max(other) as usize] = one.min(other);
+            }
+        }
+        // A leader is the first column of its piece, so it has its place before the others ask.
+        let mut origins: Vec<Vec<u32>> = Vec::new();
+        let mut places: Vec<(u32, u32)> = Vec::with_capacity(leaders.len());
+        for (column, &origin) in (0..).zip(&self.origins) {
+            let piece = match find_leader(&mut leaders, column) {
+                leader if leader < column => places[leader as usize].0 as usize,
+                _ => origins.len(),
+            };
+            origins.resize_with(origins.len().max(piece + 1), Vec::new);
+            places.push((piece as u32, origins[piece].len() as u32));
+            origins[piece].push(origin);
+        }
+        if origins.len() == 1 {
+            return Ok(vec![self]);
+        }
+        let empty = |origins: Vec<u32>| Self { cover: Cover::new(origins.len()), origins };
+        let mut pieces: Vec<_> = origins.into_iter().map(empty).collect();
+        for (need, entries) in self.cover.rows() {
+            work.spend(entries.len())?;
+            let moved = entries.iter().map(|entry| Entry { index: places[entry.at()].1, ..*entry });
+            pieces[places[entries[0].at()].0 as usize].cover.push_row(need, moved);
+        }
+        pieces.sort_by_key(|piece| piece.cover.entry_count());
+        Ok(pieces)
+    }
+}
+
+fn find_leader(leaders: &mut [u32], mut column: u32) -> u32 {
+    while leaders[column as usize] != column {
+        leaders[column as usize] = leaders[leaders[column as usize] as usize];
+        column = leaders[column as usize];
+    }
+    column
+}

@@ -1,0 +1,202 @@
+//! Each step against brute force, on random covering problems.
+
+use fastrand::Rng;
+
+use super::branch::smallest_cover;
+use super::cover::{Cover, Entry, flagged, supply};
+use super::greedy;
+use super::kernel::Kernel;
+use super::lagrange::Relaxation;
+use super::part::Part;
+use super::reduce::{Reduced, reduce};
+use super::rounding::round_row;
+use super::walk::Walk;
+use super::work::Work;
+
+fn work() -> Work<'static> {
+    Work::new(&|| false)
+}
+
+/// Coarse amounts make ties and exact fits common, and fine ones fill the whole range.
+fn problems() -> impl Iterator<Item = (Rng, Cover)> {
+    (0..1500).map(|seed| {
+        let mut rng = Rng::with_seed(seed);
+        let mut cover = Cover::new(rng.usize(3..=11));
+        let (density, largest) = (0.15 + 0.5 * rng.f64(), rng.choice([1, 3, 9, 1 << 57]).unwrap());
+        for _ in 0..rng.usize(1..=14) {
+            let entry = |index| {
+                (rng.f64() < density).then(|| Entry { index, amount: rng.u64(1..=largest) })
+            };
+            let entries: Vec<_> = (0..cover.column_count() as u32).filter_map(entry).collect();
+            let total: u64 = entries.iter().map(|entry| entry.amount).sum();
+            cover.push_row(rng.u64(0..=total).min(rng.u64(0..=total)), entries);
+        }
+        (rng, cover)
+    })
+}
+
+fn covers(cover: &Cover, columns: &[u32]) -> bool {
+    let chosen = flagged(columns, cover.column_count());
+    assert_eq!(chosen.iter().filter(|&&chosen| chosen).count(), columns.len(), "a column twice");
+    cover.rows().all(|(need, entries)| supply(entries, &chosen) >= need)
+}
+
+fn all_sets(cover: &Cover) -> impl Iterator<Item = Vec<u32>> {
+    let count = cover.column_count() as u32;
+    (0..1 << count).map(move |set: u32| (0..count).filter(|bit| set >> bit & 1 == 1).collect())
+}
+
+fn all_covers(cover: &Cover) -> Vec<Vec<u32>> {
+    all_sets(cover).filter(|columns| covers(cover, columns)).collect()
+}
+
+fn optimum(cover: &Cover) -> Vec<u32> {
+    all_covers(cover).into_iter().min_by_key(Vec::len).unwrap()
+}
+
+fn obeys(columns: &[u32], decisions: &[(u32, bool)]) -> bool {
+    decisions.iter().all(|(column, take)| columns.contains(column) == *take)
+}
+
+fn cover_of(columns: usize, rows: &[(u64, &[(u32, u64)])]) -> Cover {
+    let mut cover = Cover::new(columns);
+    for &(need, entries) in rows {
+        cover.push_row(need, entries.iter().map(|&(index, amount)| Entry { index, amount }));
+    }
+    cover
+}
+
+#[test]
+fn reducing_and_splitting_keep_the_optimum_under_any_decisions() {
+    let (mut infeasible, mut pieces_seen) = (0, 0);
+    for (mut rng, cover) in problems() {
+        let decisions: Vec<_> = (0..rng.u32(..3)).map(|column| (column, rng.bool())).collect();
+        let obedient = all_covers(&cover).into_iter().filter(|set| obeys(set, &decisions));
+        let found = reduce(&cover, &decisions, &mut work()).unwrap().map(|reduced| {
+            let Reduced { mut chosen, kernel } = reduced;
+            for piece in kernel.split(&mut work()).unwrap() {
+                chosen.extend(piece.lift(&optimum(&piece.cover)));
+                pieces_seen += 1;
+            }
+            assert!(covers(&cover, &chosen) && obeys(&chosen, &decisions));
+            chosen.len()
+        });
+        assert_eq!(found, obedient.map(|set| set.len()).min(), "{cover:?} {decisions:?}");
+        infeasible += usize::from(found.is_none());
+    }
+    assert!(infeasible > 50 && pieces_seen > 50, "{infeasible} {pieces_seen}");
+}
+
+#[test]
+fn each_reduction_fires_and_what_is_left_falls_apart() {
+    let triangle = |first: u32| [[0, 1], [1, 2], [0, 2]].map(|ends| ends.map(|k| (first + k, 1)));
+    let ([a, b, c], [d, e, f]) = (triangle(0), triangle(3));
+    let cover = cover_of(
+        10,
+        &[
+            (1, &a),
+            (1, &b),
+            (1, &c),
+            (1, &d),
+            (1, &e),
+            // Column 2 is void here, so it does not tie the triangles together.
+            (5, &[(2, 4), (f[0].0, 5), (f[1].0, 5)]),
+            // The first row implies this one.
+            (1, &[(0, 1), (1, 1), (4, 1)]),
+            // Column 6 is forced.
+            (3, &[(0, 1), (3, 1), (6, 3)]),
+            // Columns 7 and 8 together dominate 9.
+            (6, &[(7, 4), (8, 4), (9, 3)]),
+        ],
+    );
+    let Reduced { chosen, kernel } = reduce(&cover, &[], &mut work()).unwrap().unwrap();
+    assert_eq!(chosen, [6, 7, 8]);
+    let pieces = kernel.split(&mut work()).unwrap();
+    let shapes: Vec<_> = pieces.iter().map(|p| (&p.origins[..], p.cover.row_count())).collect();
+    assert_eq!(shapes, [(&[0, 1, 2][..], 3), (&[3, 4, 5][..], 3)]);
+}
+
+#[test]
+fn the_bound_and_its_decisions_lose_no_cover() {
+    let (mut tight, mut decided) = (0, 0);
+    for (_, cover) in problems() {
+        let (all, optimum) = (all_covers(&cover), optimum(&cover).len());
+        let mut relaxation = Relaxation::new(&cover, &mut work()).unwrap();
+        for _ in 0..6 {
+            relaxation.tighten(&cover, &mut work()).unwrap();
+            assert!(relaxation.bound() <= optimum, "{cover:?}");
+            let decisions = relaxation.decisions(optimum + 1);
+            assert!(all.iter().all(|set| set.len() > optimum || obeys(set, &decisions)));
+            decided += decisions.len();
+        }
+        tight += usize::from(relaxation.bound() == optimum);
+    }
+    assert!(tight > 1400 && decided > 1000, "{tight} {decided}");
+}
+
+#[test]
+fn a_rounded_row_admits_every_set_that_the_row_does_but_not_the_fractional_answer() {
+    let mut cuts = 0;
+    for (mut rng, cover) in problems().take(400) {
+        let sets: Vec<_> =
+            all_sets(&cover).map(|set| flagged(&set, cover.column_count())).collect();
+        for (need, entries) in cover.rows() {
+            let value = |_| (2.0 * rng.f64() - 0.7).clamp(0.0, 1.0);
+            let values: Vec<_> = (0..cover.column_count()).map(value).collect();
+            let mut cut = entries.to_vec();
+            let Some(cut_need) = round_row(need, &mut cut, &values) else { continue };
+            assert!(
+                sets.iter().all(|set| supply(entries, set) < need || supply(&cut, set) >= cut_need)
+            );
+            let met: f64 = cut.iter().map(|entry| entry.amount as f64 * values[entry.at()]).sum();
+            assert!(met < cut_need as f64);
+            cuts += 1;
+        }
+    }
+    assert!(cuts > 300, "{cuts}");
+}
+
+#[test]
+fn branching_finds_the_optimum_and_nothing_below_it() {
+    for (_, cover) in problems() {
+        // Without prices there is no bound at the root, so it has to branch.
+        let relaxation = Relaxation::new(&cover, &mut work()).unwrap();
+        let below = |limit| smallest_cover(&cover, &relaxation, limit, 1 << 40, &mut work());
+        let optimum = optimum(&cover).len();
+        assert!(matches!(below(optimum), Ok(None)));
+        let Ok(Some(found)) = below(cover.column_count() + 1) else { panic!("{cover:?}") };
+        assert!(covers(&cover, &found) && found.len() == optimum);
+    }
+}
+
+#[test]
+fn the_quick_answers_are_covers_and_the_walk_reaches_the_optimum() {
+    for (_, cover) in problems().filter(|(_, cover)| cover.row_count() > 0) {
+        let first = greedy::first_fit(&cover, &mut work()).unwrap();
+        let greedy = greedy::complete(&cover, &[], &mut work()).unwrap();
+        assert!(covers(&cover, &first) && covers(&cover, &greedy));
+        assert!(
+            (0..greedy.len()).all(|k| !covers(&cover, &[&greedy[..k], &greedy[k + 1..]].concat()))
+        );
+
+        let everything: Vec<_> = (0..cover.column_count() as u32).collect();
+        let mut walk = Walk::new(&cover, &everything, &mut work()).unwrap();
+        walk.go(&cover, 1, 100_000, &mut work()).unwrap();
+        assert!(covers(&cover, &walk.best()));
+        assert_eq!([walk.best().len(), walk.best_size()], [optimum(&cover).len(); 2], "{cover:?}");
+    }
+}
+
+#[test]
+fn an_answer_that_falls_short_is_mended_and_cut_off_and_no_cover_with_it() {
+    for (mut rng, cover) in problems().take(500) {
+        let everything: Vec<_> = (0..cover.column_count() as u32).collect();
+        let offered: Vec<_> = everything.iter().copied().filter(|_| rng.bool()).collect();
+        let kernel = Kernel { cover: cover.clone(), origins: everything.clone() };
+        let mut part = Part::new(kernel, everything);
+        part.check_and_keep(&offered, &mut work()).unwrap();
+        assert!(covers(&cover, part.best()));
+        assert_eq!(covers(part.cuts(), &offered), covers(&cover, &offered));
+        assert!(all_covers(&cover).iter().all(|set| covers(part.cuts(), set)));
+    }
+}
