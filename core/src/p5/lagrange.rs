@@ -13,6 +13,7 @@ const SAFETY: f64 = 1e-7;
 /// Passes over the rows between one renewal of the cuts and the next.
 const SWEEPS: usize = 16;
 /// Short steps move the prices quickly, and long ones make the bound that they give sharp.
+const FIRST_STEP: f64 = 1.0;
 const LONGEST_STEP: f64 = 10.0;
 /// Rounding starts from the columns of at least this value.
 const FAVOURITE: f64 = 0.3;
@@ -53,7 +54,7 @@ impl Relaxation {
             terms: Vec::with_capacity(cover.entry_count()),
             values: vec![0.0; cover.column_count()],
             reduced_costs: vec![1.0; cover.column_count()],
-            step: 1.0,
+            step: FIRST_STEP,
             bound: 0.0,
         };
         for (need, entries) in cover.rows() {
@@ -88,7 +89,8 @@ impl Relaxation {
 
     /// One round: new cuts, better prices, and the bound that they give.
     pub(super) fn tighten(&mut self, cover: &Cover, work: &mut Work) -> Result<(), Interrupted> {
-        if self.bound != 0.0 {
+        // Before the first round there is no fractional answer to cut off.
+        if self.step > FIRST_STEP {
             self.renew_cuts(cover, work)?;
         }
         self.climb(work)?;
@@ -190,6 +192,25 @@ impl Relaxation {
         columns.sort_unstable();
         columns.into_iter().map(|(_, column)| column).collect()
     }
+}
+
+/// A first bound, in two passes. A column's load is the sum of its shares, and with each row priced
+/// at one over its heaviest load, no reduced cost is negative. One long row may need more still.
+pub(super) fn quick_bound(cover: &Cover, work: &mut Work) -> Result<usize, Interrupted> {
+    let mut loads = vec![0.0; cover.column_count()];
+    let mut for_one_row = 0;
+    for (need, entries) in cover.rows() {
+        work.spend(entries.len())?;
+        let largest = entries.iter().map(|entry| entry.amount).fold(1, u64::max);
+        for_one_row = for_one_row.max(need.div_ceil(largest) as usize);
+        entries.iter().for_each(|entry| loads[entry.at()] += entry.amount as f64 / need as f64);
+    }
+    let mut prices = 0.0;
+    for (_, entries) in cover.rows() {
+        work.spend(entries.len())?;
+        prices += entries.iter().map(|entry| loads[entry.at()]).fold(0.0, f64::max).recip();
+    }
+    Ok(for_one_row.max(whole_bound(prices)))
 }
 
 fn whole_bound(bound: f64) -> usize {

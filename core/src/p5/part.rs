@@ -41,6 +41,11 @@ impl Part {
         self.gap() > 0
     }
 
+    /// Whether a solver has claimed a bound that a known cover beats.
+    pub fn refutes_its_bound(&self) -> bool {
+        self.bound > self.best.len()
+    }
+
     pub(super) fn best_nodes(&self) -> impl Iterator<Item = u32> {
         self.kernel.lift(&self.best)
     }
@@ -50,7 +55,7 @@ impl Part {
     }
 
     pub(super) fn gap(&self) -> usize {
-        self.best.len() - self.bound
+        self.best.len().saturating_sub(self.bound)
     }
 
     pub(super) fn raise_bound(&mut self, bound: usize) {

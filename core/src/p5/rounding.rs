@@ -60,7 +60,7 @@ pub(super) fn round_row(need: u64, entries: &mut [Entry], values: &[f64]) -> Opt
     let fractional = &partial[whole..partial.len().min(whole + CANDIDATES)];
     for granted in (whole..=whole + fractional.len()).chain((whole > 0).then_some(0)) {
         let units = fractional.iter().chain(partial.first()).map(|entry| entry.amount);
-        for unit in units.chain([need]) {
+        for unit in units.chain([need]).flat_map(|unit| [1, 2, 4].map(|k| unit.div_ceil(k))) {
             let Some(rounding) = Rounding::new(need, partial, granted, unit) else { break };
             let term = |(place, e): (_, &Entry)| rounding.amount(place, e.amount) as f64 * value(e);
             let met = valued.iter().enumerate().map(term).sum::<f64>() / rounding.need as f64;

@@ -6,7 +6,7 @@
 use super::branch::{self, Unfinished};
 use super::eliminate::eliminate_weights;
 use super::kernel::Kernel;
-use super::lagrange::Relaxation;
+use super::lagrange::{Relaxation, quick_bound};
 use super::part::Part;
 use super::reduce::{Reduced, reduce};
 use super::walk::Walk;
@@ -89,7 +89,7 @@ impl<'a> Search<'a> {
         self.offer_columns(|part, work| part.check_and_keep(columns, work))
     }
 
-    /// Takes a solver's bound on the current part, which is at most the size of its best cover.
+    /// Takes a solver's bound on the current part.
     pub fn offer_bound(&mut self, bound: usize) {
         self.parts[self.current].raise_bound(bound);
         self.report();
@@ -116,7 +116,9 @@ impl<'a> Search<'a> {
         self.settled = chosen;
         for piece in kernel.split(&mut self.work)? {
             let greedy = greedy::complete(&piece.cover, &[], &mut self.work)?;
-            self.parts.push(Part::new(piece, greedy));
+            let mut part = Part::new(piece, greedy);
+            part.raise_bound(quick_bound(part.cover(), &mut self.work)?);
+            self.parts.push(part);
         }
         self.report();
         Ok(())
@@ -126,6 +128,9 @@ impl<'a> Search<'a> {
     /// tries to close what is left by branching.
     fn close_in(&mut self, index: usize) -> Result<(), Interrupted> {
         let part = &self.parts[index];
+        if !part.is_open() {
+            return Ok(());
+        }
         let mut relaxation = Relaxation::new(part.cover(), &mut self.work)?;
         let mut walk = None;
         for stage in 0..BOUND_STAGES {
@@ -209,6 +214,9 @@ impl<'a> Search<'a> {
     }
 
     fn report(&mut self) {
+        if self.parts.iter().any(Part::refutes_its_bound) {
+            return;
+        }
         let total = |count: fn(&Part) -> usize| {
             self.settled.len() + self.parts.iter().map(count).sum::<usize>()
         };

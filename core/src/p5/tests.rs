@@ -6,7 +6,7 @@ use super::branch::smallest_cover;
 use super::cover::{Cover, Entry, flagged, supply};
 use super::greedy;
 use super::kernel::Kernel;
-use super::lagrange::Relaxation;
+use super::lagrange::{Relaxation, quick_bound};
 use super::part::Part;
 use super::reduce::{Reduced, reduce};
 use super::rounding::round_row;
@@ -122,6 +122,7 @@ fn the_bound_and_its_decisions_lose_no_cover() {
     for (_, cover) in problems() {
         let (all, optimum) = (all_covers(&cover), optimum(&cover).len());
         let mut relaxation = Relaxation::new(&cover, &mut work()).unwrap();
+        assert!((optimum.min(1)..=optimum).contains(&quick_bound(&cover, &mut work()).unwrap()));
         for _ in 0..6 {
             relaxation.tighten(&cover, &mut work()).unwrap();
             assert!(relaxation.bound() <= optimum, "{cover:?}");

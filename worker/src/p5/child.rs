@@ -1,6 +1,6 @@
 //! The HiGHS child: it reads one model, solves it, and reports as it goes.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 use std::thread;
 
@@ -12,7 +12,6 @@ use super::wire::{self, Event};
 /// It reads a model from standard input and writes events to standard output. It ends as soon as
 /// standard input closes, so it cannot outlive its parent, however that dies.
 pub fn child_main() -> ExitCode {
-    ffi::ignore_requests_to_terminate();
     match run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
@@ -26,6 +25,10 @@ pub fn child_main() -> ExitCode {
 }
 
 fn run() -> io::Result<()> {
+    if io::stdin().is_terminal() {
+        return Err(io::Error::other("only Perron itself can give it a model"));
+    }
+    ffi::ignore_requests_to_terminate();
     let mut milp = wire::read_model(&mut io::stdin().lock())?;
     thread::Builder::new().spawn(|| {
         // An error says the same as the end of the input.

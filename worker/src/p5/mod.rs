@@ -144,17 +144,14 @@ fn follow(
                 }
                 search.offer_answer(&columns)?;
             }
-            Event::Bound(bound) => {
-                let bound = (bound - BOUND_MARGIN).ceil() as usize;
-                if bound > part.best().len() {
-                    return unsolved("its bound lies above a known answer");
-                }
-                search.offer_bound(bound);
-            }
+            Event::Bound(bound) => search.offer_bound((bound - BOUND_MARGIN).ceil() as usize),
             Event::Done if part.cuts().shares().len() > cuts_given => break,
             Event::Done => return unsolved("it ended without a proof"),
             Event::Failed(cause) => return unsolved(&cause),
         }
+    }
+    if search.current_part().refutes_its_bound() {
+        return unsolved("its bound lies above a known answer");
     }
     Ok(())
 }

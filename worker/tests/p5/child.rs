@@ -1,4 +1,4 @@
-//! The HiGHS child's life and death. The big-M model is used because it always needs the child.
+//! The HiGHS child's life and death. Most tests use the big-M model, which always needs the child.
 
 use std::os::unix::process::CommandExt;
 use std::path::Path;
@@ -142,4 +142,28 @@ fn an_answer_that_only_the_tolerances_of_highs_admit_is_cut_off() {
     assert_eq!((selection.nodes.len(), selection.bound), (3, 3));
     // One cut removes all fifteen pairs.
     assert_eq!(children(log.path()).len(), 2);
+}
+
+#[test]
+fn only_the_parts_that_stay_open_get_a_child() {
+    for (sizes, open_parts) in [(&[3, 5][..], 0), (&[30, 4, 26], 2)] {
+        let log = NamedTempFile::new().unwrap();
+        let options = options(Model::Covering, AMPLE);
+        let selection = solve(&instances::cliques(sizes), &options, &logged(log.path())).unwrap();
+        let optimum = sizes.iter().map(|&size| size as usize - 1).sum();
+        assert_eq!((selection.nodes.len(), selection.bound), (optimum, optimum));
+        assert_eq!(children(log.path()).len(), open_parts);
+    }
+}
+
+#[test]
+fn a_part_is_solved_again_after_an_answer_that_falls_short() {
+    let log = NamedTempFile::new().unwrap();
+    let lie_once = r#"
+        test -s "$0" && exec "$1"
+        echo $$ > "$0"; printf 'answer 0 1\nbound 2\ndone\n'; exec sleep 3600"#;
+    let highs = Highs::new("sh", ["-c", lie_once, log.path().to_str().unwrap(), HIGHS]);
+    let selection = solve(&instances::cliques(&[26]), &options(Model::Covering, AMPLE), &highs);
+    assert_eq!(selection.map(|selection| selection.bound).unwrap(), 25);
+    assert_eq!(children(log.path()).len(), 1);
 }

@@ -2,16 +2,18 @@
 #![expect(unsafe_code, reason = "the safe wrapper of HiGHS reads no files")]
 
 use std::ffi::CString;
-use std::path::Path;
 
 use highs_sys::*;
+use perron_core::Instance;
 use perron_core::p5::Model;
 use perron_worker::p5;
 
 use crate::{AMPLE, MODELS, highs, instances, options, solve};
 
-fn optimum_of(file: &Path) -> f64 {
-    let file = CString::new(file.to_str().unwrap()).unwrap();
+fn exported_optimum(instance: &Instance, model: Model) -> usize {
+    let mut mps = tempfile::Builder::new().suffix(".mps").tempfile().unwrap();
+    p5::export(instance, model, &mut mps).unwrap();
+    let file = CString::new(mps.path().to_str().unwrap()).unwrap();
     // SAFETY: the instance lives from the first call to the last, and the strings are C strings.
     unsafe {
         let highs = Highs_create();
@@ -21,7 +23,7 @@ fn optimum_of(file: &Path) -> f64 {
         assert_eq!(Highs_getModelStatus(highs), MODEL_STATUS_OPTIMAL);
         let optimum = Highs_getObjectiveValue(highs);
         Highs_destroy(highs);
-        optimum
+        optimum.round() as usize
     }
 }
 
@@ -31,10 +33,17 @@ fn an_exported_model_has_the_same_optimum() {
     for instance in small.chain([instances::star(6.0), instances::noisy(1, 20)]) {
         let optimum = solve(&instance, &options(Model::Covering, AMPLE), &highs()).unwrap().bound;
         for model in MODELS {
-            let mut file = tempfile::Builder::new().suffix(".mps").tempfile().unwrap();
-            p5::export(&instance, model, &mut file).unwrap();
-            assert_eq!(optimum_of(file.path()).round(), optimum as f64, "{model:?}");
+            assert_eq!(exported_optimum(&instance, model), optimum, "{model:?}");
         }
+    }
+}
+
+#[test]
+fn highs_confirms_what_the_search_proves_on_problems_too_large_for_brute_force() {
+    for seed in 0..12 {
+        let instance = instances::noisy(seed, 50);
+        let selection = solve(&instance, &options(Model::Covering, AMPLE), &highs()).unwrap();
+        assert_eq!(exported_optimum(&instance, Model::Covering), selection.bound, "seed {seed}");
     }
 }
 

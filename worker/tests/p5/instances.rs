@@ -76,3 +76,20 @@ pub(crate) fn pair(ratio: f64) -> Instance {
     let network = network(2, &[(0, 1), (1, 0)], ArcColumns::default());
     Instance::new(network, vec![1.0, ratio], settings).unwrap()
 }
+
+/// Groups of nodes, with a further node for each pair in a group that needs one of the two to rise.
+/// So all but one of each group are needed, while halves of all would do: only HiGHS proves that.
+pub(crate) fn cliques(sizes: &[u32]) -> Instance {
+    let (mut arcs, mut target) = (Vec::new(), Vec::new());
+    for &size in sizes {
+        let group = target.len() as u32..target.len() as u32 + size;
+        target.extend(group.clone().map(|_| 1.0));
+        for (one, other) in group.clone().flat_map(|one| (group.start..one).map(move |k| (one, k)))
+        {
+            arcs.extend([one, other].map(|tail| (tail, target.len() as u32)));
+            target.push(4.0);
+        }
+    }
+    let network = network(target.len() as u32, &arcs, ArcColumns::default());
+    Instance::new(network, target, Settings::new(Measure::Katz { alpha: 1.0 })).unwrap()
+}

@@ -21,14 +21,15 @@ fn a_hopeless_instance_gives_a_real_answer_at_any_limit() {
 
 #[test]
 fn a_limit_cuts_the_same_course_short() {
-    let instance = instances::noisy(2, 70);
-    let with_limit = |limit| solve(&instance, &options(MODELS[0], limit), &highs()).unwrap();
-    let proved = with_limit(Duration::MAX);
-    assert!(proved.is_optimal());
-    for millis in [0, 1, 2, 5, 20, 100, 600_000] {
-        let selection = with_limit(Duration::from_millis(millis));
-        assert!(selection.bound <= proved.bound);
-        assert!(selection.nodes.len() > proved.bound || selection.nodes == proved.nodes);
+    for instance in [instances::noisy(1, 100), instances::cliques(&[26])] {
+        let with_limit = |limit| solve(&instance, &options(MODELS[0], limit), &highs()).unwrap();
+        let proved = with_limit(Duration::MAX);
+        assert!(proved.is_optimal());
+        for millis in [0, 1, 2, 5, 20, 100, 600_000] {
+            let selection = with_limit(Duration::from_millis(millis));
+            assert!(selection.bound <= proved.bound);
+            assert!(selection.nodes.len() > proved.bound || selection.nodes == proved.nodes);
+        }
     }
 }
 
