@@ -1,0 +1,116 @@
+//! The flags that shape how a graph is read.
+
+use perron_client::files::{DecimalMark, Delimiter, Encoding, Format, ReadOptions};
+
+const ARCS: &str = "Arc values";
+const GRAPH: &str = "Graph";
+const LAYOUT: &str = "File layout (told from the file unless given)";
+
+#[derive(Clone, Debug, clap::Args)]
+pub(crate) struct GraphFlags {
+    /// Keep only the largest strongly connected component
+    #[arg(long, help_heading = GRAPH)]
+    giant: bool,
+
+    /// Keep arcs from a node to itself
+    #[arg(long, help_heading = GRAPH)]
+    keep_loops: bool,
+
+    /// Name nodes by this attribute, such as label, and not by the file's ids
+    #[arg(long, value_name = "ATTR", help_heading = GRAPH)]
+    node_key: Option<String>,
+
+    /// Take each entry as one arc, whatever the file says
+    #[arg(long, conflicts_with = "undirected", help_heading = GRAPH)]
+    directed: bool,
+
+    /// Take each entry as two independent arcs, one each way
+    #[arg(long, help_heading = GRAPH)]
+    undirected: bool,
+
+    /// Column or attribute of starting weights; an unnamed third column is "weight" [default: all 1]
+    #[arg(long, value_name = "COL", help_heading = ARCS)]
+    weights: Option<String>,
+
+    /// Column or attribute of what a unit of weight costs in P4 [default: all 1]
+    #[arg(long, value_name = "COL", help_heading = ARCS)]
+    costs: Option<String>,
+
+    /// Column or attribute that is true for arcs that must keep their weight
+    #[arg(long, value_name = "COL", help_heading = ARCS)]
+    locked: Option<String>,
+
+    /// Floor for every arc, or a column of floors [default: epsilon times the starting weight]
+    #[arg(long, value_name = "X", allow_negative_numbers = true, help_heading = ARCS)]
+    lower: Option<String>,
+
+    /// Cap for every arc, or a column of caps [default: none]
+    #[arg(long, value_name = "X", allow_negative_numbers = true, help_heading = ARCS)]
+    upper: Option<String>,
+
+    /// One of edges, matrix, mtx, graphml, gexf, gml, pajek and json
+    #[arg(long, value_name = "F", help_heading = LAYOUT)]
+    format: Option<Format>,
+
+    /// What separates cells: comma, semicolon, tab, space or another sign
+    #[arg(long, value_name = "D", help_heading = LAYOUT)]
+    delimiter: Option<Delimiter>,
+
+    /// The first row names the columns
+    #[arg(long, conflicts_with = "no_header", help_heading = LAYOUT)]
+    header: bool,
+
+    /// The first row is data
+    #[arg(long, help_heading = LAYOUT)]
+    no_header: bool,
+
+    /// Column where arcs start, by name or by position from 1
+    #[arg(long, value_name = "COL", help_heading = LAYOUT)]
+    source_column: Option<String>,
+
+    /// Column where arcs end, by name or by position from 1
+    #[arg(long, value_name = "COL", help_heading = LAYOUT)]
+    target_column: Option<String>,
+
+    /// Decimal mark in graph and target: point or comma
+    #[arg(long, value_name = "MARK", help_heading = LAYOUT)]
+    decimal: Option<DecimalMark>,
+
+    /// Encoding of a graph or target that is not UTF-8, such as windows-1250 or shift_jis
+    #[arg(long, value_name = "NAME", help_heading = LAYOUT)]
+    encoding: Option<Encoding>,
+}
+
+impl GraphFlags {
+    pub(crate) fn read_options(&self) -> ReadOptions {
+        let choice = |yes: bool, no: bool| (yes || no).then_some(yes);
+        let mut options = ReadOptions::default();
+        options.giant = self.giant;
+        options.keep_loops = self.keep_loops;
+        options.node_key = self.node_key.clone();
+        options.directed = choice(self.directed, self.undirected);
+        options.weights = self.weights.clone();
+        options.costs = self.costs.clone();
+        options.locked = self.locked.clone();
+        options.lower = self.lower.clone().filter(|_| self.lower().is_none());
+        options.upper = self.upper.clone().filter(|_| self.upper().is_none());
+        options.format = self.format;
+        options.delimiter = self.delimiter;
+        options.header = choice(self.header, self.no_header);
+        options.source_column = self.source_column.clone();
+        options.target_column = self.target_column.clone();
+        options.decimal = self.decimal;
+        options.encoding = self.encoding;
+        options
+    }
+
+    /// The floor for every arc, if `--lower` is a number and not a column.
+    pub(crate) fn lower(&self) -> Option<f64> {
+        self.lower.as_deref()?.parse().ok()
+    }
+
+    /// The cap for every arc, if `--upper` is a number and not a column.
+    pub(crate) fn upper(&self) -> Option<f64> {
+        self.upper.as_deref()?.parse().ok()
+    }
+}
