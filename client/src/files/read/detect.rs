@@ -38,6 +38,11 @@ fn by_content(head: &str) -> Option<Format> {
         return Some(Format::MatrixMarket);
     }
 
+    // Below this header, a line that looks like another format's is a label.
+    if starts_with(head, "source,") || starts_with(head, "source\t") {
+        return None;
+    }
+
     let is_content = |line: &&str| !line.is_empty() && !line.starts_with(['#', '%']);
     let lines: Vec<&str> = head.lines().map(str::trim).filter(is_content).take(20).collect();
     let opens_vertices = |line: &&str| {

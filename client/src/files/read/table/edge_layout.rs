@@ -132,6 +132,9 @@ impl EdgeLayout {
                 && row.dict.is_none()
                 && !row.cells.iter().any(|cell| is_number(cell))
         };
+        let mut skipped =
+            if header.is_none() { sample.rows_in_comments() } else { Skipped::default() };
+        skipped.append(sample.titles(titles));
         Ok(Self {
             start: sample.start_of(first),
             dialect,
@@ -144,7 +147,7 @@ impl EdgeLayout {
             directed: declared_direction(sample)?,
             offered: offered.collect(),
             doubtful: body.first().filter(could_be_header).map(|row| row.line),
-            skipped: sample.titles(titles),
+            skipped,
             notice,
             header: header_cells,
         })
@@ -162,10 +165,15 @@ impl<'a> Top<'a> {
         if options.header != Some(false) {
             let named = sample.top().enumerate().filter(|&(index, row)| {
                 // Further down, "source" and "target" may be nodes that other arcs name too.
-                named_ends(row, options).is_some_and(|(source, _)| {
-                    let is_node = |other: &Row<'_>| other.cells.contains(&row.cells[source]);
-                    index == 0
-                        || !rows[..index].iter().any(|r| r.filled().count() > 1 && is_node(r))
+                named_ends(row, options).is_some_and(|(source, target)| {
+                    let names_it = |other: &Row<'_>| {
+                        other.cells != row.cells
+                            && [source, target].iter().any(|&end| {
+                                other.cell(source) == row.cell(end)
+                                    || other.cell(target) == row.cell(end)
+                            })
+                    };
+                    index == 0 || !rows[index..].iter().any(names_it)
                 })
             });
             // A title can have those words too, but hardly the table's number of cells.

@@ -156,6 +156,14 @@ impl<'a> Sample<'a> {
         above.lines().filter_map(|line| line.trim().strip_prefix(['#', '%'])).map(str::trim)
     }
 
+    /// The comments above the first row that could be rows themselves.
+    pub(super) fn rows_in_comments(&self) -> Skipped {
+        let mut rows = Rows::new(self.head, 1, self.dialect);
+        // An error here is the first row's, which is reported when that is read.
+        let _ = rows.next(&mut Row::default());
+        rows.skipped
+    }
+
     /// 1 if the rows below the one at `header` start with a name of their own, as R writes them.
     pub(in crate::files::read) fn row_names(&self, header: usize) -> usize {
         let (length, below) = (self.rows[header].cells.len(), &self.rows[header + 1..]);

@@ -1,0 +1,47 @@
+//! Target files.
+
+use perron_client::files::{FileError, Notice, ReadOptions, read_target};
+
+use crate::{assert_says, file, gzip, options, read};
+
+/// Reads a target for the nodes `7`, `007` and `Zoë`, beside which `--giant` left out `x`.
+fn target(content: impl AsRef<[u8]>) -> Result<(Vec<f64>, Vec<Notice>), FileError> {
+    let network =
+        read("from,to\n7,007\n007,Zoë\nZoë,7\n7,x\n", &options(|o| o.giant = true)).unwrap();
+    let (_folder, path) = file("target", content);
+    read_target(&path, &network, &ReadOptions::default())
+}
+
+#[test]
+fn a_target_reads_alike_however_it_was_saved() {
+    let clean = "node,centrality\nZoë,3\n7,0.5\n007,2\n";
+    for (content, kinds) in [
+        (clean.into(), &[][..]),
+        (gzip(clean.as_bytes()), &[]),
+        (encoding_rs::WINDOWS_1252.encode(clean).0.into(), &["encoding_assumed"]),
+        (format!("{clean}x,0\n").into(), &["target_entries_unused"]),
+        (format!("Targets for 2025\n\n{clean}").into(), &["lines_skipped"]),
+        ("\u{feff}Centrality ; Note ; NODE\r\n3;;Zoë\r\n;;\r\n0,5;a;7\r\n2;; 007\r\n".into(), &[]),
+        ("Zoë 3\n7 .5\n007 2e0".into(), &[]),
+        ("3\tZoë\n0.5\t7\n2\t007\n".into(), &[]),
+        ("city,size\nZoë,3\n7,0.5\n007,2\n".into(), &["lines_skipped"]),
+        (",0\nZoë,3\n7,0.5\n007,2\n".into(), &["lines_skipped"]),
+        ("Id,Label,eigencentrality\nZoë,a,3\n7,b,0.5\n007,c,2\n".into(), &[]),
+    ] {
+        let shown = String::from_utf8_lossy(&content).into_owned();
+        let (values, notices) = target(content).unwrap_or_else(|error| panic!("{error}\n{shown}"));
+        assert_eq!(values, [0.5, 2.0, 3.0], "{shown}");
+        assert_eq!(notices.iter().map(Notice::kind).collect::<Vec<_>>(), kinds, "{shown}");
+    }
+}
+
+#[test]
+fn every_faulty_entry_is_named() {
+    let error = target("node,centrality\n7,0\n07,1\n007,-1\n007,inf\n").unwrap_err();
+    assert_says(&error, &["missing: \"Zoë\"", "\"07\" (line 3)", "repeated: \"007\" (line 5)"]);
+    assert_says(&error, &["\"7\" has \"0\" (line 2)", "has \"-1\"", "has \"inf\""]);
+    assert_says(&target("node,centrality\n7,0,5\n").unwrap_err(), &["line 2", "3 cells"]);
+    assert_says(&target("7;1.234\n").unwrap_err(), &["line 1", "--decimal"]);
+    assert_says(&target("1\n2\n3\n").unwrap_err(), &["two columns"]);
+    assert_says(&target("7,1,2\n").unwrap_err(), &["line 1", "more than two columns"]);
+}
