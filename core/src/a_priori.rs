@@ -92,7 +92,7 @@ impl Instance {
             mark_forced(shard.arcs().a, tails, tolerance, &forced);
             match shard.uniform_arcs() {
                 Some(arcs) => APriori::of(shard.rows_of(arcs).map(|(_, row)| row), tolerance),
-                None => APriori::of(shard.rows().map(|(_, row)| row), tolerance),
+                None => APriori::of(shard.rows_of(shard.arcs()).map(|(_, row)| row), tolerance),
             }
         });
         let all = parts.into_iter().fold(APriori::default(), APriori::join);

@@ -1,9 +1,8 @@
 //! The check that weights solve an instance, and what they achieve.
 
-use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering};
-
-use crate::row::{PerArc, Row};
+use crate::degree_order::Visit;
+use crate::marks::Marks;
+use crate::row::{PerArc, Row, greater};
 use crate::{ArcId, Instance, NodeId, PerProblem, Problem, Shard, Span};
 
 /// Proof that some weights keep their bounds and give the target.
@@ -41,7 +40,7 @@ impl Instance {
     pub fn certify(&self, weights: &[f64]) -> Result<Certificate, Violation> {
         let graph = self.network().graph();
         check_length(weights, graph.arc_count())?;
-        let changed: Vec<_> = graph.nodes().map(|_| AtomicBool::new(false)).collect();
+        let changed = Marks::new(graph.node_count());
         let parts = self.pass(|span, shard| {
             let (tails, weights) = (&graph.tails()[span.arcs()], &weights[span.arcs()]);
             let residual = self.check(span, shard, weights)?;
@@ -61,8 +60,7 @@ impl Instance {
                 _ => whole.objectives[problem] + objectives[problem],
             });
         }
-        whole.objectives[Problem::P5] =
-            changed.iter().filter(|node| node.load(Ordering::Relaxed)).count() as f64;
+        whole.objectives[Problem::P5] = changed.count() as f64;
         Ok(whole)
     }
 
@@ -76,7 +74,9 @@ impl Instance {
         let tolerance = self.settings().tolerance;
         match shard.uniform_arcs() {
             Some(arcs) => worst_residual(span, &arcs, shard.rows_of(arcs), weights, tolerance),
-            None => worst_residual(span, &shard.arcs(), shard.rows(), weights, tolerance),
+            None => {
+                worst_residual(span, &shard.arcs(), shard.rows_of(shard.arcs()), weights, tolerance)
+            }
         }
     }
 }
@@ -91,7 +91,7 @@ fn check_length(weights: &[f64], arcs: usize) -> Result<(), Violation> {
 fn worst_residual<'a, V: PerArc>(
     span: &Span,
     arcs: &Row<'a, V>,
-    rows: impl Iterator<Item = (Range<usize>, Row<'a, V>)>,
+    rows: impl Iterator<Item = (Visit, Row<'a, V>)>,
     weights: &[f64],
     tolerance: f64,
 ) -> Result<f64, Violation> {
@@ -102,15 +102,18 @@ fn worst_residual<'a, V: PerArc>(
             return Err(Violation::Bound { arc, weight, lower, upper });
         }
     }
-    let mut worst: f64 = 0.0;
-    for (node, (arcs, row)) in span.nodes().zip(rows).filter(|(_, (arcs, _))| !arcs.is_empty()) {
-        let residual = (1.0 - row.total(&weights[arcs])).abs();
+    let (mut worst, mut misses) = (0.0, Vec::new());
+    rows.filter(|(_, row)| !row.a.is_empty()).for_each(|(visit, row)| {
+        let residual = (1.0 - row.total(&weights[visit.arcs()])).abs();
         if residual.is_nan() || residual > tolerance {
-            return Err(Violation::Residual { node, residual });
+            misses.push((span.node(visit), residual));
         }
-        worst = worst.max(residual);
+        worst = greater(residual, worst);
+    });
+    match misses.into_iter().min_by_key(|&(node, _)| node) {
+        Some((node, residual)) => Err(Violation::Residual { node, residual }),
+        None => Ok(worst),
     }
-    Ok(worst)
 }
 
 /// Every objective but P5's, for which it marks the tails of changed arcs in `changed_nodes`.
@@ -118,7 +121,7 @@ fn tally<V: PerArc>(
     arcs: &Row<'_, V>,
     tails: &[NodeId],
     weights: &[f64],
-    changed_nodes: &[AtomicBool],
+    changed_nodes: &Marks,
 ) -> PerProblem<f64> {
     let (mut total, mut squared, mut largest, mut cost, mut changed_arcs) =
         (0.0, 0.0, 0.0, 0.0, 0_u32);
@@ -128,13 +131,9 @@ fn tally<V: PerArc>(
         if change > 0.0 {
             total += change;
             squared += change * change;
-            largest = if change > largest { change } else { largest };
+            largest = greater(change, largest);
             changed_arcs += 1;
-            // Reading first keeps the threads from fighting over the same cache lines.
-            let mark = &changed_nodes[tail.index()];
-            if !mark.load(Ordering::Relaxed) {
-                mark.store(true, Ordering::Relaxed);
-            }
+            changed_nodes.set(*tail);
         }
     }
     PerProblem::from_fn(|problem| match problem {

@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use crate::row::{PerArc, Row, sum};
+use crate::degree_order::Visit;
+use crate::row::{PerArc, Row, greater, sum};
 use crate::settings::slack;
-use crate::{ArcId, Instance, MAX_WEIGHT, MIN_WEIGHT, Measure, NodeId};
+use crate::{ArcId, Instance, MAX_WEIGHT, MIN_WEIGHT, Measure, NodeId, Span};
 
 /// How many nodes an [`Infeasibility`] describes one by one.
 const LISTED_NODES: usize = 100;
@@ -57,13 +58,9 @@ impl fmt::Display for Infeasibility {
 }
 
 pub(crate) fn check(instance: &Instance) -> Result<(), Infeasibility> {
-    let nodes = instance.pass(|span, shard| -> Vec<NodeId> {
-        match shard.uniform_arcs() {
-            Some(arcs) => {
-                infeasible(instance, span.nodes().zip(shard.rows_of(arcs).map(|(_, row)| row)))
-            }
-            None => infeasible(instance, span.nodes().zip(shard.rows().map(|(_, row)| row))),
-        }
+    let nodes = instance.pass(|span, shard| match shard.uniform_arcs() {
+        Some(arcs) => infeasible(instance, span, shard.rows_of(arcs)),
+        None => infeasible(instance, span, shard.rows_of(shard.arcs())),
     });
     match nodes.concat().as_slice() {
         [] => Ok(()),
@@ -73,19 +70,20 @@ pub(crate) fn check(instance: &Instance) -> Result<(), Infeasibility> {
 
 fn infeasible<'a, V: PerArc>(
     instance: &Instance,
-    rows: impl Iterator<Item = (NodeId, Row<'a, V>)>,
+    span: &Span,
+    rows: impl Iterator<Item = (Visit, Row<'a, V>)>,
 ) -> Vec<NodeId> {
     let (measure, tolerance) = (instance.settings().measure, instance.settings().tolerance);
     let is_feasible = |target: f64, row: &Row<'_, V>| {
         if row.a.is_empty() {
             return (target - measure.centrality_for(0.0)).abs() <= tolerance * target;
         }
-        let gap = row.gap();
-        let left_open = || gap.signum() * (1.0 - row.total(row.limit(gap)));
-        measure.inflow_for(target) > 0.0
-            && (gap.abs() <= tolerance || left_open() <= slack(tolerance))
+        let (least, most) = (row.total(row.lower), row.total(row.upper));
+        let is_within_reach = greater(least - 1.0, 1.0 - most) <= slack(tolerance);
+        measure.inflow_for(target) > 0.0 && (is_within_reach || row.gap().abs() <= tolerance)
     };
-    rows.filter(|(node, row)| !is_feasible(instance.target()[node.index()], row))
+    rows.map(|(visit, row)| (span.node(visit), row))
+        .filter(|(node, row)| !is_feasible(instance.target()[node.index()], row))
         .map(|(node, _)| node)
         .collect()
 }
@@ -149,7 +147,7 @@ fn explain(instance: &Instance, infeasible: &[NodeId]) -> Infeasibility {
         }
     }
 
-    nodes.sort_by(|a, b| b.miss().total_cmp(&a.miss()));
+    nodes.sort_by(|a, b| b.miss().total_cmp(&a.miss()).then(a.node.cmp(&b.node)));
     nodes.truncate(LISTED_NODES);
     Infeasibility { nodes, ..why }
 }

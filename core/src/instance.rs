@@ -166,14 +166,8 @@ impl Instance {
     /// Gathers all that is needed to solve the nodes of `span`.
     pub fn shard(&self, span: &Span) -> Shard {
         let (graph, columns) = (self.network.graph(), self.network.columns());
-        let mut coefficients = Vec::with_capacity(span.arcs().len());
-        let mut degrees = Vec::with_capacity(span.nodes().len());
-        for head in span.nodes() {
-            let scale = self.settings.measure.inflow_for(self.target[head.index()]).recip();
-            let tails = &graph.tails()[graph.in_arcs(head)];
-            coefficients.extend(tails.iter().map(|tail| self.target[tail.index()] * scale));
-            degrees.push(tails.len() as u32);
-        }
+        let degrees = span.degrees(graph);
+        let coefficients = self.coefficients(span, &degrees);
         let bounded: Range<usize> = if self.has_per_arc_bounds() { span.arcs() } else { 0..1 };
         let (lower, upper) = bounded.map(|arc| self.bounds(ArcId(arc as u32))).unzip();
         let or_one = |column: &Option<Vec<f64>>| {
@@ -184,6 +178,28 @@ impl Instance {
             ShardColumns { degrees, coefficients, start, lower, upper, costs },
             self.settings.tolerance,
         )
+    }
+
+    /// Each arc's `a`: its tail's target over its head's right-hand side.
+    fn coefficients(&self, span: &Span, degrees: &[u32]) -> Vec<f64> {
+        // Each node writes whole blocks, and the next overwrites the excess. One block does for
+        // most nodes, so the processor predicts this loop.
+        const BLOCK: usize = 8;
+        let mut coefficients = vec![0.0; span.arcs().len() + BLOCK];
+        let mut first = 0;
+        for (&target, &degree) in self.target[span.node_indices()].iter().zip(degrees) {
+            let scale = self.settings.measure.inflow_for(target).recip();
+            for block in 0..(degree as usize).div_ceil(BLOCK) {
+                coefficients[first + block * BLOCK..][..BLOCK].fill(scale);
+            }
+            first += degree as usize;
+        }
+        coefficients.truncate(first);
+        let target = self.target.as_slice();
+        for (a, tail) in coefficients.iter_mut().zip(&self.network.graph().tails()[span.arcs()]) {
+            *a *= target[tail.index()];
+        }
+        coefficients
     }
 
     /// Solves every shard on this machine's cores. The weights do not depend on `shard_arcs`.

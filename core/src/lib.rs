@@ -24,6 +24,7 @@ mod a_priori;
 pub mod centrality;
 mod certificate;
 mod components;
+mod degree_order;
 mod feasibility;
 mod graph;
 mod instance;

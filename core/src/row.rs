@@ -80,22 +80,33 @@ impl<V: PerArc> Row<'_, V> {
 /// is summed as accurately as one with a hundred.
 #[inline]
 pub(crate) fn sum(terms: usize, term: impl Fn(usize) -> f64) -> f64 {
+    sum_runs(terms, |run| run.fold(0.0, |total, k| total + term(k)))
+}
+
+/// Like [`sum`], for terms that lie ready. Four running sums let the additions overlap.
+#[inline]
+pub(crate) fn sum_of(terms: &[f64]) -> f64 {
+    sum_runs(terms.len(), |run| {
+        let (fours, rest) = terms[run].as_chunks::<4>();
+        let add = |sums: [f64; 4], four: &[f64; 4]| std::array::from_fn(|k| sums[k] + four[k]);
+        let [a, b, c, d] = fours.iter().fold([0.0; 4], add);
+        rest.iter().fold((a + c) + (b + d), |total, term| total + term)
+    })
+}
+
+#[inline]
+fn sum_runs(terms: usize, sum_run: impl Fn(Range<usize>) -> f64) -> f64 {
     const RUN: usize = 64;
 
-    #[inline]
-    fn in_order(terms: Range<usize>, term: &impl Fn(usize) -> f64) -> f64 {
-        terms.fold(0.0, |total, k| total + term(k))
-    }
-
-    fn pairwise(terms: Range<usize>, term: &impl Fn(usize) -> f64) -> f64 {
+    fn pairwise(terms: Range<usize>, sum_run: &impl Fn(Range<usize>) -> f64) -> f64 {
         if terms.len() <= RUN {
-            return in_order(terms, term);
+            return sum_run(terms);
         }
-        let middle = terms.start + terms.len() / 2;
-        pairwise(terms.start..middle, term) + pairwise(middle..terms.end, term)
+        let middle = terms.start + terms.len().div_ceil(2 * RUN) * RUN;
+        pairwise(terms.start..middle, sum_run) + pairwise(middle..terms.end, sum_run)
     }
 
-    if terms <= RUN { in_order(0..terms, &term) } else { pairwise(0..terms, &term) }
+    if terms <= RUN { sum_run(0..terms) } else { pairwise(0..terms, &sum_run) }
 }
 
 /// `f64::max` in one instruction. It gives `b` if either is NaN.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::degree_order::{Visit, by_degree};
 use crate::row::{PerArc, Row};
 use crate::{Graph, NodeId, Rule};
 
@@ -45,6 +46,16 @@ impl Span {
         self.nodes.start as usize..self.nodes.end as usize
     }
 
+    /// The node that a visit to this span's shard is to.
+    pub(crate) fn node(&self, visit: Visit) -> NodeId {
+        NodeId(self.nodes.start + visit.node)
+    }
+
+    pub(crate) fn degrees(&self, graph: &Graph) -> Vec<u32> {
+        let offsets = &graph.offsets()[self.nodes.start as usize..=self.nodes.end as usize];
+        offsets.windows(2).map(|ends| ends[1] - ends[0]).collect()
+    }
+
     /// Where their in-arcs stand in a per-arc column.
     pub fn arcs(&self) -> Range<usize> {
         self.arcs.start as usize..self.arcs.end as usize
@@ -86,7 +97,8 @@ impl Shard {
         let arcs = columns.degrees.iter().map(|&degree| degree as usize).sum();
         let fits = |column: &&Vec<f64>| column.len() == arcs || column.len() == 1;
         let ShardColumns { coefficients, start, lower, upper, costs, .. } = &columns;
-        match coefficients.len() == arcs && [start, lower, upper, costs].iter().all(fits) {
+        let is_whole = coefficients.len() == arcs && arcs <= Graph::MAX_SIZE;
+        match is_whole && [start, lower, upper, costs].iter().all(fits) {
             true => Ok(Self { columns, tolerance }),
             false => Err(MalformedShard(arcs)),
         }
@@ -114,15 +126,21 @@ impl Shard {
     }
 
     pub(crate) fn solve_into(&self, rule: Rule, weights: &mut [f64]) {
+        let visits = by_degree(&self.columns.degrees);
         match self.uniform_arcs() {
-            Some(arcs) => rule.apply(self.rows_of(arcs), self.tolerance, weights),
-            None => rule.apply(self.rows(), self.tolerance, weights),
+            Some(arcs) => rule.apply(&arcs, &visits, self.tolerance, weights),
+            None => rule.apply(&self.arcs(), &visits, self.tolerance, weights),
         }
     }
 
     /// Each node's row, with the place of its arcs in the shard.
     pub(crate) fn rows(&self) -> impl Iterator<Item = (Range<usize>, Row<'_, &[f64]>)> {
-        self.rows_of(self.arcs())
+        let (all, mut end) = (self.arcs(), 0);
+        self.columns.degrees.iter().map(move |&degree| {
+            let arcs = end..end + degree as usize;
+            end = arcs.end;
+            (arcs.clone(), all.narrow(arcs))
+        })
     }
 
     /// All the arcs as one row.
@@ -131,16 +149,13 @@ impl Shard {
         Row { a: coefficients, start, lower, upper, cost: costs }
     }
 
+    /// Each node's part of `all`, in the order that is quickest to visit.
     pub(crate) fn rows_of<'a, V: PerArc>(
-        &'a self,
+        &self,
         all: Row<'a, V>,
-    ) -> impl Iterator<Item = (Range<usize>, Row<'a, V>)> {
-        let mut end = 0;
-        self.columns.degrees.iter().map(move |&degree| {
-            let arcs = end..end + degree as usize;
-            end = arcs.end;
-            (arcs.clone(), all.narrow(arcs))
-        })
+    ) -> impl Iterator<Item = (Visit, Row<'a, V>)> {
+        let visits = by_degree(&self.columns.degrees).into_iter();
+        visits.map(move |visit| (visit, all.narrow(visit.arcs())))
     }
 
     /// All the arcs as one row, if they differ only in their coefficients.

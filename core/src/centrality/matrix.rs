@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::row::sum;
+use crate::degree_order::{Visit, by_degree};
+use crate::row::sum_of;
 use crate::{Graph, NodeId, Span};
 
 /// The arcs of one piece of a pass. Their terms stay in a core's cache.
@@ -15,12 +16,17 @@ pub(super) const PIECE_NODES: usize = 1 << 14;
 pub(super) struct Matrix<'a> {
     pub(super) graph: &'a Graph,
     pub(super) weights: Option<&'a [f64]>,
-    pieces: Vec<Span>,
+    pieces: Vec<(Span, Vec<Visit>)>,
 }
 
 impl<'a> Matrix<'a> {
     pub(super) fn new(graph: &'a Graph, weights: Option<&'a [f64]>) -> Self {
-        Self { graph, weights, pieces: Span::split(graph, PIECE_ARCS) }
+        let with_visits = |span: Span| {
+            let visits = by_degree(&span.degrees(graph));
+            (span, visits)
+        };
+        let pieces = Span::split(graph, PIECE_ARCS).into_par_iter().map(with_visits).collect();
+        Self { graph, weights, pieces }
     }
 
     #[inline]
@@ -41,18 +47,20 @@ impl<'a> Matrix<'a> {
         mut out: &mut [f64],
         finish: impl Fn(Range<usize>, &[f64], &mut [f64]) -> T + Sync,
     ) -> Vec<T> {
-        let with_out = |span| Some((span, out.split_off_mut(..Span::nodes(span).len())?));
-        let pieces: Vec<_> = self.pieces.iter().map_while(with_out).collect();
-        let multiply = |(terms, inflows): &mut (Vec<f64>, Vec<f64>), (span, out): (&Span, _)| {
+        let mut pieces = Vec::with_capacity(self.pieces.len());
+        for (span, visits) in &self.pieces {
+            pieces.extend(out.split_off_mut(..visits.len()).map(|out| (span, &visits[..], out)));
+        }
+        let multiply = |(terms, inflows): &mut (Vec<f64>, Vec<f64>),
+                        piece: (&Span, &[Visit], _)| {
+            let (span, visits, out) = piece;
             // Fetching all terms first lets their cache misses overlap, whatever the degrees are.
             self.gather(x, span.arcs(), terms);
-            let (nodes, first) = (span.node_indices(), span.arcs().start);
-            inflows.clear();
-            inflows.extend(self.graph.offsets()[nodes.start..=nodes.end].windows(2).map(|ends| {
-                let terms = &terms[ends[0] as usize - first..ends[1] as usize - first];
-                sum(terms.len(), |arc| terms[arc])
-            }));
-            finish(nodes, inflows, out)
+            inflows.resize(visits.len(), 0.0);
+            for visit in visits {
+                inflows[visit.node as usize] = sum_of(&terms[visit.arcs()]);
+            }
+            finish(span.node_indices(), inflows, out)
         };
         pieces.into_par_iter().map_init(Default::default, multiply).collect()
     }

@@ -11,22 +11,26 @@ use crate::row::{PerArc, Row, sum};
 #[derive(Default)]
 pub(super) struct Queue(Vec<Entry>);
 
-#[derive(Clone, Copy)]
-struct Entry {
-    priority: f64,
-    /// How much of the equation lies between the arc's two ends.
-    amount: f64,
-    arc: usize,
-}
+/// An arc's place in line, then the arc, in one integer: such keys compare without a branch.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Entry(u128);
 
 impl Entry {
     #[inline]
-    fn by_priority(&self, other: &Self) -> Ordering {
-        other.priority.total_cmp(&self.priority).then(self.arc.cmp(&other.arc))
+    fn new(priority: f64, arc: usize) -> Self {
+        // Flipped so that, as unsigned integers, the highest priority is the least.
+        let bits = priority.to_bits();
+        let place = if priority.is_sign_negative() { bits } else { !bits ^ (1 << 63) };
+        Self(u128::from(place) << 64 | arc as u128)
+    }
+
+    #[inline]
+    fn arc(self) -> usize {
+        self.0 as usize
     }
 }
 
-/// Moves arcs from their starting weights by falling `priority`, until at most `slack` is open.
+/// Moves `weights` from their start by falling `priority`, until at most `slack` is open.
 #[inline]
 pub(super) fn close_gap<V: PerArc>(
     row: &Row<'_, V>,
@@ -36,26 +40,24 @@ pub(super) fn close_gap<V: PerArc>(
     queue: &mut Queue,
     weights: &mut [f64],
 ) {
-    assign(weights, row.start);
     let limit = row.limit(gap);
     // Far from balance, the gap has lost the digits that the answer needs.
     if gap > -4.0 && move_best_arc(row, row.start, limit, gap, &priority, weights).is_some() {
         return;
     }
+    queue.load(row, priority);
     if gap > 0.0 {
-        queue.load(row, row.start, row.upper, priority);
-        queue.raise(row, row.start, row.upper, gap - slack, Entry::by_priority, weights);
+        queue.raise(row, row.start, row.upper, gap - slack, |a, b| a.cmp(b), weights);
     } else {
         // Lowering the best arcs is raising the worst from their floors back to their start.
         // Seen that way every sum stays below 1, and nothing cancels.
         let spare = 1.0 - row.total(row.lower);
         assign(weights, row.lower);
-        queue.load(row, row.lower, row.start, priority);
-        queue.raise(row, row.lower, row.start, spare + slack, |a, b| b.by_priority(a), weights);
+        queue.raise(row, row.lower, row.start, spare + slack, |a, b| b.cmp(a), weights);
     }
 }
 
-/// Raises arcs from `base` to `top` by falling `priority` until they have added `lacking`.
+/// Raises `weights` from `base` to `top` by falling `priority` until they have added `lacking`.
 /// Returns the arc that stopped on its way, if one did.
 #[inline]
 pub(super) fn raise<V: PerArc>(
@@ -67,13 +69,12 @@ pub(super) fn raise<V: PerArc>(
     queue: &mut Queue,
     weights: &mut [f64],
 ) -> Option<usize> {
-    assign(weights, base);
     if lacking <= 0.0 {
         return None;
     }
     move_best_arc(row, base, top, lacking, &priority, weights).or_else(|| {
-        queue.load(row, base, top, priority);
-        queue.raise(row, base, top, lacking, Entry::by_priority, weights)
+        queue.load(row, priority);
+        queue.raise(row, base, top, lacking, |a, b| a.cmp(b), weights)
     })
 }
 
@@ -103,20 +104,9 @@ fn move_best_arc<V: PerArc>(
 
 impl Queue {
     #[inline]
-    fn load<V: PerArc>(
-        &mut self,
-        row: &Row<'_, V>,
-        base: V,
-        top: V,
-        priority: impl Fn(usize) -> f64,
-    ) {
-        let entry = |arc| Entry {
-            priority: priority(arc),
-            amount: row.a[arc] * (top.at(arc) - base.at(arc)),
-            arc,
-        };
+    fn load<V: PerArc>(&mut self, row: &Row<'_, V>, priority: impl Fn(usize) -> f64) {
         self.0.clear();
-        self.0.extend((0..row.a.len()).map(entry));
+        self.0.extend((0..row.a.len()).map(|arc| Entry::new(priority(arc), arc)));
     }
 
     /// Takes arcs from `base` to `top` in `order` while their amounts fit into `budget`. The first
@@ -130,11 +120,12 @@ impl Queue {
         order: impl Fn(&Entry, &Entry) -> Ordering + Copy,
         weights: &mut [f64],
     ) -> Option<usize> {
-        let fitting = count_fitting(&mut self.0, budget, order);
+        let amount = |arc| row.a[arc] * (top.at(arc) - base.at(arc));
+        let fitting = count_fitting(&mut self.0, budget, amount, order);
         for entry in &self.0[..fitting] {
-            weights[entry.arc] = top.at(entry.arc);
+            weights[entry.arc()] = top.at(entry.arc());
         }
-        let last = self.0.get(fitting)?.arc;
+        let last = self.0.get(fitting)?.arc();
         weights[last] = 0.0;
         let remainder = (1.0 - row.total(&*weights)) / row.a[last];
         weights[last] = remainder.max(base.at(last)).min(top.at(last));
@@ -147,6 +138,7 @@ impl Queue {
 fn count_fitting(
     entries: &mut [Entry],
     mut budget: f64,
+    amount: impl Fn(usize) -> f64,
     order: impl Fn(&Entry, &Entry) -> Ordering + Copy,
 ) -> usize {
     let (mut fitting, mut end) = (0, entries.len());
@@ -154,9 +146,9 @@ fn count_fitting(
         let open = &mut entries[fitting..end];
         let half = open.len() / 2;
         open.select_nth_unstable_by(half, order);
-        let amount = sum(half, |k| open[k].amount);
-        if amount <= budget {
-            budget -= amount;
+        let first_half = sum(half, |k| amount(open[k].arc()));
+        if first_half <= budget {
+            budget -= first_half;
             fitting += half;
         } else {
             // Should rounding let all of this half fit after all, the median comes next.
@@ -164,8 +156,8 @@ fn count_fitting(
         }
     }
     entries[fitting..end].sort_unstable_by(order);
-    while fitting < end && entries[fitting].amount <= budget {
-        budget -= entries[fitting].amount;
+    while fitting < end && amount(entries[fitting].arc()) <= budget {
+        budget -= amount(entries[fitting].arc());
         fitting += 1;
     }
     fitting

@@ -8,9 +8,8 @@ mod p4;
 mod p6;
 mod spread;
 
-use std::ops::Range;
-
 use crate::Problem;
+use crate::degree_order::Visit;
 use crate::row::{PerArc, Row};
 use crate::settings::slack;
 
@@ -44,31 +43,57 @@ impl Problem {
 impl Rule {
     pub(crate) const P1: Self = Self(Kind::P1);
 
-    pub(crate) fn apply<'a, V: PerArc>(
+    /// Solves the equation of each node of `visits`. `arcs` and `weights` cover them all.
+    pub(crate) fn apply<V: PerArc>(
         self,
-        rows: impl Iterator<Item = (Range<usize>, Row<'a, V>)>,
+        arcs: &Row<'_, V>,
+        visits: &[Visit],
         tolerance: f64,
         weights: &mut [f64],
     ) {
-        let mut queue = fill::Queue::default();
-        let slack = slack(tolerance);
-        for (arcs, row) in rows.filter(|(arcs, _)| !arcs.is_empty()) {
-            let weights = &mut weights[arcs];
-            if self.0 == Kind::P4 {
-                p4::solve(&row, slack, &mut queue, weights);
-                continue;
+        let (queue, slack) = (&mut fill::Queue::default(), slack(tolerance));
+        let nodes = Nodes { arcs, visits, tolerance, weights };
+        match self.0 {
+            Kind::P1 => nodes.unbalanced(|row, gap, weights| p1::solve(row, gap, queue, weights)),
+            Kind::P2 => nodes.unbalanced(|row, gap, weights| p2::solve(row, gap, slack, weights)),
+            Kind::P3 => nodes.unbalanced(|row, gap, weights| p3::solve(row, gap, slack, weights)),
+            Kind::P4 => {
+                assign(nodes.weights, arcs.lower);
+                nodes.all(|row, weights| p4::solve(row, slack, queue, weights))
             }
-            let gap = row.gap();
-            match self.0 {
-                Kind::P1 if gap.abs() > tolerance => p1::solve(&row, gap, &mut queue, weights),
-                Kind::P2 if gap.abs() > tolerance => p2::solve(&row, gap, slack, weights),
-                Kind::P3 if gap.abs() > tolerance => p3::solve(&row, gap, slack, weights),
-                Kind::P6 if gap.abs() > tolerance => {
-                    p6::solve(&row, gap, slack, &mut queue, weights)
-                }
-                _ => assign(weights, row.start),
+            Kind::P6 => {
+                nodes.unbalanced(|row, gap, weights| p6::solve(row, gap, slack, queue, weights))
             }
         }
+    }
+}
+
+struct Nodes<'a, V> {
+    arcs: &'a Row<'a, V>,
+    visits: &'a [Visit],
+    tolerance: f64,
+    weights: &'a mut [f64],
+}
+
+impl<V: PerArc> Nodes<'_, V> {
+    /// Solves each node that has in-arcs. Each rule gets a loop of its own, which is faster.
+    #[inline(never)]
+    fn all(self, mut solve: impl FnMut(&Row<'_, V>, &mut [f64])) {
+        for arcs in self.visits.iter().map(|visit| visit.arcs()).filter(|arcs| !arcs.is_empty()) {
+            solve(&self.arcs.narrow(arcs.clone()), &mut self.weights[arcs]);
+        }
+    }
+
+    /// Solves the unbalanced nodes, given their gap and their starting weights to change.
+    fn unbalanced(self, mut solve: impl FnMut(&Row<'_, V>, f64, &mut [f64])) {
+        let tolerance = self.tolerance;
+        assign(self.weights, self.arcs.start);
+        self.all(|row, weights| {
+            let gap = row.gap();
+            if gap.abs() > tolerance {
+                solve(row, gap, weights);
+            }
+        });
     }
 }
 

@@ -6,6 +6,7 @@
 use super::fill::{self, Queue};
 use crate::row::{PerArc, Row};
 
+/// `weights` come in at their floors.
 #[inline]
 pub(super) fn solve<V: PerArc>(
     row: &Row<'_, V>,
