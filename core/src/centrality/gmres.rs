@@ -1,54 +1,17 @@
-//! Newton's step toward a centrality, solved roughly by GMRES.
-//!
-//! The unknowns are the relative changes of the entries. In those terms the matrix holds each
-//! arc's share of its head's inflow, and every node weighs the same, whatever its centrality.
+//! GMRES: a rough solution of a linear system, from products with its matrix alone.
 
 use rayon::prelude::*;
 
-use super::matrix::{Matrix, PIECE_NODES};
+use super::matrix::PIECE_NODES;
 
 /// The most vectors in the Krylov space.
 const DIMENSION: usize = 40;
-/// Newton's linear model is not worth solving more closely than this.
+/// It stops early once the residual has shrunk by this factor.
 const REDUCTION: f64 = 1e-7;
 
-/// Solves `(I − S·Aᵀ·X)·δ = errors`, where `S` and `X` have `scales` and `x` on their diagonals,
-/// and returns positive factors that are `1 + δ` to first order.
-///
-/// An eigenvector `is_scale_free`, which makes that matrix singular. Adding the mean of `δ` to
-/// each row mends this, and stands for the change in ρ.
-pub(super) fn newton_factors(
-    matrix: &Matrix<'_>,
-    x: &[f64],
-    scales: &[f64],
-    errors: Vec<f64>,
-    is_scale_free: bool,
-) -> Vec<f64> {
-    let mut change = vec![0.0; x.len()];
-    let mut steps = solve(errors, |step| {
-        let mut total = 0.0;
-        for ((change, x), step) in change.iter_mut().zip(x).zip(step) {
-            *change = x * step;
-            total += step;
-        }
-        let mean = if is_scale_free { total / x.len() as f64 } else { 0.0 };
-        let mut image = vec![0.0; x.len()];
-        matrix.multiply(&change, &mut image, |nodes, inflows, image| {
-            for ((node, inflow), image) in nodes.zip(inflows).zip(image) {
-                *image = step[node] - scales[node] * inflow + mean;
-            }
-        });
-        image
-    });
-    for step in &mut steps {
-        let growth = if step.is_finite() { 1.0 + step.abs().min(1e12) } else { 1.0 };
-        *step = if *step > 0.0 { growth } else { growth.recip() };
-    }
-    steps
-}
-
-/// One cycle of GMRES from zero, with Givens rotations.
-fn solve(mut next: Vec<f64>, mut apply: impl FnMut(&[f64]) -> Vec<f64>) -> Vec<f64> {
+/// One cycle from zero, with Givens rotations, toward the vector that `apply` maps to `right`.
+pub(super) fn solve(right: Vec<f64>, mut apply: impl FnMut(&[f64]) -> Vec<f64>) -> Vec<f64> {
+    let mut next = right;
     let mut solution = vec![0.0; next.len()];
     let mut norm = dot(&next, &next).sqrt();
     let (goal, mut left) = ((norm * REDUCTION).max(f64::EPSILON), norm);

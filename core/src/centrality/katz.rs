@@ -2,9 +2,10 @@
 
 use super::elimination::Factors;
 use super::matrix::Matrix;
+use super::newton::Shares;
 use super::ordering::Ordering;
 use super::schedule::Iteration;
-use super::{ACCURACY, CentralityError, gmres, radius};
+use super::{ACCURACY, CentralityError, radius};
 
 pub(super) fn solve(matrix: &Matrix<'_>, alpha: f64) -> Result<Vec<f64>, CentralityError> {
     let nodes = matrix.graph.node_count();
@@ -69,9 +70,10 @@ impl Iteration for Katz<'_> {
     fn krylov_step(&mut self) {
         let errors = self.x.iter().zip(&self.next).map(|(x, next)| (next - x) / x);
         let scales: Vec<_> = self.x.iter().map(|x| self.alpha / x).collect();
-        let factors = gmres::newton_factors(self.matrix, &self.x, &scales, errors.collect(), false);
+        let shares = Shares { matrix: self.matrix, x: &self.x, scales: &scales };
+        let step = shares.step(errors.collect(), false);
         let (before, error) = (self.x.clone(), self.error);
-        self.x.iter_mut().zip(factors).for_each(|(x, factor)| *x = (*x * factor).max(1.0));
+        self.x.iter_mut().zip(step).for_each(|(x, change)| *x = (*x * (1.0 + change)).max(1.0));
         self.measure();
         // An overshoot must not be taken for an overflow of the centrality itself.
         if self.error.is_nan() || self.error > error.max(0.5) {

@@ -9,6 +9,7 @@ mod elimination;
 mod gmres;
 mod katz;
 mod matrix;
+mod newton;
 mod ordering;
 mod perron;
 mod radius;

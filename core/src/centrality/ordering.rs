@@ -10,11 +10,9 @@ use std::mem::take;
 use crate::{Graph, NodeId};
 
 /// The most entries in each of the two factors.
-const MAX_ENTRIES: usize = 24_000_000;
-/// The most multiplications in one factorisation.
-const MAX_WORK: u64 = 3_000_000_000;
-/// The most list entries that the search for an order may visit.
-const MAX_SEARCH: usize = 400_000_000;
+const MAX_ENTRIES: usize = 40_000_000;
+/// A list entry that the search for an order visits counts as this many multiplications.
+const SEARCH_COST: u64 = 8;
 
 /// The steps of an elimination, and where its factors have entries.
 pub(super) struct Ordering {
@@ -29,8 +27,8 @@ pub(super) struct Ordering {
 }
 
 impl Ordering {
-    /// Gives up as soon as the factors prove too large or too dear.
-    pub(super) fn if_affordable(graph: &Graph) -> Option<Self> {
+    /// Gives up as soon as the factors prove too large, or to take over `budget` multiplications.
+    pub(super) fn within(graph: &Graph, budget: u64) -> Option<Self> {
         (graph.arc_count() <= MAX_ENTRIES).then_some(())?;
         let mut remaining = Remaining::of(graph);
         let steps = vec![0; graph.node_count()];
@@ -44,9 +42,9 @@ impl Ordering {
             let size = clique.len() as u64;
             found.work += size * size / 2;
             // The clique itself is still to be eliminated.
-            if found.work + size.saturating_pow(3) / 6 > MAX_WORK
+            if found.work + size.saturating_pow(3) / 6 > budget
                 || found.later.len() > MAX_ENTRIES
-                || remaining.visited > MAX_SEARCH
+                || remaining.visited as u64 * SEARCH_COST > budget
             {
                 return None;
             }

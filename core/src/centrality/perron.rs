@@ -8,9 +8,10 @@ use rayon::prelude::*;
 
 use super::elimination::Factors;
 use super::matrix::{Matrix, PIECE_NODES};
+use super::newton::Shares;
 use super::ordering::Ordering;
 use super::schedule::Iteration;
-use super::{ACCURACY, CentralityError, Eigenvector, gmres};
+use super::{ACCURACY, CentralityError, Eigenvector};
 use crate::NodeId;
 use crate::row::sum;
 
@@ -20,8 +21,10 @@ const TOTAL: f64 = f64::from_bits((1023 + 500) << 52);
 const FAINT: f64 = TOTAL * f64::MIN_POSITIVE / 2.0;
 /// No entry falls below this.
 const FLOOR: f64 = FAINT * 1e-30;
+/// Past this change in a logarithm, Newton's method overshoots, and its step is reined in.
+const TRUSTED_CHANGE: f64 = 2.0;
 /// The multiplications that inverse iteration may spend on factors and solves.
-const ELIMINATION_WORK: u64 = 20_000_000_000;
+const ELIMINATION_WORK: u64 = 60_000_000_000;
 
 pub(super) struct Perron<'a> {
     matrix: &'a Matrix<'a>,
@@ -216,16 +219,24 @@ impl Iteration for Perron<'_> {
         };
     }
 
+    /// Newton's method on the logarithms, in which a chain of arcs is linear. Unlike the
+    /// system's, the logarithm of `libm` is the same on every machine.
     fn krylov_step(&mut self) {
         let rho = self.rho();
         let (mut errors, mut scales) = (vec![0.0; self.x.len()], vec![0.0; self.x.len()]);
         for (node, (&x, &ratio)) in self.x.iter().zip(&self.ratios).enumerate() {
             if x > FLOOR || ratio > rho {
-                errors[node] = (ratio - rho) / ratio.max(rho);
+                errors[node] = libm::log(ratio / rho);
                 scales[node] = (x * ratio).recip();
             }
         }
-        let factors = gmres::newton_factors(self.matrix, &self.x, &scales, errors, true);
+        let step = Shares { matrix: self.matrix, x: &self.x, scales: &scales }.step(errors, true);
+        let factor = |change: f64| {
+            let trusted = change.abs().min(TRUSTED_CHANGE);
+            let growth = libm::exp(trusted) * (1.0 + (change.abs() - trusted).min(1e12));
+            if change > 0.0 { growth } else { growth.recip() }
+        };
+        let factors: Vec<_> = step.into_iter().map(factor).collect();
         self.scale_by(&factors);
     }
 

@@ -12,9 +12,11 @@ use super::{ACCURACY, CentralityError};
 /// Passes go on while each run of this many divides the error by [`GAIN`].
 const RUN: usize = 24;
 const GAIN: f64 = 16.0;
-/// The last resort gets this many rounds, times arcs and nodes, within [`ROUNDS`].
-const PATIENCE: usize = 200_000_000;
-const ROUNDS: (usize, usize) = (40, 1000);
+/// Elimination and Krylov steps take turns with these budgets, in multiplications, so that
+/// neither wastes much time on a graph that suits the other.
+const BUDGETS: [u64; 2] = [2_000_000_000, 16_000_000_000];
+/// A turn has at least this many rounds, and ends when so many have brought next to nothing.
+const STINT: u64 = 16;
 
 /// A vector on its way to being a centrality.
 pub(super) trait Iteration {
@@ -56,16 +58,26 @@ pub(super) trait Iteration {
                 break;
             }
         }
-        if self.is_open()
-            && let Some(ordering) = Ordering::if_affordable(matrix.graph)
-        {
-            self.eliminate(&ordering);
-        }
-        let size = matrix.graph.arc_count() + 8 * matrix.graph.node_count();
-        let mut closest = self.error();
-        for _ in 0..(PATIENCE / size).clamp(ROUNDS.0, ROUNDS.1) {
-            self.round();
-            closest = closest.min(self.error());
+        let round_work = 80 * matrix.graph.arc_count() + 2000 * matrix.graph.node_count();
+        let (mut closest, mut may_eliminate) = (self.error(), true);
+        for budget in BUDGETS {
+            if self.is_open()
+                && may_eliminate
+                && let Some(ordering) = Ordering::within(matrix.graph, budget)
+            {
+                self.eliminate(&ordering);
+                may_eliminate = false;
+            }
+            for _ in 0..(budget / (STINT * round_work as u64)).max(1) {
+                let before = closest;
+                for _ in 0..STINT {
+                    self.round();
+                    closest = closest.min(self.error());
+                }
+                if !self.is_open() || closest > 0.9 * before {
+                    break;
+                }
+            }
         }
         match self.error() <= ACCURACY {
             true => Ok(()),

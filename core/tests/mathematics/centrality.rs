@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use fastrand::Rng;
 use perron_core::centrality::{CentralityError, Eigenvector, eigenvector, katz, spectral_radius};
-use perron_core::{ArcId, Graph};
+use perron_core::{ArcId, Graph, Problem};
 
 use crate::assert_close;
 use crate::graphs::*;
@@ -134,6 +134,19 @@ fn solutions_give_back_their_target() {
             assert_proportional(&found.values, &target, 1e-5);
         }
     }
+}
+
+/// Nearly all of each node's inflow comes by one arc, so there are long chains and cycles that
+/// hardly leak, in a graph too dense to eliminate.
+#[test]
+fn the_cheapest_weights_of_a_large_random_graph_give_back_their_target() {
+    let mut rng = Rng::with_seed(7);
+    let graph = graph(&strongly_connected(&mut rng, 15_000, 120_000));
+    let target: Vec<_> = graph.nodes().map(|_| spread(&mut rng, 0.5)).collect();
+    let mut draft = Draft::new(graph.clone(), target.clone(), 9.0);
+    draft.settings.epsilon = 1e-6;
+    let weights = draft.instance().unwrap().solve(Problem::P4.rule().unwrap(), usize::MAX);
+    assert_proportional(&checked(&graph, Some(&weights)).values, &target, 1e-6);
 }
 
 #[test]

@@ -83,6 +83,19 @@ fn targets_over_200_orders() {
 }
 
 #[test]
+fn coefficients_that_underflow() {
+    assert_all_solved(10, |rng| {
+        // The target climbs 400 orders and comes back, with shortcuts from its lowest node.
+        let mut arcs = crate::graphs::lattice(9, 1);
+        arcs.extend((0..9).filter(|_| rng.bool()).map(|head| (0, head)));
+        let target = (-4..5).map(|rung| 10_f64.powi(50 * rung) * spread(rng, 30.0)).collect();
+        let mut draft = Draft::new(graph(&arcs), target, 1.0);
+        draft.settings.epsilon = 1e-100;
+        if rng.bool() { draft.with_columns(rng, 60.0) } else { draft }
+    });
+}
+
+#[test]
 fn ties_and_gaps_that_whole_arcs_close_exactly() {
     assert_all_solved(4, |rng| {
         let mut draft = Draft::random(rng, 0.0);
