@@ -24,60 +24,16 @@ struct Visit {
 }
 
 impl Components {
-    /// Tarjan's algorithm, run against the arcs. It keeps its own stack, so a long path is safe.
+    /// Finds the components, in time linear in the graph's size.
     pub fn of(graph: &Graph) -> Self {
-        let (offsets, tails) = (graph.offsets(), graph.tails());
-        let mut found = Self { of_node: vec![0; graph.node_count()], sizes: Vec::new() };
-        let mut rank = vec![UNSEEN; graph.node_count()];
-        let (mut path, mut unfinished) = (Vec::<Visit>::new(), Vec::new());
-        let mut seen = 0;
-
-        for root in graph.nodes() {
-            let mut entering = (rank[root.index()] == UNSEEN).then_some(root);
-            loop {
-                if let Some(node) = entering.take() {
-                    seen += 1;
-                    rank[node.index()] = seen;
-                    unfinished.push(node);
-                    path.push(Visit { node, next_arc: offsets[node.index()], low: seen });
-                }
-                let Some(visit) = path.last_mut() else { break };
-                for &tail in
-                    &tails[visit.next_arc as usize..offsets[visit.node.index() + 1] as usize]
-                {
-                    visit.next_arc += 1;
-                    if rank[tail.index()] == UNSEEN {
-                        entering = Some(tail);
-                        break;
-                    }
-                    visit.low = visit.low.min(rank[tail.index()]);
-                }
-                if entering.is_some() {
-                    continue;
-                }
-                let Visit { node, low, .. } = *visit;
-                path.pop();
-                if low == rank[node.index()] {
-                    found.close(node, &mut unfinished, &mut rank);
-                } else if let Some(parent) = path.last_mut() {
-                    parent.low = parent.low.min(low);
-                }
-            }
+        let mut search = Tarjan::new(graph);
+        if let Some(Hub { ancestors, upstream }) = Hub::find(graph) {
+            // No arc leads into `upstream` from outside, so this search stays within it.
+            upstream.iter().for_each(|&node| search.start_at(node));
+            search.take_as_component(ancestors.iter());
         }
-        found
-    }
-
-    /// Makes a component of `root` and all that was entered after it.
-    fn close(&mut self, root: NodeId, unfinished: &mut Vec<NodeId>, rank: &mut [u32]) {
-        let before = unfinished.len();
-        while let Some(node) = unfinished.pop() {
-            rank[node.index()] = FINISHED;
-            self.of_node[node.index()] = self.sizes.len() as u32;
-            if node == root {
-                break;
-            }
-        }
-        self.sizes.push(before - unfinished.len());
+        graph.nodes().for_each(|node| search.start_at(node));
+        search.found
     }
 
     /// The number of the component that holds `node`.
@@ -90,6 +46,167 @@ impl Components {
     pub fn sizes(&self) -> &[usize] {
         &self.sizes
     }
+}
+
+/// Tarjan's algorithm, run against the arcs. It keeps its own stack, so a long path is safe.
+struct Tarjan<'a> {
+    graph: &'a Graph,
+    found: Components,
+    rank: Vec<u32>,
+    seen: u32,
+    path: Vec<Visit>,
+    unfinished: Vec<NodeId>,
+}
+
+impl<'a> Tarjan<'a> {
+    fn new(graph: &'a Graph) -> Self {
+        let found = Components { of_node: vec![0; graph.node_count()], sizes: Vec::new() };
+        let rank = vec![UNSEEN; graph.node_count()];
+        Self { graph, found, rank, seen: 0, path: Vec::new(), unfinished: Vec::new() }
+    }
+
+    /// Finds the components of `root` and of all that reaches it.
+    fn start_at(&mut self, root: NodeId) {
+        let (offsets, tails) = (self.graph.offsets(), self.graph.tails());
+        let mut entering = (self.rank[root.index()] == UNSEEN).then_some(root);
+        loop {
+            if let Some(node) = entering.take() {
+                self.seen += 1;
+                self.rank[node.index()] = self.seen;
+                self.unfinished.push(node);
+                self.path.push(Visit { node, next_arc: offsets[node.index()], low: self.seen });
+            }
+            let Some(visit) = self.path.last_mut() else { break };
+            for &tail in &tails[visit.next_arc as usize..offsets[visit.node.index() + 1] as usize] {
+                visit.next_arc += 1;
+                if self.rank[tail.index()] == UNSEEN {
+                    entering = Some(tail);
+                    break;
+                }
+                visit.low = visit.low.min(self.rank[tail.index()]);
+            }
+            if entering.is_some() {
+                continue;
+            }
+            let Visit { node, low, .. } = *visit;
+            self.path.pop();
+            if low == self.rank[node.index()] {
+                self.close(node);
+            } else if let Some(parent) = self.path.last_mut() {
+                parent.low = parent.low.min(low);
+            }
+        }
+    }
+
+    /// Makes a component of `root` and all that was entered after it.
+    fn close(&mut self, root: NodeId) {
+        let mut unfinished = std::mem::take(&mut self.unfinished);
+        let start = unfinished.iter().rposition(|&node| node == root).unwrap_or(0);
+        self.take_as_component(unfinished.drain(start..));
+        self.unfinished = unfinished;
+    }
+
+    /// Makes the next component of those `nodes` that are in none yet.
+    fn take_as_component(&mut self, nodes: impl Iterator<Item = NodeId>) {
+        let mut size = 0;
+        for node in nodes {
+            if std::mem::replace(&mut self.rank[node.index()], FINISHED) != FINISHED {
+                self.found.of_node[node.index()] = self.found.sizes.len() as u32;
+                size += 1;
+            }
+        }
+        self.found.sizes.push(size);
+    }
+}
+
+/// The component of the node with the most in-arcs: its `ancestors`, less those `upstream`.
+///
+/// In most networks that is nearly every node, and paths are short. A few sweeps through the arcs
+/// in their stored order then find it, where a depth-first search waits on memory at each step.
+struct Hub {
+    /// The nodes that reach the hub.
+    ancestors: NodeSet,
+    /// Those of them that the hub does not reach.
+    upstream: Vec<NodeId>,
+}
+
+impl Hub {
+    /// Gives up where paths are long, and sweeps would cost more than they save.
+    fn find(graph: &Graph) -> Option<Self> {
+        let hub = graph.nodes().max_by_key(|&node| graph.in_arcs(node).len())?;
+        let ancestors = Self::ancestors(graph, hub)?;
+        let mut upstream: Vec<NodeId> = ancestors.iter().filter(|&node| node != hub).collect();
+        let mut reached = NodeSet::of(graph, hub);
+        let mut budget = 8 * (graph.node_count() + graph.arc_count());
+        loop {
+            let (before, mut work) = (upstream.len(), 0);
+            upstream.retain(|&node| {
+                let tails = &graph.tails()[graph.in_arcs(node)];
+                let hit = tails.iter().position(|&tail| reached.contains(tail));
+                work += 1 + hit.unwrap_or(tails.len());
+                if hit.is_some() {
+                    reached.insert(node);
+                }
+                hit.is_none()
+            });
+            if upstream.len() == before {
+                return Some(Self { ancestors, upstream });
+            }
+            budget = budget.checked_sub(work)?;
+        }
+    }
+
+    fn ancestors(graph: &Graph, hub: NodeId) -> Option<NodeSet> {
+        const MOST_SWEEPS: usize = 256;
+        let mut found = NodeSet::of(graph, hub);
+        let mut visited = vec![0; found.words.len()];
+        for _ in 0..MOST_SWEEPS {
+            if found.words == visited {
+                return Some(found);
+            }
+            for (index, visited) in visited.iter_mut().enumerate() {
+                let new = found.words[index] & !*visited;
+                *visited |= new;
+                for node in nodes_in(index, new) {
+                    graph.tails()[graph.in_arcs(node)].iter().for_each(|&tail| found.insert(tail));
+                }
+            }
+        }
+        None
+    }
+}
+
+/// One bit a node, which stays in the cache where one byte would not.
+struct NodeSet {
+    words: Vec<u64>,
+}
+
+impl NodeSet {
+    fn of(graph: &Graph, member: NodeId) -> Self {
+        let mut set = Self { words: vec![0; graph.node_count().div_ceil(64)] };
+        set.insert(member);
+        set
+    }
+
+    fn insert(&mut self, node: NodeId) {
+        self.words[node.index() / 64] |= 1 << (node.0 % 64);
+    }
+
+    fn contains(&self, node: NodeId) -> bool {
+        self.words[node.index() / 64] >> (node.0 % 64) & 1 == 1
+    }
+
+    fn iter(&self) -> impl Iterator<Item = NodeId> {
+        self.words.iter().enumerate().flat_map(|(index, &word)| nodes_in(index, word))
+    }
+}
+
+fn nodes_in(index: usize, mut word: u64) -> impl Iterator<Item = NodeId> {
+    std::iter::from_fn(move || {
+        let bit = (word != 0).then(|| word.trailing_zeros())?;
+        word &= word - 1;
+        Some(NodeId(index as u32 * 64 + bit))
+    })
 }
 
 #[cfg(test)]
@@ -121,5 +238,34 @@ mod tests {
                 assert!(there == 0 || of_i <= of_j);
             }
         }
+    }
+
+    #[test]
+    fn the_sweeps_agree_with_the_search_alone() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        let (mut swept, mut given_up) = (0, 0);
+        for _ in 0..100 {
+            // A shuffled path with a few chords has long distances; with many, it has short ones.
+            let nodes = rng.u32(100..1500);
+            let mut tails: Vec<u32> = (0..nodes).collect();
+            rng.shuffle(&mut tails);
+            let mut heads = tails.clone();
+            heads.rotate_left(1);
+            heads[0] = rng.u32(..nodes);
+            for _ in 0..nodes >> rng.u8(..10) {
+                tails.push(rng.u32(..nodes));
+                heads.push(rng.u32(..nodes));
+            }
+            let (graph, _) = Graph::from_arcs(nodes as usize, &tails, &heads).unwrap();
+            *(if Hub::find(&graph).is_some() { &mut swept } else { &mut given_up }) += 1;
+            let (found, mut alone) = (Components::of(&graph), Tarjan::new(&graph));
+            graph.nodes().for_each(|node| alone.start_at(node));
+            assert_eq!(found.sizes().len(), alone.found.sizes().len());
+            for (&tail, head) in graph.tails().iter().zip(graph.heads()) {
+                let compare = |of: &Components| of.containing(tail).cmp(&of.containing(head));
+                assert_eq!(compare(&found), compare(&alone.found));
+            }
+        }
+        assert!(swept > 10 && given_up > 10, "{swept} and {given_up}");
     }
 }

@@ -3,8 +3,13 @@
 use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use bytemuck::{Pod, Zeroable};
+use rayon::prelude::*;
+
+/// Fewer arcs than this are not worth a thread.
+const PARALLEL_ARCS: usize = 1 << 16;
 
 /// A node, counted from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
@@ -78,16 +83,37 @@ impl Graph {
         heads: &[u32],
     ) -> Result<(Self, ArcOrder), GraphError> {
         check_arcs(nodes, tails, heads)?;
-        let mut offsets = vec![0_u32; nodes + 1];
-        for &head in heads {
-            offsets[head as usize + 1] += 1;
-        }
+        // A counting sort, in parts that each count for themselves. Parts cost memory by the node.
+        let parts = rayon::current_num_threads().min(heads.len() / nodes.max(PARALLEL_ARCS));
+        let part_length = heads.len().div_ceil(parts.clamp(1, 8));
+        let count = |heads: &[u32]| {
+            let mut counts = vec![0_u32; nodes];
+            heads.iter().for_each(|&head| counts[head as usize] += 1);
+            counts
+        };
+        let mut next: Vec<Vec<u32>> = heads.par_chunks(part_length).map(count).collect();
+        let (mut offsets, mut total) = (vec![0; nodes + 1], 0);
         for node in 0..nodes {
-            offsets[node + 1] += offsets[node];
+            for next in &mut next {
+                total += std::mem::replace(&mut next[node], total);
+            }
+            offsets[node + 1] = total;
         }
-        let order = ArcOrder::of(heads, &offsets);
-        let tails = order.group(Cow::Borrowed(bytemuck::cast_slice(tails)));
-        Ok((Self { offsets, tails }, order))
+        if heads.is_sorted() {
+            let tails = bytemuck::cast_slice(tails).to_vec();
+            return Ok((Self { offsets, tails }, ArcOrder { arcs: None }));
+        }
+
+        let mut arcs = bytemuck::zeroed_vec::<ArcId>(heads.len());
+        let parts = arcs.par_chunks_mut(part_length).zip(heads.par_chunks(part_length)).zip(next);
+        parts.for_each(|((arcs, heads), mut next)| {
+            for (arc, &head) in arcs.iter_mut().zip(heads) {
+                *arc = ArcId(next[head as usize]);
+                next[head as usize] += 1;
+            }
+        });
+        let tails = scatter(&arcs, tails);
+        Ok((Self { offsets, tails }, ArcOrder { arcs: Some(arcs) }))
     }
 
     /// The number of nodes.
@@ -136,6 +162,21 @@ impl Graph {
     }
 }
 
+/// Puts each tail at its arc. No two share an arc: the atomics only let threads share the column.
+fn scatter(arcs: &[ArcId], tails: &[u32]) -> Vec<NodeId> {
+    let slots = (0..arcs.len()).into_par_iter().with_min_len(PARALLEL_ARCS);
+    let slots: Vec<AtomicU32> = slots.map(|_| AtomicU32::new(0)).collect();
+    let shared = slots.as_slice();
+    arcs.par_chunks(PARALLEL_ARCS).zip(tails.par_chunks(PARALLEL_ARCS)).for_each(
+        |(arcs, tails)| {
+            for (arc, &tail) in arcs.iter().zip(tails) {
+                shared[arc.index()].store(tail, Ordering::Relaxed);
+            }
+        },
+    );
+    slots.into_iter().map(|slot| NodeId(slot.into_inner())).collect()
+}
+
 fn check_arcs(nodes: usize, tails: &[u32], heads: &[u32]) -> Result<(), GraphError> {
     if tails.len() != heads.len() {
         return Err(GraphError::UnequalColumns { tails: tails.len(), heads: heads.len() });
@@ -161,19 +202,6 @@ pub struct ArcOrder {
 }
 
 impl ArcOrder {
-    fn of(heads: &[u32], offsets: &[u32]) -> Self {
-        if heads.is_sorted() {
-            return Self { arcs: None };
-        }
-        let mut next = offsets.to_vec();
-        let place = |&head: &u32| {
-            let slot = &mut next[head as usize];
-            *slot += 1;
-            ArcId(*slot - 1)
-        };
-        Self { arcs: Some(heads.iter().map(place).collect()) }
-    }
-
     /// Whether the arcs were given in the graph's own order.
     pub fn is_identity(&self) -> bool {
         self.arcs.is_none()
@@ -206,9 +234,13 @@ impl ArcOrder {
     }
 
     /// Puts a column in the graph's order back into the given order.
-    pub fn ungroup<T: Copy>(&self, grouped: Vec<T>) -> Vec<T> {
+    pub fn ungroup<T: Copy + Send + Sync>(&self, grouped: Vec<T>) -> Vec<T> {
         match &self.arcs {
-            Some(arcs) => arcs.iter().map(|arc| grouped[arc.index()]).collect(),
+            Some(arcs) => arcs
+                .par_iter()
+                .with_min_len(PARALLEL_ARCS)
+                .map(|arc| grouped[arc.index()])
+                .collect(),
             None => grouped,
         }
     }
@@ -226,6 +258,21 @@ mod tests {
         assert_eq!(graph.ends(order.arc(2)), (NodeId(2), NodeId(3)));
         assert_eq!(order.position(order.arc(3)), 3);
         assert_eq!(order.ungroup(order.group(vec![5, 6, 7, 8].into())), [5, 6, 7, 8]);
+    }
+
+    #[test]
+    fn grouping_in_parts_is_a_stable_sort_by_head() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut ends = || -> Vec<u32> { (0..200_001).map(|_| rng.u32(..1000)).collect() };
+        let (tails, heads) = (ends(), ends());
+        let threads = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+        let (graph, order) = threads.install(|| Graph::from_arcs(1000, &tails, &heads)).unwrap();
+        let mut sorted: Vec<usize> = (0..heads.len()).collect();
+        sorted.sort_by_key(|&position| heads[position]);
+        for (arc, position) in (0..).map(ArcId).zip(sorted) {
+            assert_eq!(order.arc(position), arc);
+            assert_eq!(graph.ends(arc), (NodeId(tails[position]), NodeId(heads[position])));
+        }
     }
 
     #[test]

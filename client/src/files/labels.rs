@@ -1,6 +1,7 @@
 //! The nodes' labels, and the way from a label to its node.
 
 use std::hash::BuildHasher;
+use std::ops::Range;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
@@ -33,8 +34,12 @@ impl Texts {
 
     #[inline]
     pub(super) fn get(&self, index: usize) -> &str {
-        let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.joined[start..self.ends[index]]
+        &self.joined[self.span(index)]
+    }
+
+    #[inline]
+    fn span(&self, index: usize) -> Range<usize> {
+        index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]
     }
 
     pub(super) fn push(&mut self, text: &str) {
@@ -84,6 +89,30 @@ impl Labels {
         }
     }
 
+    /// The node of most texts that are in the hash table, and `None` for all others.
+    ///
+    /// One look-up misses the cache four times in a row. Here each step is taken for many texts
+    /// before the next, so that the misses overlap.
+    pub(super) fn find_likely(&self, texts: &Texts) -> Vec<Option<u32>> {
+        const BATCH: usize = 256;
+        let mut found = Vec::with_capacity(texts.len());
+        for start in (0..texts.len()).step_by(BATCH) {
+            let batch = || (start..texts.len().min(start + BATCH)).map(|index| texts.get(index));
+            let hashes: Vec<u64> = batch().map(|text| self.hasher.hash_one(text)).collect();
+            let slots: Vec<_> =
+                hashes.iter().map(|&hash| self.hashed.find(hash, |_| true)).collect();
+            let nodes: Vec<_> = slots.into_iter().map(Option::<&u32>::copied).collect();
+            let span =
+                |node: &Option<u32>| node.map_or(0..0, |node| self.texts.span(node as usize));
+            let spans: Vec<_> = nodes.iter().map(span).collect();
+            let labels: Vec<&str> =
+                spans.into_iter().map(|span| &self.texts.joined[span]).collect();
+            let checked = nodes.iter().zip(labels).zip(batch());
+            found.extend(checked.map(|((node, label), text)| node.filter(|_| label == text)));
+        }
+        found
+    }
+
     /// [`Self::intern`] for the label that spells `integer`.
     #[inline]
     pub(super) fn intern_integer(&mut self, integer: u32) -> u32 {
@@ -94,7 +123,7 @@ impl Labels {
     fn intern_uncovered(&mut self, integer: u32) -> u32 {
         let mut digits = itoa::Buffer::new();
         let label = digits.format(integer);
-        let known = self.find_hashed(label);
+        let known = if self.hashed.is_empty() { None } else { self.find_hashed(label) };
         // The table grows with the nodes, so that a few huge ids cost no memory.
         if integer as usize >= (1 << 20) + 16 * self.len() {
             return known.unwrap_or_else(|| self.add_hashed(label));

@@ -88,7 +88,7 @@ impl<'a> Arcs<'a> {
             let text = if text.is_empty() { "empty".to_owned() } else { quoted(text) };
             FileError::bad_value(format!("{} is {text}: {}", quoted(name), column.requirement()))
         };
-        wanted.found = true;
+        (wanted.found, wanted.pending) = (true, None);
         let value = match column {
             Column::Lower | Column::Upper | Column::Locked if matches!(text, "" | "NA") => {
                 return Ok(());
@@ -108,7 +108,7 @@ impl<'a> Arcs<'a> {
     }
 
     /// Adds an arc, or two for an undirected edge, with the values given since the last one.
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(&mut self, tail: u32, head: u32, directed: bool) {
         let both_ways = !self.directed.unwrap_or(directed) && tail != head;
         self.tails.push(tail);
@@ -118,6 +118,12 @@ impl<'a> Arcs<'a> {
             self.tails.push(head);
             self.heads.push(tail);
         }
+        if !self.wanted.is_empty() {
+            self.push_values();
+        }
+    }
+
+    fn push_values(&mut self) {
         for wanted in &mut self.wanted {
             self.zero_floors +=
                 usize::from(wanted.column == Column::Lower && wanted.pending == Some(0.0));

@@ -101,7 +101,7 @@ pub(super) trait Part {
 }
 
 impl Part for Name<'_> {
-    #[inline]
+    #[inline(always)]
     fn append_to(self, text: &mut Vec<u8>) {
         match *self.0 {
             [a, b, c, d, .., LONG] => {
@@ -139,7 +139,7 @@ impl Part for usize {
 
 /// The shortest digits that read back to the same bits.
 impl Part for f64 {
-    #[inline]
+    #[inline(always)]
     fn append_to(self, text: &mut Vec<u8>) {
         if self == 1.0 {
             return "1.0".append_to(text);

@@ -100,9 +100,13 @@ impl<'a> Whole<'a> {
                 None => piece?,
             };
             let labels = &mut self.draft.labels;
+            let known = labels.find_likely(&piece.texts);
             let mut node = |end: u32| match end & TEXT {
                 0 => labels.intern_integer(end),
-                _ => labels.intern(piece.texts.get((end ^ TEXT) as usize)),
+                _ => {
+                    let index = (end ^ TEXT) as usize;
+                    known[index].unwrap_or_else(|| labels.intern(piece.texts.get(index)))
+                }
             };
             for (tail, head) in piece.arcs.tails.iter_mut().zip(&mut piece.arcs.heads) {
                 (*tail, *head) = (node(*tail), node(*head));
@@ -122,12 +126,16 @@ impl<'a> Piece<'a> {
         piece.arcs.numbers = layout.numbers;
         piece.arcs.tails.reserve(block.text.len() / 8);
         piece.arcs.heads.reserve(block.text.len() / 8);
-        let pairs_suffice = (layout.source, layout.target) == (0, 1) && layout.wanted.is_empty();
+        let may_be_plain = (layout.source, layout.target) == (0, 1)
+            && layout
+                .wanted
+                .iter()
+                .all(|column| column.is_some_and(|c| (2..layout.width).contains(&c)));
         let mut rows = Rows::new(&block.text, block.first_line, layout.dialect);
         let mut row = Row::default();
         loop {
-            if pairs_suffice {
-                piece.add_integer_pairs(&mut rows, layout);
+            if may_be_plain {
+                piece.add_plain_lines(&mut rows, layout);
             }
             if !rows.next(&mut row)? {
                 break;
@@ -139,22 +147,54 @@ impl<'a> Piece<'a> {
         Ok(piece)
     }
 
-    /// The fast path: takes lines for as long as they are two small integers and nothing else.
-    fn add_integer_pairs(&mut self, rows: &mut Rows<'_>, layout: &EdgeLayout) {
+    /// The fast path: takes lines for as long as they are two small integers and bare numbers.
+    fn add_plain_lines(&mut self, rows: &mut Rows<'_>, layout: &EdgeLayout) {
         let delimiters = match layout.dialect.delimiter {
             Delimiter::Byte(delimiter) => [delimiter; 2],
             Delimiter::Whitespace => [b' ', b'\t'],
         };
-        let bytes = rows.rest().as_bytes();
+        let text = rows.rest();
         let (mut taken, mut lines) = (0, 0);
-        while let Some(window) = bytes[taken..].first_chunk()
+        while let Some(window) = text.as_bytes()[taken..].first_chunk()
             && let Some((tail, head, length)) = integer_pair(window, delimiters)
+            && let Some(end) = match layout.width {
+                2 => Some(taken + length),
+                _ => self.take_numbers(text, taken + length, delimiters, layout),
+            }
         {
+            taken = match text.as_bytes()[end..] {
+                [b'\n', ..] => end + 1,
+                [b'\r', b'\n', ..] => end + 2,
+                _ => break,
+            };
             self.arcs.push(tail, head, layout.directed);
-            taken += length;
             lines += 1;
         }
         rows.advance(taken, lines);
+    }
+
+    /// Takes the cells from the third on, and returns where they end. On `None`, the general path
+    /// reads the line again and says what is wrong with it, if anything is.
+    fn take_numbers(
+        &mut self,
+        text: &str,
+        mut at: usize,
+        delimiters: [u8; 2],
+        layout: &EdgeLayout,
+    ) -> Option<usize> {
+        let is_numeric = |&&byte: &&u8| {
+            matches!(byte, b'0'..=b'9' | b'.' | b'e' | b'-' | b'+') && byte != delimiters[0]
+        };
+        for column in 2..layout.width {
+            text.as_bytes().get(at).filter(|sign| delimiters.contains(sign))?;
+            let length = text.as_bytes()[at + 1..].iter().take_while(is_numeric).count();
+            let cell = Some(&text[at + 1..][..length]).filter(|cell| !cell.is_empty())?;
+            at += 1 + length;
+            for index in (0..layout.wanted.len()).filter(|&i| layout.wanted[i] == Some(column)) {
+                self.arcs.value(index, cell).ok()?;
+            }
+        }
+        Some(at)
     }
 
     fn add_row(&mut self, row: &Row<'_>, layout: &EdgeLayout) -> Result<()> {
@@ -163,7 +203,7 @@ impl<'a> Piece<'a> {
             let cause = format!("{} is no arc: it needs a source and a target", quoted(row.text));
             return Err(FileError::malformed(cause));
         }
-        if row.cells == layout.header {
+        if row.cells == layout.header && !is_number(source) {
             self.skipped.add(row);
             return Ok(());
         }
@@ -201,20 +241,15 @@ impl<'a> Piece<'a> {
     }
 }
 
-/// The two integers on the line that `window` starts with, and that line's length.
+/// The two integers that `window` starts with, and where the second ends.
 #[inline]
-fn integer_pair(window: &[u8; 24], delimiters: [u8; 2]) -> Option<(u32, u32, usize)> {
+fn integer_pair(window: &[u8; 17], delimiters: [u8; 2]) -> Option<(u32, u32, usize)> {
     let (tail, digits) = leading_integer(window.first_chunk()?)?;
     if window[digits] != delimiters[0] && window[digits] != delimiters[1] {
         return None;
     }
     let (head, more) = leading_integer(window[digits + 1..].first_chunk()?)?;
-    let end = digits + 1 + more;
-    match window[end..] {
-        [b'\n', ..] => Some((tail, head, end + 1)),
-        [b'\r', b'\n', ..] => Some((tail, head, end + 2)),
-        _ => None,
-    }
+    Some((tail, head, digits + 1 + more))
 }
 
 /// The integer of up to eight digits that `bytes` start with, unless it has a leading zero, and
