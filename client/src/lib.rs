@@ -1,3 +1,37 @@
-//! Perron's client library, file formats, reports and command line.
+//! Perron's client library: reads networks from files, and solves them on a cluster.
+//!
+//! ```no_run
+//! use perron_client::core::{Measure, Problem, Settings};
+//! use perron_client::{Client, JobSpec, JobState, Submission, files};
+//!
+//! # async fn example() -> Result<(), Box<dyn std::error::Error>> {
+//! let options = files::ReadOptions::default();
+//! let network = files::read_graph("net.csv".as_ref(), &options)?;
+//! let (target, _) = files::read_target("wanted.csv".as_ref(), &network, &options)?;
+//! let spec = JobSpec::new([Problem::P2], Settings::new(Measure::Eigenvector { rho: 2.5 }));
+//!
+//! let client = Client::builder("http://localhost:7117").build()?;
+//! let graph = client.upload(&network).await?;
+//! let job = client.submit(&Submission::new(&graph, &target, &spec)).await?;
+//! let job = client.wait(&job.id).await?;
+//! if let JobState::Succeeded(_) = job.state {
+//!     let weights = client.weights(&job, Problem::P2).await?;
+//!     files::write_weights("weights.csv".as_ref(), &network, &[("weight", &weights)])?;
+//! }
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! With default features off, it builds without HiGHS and sled.
 
 pub mod files;
+mod remote;
+
+/// The mathematics, which solves every problem but P5 without a cluster.
+pub use perron_core as core;
+pub use perron_proto::result::{APrioriBounds, ProblemResult};
+pub use perron_proto::spec::JobSpec;
+pub use remote::{
+    Client, ClientBuilder, Error, ErrorKind, Job, JobPage, JobState, P5Progress, Submission,
+    UploadedGraph, Watch, Worker,
+};

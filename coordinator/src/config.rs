@@ -78,7 +78,8 @@ pub enum ConfigError {
 }
 
 impl Config {
-    pub(crate) fn check(&self) -> Result<(), ConfigError> {
+    /// Refuses settings that would let strangers in.
+    pub fn check(&self) -> Result<(), ConfigError> {
         if self.client_tokens.is_empty() != self.worker_tokens.is_empty() {
             return Err(ConfigError::OneToken);
         }

@@ -1,0 +1,107 @@
+//! `perron fetch`, and the steps that `solve --server` shares with it.
+
+use perron_client::{Client, Job, JobState, ProblemResult};
+use tracing::{Instrument, info_span};
+
+use crate::failure::Failure;
+use crate::flags::FetchFlags;
+use crate::output::{self, Details, Notes, Solved, infeasible, progress, say};
+
+/// The annotations in which `submit` leaves what `fetch` could not know.
+pub(super) const COMMAND_KEY: &str = "perron.command";
+pub(super) const NOTES_KEY: &str = "perron.notices";
+
+pub(super) async fn fetch(flags: FetchFlags) -> Result<(), Failure> {
+    let client = flags.server.required_client()?;
+    let mut job = client.job(&flags.job).await?;
+    flags.output.check(job.spec.problems.len())?;
+    if flags.wait {
+        job = wait(&client, &job.id).await?;
+    }
+    let annotation = |key| job.annotations.get(key).cloned().unwrap_or_default();
+    let notes = Notes::recall(&annotation(NOTES_KEY));
+    if let JobState::Infeasible(why) = &job.state {
+        return Err(infeasible::failure(
+            why,
+            &client.graph(&job).await?,
+            &job.spec.settings,
+            &notes,
+            flags.output.json,
+        ));
+    }
+    let results = results(&job)?;
+
+    let mut details = None;
+    if Details::are_wanted(&flags.output, job.arc_count) {
+        let (network, target) = (client.graph(&job).await?, client.target(&job).await?);
+        details = Some(Details { network, target, weights: weights(&client, &job).await? });
+    }
+    let solved = Solved {
+        node_count: job.node_count,
+        arc_count: job.arc_count,
+        spec: job.spec.clone(),
+        results,
+        notes,
+        reproduction: annotation(COMMAND_KEY),
+        trace_id: job.trace_id.clone(),
+        job: Some(job),
+        details,
+    };
+    solved.deliver(&flags.output)
+}
+
+/// Waits for the job to end, showing its progress.
+pub(super) async fn wait(client: &Client, id: &str) -> Result<Job, Failure> {
+    let bar = progress::bar("solving", 1);
+    let mut was_waiting = false;
+    let show = |job: &Job| {
+        if job.waiting_for_workers && !was_waiting {
+            say("note", "the job is waiting for workers; start one with `perron worker`");
+        }
+        was_waiting = job.waiting_for_workers;
+        match job.p5_progress {
+            Some(best) if job.tasks_done + 1 == job.task_count => {
+                progress::show_gap(&bar, best.objective, best.bound)
+            }
+            _ => {
+                bar.set_length(job.task_count);
+                bar.set_position(job.tasks_done);
+                bar.set_message(output::job::standing(job));
+            }
+        }
+    };
+    Ok(client.wait_with_progress(id, show).instrument(info_span!("wait", job = id)).await?)
+}
+
+/// The job's results, or why it has none.
+pub(crate) fn results(job: &Job) -> Result<Vec<ProblemResult>, Failure> {
+    let id = &job.id;
+    Err(match &job.state {
+        JobState::Succeeded(results) => return Ok(results.clone()),
+        JobState::Infeasible(_) => {
+            Failure::infeasible(format_args!("job {id} has a target that cannot be reached"))
+                .hint("`perron fetch` explains it")
+        }
+        JobState::Failed(cause) => Failure::failed(format_args!("job {id} failed: {cause}")),
+        JobState::Cancelled => Failure::failed(format_args!("job {id} was cancelled")),
+        _ => {
+            Failure::failed(format_args!("job {id} has not ended: {}", output::job::standing(job)))
+                .hint("add --wait")
+        }
+    })
+}
+
+/// Each problem's weights, in the input's arc order.
+pub(super) async fn weights(client: &Client, job: &Job) -> Result<Vec<Vec<f64>>, Failure> {
+    let _busy = progress::spinner("downloading the weights");
+    let mut weights = Vec::new();
+    for &problem in &job.spec.problems {
+        weights.push(
+            client
+                .weights(job, problem)
+                .instrument(info_span!("download", problem = problem.id(), arcs = job.arc_count))
+                .await?,
+        );
+    }
+    Ok(weights)
+}

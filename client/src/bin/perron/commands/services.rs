@@ -1,0 +1,40 @@
+//! `perron coordinator` and `perron worker`.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use perron_coordinator::{Coordinator, Error};
+
+use crate::failure::Failure;
+use crate::flags::{CoordinatorFlags, WorkerFlags};
+use crate::signals;
+use crate::telemetry::Telemetry;
+
+pub(super) async fn coordinator(
+    flags: &CoordinatorFlags,
+    telemetry: &Telemetry,
+) -> Result<(), Failure> {
+    let (config, drain) = (flags.config()?, signals::stop_request()?);
+    let explain = |error| match error {
+        Error::Config(_) | Error::Tls(_) => Failure::bad_input(error),
+        _ => Failure::failed(error),
+    };
+    config.check().map_err(Failure::bad_input)?;
+    // Probes are answered while a large store is still being opened.
+    let serving = Arc::new(AtomicBool::new(false));
+    telemetry.serve(flags.metrics_listen, serving.clone(), drain.clone()).await?;
+    let coordinator = Coordinator::bind(config).await.map_err(explain)?;
+    serving.store(true, Ordering::Relaxed);
+    tracing::info!(address = %coordinator.address(), version = env!("CARGO_PKG_VERSION"), "listening");
+    coordinator.serve(drain).await.map_err(explain)
+}
+
+pub(super) async fn worker(flags: &WorkerFlags, telemetry: &Telemetry) -> Result<(), Failure> {
+    let (config, drain) = (flags.config()?, signals::stop_request()?);
+    telemetry.serve(flags.metrics_listen, config.connected.clone(), drain.clone()).await?;
+    let refused = |error| {
+        Failure::failed(error)
+            .hint("give the worker token with --worker-token-file or PERRON_WORKER_TOKEN")
+    };
+    perron_worker::run(config, drain).await.map_err(refused)
+}

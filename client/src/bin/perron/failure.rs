@@ -1,0 +1,98 @@
+//! Why a command ends without success, and the exit code that says so.
+
+use std::fmt::Display;
+use std::io;
+use std::process::ExitCode;
+
+use perron_client::ErrorKind;
+use perron_client::files::FileError;
+
+use crate::output::say;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Exit {
+    /// Whoever read the output has seen enough.
+    ClosedPipe = 0,
+    Failed = 1,
+    BadInput = 2,
+    Infeasible = 3,
+    Interrupted = 130,
+}
+
+#[derive(Debug)]
+pub(crate) struct Failure {
+    exit: Exit,
+    message: String,
+}
+
+impl Failure {
+    pub(crate) fn failed(message: impl Display) -> Self {
+        Self { exit: Exit::Failed, message: message.to_string() }
+    }
+
+    pub(crate) fn bad_input(message: impl Display) -> Self {
+        Self { exit: Exit::BadInput, message: message.to_string() }
+    }
+
+    pub(crate) fn infeasible(message: impl Display) -> Self {
+        Self { exit: Exit::Infeasible, message: message.to_string() }
+    }
+
+    pub(crate) fn interrupted(message: impl Display) -> Self {
+        Self { exit: Exit::Interrupted, message: message.to_string() }
+    }
+
+    /// Adds what to do next.
+    pub(crate) fn hint(self, hint: impl Display) -> Self {
+        Self { message: format!("{}\nhint: {hint}", self.message), ..self }
+    }
+
+    pub(crate) fn message(&self) -> &str {
+        &self.message
+    }
+
+    pub(crate) fn report(self) -> ExitCode {
+        match self.exit {
+            Exit::ClosedPipe => {}
+            Exit::Failed | Exit::BadInput => say("error", self.message),
+            Exit::Infeasible => say("infeasible", self.message),
+            Exit::Interrupted => say("interrupted", self.message),
+        }
+        ExitCode::from(self.exit as u8)
+    }
+}
+
+impl From<FileError> for Failure {
+    fn from(error: FileError) -> Self {
+        let exit = match (error.is_broken_pipe(), error.is_bad_input()) {
+            (true, _) => Exit::ClosedPipe,
+            (_, true) => Exit::BadInput,
+            _ => Exit::Failed,
+        };
+        Self { exit, message: error.to_string() }
+    }
+}
+
+/// The only writes that are not to files are to standard output.
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        let exit =
+            if error.kind() == io::ErrorKind::BrokenPipe { Exit::ClosedPipe } else { Exit::Failed };
+        Self { exit, message: format!("cannot write to standard output: {error}") }
+    }
+}
+
+impl From<perron_client::Error> for Failure {
+    fn from(error: perron_client::Error) -> Self {
+        match error.kind() {
+            ErrorKind::InvalidInput => Self::bad_input(error),
+            ErrorKind::NotFound => Self::bad_input(error).hint("`perron jobs` lists the jobs"),
+            ErrorKind::Conflict => Self::bad_input(error).hint("choose another --request-id, or delete that job"),
+            ErrorKind::Unauthenticated => Self::failed(error).hint("give the client token with --token-file or PERRON_TOKEN"),
+            ErrorKind::Unreachable => {
+                Self::failed(error).hint("check that it runs there; if it uses TLS, write https:// and give its CA with --ca-file")
+            }
+            _ => Self::failed(error),
+        }
+    }
+}

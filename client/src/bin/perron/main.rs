@@ -1,0 +1,46 @@
+//! The `perron` command.
+
+mod commands;
+mod embedded;
+mod failure;
+mod flags;
+mod output;
+mod scenario;
+mod signals;
+mod sweep;
+mod telemetry;
+
+use std::process::ExitCode;
+
+use clap::FromArgMatches;
+
+use crate::failure::Failure;
+use crate::flags::{Cli, Command};
+use crate::telemetry::Telemetry;
+
+fn main() -> ExitCode {
+    let matches = flags::command().get_matches();
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    if let Command::HighsChild = cli.command {
+        return perron_worker::p5::child_main();
+    }
+    match run(cli, flags::reproduction(&matches)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.report(),
+    }
+}
+
+fn run(cli: Cli, reproduction: String) -> Result<(), Failure> {
+    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().build();
+    let runtime =
+        runtime.map_err(|error| Failure::failed(format_args!("cannot start: {error}")))?;
+    let telemetry = {
+        let _exporters_need_it = runtime.enter();
+        Telemetry::start(cli.command.role(), cli.log_format)
+    };
+    // Commands run on this thread, so one that computes holds up no connection.
+    let outcome = runtime.block_on(commands::run(cli.command, reproduction, &telemetry));
+    telemetry.flush();
+    runtime.shutdown_background();
+    outcome
+}

@@ -1,0 +1,75 @@
+//! Explains a target that cannot be reached.
+
+use perron_client::files::LabelledNetwork;
+use perron_core::{Infeasibility, Settings};
+use serde_json::{Value, json};
+
+use super::table::Table;
+use super::text::{label, limit, number};
+use super::{Notes, json, print};
+use crate::failure::Failure;
+
+const LISTED_NODES: usize = 10;
+
+/// Prints the JSON if that is asked for, and returns the failure that ends the command.
+pub(crate) fn failure(
+    why: &Infeasibility,
+    network: &LabelledNetwork,
+    settings: &Settings,
+    notes: &Notes,
+    as_json: bool,
+) -> Failure {
+    if as_json {
+        let graph = network.network().graph();
+        let object = json::merged([
+            json!({"status": "infeasible"}),
+            json::setup(graph.node_count(), graph.arc_count(), settings),
+            json!({"results": [], "infeasibility": to_json(why, network), "notices": notes}),
+        ]);
+        // The exit code says more than a closed pipe would.
+        print(object).ok();
+    }
+    let mut table = Table::new(1, ["node", "target", "least possible", "most possible"]);
+    for node in why.nodes.iter().take(LISTED_NODES) {
+        let most = node.highest.map_or("no limit".to_owned(), number);
+        table.push([label(network, node.node), number(node.target), number(node.lowest), most]);
+    }
+    let more = match why.node_count.saturating_sub(LISTED_NODES) {
+        0 => String::new(),
+        count => format!("\nand {count} more"),
+    };
+    Failure::infeasible(format_args!("{}\n{table}{more}", headline(why, network)))
+        .hint(remedies(why))
+}
+
+pub(crate) fn to_json(why: &Infeasibility, network: &LabelledNetwork) -> Value {
+    json::infeasibility(why, |node| json!({"node": network.label(node), "node_index": node.0}))
+}
+
+pub(crate) fn headline(why: &Infeasibility, network: &LabelledNetwork) -> String {
+    match &why.nodes[..] {
+        [only] => format!(
+            "node {} cannot reach its target within the bounds of its in-arcs",
+            label(network, only.node)
+        ),
+        _ => format!(
+            "{} nodes cannot reach their targets within the bounds of their in-arcs",
+            why.node_count
+        ),
+    }
+}
+
+pub(crate) fn remedies(why: &Infeasibility) -> String {
+    let remedies: Vec<_> = [
+        why.largest_epsilon.map(|epsilon| format!("--epsilon lowered to {}", limit(epsilon, true))),
+        why.smallest_rho.map(|rho| format!("--rho raised to {}", limit(rho, false))),
+        why.largest_rho.map(|rho| format!("--rho lowered to {}", limit(rho, true))),
+    ]
+    .into_iter()
+    .flatten()
+    .collect();
+    match remedies.is_empty() {
+        true => "widen the bounds of those arcs, unlock some, or ask for less".to_owned(),
+        false => format!("it would work with {}", remedies.join(", or with ")),
+    }
+}

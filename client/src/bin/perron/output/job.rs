@@ -1,0 +1,126 @@
+//! Jobs and workers, as people read them.
+
+use std::time::SystemTime;
+
+use perron_client::{Job, JobState, Worker};
+
+use super::table::Table;
+use super::text::{self, objective, printable};
+use super::{json, progress};
+
+fn problems(job: &Job) -> String {
+    job.spec.problems.iter().map(|problem| problem.id()).collect::<Vec<_>>().join(",")
+}
+
+fn time(time: SystemTime) -> String {
+    humantime::format_rfc3339_seconds(time).to_string()
+}
+
+fn took(job: &Job) -> String {
+    let duration = job.finished.and_then(|finished| finished.duration_since(job.created).ok());
+    duration.map(|duration| text::seconds(duration.as_secs_f64())).unwrap_or_default()
+}
+
+/// Where a job stands, on one line.
+pub(crate) fn standing(job: &Job) -> String {
+    let mut parts = vec![job.state.to_string()];
+    if job.task_count > 0 {
+        parts.push(format!("{} of {} tasks done", job.tasks_done, job.task_count));
+    }
+    if job.waiting_for_workers {
+        parts.push("waiting for workers".to_owned());
+    }
+    if job.retries > 0 {
+        parts.push(format!("{} retried", job.retries));
+    }
+    parts.extend(job.p5_progress.map(|best| progress::gap(best.objective, best.bound)));
+    parts.join(", ")
+}
+
+pub(crate) fn description(job: &Job) -> String {
+    let mut lines = vec![
+        ("job", job.id.clone()),
+        ("state", standing(job)),
+        (
+            "graph",
+            format!(
+                "{} nodes, {} arcs, {}",
+                job.node_count,
+                job.arc_count,
+                text::measure(job.spec.settings.measure)
+            ),
+        ),
+        ("problems", problems(job)),
+        ("created", time(job.created)),
+        ("took", took(job)),
+        ("request", printable(&job.request_id)),
+        ("trace", job.trace_id.clone().unwrap_or_default()),
+    ];
+    match &job.state {
+        JobState::Succeeded(results) => lines.extend(results.iter().map(|result| {
+            let problem = result.problem;
+            (
+                problem.id(),
+                format!(
+                    "{} {} ({})",
+                    problem.objective(),
+                    objective(problem, result.objective()),
+                    json::status(result)
+                ),
+            )
+        })),
+        JobState::Infeasible(why) => lines.push((
+            "cause",
+            format!(
+                "{} of its nodes cannot reach their target; `perron fetch` names them",
+                why.node_count
+            ),
+        )),
+        JobState::Failed(cause) => lines.push(("cause", cause.clone())),
+        _ => {}
+    }
+    let lines = lines.into_iter().filter(|(_, value)| !value.is_empty());
+    lines.map(|(name, value)| format!("{name:<9} {value}")).collect::<Vec<_>>().join("\n")
+}
+
+pub(crate) fn jobs(jobs: &[Job]) -> Table {
+    let mut table = Table::new(4, ["job", "state", "created", "problems", "arcs", "tasks", "took"]);
+    for job in jobs {
+        let state = if job.waiting_for_workers {
+            "waiting for workers".to_owned()
+        } else {
+            job.state.to_string()
+        };
+        let tasks = format!("{}/{}", job.tasks_done, job.task_count);
+        table.push([
+            job.id.clone(),
+            state,
+            time(job.created),
+            problems(job),
+            job.arc_count.to_string(),
+            tasks,
+            took(job),
+        ]);
+    }
+    table
+}
+
+pub(crate) fn workers(workers: &[Worker]) -> Table {
+    let mut table = Table::new(
+        5,
+        ["worker", "name", "address", "version", "state", "slots", "running", "done"],
+    );
+    for worker in workers {
+        table.push([
+            worker.id.to_string(),
+            printable(&worker.name),
+            worker.address.clone(),
+            printable(&worker.version),
+            if worker.draining { "draining" } else { "ready" }.to_owned(),
+            worker.slots.to_string(),
+            worker.running.to_string(),
+            worker.tasks_done.to_string(),
+        ]);
+    }
+    table
+}

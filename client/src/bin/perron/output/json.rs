@@ -1,0 +1,144 @@
+//! The JSON that commands print. Its fields are a promise: add to them, and never take away.
+
+use std::time::SystemTime;
+
+use perron_client::{Job, JobState, ProblemResult, Worker};
+use perron_core::{Infeasibility, Interval, Measure, NodeId, Problem, Settings};
+use serde_json::{Map, Value, json};
+
+use super::Solved;
+
+/// The fields of all the objects, in order, without those that are null.
+pub(crate) fn merged<const N: usize>(objects: [Value; N]) -> Value {
+    let fields = objects
+        .into_iter()
+        .flat_map(|object| if let Value::Object(fields) = object { fields } else { Map::new() });
+    fields.filter(|(_, value)| !value.is_null()).collect()
+}
+
+pub(crate) fn status(result: &ProblemResult) -> &'static str {
+    if result.is_optimal() { "optimal" } else { "feasible" }
+}
+
+/// Counts are whole numbers.
+fn objective(problem: Problem, value: f64) -> Value {
+    if problem.counts() { json!(value as u64) } else { json!(value) }
+}
+
+pub(crate) fn measure(measure: Measure) -> Value {
+    match measure {
+        Measure::Eigenvector { rho } => json!({"measure": "eigenvector", "rho": rho}),
+        Measure::Katz { alpha } => json!({"measure": "katz", "alpha": alpha}),
+        _ => Value::Null,
+    }
+}
+
+pub(crate) fn setup(node_count: usize, arc_count: usize, settings: &Settings) -> Value {
+    let Settings { epsilon, tolerance, lower, upper, .. } = *settings;
+    merged([
+        json!({"nodes": node_count, "arcs": arc_count}),
+        measure(settings.measure),
+        json!({"epsilon": epsilon, "tolerance": tolerance, "lower": lower, "upper": upper}),
+    ])
+}
+
+pub(crate) fn result(result: &ProblemResult) -> Value {
+    let (problem, objectives) = (result.problem, result.certificate.objectives);
+    let range = |Interval { lower, upper }| json!({"lower": lower, "upper": upper});
+    let a_priori = result.a_priori.map(|bounds| {
+        merged([json!({
+            "objective": bounds.objective.map(range),
+            "largest_weight": bounds.largest_weight,
+            "total_weight": range(bounds.total_weight),
+        })])
+    });
+    merged([json!({
+        "problem": problem.id(),
+        "status": status(result),
+        "objective": objective(problem, result.objective()),
+        "bound": objective(problem, result.bound),
+        "residual": result.certificate.residual,
+        "changed_nodes": objective(Problem::P5, objectives[Problem::P5]),
+        "changed_arcs": objective(Problem::P6, objectives[Problem::P6]),
+        "seconds": result.seconds,
+        "objectives": Value::from_iter(Problem::ALL.map(|other| (other.id(), objective(other, objectives[other])))),
+        "a_priori": a_priori,
+    })])
+}
+
+pub(crate) fn results(results: &[ProblemResult]) -> Value {
+    results.iter().map(result).collect()
+}
+
+pub(super) fn solved(solved: &Solved) -> Value {
+    merged([
+        json!({"status": "solved"}),
+        setup(solved.node_count, solved.arc_count, &solved.spec.settings),
+        json!({
+            "results": results(&solved.results),
+            "notices": solved.notes,
+            "command": Some(&solved.reproduction).filter(|command| !command.is_empty()),
+            "job": solved.job.as_ref().map(|job| &job.id),
+            "trace_id": solved.trace_id,
+        }),
+    ])
+}
+
+pub(crate) fn infeasibility(why: &Infeasibility, name: impl Fn(NodeId) -> Value) -> Value {
+    let nodes = why.nodes.iter().map(|node| {
+        merged([
+            name(node.node),
+            json!({"target": node.target, "lowest": node.lowest, "highest": node.highest}),
+        ])
+    });
+    merged([json!({
+        "node_count": why.node_count,
+        "nodes": Value::from_iter(nodes),
+        "largest_epsilon": why.largest_epsilon,
+        "smallest_rho": why.smallest_rho,
+        "largest_rho": why.largest_rho,
+    })])
+}
+
+pub(crate) fn job(job: &Job) -> Value {
+    let time = |time: SystemTime| humantime::format_rfc3339_millis(time).to_string();
+    let outcome = match &job.state {
+        JobState::Succeeded(all) => json!({"results": results(all)}),
+        JobState::Infeasible(why) => {
+            json!({"infeasibility": infeasibility(why, |node| json!({"node_index": node.0}))})
+        }
+        JobState::Failed(cause) => json!({"failure": cause}),
+        _ => Value::Null,
+    };
+    merged([
+        json!({"job": job.id, "state": job.state.to_string(), "request_id": job.request_id, "graph_id": job.graph_id}),
+        setup(job.node_count, job.arc_count, &job.spec.settings),
+        json!({
+            "problems": Value::from_iter(job.spec.problems.iter().map(|problem| problem.id())),
+            "created": time(job.created),
+            "finished": job.finished.map(time),
+            "tasks": job.task_count,
+            "tasks_done": job.tasks_done,
+            "retries": job.retries,
+            "waiting_for_workers": job.waiting_for_workers,
+            "p5_progress": job.p5_progress.map(|best| json!({"objective": best.objective, "bound": best.bound})),
+            "trace_id": job.trace_id,
+        }),
+        outcome,
+    ])
+}
+
+pub(crate) fn worker(
+    Worker { id, name, address, version, slots, running, tasks_done, draining, .. }: &Worker,
+) -> Value {
+    json!({
+        "id": id,
+        "name": name,
+        "address": address,
+        "version": version,
+        "slots": slots,
+        "running": running,
+        "tasks_done": tasks_done,
+        "draining": draining,
+    })
+}

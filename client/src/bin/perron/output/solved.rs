@@ -1,0 +1,84 @@
+//! A finished run, and its delivery as files, JSON or a summary.
+
+use std::io::Write;
+
+use perron_client::files::{self, LabelledNetwork};
+use perron_client::{Job, JobSpec, ProblemResult};
+use perron_core::Problem;
+
+use super::{Notes, json, print, progress, summary};
+use crate::failure::Failure;
+use crate::flags::OutputFlags;
+
+/// Up to this many arcs, a summary lists the weights that no file takes.
+const LISTED_ARCS: usize = 40;
+
+/// The outcome of `solve` or `fetch`, wherever it was solved.
+pub(crate) struct Solved {
+    pub(crate) node_count: usize,
+    pub(crate) arc_count: usize,
+    pub(crate) spec: JobSpec,
+    /// In the order of `spec.problems`.
+    pub(crate) results: Vec<ProblemResult>,
+    pub(crate) notes: Notes,
+    /// The command that gives these weights again; empty for a job from another client.
+    pub(crate) reproduction: String,
+    /// Set if it ran on a cluster.
+    pub(crate) job: Option<Job>,
+    pub(crate) trace_id: Option<String>,
+    /// Present where [`Details::are_wanted`].
+    pub(crate) details: Option<Details>,
+}
+
+/// The parts of an outcome that grow with the graph.
+pub(crate) struct Details {
+    pub(crate) network: LabelledNetwork,
+    pub(crate) target: Vec<f64>,
+    /// For each result, its weights in the input's arc order.
+    pub(crate) weights: Vec<Vec<f64>>,
+}
+
+impl Details {
+    pub(crate) fn are_wanted(flags: &OutputFlags, arc_count: usize) -> bool {
+        flags.out.is_some() || flags.report.is_some() || !flags.json && arc_count <= LISTED_ARCS
+    }
+}
+
+/// Each problem's weights, under the name of its column.
+pub(crate) fn weight_columns<'a>(
+    problems: &[Problem],
+    weights: &'a [Vec<f64>],
+) -> Vec<(&'static str, &'a [f64])> {
+    let name = |problem: &Problem| if problems.len() == 1 { "weight" } else { problem.id() };
+    problems.iter().map(name).zip(weights.iter().map(Vec::as_slice)).collect()
+}
+
+impl Solved {
+    pub(crate) fn deliver(&self, flags: &OutputFlags) -> Result<(), Failure> {
+        if let Some(details) = &self.details {
+            let _busy = (tracing::info_span!("write").entered(), progress::spinner("writing"));
+            if let Some(path) = &flags.out {
+                files::write_weights(
+                    path,
+                    &details.network,
+                    &weight_columns(&self.spec.problems, &details.weights),
+                )?;
+            }
+        }
+        if flags.json {
+            return Ok(print(json::solved(self))?);
+        }
+        let listed =
+            self.details.as_ref().filter(|_| flags.out.is_none() && self.arc_count <= LISTED_ARCS);
+        let summary = summary::of(self, listed);
+        if flags.fills_stdout() {
+            writeln!(std::io::stderr(), "{summary}").ok();
+            return Ok(());
+        }
+        print(summary)?;
+        if flags.out.is_none() && listed.is_none() {
+            super::say("hint", "--out FILE writes the weights");
+        }
+        Ok(())
+    }
+}

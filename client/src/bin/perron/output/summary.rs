@@ -1,0 +1,103 @@
+//! A run in a few tables.
+
+use perron_client::ProblemResult;
+use perron_core::{NodeId, Problem};
+
+use super::table::Table;
+use super::text::{self, label, number, objective, significant};
+use super::{Details, Solved};
+
+pub(super) fn of(solved: &Solved, listed: Option<&Details>) -> String {
+    let Solved { node_count, arc_count, spec, results, .. } = solved;
+    let (measure, epsilon) = (text::measure(spec.settings.measure), number(spec.settings.epsilon));
+    let mut sections =
+        vec![format!("{node_count} nodes, {arc_count} arcs, {measure}, epsilon {epsilon}")];
+    sections.extend(listed.map(|details| weights(results, details).to_string()));
+    if results.len() > 1 {
+        sections.push(cross_table(results).to_string());
+    }
+    sections.push(optima(results).to_string());
+
+    let residual = results.iter().map(|result| result.certificate.residual).fold(0.0, f64::max);
+    let mut verdict = format!(
+        "Certified: all bounds are kept, and each node's equation holds to {}.",
+        significant(residual, 2)
+    );
+    for result in results.iter().filter(|result| !result.is_optimal()) {
+        let (problem, bound) = (result.problem, result.bound);
+        verdict += &format!(
+            "\n{problem} stopped without a proof: its optimum is at least {bound}. A longer --time-limit may close the gap."
+        );
+    }
+    sections.push(verdict);
+    sections.join("\n\n")
+}
+
+fn names(results: &[ProblemResult]) -> impl Iterator<Item = String> {
+    results.iter().map(|result| result.problem.to_string())
+}
+
+fn title(problem: Problem) -> String {
+    format!("{problem} {}", problem.objective())
+}
+
+/// Like the paper's Table 1.
+fn weights(results: &[ProblemResult], Details { network, weights, .. }: &Details) -> Table {
+    let shown = |weight: f64| {
+        if (1e-3..1e6).contains(&weight) { format!("{weight:.4}") } else { significant(weight, 4) }
+    };
+    let mut table = Table::new(1, ["arc".to_owned()].into_iter().chain(names(results)));
+    for (position, (&tail, &head)) in network.tails().iter().zip(network.heads()).enumerate() {
+        let arc = format!("{} -> {}", label(network, NodeId(tail)), label(network, NodeId(head)));
+        table.push([arc].into_iter().chain(weights.iter().map(|weights| shown(weights[position]))));
+    }
+    table
+}
+
+/// Like the paper's Tables 3 to 5: each objective at each solution.
+fn cross_table(results: &[ProblemResult]) -> Table {
+    let mut table = Table::new(
+        1,
+        ["objective".to_owned()].into_iter().chain(names(results).map(|name| format!("at {name}"))),
+    );
+    for problem in Problem::ALL {
+        let values =
+            results.iter().map(|result| objective(problem, result.certificate.objectives[problem]));
+        table.push([title(problem)].into_iter().chain(values));
+    }
+    table
+}
+
+fn optima(results: &[ProblemResult]) -> Table {
+    let mut table = Table::new(
+        2,
+        [
+            "problem",
+            "status",
+            "objective",
+            "a priori range",
+            "changed nodes",
+            "changed arcs",
+            "time",
+        ],
+    );
+    for result in results {
+        let problem = result.problem;
+        let end = |value| {
+            if problem.counts() { objective(problem, value) } else { significant(value, 4) }
+        };
+        let range = result.a_priori.and_then(|bounds| bounds.objective);
+        table.push([
+            title(problem),
+            super::json::status(result).to_owned(),
+            objective(problem, result.objective()),
+            range
+                .map(|range| format!("{} to {}", end(range.lower), end(range.upper)))
+                .unwrap_or_default(),
+            result.certificate.objectives[Problem::P5].to_string(),
+            result.certificate.objectives[Problem::P6].to_string(),
+            text::seconds(result.seconds),
+        ]);
+    }
+    table
+}

@@ -1,0 +1,188 @@
+//! Jobs and workers, as a coordinator describes them.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::time::SystemTime;
+
+use perron_core::Infeasibility;
+use perron_proto::status::tidy;
+use perron_proto::v1;
+
+use super::Error;
+use crate::{JobSpec, ProblemResult};
+
+/// Where a job stands, with what it has come to.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum JobState {
+    /// Stored, and no task has started yet.
+    Queued,
+    /// Some of its tasks have started.
+    Running,
+    /// One result for each problem, in the order asked for.
+    Succeeded(Vec<ProblemResult>),
+    /// No weights within the bounds give the target.
+    Infeasible(Infeasibility),
+    /// With the cause.
+    Failed(String),
+    /// Stopped on request.
+    Cancelled,
+}
+
+impl JobState {
+    /// Whether the job will never change again.
+    pub fn is_final(&self) -> bool {
+        !matches!(self, Self::Queued | Self::Running)
+    }
+}
+
+/// The state's name in lower case.
+impl fmt::Display for JobState {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Queued => "queued",
+            Self::Running => "running",
+            Self::Succeeded(_) => "succeeded",
+            Self::Infeasible(_) => "infeasible",
+            Self::Failed(_) => "failed",
+            Self::Cancelled => "cancelled",
+        })
+    }
+}
+
+/// P5's best answer so far.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct P5Progress {
+    /// This many nodes suffice.
+    pub objective: u64,
+    /// It is proved that no fewer than this many do.
+    pub bound: u64,
+}
+
+/// One target on one graph, at one moment.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Job {
+    /// The coordinator's name for it.
+    pub id: String,
+    /// The submitter's name for it.
+    pub request_id: String,
+    /// Where it stands.
+    pub state: JobState,
+    /// What it asks for.
+    pub spec: JobSpec,
+    /// Names its graph by content.
+    pub graph_id: String,
+    /// The graph's nodes.
+    pub node_count: usize,
+    /// The graph's arcs.
+    pub arc_count: usize,
+    /// When it was accepted.
+    pub created: SystemTime,
+    /// When it reached its final state.
+    pub finished: Option<SystemTime>,
+    /// How many tasks it was cut into.
+    pub task_count: u64,
+    /// Tasks whose answers are checked and stored.
+    pub tasks_done: u64,
+    /// Attempts that failed or were lost, and whose tasks were queued again.
+    pub retries: u64,
+    /// It is unfinished, and no worker is there to take it.
+    pub waiting_for_workers: bool,
+    /// Set once P5 has an answer.
+    pub p5_progress: Option<P5Progress>,
+    /// The W3C trace id, if it is traced.
+    pub trace_id: Option<String>,
+    /// As submitted.
+    pub annotations: BTreeMap<String, String>,
+}
+
+impl Job {
+    pub(super) fn read(wire: Option<v1::Job>) -> Result<Self, Error> {
+        let wire = wire.ok_or_else(|| Error::missing("job"))?;
+        let state = match wire.state() {
+            v1::JobState::Queued => JobState::Queued,
+            v1::JobState::Running => JobState::Running,
+            v1::JobState::Succeeded => JobState::Succeeded(
+                wire.results
+                    .iter()
+                    .map(v1::ProblemResult::read)
+                    .collect::<Result<_, _>>()
+                    .map_err(Error::unreadable)?,
+            ),
+            v1::JobState::Infeasible => {
+                JobState::Infeasible(wire.infeasibility.unwrap_or_default().into())
+            }
+            v1::JobState::Failed => JobState::Failed(tidy(&wire.failure, 2000)),
+            v1::JobState::Cancelled => JobState::Cancelled,
+            v1::JobState::Unspecified => {
+                return Err(Error::unreadable(format_args!("state {} is unknown", wire.state)));
+            }
+        };
+        let size = wire.graph_size.unwrap_or_default();
+        Ok(Self {
+            id: wire.id,
+            request_id: wire.request_id,
+            state,
+            spec: wire.spec.unwrap_or_default().read().map_err(Error::unreadable)?,
+            graph_id: wire.graph_id,
+            node_count: size.nodes as usize,
+            arc_count: size.arcs as usize,
+            created: wire
+                .create_time
+                .and_then(|time| time.try_into().ok())
+                .ok_or_else(|| Error::missing("create_time"))?,
+            finished: wire.finish_time.and_then(|time| time.try_into().ok()),
+            task_count: wire.task_count,
+            tasks_done: wire.tasks_done,
+            retries: wire.retries,
+            waiting_for_workers: wire.waiting_for_workers,
+            p5_progress: wire
+                .p5_progress
+                .map(|v1::P5Progress { objective, bound }| P5Progress { objective, bound }),
+            trace_id: Some(wire.trace_id).filter(|id| !id.is_empty()),
+            annotations: wire.annotations,
+        })
+    }
+}
+
+/// Some of the jobs, newest first.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct JobPage {
+    /// The jobs on this page.
+    pub jobs: Vec<Job>,
+    /// What to ask for to get the next page, if there is one.
+    pub next: Option<String>,
+}
+
+/// One connection of a worker process.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Worker {
+    /// A worker that reconnects gets a new id.
+    pub id: u64,
+    /// By default, its host's name.
+    pub name: String,
+    /// Where it connects from.
+    pub address: String,
+    /// Its release.
+    pub version: String,
+    /// How many tasks it takes at once.
+    pub slots: u32,
+    /// How many it holds now.
+    pub running: u32,
+    /// Answers accepted from it.
+    pub tasks_done: u64,
+    /// It is finishing its tasks, and gets no more.
+    pub draining: bool,
+}
+
+impl Worker {
+    pub(super) fn read(
+        v1::Worker { id, name, address, version, slots, running, tasks_done, draining }: v1::Worker,
+    ) -> Self {
+        Self { id, name, address, version, slots, running, tasks_done, draining }
+    }
+}

@@ -1,0 +1,15 @@
+//! Talks to a coordinator.
+
+mod client;
+mod connection;
+mod error;
+mod job;
+mod submit;
+mod watch;
+
+pub use client::Client;
+pub use connection::ClientBuilder;
+pub use error::{Error, ErrorKind};
+pub use job::{Job, JobPage, JobState, P5Progress, Worker};
+pub use submit::{Submission, UploadedGraph};
+pub use watch::Watch;
