@@ -1,0 +1,65 @@
+# shellcheck shell=bash
+# Sourced by the other scripts: moves to the repository's root, and installs what is missing.
+
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+if ! command -v cargo >/dev/null && [ -f "$HOME/.cargo/env" ]; then
+  # shellcheck source=/dev/null
+  . "$HOME/.cargo/env"
+fi
+if ! command -v cargo >/dev/null; then
+  echo "Rust is not installed: get it with rustup, then run this again." >&2
+  exit 1
+fi
+
+cache=${PERRON_CACHE_DIR:-${XDG_CACHE_HOME:-$HOME/.cache}/perron}
+
+# Installs Debian or Ubuntu packages, and says so.
+install_packages() {
+  [ $# -gt 0 ] || return 0
+  if ! command -v apt-get >/dev/null; then
+    echo "Please install these, or what your system calls them: $*" >&2
+    exit 1
+  fi
+  echo "Installing with apt-get: $*" >&2
+  local as_root=(env DEBIAN_FRONTEND=noninteractive)
+  [ "$(id -u)" = 0 ] || as_root=(sudo "${as_root[@]}")
+  # One unreachable source should not stop an install that the others can serve.
+  "${as_root[@]}" apt-get update -qq >&2 || true
+  "${as_root[@]}" apt-get install -y -qq --no-install-recommends "$@" >/dev/null
+}
+
+# Takes COMMAND:PACKAGE pairs, and installs the package of each command that is missing.
+need_commands() {
+  local pair missing=()
+  for pair in "$@"; do
+    command -v "${pair%%:*}" >/dev/null || missing+=("${pair#*:}")
+  done
+  install_packages "${missing[@]}"
+}
+
+# HiGHS is compiled from source, and its bindings are generated with libclang.
+need_build_tools() {
+  need_commands c++:g++ make:make cmake:cmake
+  if [ -z "${LIBCLANG_PATH:-}" ] && [ "$(uname)" = Linux ] &&
+    [ -z "$(find /usr/lib /usr/lib64 -maxdepth 3 -name 'libclang*.so*' ! -name '*-cpp*' -print -quit 2>/dev/null)" ]; then
+    install_packages libclang-dev
+  fi
+}
+
+# Puts a virtual environment with the packages of a requirements file first on the PATH.
+need_python() {
+  local venv=$cache/venv
+  if ! python3 -c 'import ensurepip' 2>/dev/null; then
+    install_packages python3 python3-venv
+  fi
+  "$venv/bin/python3" -c '' 2>/dev/null || python3 -m venv --clear "$venv"
+  local installed=$venv/installed-${1//\//-}
+  if ! cmp -s "$1" "$installed"; then
+    echo "Installing the Python packages of $1 into $venv" >&2
+    "$venv/bin/python3" -m pip install --quiet --requirement "$1"
+    cp "$1" "$installed"
+  fi
+  export PATH=$venv/bin:$PATH
+}
