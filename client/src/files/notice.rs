@@ -22,11 +22,13 @@ pub enum Notice {
     NodesLeftOut { nodes: usize, arcs: usize, nodes_kept: usize, arcs_kept: usize },
     ComponentsTie { components: usize, nodes: usize, taken: String },
     NodesUndeclared { nodes: usize, first: String },
+    LabelsAlike { first: String, second: String, others: usize },
     LinksByPosition,
     TimeIgnored,
     EncodingAssumed { line: u64, word: String },
     LinesSkipped { lines: usize, first: u64, text: String },
     HeaderAssumed { line: u64, source: String, target: String },
+    EndsAssumed { line: u64, source: String, target: String },
     SquareTable { read_as_matrix: bool },
     TargetEntriesUnused { entries: usize },
 }
@@ -46,11 +48,13 @@ impl Notice {
             Self::NodesLeftOut { .. } => "nodes_left_out",
             Self::ComponentsTie { .. } => "components_tie",
             Self::NodesUndeclared { .. } => "nodes_undeclared",
+            Self::LabelsAlike { .. } => "labels_alike",
             Self::LinksByPosition => "links_by_position",
             Self::TimeIgnored => "time_ignored",
             Self::EncodingAssumed { .. } => "encoding_assumed",
             Self::LinesSkipped { .. } => "lines_skipped",
             Self::HeaderAssumed { .. } => "header_assumed",
+            Self::EndsAssumed { .. } => "ends_assumed",
             Self::SquareTable { .. } => "square_table",
             Self::TargetEntriesUnused { .. } => "target_entries_unused",
         }
@@ -114,6 +118,18 @@ impl fmt::Display for Notice {
                 counted(*nodes, "node"),
                 quoted(first)
             ),
+            Self::LabelsAlike { first, second, others } => {
+                write!(
+                    f,
+                    "kept {} and {} as different nodes, though they look alike",
+                    quoted(first),
+                    quoted(second)
+                )?;
+                if *others > 0 {
+                    write!(f, " (so too {})", counted(*others, "more pair"))?;
+                }
+                Ok(())
+            }
             Self::LinksByPosition => {
                 f.write_str("the links name no node's id: took them as positions, counted from 0")
             }
@@ -136,6 +152,13 @@ impl fmt::Display for Notice {
                 f,
                 "took line {line} as a header, and arcs as leading from {} to {} \
                  (--source-column, --target-column or --no-header says otherwise)",
+                quoted(source),
+                quoted(target)
+            ),
+            Self::EndsAssumed { line, source, target } => write!(
+                f,
+                "there is no header: took line {line} as an arc from {} to {}, and the others \
+                 likewise (--source-column, --target-column or --header says otherwise)",
                 quoted(source),
                 quoted(target)
             ),

@@ -11,7 +11,7 @@ use super::Format;
 /// How to read a graph. What is `None` is told from the file.
 ///
 /// A column is named by its header, in any case, or by its position counted from 1.
-/// Of these options only `encoding` and `decimal` apply to a target file.
+/// A target file follows `encoding` and `decimal`, and `delimiter` where its own is in doubt.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReadOptions {

@@ -73,6 +73,20 @@ mod unix {
         assert_eq!((fs::read(&real).unwrap(), mode(&real)), (b"new".into(), 0o640));
     }
 
+    /// So a process that is killed as it writes leaves nothing behind.
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn unfinished_output_has_no_name() {
+        let (folder, path) = file("out.csv", "old");
+        let written = write_atomically(&path, |out| {
+            out.write_all(&[b'x'; 200_000])?;
+            assert_eq!(fs::read_dir(folder.path())?.count(), 1);
+            Ok(())
+        });
+        written.unwrap();
+        assert_eq!(fs::read(path).unwrap().len(), 200_000);
+    }
+
     #[test]
     fn a_named_pipe_is_written_and_not_replaced() {
         let (folder, _) = file("plain", "");

@@ -7,9 +7,9 @@ use perron_client::files::{
 use perron_core::ArcColumns;
 use tempfile::TempDir;
 
-use crate::{arcs, options};
+use crate::{arcs, notices, options};
 
-pub(crate) const EXTENSIONS: [&str; 7] = ["csv", "tsv", "graphml", "gexf", "mtx", "json", "csv.gz"];
+const EXTENSIONS: [&str; 7] = ["csv", "tsv", "graphml", "gexf", "mtx", "json", "csv.gz"];
 
 const PIECES: [&str; 40] = [
     "a",
@@ -99,7 +99,7 @@ fn weights_and_labels_survive_every_format() {
             let shown = || String::from_utf8_lossy(&std::fs::read(&path).unwrap()).into_owned();
             let back = read_graph(&path, &options).unwrap_or_else(|e| panic!("{e}\n{}", shown()));
             assert_eq!(arcs(&back), expected, "\n{}", shown());
-            assert_eq!(back.notices(), [], "\n{}", shown());
+            assert!(notices(&back).iter().all(|&kind| kind == "labels_alike"), "\n{}", shown());
         }
     }
 }

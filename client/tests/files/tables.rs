@@ -109,6 +109,9 @@ fn what_is_skipped_or_assumed_is_noticed() {
         ("#3 4\n1 2\n2 1\n", "1>2 2>1", &["lines_skipped"]),
         ("1 2\n#3 4\n2 1\n", "1>2 2>1", &["lines_skipped"]),
         ("u,v\n1,2\n", "1>2", &["header_assumed"]),
+        ("a likes b\nb likes a\n", "a>likes b>likes", &["ends_assumed"]),
+        ("1,2.0\n2,1.0\n", "1>2.0 2>1.0", &["labels_alike"]),
+        ("from,to\nSan Jose,San\u{a0}JOSE\n", "San Jose>San\u{a0}JOSE", &["labels_alike"]),
         ("1 2\n2 1 5\n", "1>2 2>1", &["weights_ignored"]),
         ("% sym unweighted\n1 2\n", "1>2 2>1", &["undirected"]),
         ("# Undirected graph: x.txt\n1\t2\n", "1>2 2>1", &["undirected"]),
@@ -186,10 +189,35 @@ fn a_row_that_does_not_fit_is_refused_at_its_line() {
         ("% bip posweighted\n1 1 1\n", &["bipartite"]),
         (",a,b,c\na,0,1,0\nb,1,0,0\n", &["3 columns and 2 rows"]),
         (",a,b,c\na,0,1,0\nb,1,0,0\nd,1,0,0\n", &["line 4", "\"d\""]),
+        (",A,B,C\na,0,1,0\nb,1,0,0\nc,1,0,0\n", &["line 2", "\"a\""]),
+        ("source,weight\na,1\n", &["--target-column"]),
         ("\n \n", &["empty"]),
         ("from,to,weight\n", &["no arcs"]),
     ] {
         assert_refused(table, &weighted(), words);
+    }
+}
+
+/// Quotes keep a line off the fast path for integers and bare numbers, and change nothing else.
+#[test]
+fn the_fast_path_reads_as_the_general_one() {
+    let mut rng = fastrand::Rng::with_seed(6);
+    let ends = ["0", "7", "07", "99999999", "123456789", "1234567890", "7a", "-1"];
+    let values = ["2", "0", "2.5e-3", "1E2", "3 ", "5%", "4,", "6,5", "1.5.2", "-1", "", "2e"];
+    for _ in 0..300 {
+        let (mut bare, mut quoted) = (String::new(), String::new());
+        let last = rng.usize(1..=values.len());
+        for _ in 0..8 {
+            let [tail, head] = [(); 2].map(|()| ends[rng.usize(..ends.len())]);
+            let (value, end) = (values[rng.usize(..last)], if rng.bool() { "\n" } else { "\r\n" });
+            write!(bare, "{tail},{head},{value}{end}").unwrap();
+            write!(quoted, "\"{tail}\",{head},{value}{end}").unwrap();
+        }
+        let [fast, general] = [&bare, &quoted].map(|rows| {
+            let network = read(format!("from,to,weight\n{rows}"), &weighted());
+            network.map(|network| arcs(&network)).map_err(|error| (error.kind(), error.line()))
+        });
+        assert_eq!(fast, general, "{bare}");
     }
 }
 

@@ -9,6 +9,7 @@ mod gexf;
 mod gml;
 mod graphml;
 mod json;
+mod lookalikes;
 mod matrix_market;
 mod number;
 mod pajek;

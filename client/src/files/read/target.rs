@@ -31,7 +31,9 @@ fn read(
     options: &ReadOptions,
 ) -> Result<(Vec<f64>, Vec<Notice>)> {
     let mut text = Text::open(path, options.encoding, None)?;
-    let sample = Sample::take(&text, None, |row| named_columns(row).is_some())?;
+    // A delimiter that was given for the graph is a last resort here.
+    let take = |delimiter| Sample::take(&text, delimiter, |row| named_columns(row).is_some());
+    let sample = take(None).or_else(|_| take(options.delimiter))?;
     let Layout { first, node, value, width } = Layout::of(&sample, network)?;
     let numbers = sample.numbers(first, &[value], options);
     let mut skipped = sample.titles(first.saturating_sub(1));

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::arcs::{Arcs, Wanted};
 use super::draft::Draft;
-use super::repeats;
+use super::{lookalikes, repeats};
 use crate::files::error::{FileError, Result};
 use crate::files::labelled::{group, no_cycle};
 use crate::files::labels::Labels;
@@ -17,6 +17,7 @@ pub(super) fn tidy(draft: Draft<'_>, options: &ReadOptions) -> Result<LabelledNe
         return Err(FileError::malformed("the file has no arcs"));
     }
     arcs.review(&mut notices)?;
+    notices.extend(lookalikes::find(&labels));
     drop_zero_weights(&mut arcs, &mut notices)?;
     if !options.keep_loops {
         drop_loops(&mut arcs, &mut notices)?;

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use tempfile::NamedTempFile;
 
 use super::STANDARD_OUTPUT;
+use super::temporary::{Temporary, folder_of};
 use crate::files::error::{FileError, FileErrorKind, Result};
 use crate::files::format::is_gzip_name;
 
@@ -35,9 +35,8 @@ pub fn write_atomically(
             fill(&mut OpenOptions::new().append(true).open(path).map_err(unusable)?)
         }
         Destination::File(file) => {
-            let mut temporary = temporary_beside(&file).map_err(unusable)?;
-            fill(temporary.as_file_mut())
-                .and_then(|()| temporary.persist(&file).map(drop).map_err(|error| error.error))
+            let mut temporary = Temporary::beside(&file).map_err(unusable)?;
+            fill(temporary.file()).and_then(|()| temporary.replace(&file))
         }
     };
     written.map_err(|error| {
@@ -49,7 +48,7 @@ pub fn write_atomically(
 /// Refuses a path that [`write_atomically`] could not use, such as one in a missing folder.
 pub fn check_writable(path: &Path) -> Result<()> {
     let probe = |destination| match destination {
-        Destination::File(file) => temporary_beside(&file).map(drop),
+        Destination::File(file) => Temporary::beside(&file).map(drop),
         Destination::StandardOutput | Destination::Stream => Ok(()),
     };
     Destination::of(path).and_then(probe).map_err(|error| unusable(path, error))
@@ -106,19 +105,4 @@ impl Destination {
             Err(_) => Ok(Self::File(path)),
         }
     }
-}
-
-fn folder_of(file: &Path) -> &Path {
-    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-fn temporary_beside(file: &Path) -> io::Result<NamedTempFile> {
-    let mut builder = tempfile::Builder::new();
-    builder.prefix(".perron-").suffix(".tmp");
-    // Created as any other file is, and not for the owner alone as temporary files usually are.
-    let temporary = builder.make_in(folder_of(file), |path| File::create_new(path))?;
-    if let Ok(old) = fs::metadata(file) {
-        temporary.as_file().set_permissions(old.permissions())?;
-    }
-    Ok(temporary)
 }

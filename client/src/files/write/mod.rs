@@ -5,6 +5,7 @@ mod json;
 mod lines;
 mod matrix_market;
 mod table;
+mod temporary;
 mod xml;
 
 use std::path::Path;

@@ -99,7 +99,16 @@ impl Shape {
             let own: HashSet<&str> =
                 body.iter().map(|r| label_in(r.cell(shape.first_column - 1))).collect();
             let shared = own.intersection(&labels).count();
-            let is_matrix = words < body.len() && shared > 1 && 2 * shared > body.len();
+            let lacks_corner = sample
+                .rows
+                .iter()
+                .rfind(|row| row.offset < shape.start.0)
+                .is_some_and(|header| header.cell(shape.first_column - 1).is_empty());
+            let is_matrix = (words < body.len() && shared > 1 && 2 * shared > body.len())
+                || (words == 0
+                    && is_square
+                    && lacks_corner
+                    && !own.iter().any(|label| is_number(label)));
             return Ok((is_matrix.then_some(shape), None));
         }
         if words > 0 {

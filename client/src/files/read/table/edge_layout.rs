@@ -112,6 +112,13 @@ impl EdgeLayout {
         });
         let wanted: Vec<Option<usize>> = wanted.collect::<Result<_>>()?;
         let wanted_columns: Vec<usize> = wanted.iter().flatten().copied().collect();
+        if let Some(&end) = wanted_columns.iter().find(|column| [source, target].contains(column)) {
+            return Err(FileError::ambiguous(format!(
+                "{} would hold both nodes and values: say with --source-column and \
+                 --target-column where the nodes are",
+                quoted(&names[end])
+            )));
+        }
         let is_offered = |column: &usize| {
             ![source, target].contains(column)
                 && !wanted_columns.contains(column)
@@ -121,11 +128,22 @@ impl EdgeLayout {
             (names[column].clone(), body.iter().any(|row| is_number(row.cell(column))))
         });
         let is_guess = named.is_none() && options.source_column.is_none();
-        let notice = header.as_ref().filter(|_| is_guess).map(|row| Notice::HeaderAssumed {
-            line: row.line,
-            source: names.get(source).cloned().unwrap_or_default(),
-            target: names.get(target).cloned().unwrap_or_default(),
-        });
+        let has_more_words = |row: &&Row<'_>| {
+            row.filled().any(|column| column > target && !is_number(row.cell(column)))
+        };
+        let notice = match &header {
+            _ if !is_guess => None,
+            Some(row) => Some(Notice::HeaderAssumed {
+                line: row.line,
+                source: names.get(source).cloned().unwrap_or_default(),
+                target: names.get(target).cloned().unwrap_or_default(),
+            }),
+            None => body.first().filter(has_more_words).map(|row| Notice::EndsAssumed {
+                line: row.line,
+                source: row.cell(source).to_owned(),
+                target: row.cell(target).to_owned(),
+            }),
+        };
         let could_be_header = |row: &&Row<'_>| {
             header.is_none()
                 && options.header.is_none()

@@ -62,7 +62,8 @@ pub(super) fn read<'a>(
         return Err(unclosed_quote().at(block.first_line));
     }
     if let Some(line) = layout.doubtful {
-        check_first_row_is_an_arc(&draft).map_err(|error| error.at(line))?;
+        check_first_row_is_an_arc(&draft, options.directed.unwrap_or(layout.directed))
+            .map_err(|error| error.at(line))?;
     }
     draft.notices.extend([skipped.notice(), layout.notice].into_iter().flatten());
     Ok(draft)
@@ -74,9 +75,12 @@ fn next_batch(text: &mut Text) -> Result<Vec<Block>> {
 }
 
 /// A first row of words that no other row uses may be a header with names of its own.
-fn check_first_row_is_an_arc(Draft { labels, arcs, .. }: &Draft<'_>) -> Result<()> {
+fn check_first_row_is_an_arc(Draft { labels, arcs, .. }: &Draft<'_>, directed: bool) -> Result<()> {
     let touches_first = arcs.tails.iter().zip(&arcs.heads).filter(|&(&a, &b)| a.min(b) < 2);
-    if labels.len() <= 2 || touches_first.count() > 1 {
+    if labels.len() <= 2
+        || touches_first.count() > if directed { 1 } else { 2 }
+        || arcs.tails[0] == arcs.heads[0]
+    {
         return Ok(());
     }
     Err(FileError::ambiguous(format!(
