@@ -122,6 +122,8 @@ fn what_is_skipped_or_assumed_is_noticed() {
         ),
         ("# ToNodeId\tFromNodeId\n1\t2\n", "2>1", &[]),
         ("0 1 0\n0 0 1\n1 0 0\n", "1>2 2>3 3>1", &["square_table"]),
+        ("0.0 1.0 0.0\n0.0 0.0 1.0\n1.0 0.0 0.0\n", "1>2 2>3 3>1", &["square_table"]),
+        ("0 2\n3 0\n", "0>2 3>0", &["square_table"]),
         ("1 2 5\n2 3 1\n3 1 2\n", "1>2 2>3 3>1", &["square_table", "weights_ignored"]),
         (",2,1\n1,1,0\n2,0,1\n", "1>2 2>1", &[]),
     ] {

@@ -119,8 +119,9 @@ impl Shape {
             false if shape.nodes > 3 && shape.is_zeros_and_ones(&body) => true,
             false => return Ok((None, None)),
         };
-        let notice =
-            (shape.nodes > 2 || read_as_matrix).then_some(Notice::SquareTable { read_as_matrix });
+        // Two arcs are a square too, which is worth a word only if it starts as a matrix would.
+        let notice = (shape.nodes > 2 || read_as_matrix || body[0].cell(0).starts_with('0'))
+            .then_some(Notice::SquareTable { read_as_matrix });
         Ok((read_as_matrix.then_some(shape), notice))
     }
 
@@ -135,7 +136,9 @@ impl Shape {
         let first = self.first_column;
         let ends: Vec<[&str; 2]> =
             body.iter().map(|r| [r.cell(first), r.cell(first + 1)]).collect();
-        if ends.iter().flatten().any(|end| end.parse::<i64>().is_err()) || self.nodes > 16 {
+        if ends.iter().flatten().any(|end| !end.parse::<f64>().is_ok_and(|id| id.fract() == 0.0))
+            || self.nodes > 16
+        {
             return Ok(true);
         }
         let is_zero =
