@@ -40,15 +40,26 @@ impl Cluster {
     /// A coordinator alone.
     pub(crate) fn start_in(scratch: Scratch, flags: &[&str], environment: &[(&str, &str)]) -> Self {
         let flags: Vec<_> = flags.iter().map(|&flag| flag.to_owned()).collect();
-        let environment: Vec<_> = environment.iter().map(|&(name, value)| (name.to_owned(), value.to_owned())).collect();
-        let (coordinator, address) = start_coordinator(&format!("{}:0", own_host()), &scratch, &flags, &environment);
-        Self { workers: Vec::new(), coordinator, url: format!("http://{address}"), address, scratch, flags, environment }
+        let environment: Vec<_> =
+            environment.iter().map(|&(name, value)| (name.to_owned(), value.to_owned())).collect();
+        let (coordinator, address) =
+            start_coordinator(&format!("{}:0", own_host()), &scratch, &flags, &environment);
+        Self {
+            workers: Vec::new(),
+            coordinator,
+            url: format!("http://{address}"),
+            address,
+            scratch,
+            flags,
+            environment,
+        }
     }
 
     /// kill -9, unless it has ended, and a new one on the same address and store.
     pub(crate) fn restart_coordinator(&mut self) {
         self.coordinator.kill();
-        self.coordinator = start_coordinator(&self.address, &self.scratch, &self.flags, &self.environment).0;
+        self.coordinator =
+            start_coordinator(&self.address, &self.scratch, &self.flags, &self.environment).0;
     }
 
     /// Does not wait for it to connect.
@@ -87,7 +98,12 @@ impl Cluster {
 
     /// Waits for a status of which `holds` is true.
     #[track_caller]
-    pub(crate) fn status_when(&self, job: &str, what: &str, holds: impl Fn(&Value) -> bool) -> Value {
+    pub(crate) fn status_when(
+        &self,
+        job: &str,
+        what: &str,
+        holds: impl Fn(&Value) -> bool,
+    ) -> Value {
         eventually(what, || Some(self.status(job)).filter(&holds))
     }
 
@@ -105,12 +121,28 @@ impl Cluster {
 
     #[track_caller]
     pub(crate) fn listed_workers(&self) -> Vec<Value> {
-        self.perron(&["workers", "--json"]).run().succeeds().json()["workers"].as_array().unwrap().clone()
+        self.perron(&["workers", "--json"]).run().succeeds().json()["workers"]
+            .as_array()
+            .unwrap()
+            .clone()
     }
 }
 
-fn start_coordinator(address: &str, scratch: &Scratch, flags: &[String], environment: &[(String, String)]) -> (Process, String) {
-    let mut command = perron(&["coordinator", "--log-format", "json", "--listen", address, "--data-dir", &scratch.path("data")]);
+fn start_coordinator(
+    address: &str,
+    scratch: &Scratch,
+    flags: &[String],
+    environment: &[(String, String)],
+) -> (Process, String) {
+    let mut command = perron(&[
+        "coordinator",
+        "--log-format",
+        "json",
+        "--listen",
+        address,
+        "--data-dir",
+        &scratch.path("data"),
+    ]);
     let mut coordinator = Process::start(command.args(flags).envs(environment.to_vec()));
     let address = coordinator.logged("address");
     (coordinator, address)

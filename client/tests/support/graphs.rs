@@ -9,7 +9,8 @@ pub(crate) fn random_graph(scratch: &Scratch, nodes: u32, arcs: u32, seed: u64) 
     let mut rng = fastrand::Rng::with_seed(seed);
     let mut text = String::from("source,target\n");
     for arc in 0..arcs {
-        let (tail, step) = if arc < nodes { (arc, 1) } else { (rng.u32(..nodes), rng.u32(2..nodes)) };
+        let (tail, step) =
+            if arc < nodes { (arc, 1) } else { (rng.u32(..nodes), rng.u32(2..nodes)) };
         writeln!(text, "{tail},{}", (tail + step) % nodes).unwrap();
     }
     scratch.write(&format!("graph-{nodes}-{arcs}-{seed}.csv"), text)
@@ -23,8 +24,11 @@ pub(crate) fn hard_p5(scratch: &Scratch, time_limit: &str) -> Vec<String> {
     let mut target = String::from("node,centrality\n");
     for line in perron(&["centrality", &graph]).run().succeeds().stdout.lines().skip(1) {
         let (node, value) = line.split_once(',').unwrap();
-        writeln!(target, "{node},{:e}", value.parse::<f64>().unwrap() * (0.7 + 0.6 * rng.f64())).unwrap();
+        writeln!(target, "{node},{:e}", value.parse::<f64>().unwrap() * (0.7 + 0.6 * rng.f64()))
+            .unwrap();
     }
     let target = scratch.write("noise.csv", target);
-    [&graph, "--target", &target, "--problem", "p5", "--time-limit", time_limit].map(str::to_owned).into()
+    [&graph, "--target", &target, "--problem", "p5", "--time-limit", time_limit]
+        .map(str::to_owned)
+        .into()
 }

@@ -5,6 +5,7 @@
 mod cluster;
 mod graphs;
 mod process;
+pub(crate) mod reference;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -71,7 +72,8 @@ pub(crate) trait Run {
 
 impl Run for Command {
     fn run(&mut self) -> Ran {
-        let Output { status, stdout, stderr } = self.output().unwrap_or_else(|error| panic!("{self:?}: {error}"));
+        let Output { status, stdout, stderr } =
+            self.output().unwrap_or_else(|error| panic!("{self:?}: {error}"));
         let text = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).into_owned();
         Ran { code: status.code(), stdout: text(stdout), stderr: text(stderr) }
     }
@@ -86,7 +88,10 @@ impl Ran {
     /// Asserts the exit code, and that standard error holds `complaint`.
     #[track_caller]
     pub(crate) fn exits(self, code: i32, complaint: &str) -> Self {
-        assert!(self.code == Some(code) && self.stderr.contains(complaint), "expected {code} and {complaint:?}: {self:#?}");
+        assert!(
+            self.code == Some(code) && self.stderr.contains(complaint),
+            "expected {code} and {complaint:?}: {self:#?}"
+        );
         self
     }
 

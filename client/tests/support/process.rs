@@ -16,7 +16,8 @@ impl Process {
     pub(crate) fn start(command: &mut Command) -> Self {
         let output = Scratch::new();
         let file = |name| fs::File::create(output.path(name)).unwrap();
-        let child = command.stdin(Stdio::null()).stdout(file("stdout")).stderr(file("stderr")).spawn();
+        let child =
+            command.stdin(Stdio::null()).stdout(file("stdout")).stderr(file("stderr")).spawn();
         Self { child: child.unwrap_or_else(|error| panic!("{command:?}: {error}")), output }
     }
 
@@ -37,7 +38,8 @@ impl Process {
     pub(crate) fn logged(&mut self, field: &str) -> String {
         eventually(&format!("{field} is logged"), || {
             let (running, log) = (self.is_running(), self.stderr());
-            let entries = log.lines().filter_map(|line| serde_json::from_str::<serde_json::Value>(line).ok());
+            let entries =
+                log.lines().filter_map(|line| serde_json::from_str::<serde_json::Value>(line).ok());
             let found = entries.filter_map(|entry| entry[field].as_str().map(str::to_owned)).next();
             assert!(running || found.is_some(), "the process ended: {log}");
             found
@@ -67,7 +69,12 @@ impl Process {
     /// The ids of the processes that this one has started.
     pub(crate) fn children(&self) -> Vec<u32> {
         let is_child = |&id: &u32| status_field(id, "PPid") == Some(self.id().to_string());
-        fs::read_dir("/proc").unwrap().flatten().filter_map(|entry| entry.file_name().to_str()?.parse().ok()).filter(is_child).collect()
+        fs::read_dir("/proc")
+            .unwrap()
+            .flatten()
+            .filter_map(|entry| entry.file_name().to_str()?.parse().ok())
+            .filter(is_child)
+            .collect()
     }
 
     pub(crate) fn resident_bytes(&self) -> u64 {
@@ -92,7 +99,11 @@ impl Drop for Process {
         if std::thread::panicking() {
             let log = self.stderr();
             let tail: Vec<_> = log.lines().rev().take(15).collect();
-            eprintln!("--- process {} ended with:\n{}", self.id(), tail.into_iter().rev().collect::<Vec<_>>().join("\n"));
+            eprintln!(
+                "--- process {} ended with:\n{}",
+                self.id(),
+                tail.into_iter().rev().collect::<Vec<_>>().join("\n")
+            );
         }
     }
 }

@@ -1,0 +1,8 @@
+//! The `perron` binary on its own, as a user meets it.
+
+mod messages;
+mod outputs;
+mod references;
+#[path = "../support/mod.rs"]
+mod support;
+mod sweeps;

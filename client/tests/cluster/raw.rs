@@ -1,0 +1,113 @@
+//! A client and a worker that speak the protocol directly, and so can get it wrong.
+
+use perron_proto::channel::{Channel, Dialer};
+use perron_proto::task::{Answer, Task, TaskAssembly};
+use perron_proto::v1::job_service_client::JobServiceClient;
+use perron_proto::v1::worker_service_client::WorkerServiceClient;
+use perron_proto::v1::*;
+use tokio::sync::mpsc;
+use tokio_stream::wrappers::ReceiverStream;
+use tonic::{Status, Streaming};
+
+use crate::support::{Cluster, PATIENCE};
+
+pub(crate) fn channel(cluster: &Cluster) -> Channel {
+    Dialer::new(&cluster.url, None, None).unwrap().channel()
+}
+
+pub(crate) type Jobs = JobServiceClient<Channel>;
+
+pub(crate) fn jobs(cluster: &Cluster) -> Jobs {
+    JobServiceClient::new(channel(cluster))
+}
+
+/// A triangle with one arc back, listed out of the graph's own order.
+pub(crate) fn triangle() -> GraphColumns {
+    GraphColumns { tails: vec![0, 1, 2, 1], heads: vec![1, 2, 0, 0], ..GraphColumns::default() }
+}
+
+pub(crate) fn request(columns: GraphColumns) -> SubmitJobRequest {
+    let graph = submit_job_request::Graph::InlineGraph(InlineGraph {
+        node_count: 3,
+        columns: Some(columns),
+    });
+    SubmitJobRequest {
+        graph: Some(graph),
+        target: vec![1.0, 2.0, 4.0],
+        ..SubmitJobRequest::default()
+    }
+}
+
+pub(crate) async fn submit(cluster: &Cluster, request: SubmitJobRequest) -> Result<Job, Status> {
+    Ok(jobs(cluster).submit_job(tokio_stream::once(request)).await?.into_inner().job.unwrap())
+}
+
+/// A worker of one slot that sends no heartbeats. Dropping it breaks its connection.
+pub(crate) struct FakeWorker {
+    client: WorkerServiceClient<Channel>,
+    _outbound: mpsc::Sender<AttendRequest>,
+    inbound: Streaming<AttendResponse>,
+}
+
+impl FakeWorker {
+    pub(crate) async fn join(cluster: &Cluster) -> Self {
+        let mut client = WorkerServiceClient::new(channel(cluster));
+        let (outbound, events) = mpsc::channel(1);
+        let hello = Hello { name: "fake".to_owned(), version: String::new(), slots: 1 };
+        outbound
+            .send(AttendRequest { event: Some(attend_request::Event::Hello(hello)) })
+            .await
+            .unwrap();
+        let inbound = client.attend(ReceiverStream::new(events)).await.unwrap().into_inner();
+        Self { client, _outbound: outbound, inbound }
+    }
+
+    pub(crate) async fn next_assignment(&mut self) -> Assignment {
+        loop {
+            let message = tokio::time::timeout(PATIENCE, self.inbound.message())
+                .await
+                .unwrap()
+                .unwrap()
+                .unwrap();
+            if let Some(attend_response::Event::Assignment(assignment)) = message.event {
+                return assignment;
+            }
+        }
+    }
+
+    pub(crate) async fn read(&mut self, assignment: &Assignment) -> Task {
+        let mut parts = self
+            .client
+            .read_task(ReadTaskRequest { lease: assignment.lease })
+            .await
+            .unwrap()
+            .into_inner();
+        let mut assembly = TaskAssembly::default();
+        while let Some(part) = parts.message().await.unwrap() {
+            assembly.add(part).unwrap();
+        }
+        assembly.finish().unwrap()
+    }
+
+    /// The right weights for a shard.
+    pub(crate) async fn solve(&mut self, assignment: &Assignment) -> Vec<f64> {
+        let Task::Shard(shard) = self.read(assignment).await else {
+            panic!("a shard was expected")
+        };
+        shard.solve(
+            perron_proto::spec::read_problem(assignment.problem, "").unwrap().rule().unwrap(),
+        )
+    }
+
+    pub(crate) async fn answer(
+        &mut self,
+        assignment: &Assignment,
+        answer: Answer,
+        interim: bool,
+    ) -> Result<(), Status> {
+        self.client
+            .send_answer(tokio_stream::iter(answer.into_parts(assignment.lease, interim, 0.0)))
+            .await
+            .map(drop)
+    }
+}
