@@ -5,6 +5,7 @@ mod embedded;
 mod failure;
 mod flags;
 mod output;
+mod report;
 mod scenario;
 mod signals;
 mod sweep;

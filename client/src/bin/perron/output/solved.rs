@@ -9,6 +9,7 @@ use perron_core::Problem;
 use super::{Notes, json, print, progress, summary};
 use crate::failure::Failure;
 use crate::flags::OutputFlags;
+use crate::report;
 
 /// Up to this many arcs, a summary lists the weights that no file takes.
 const LISTED_ARCS: usize = 40;
@@ -63,6 +64,12 @@ impl Solved {
                     &details.network,
                     &weight_columns(&self.spec.problems, &details.weights),
                 )?;
+            }
+            if let Some(path) = &flags.report {
+                let page = report::page(self, details).map_err(|error| {
+                    Failure::failed(format_args!("cannot make the report: {error}"))
+                })?;
+                files::write_atomically(path, |out| out.write_all(page.as_bytes()))?;
             }
         }
         if flags.json {

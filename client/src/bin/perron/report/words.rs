@@ -1,0 +1,86 @@
+//! Numbers and names, as the page writes them.
+
+use perron_core::Problem;
+
+use crate::output::text;
+
+/// With thousands set apart.
+pub(super) fn count(count: usize) -> String {
+    let digits = count.to_string();
+    let mut grouped = String::new();
+    for (place, digit) in digits.char_indices() {
+        if place > 0 && (digits.len() - place).is_multiple_of(3) {
+            grouped.push(',');
+        }
+        grouped.push(digit);
+    }
+    grouped
+}
+
+/// `1 arc`, `2 arcs`.
+pub(super) fn counted(number: usize, noun: &str) -> String {
+    format!("{} {noun}{}", count(number), if number == 1 { "" } else { "s" })
+}
+
+/// Four significant digits, but no whole digit is rounded away.
+pub(super) fn figure(value: f64) -> String {
+    match (1e3..1e10).contains(&value) {
+        true => count(value.round() as usize),
+        false => text::significant(value, 4),
+    }
+}
+
+/// A value of `problem`'s objective.
+pub(super) fn objective(problem: Problem, value: f64) -> String {
+    if problem.counts() { count(value as usize) } else { figure(value) }
+}
+
+/// A share from 0 to 1, as a CSS length.
+pub(super) fn percent(share: f64) -> String {
+    format!("{:.1}%", if share > 0.0 { 100.0 * share.min(1.0) } else { 0.0 })
+}
+
+/// What the problem looks for.
+pub(super) fn aim(problem: Problem) -> String {
+    let superlative = match problem {
+        Problem::P3 => "Smallest",
+        _ if problem.counts() => "Fewest",
+        _ => "Least",
+    };
+    format!("{superlative} {}", problem.objective())
+}
+
+/// `text`, cut at `longest` characters. Those that would not show, or would reorder the text
+/// around them, are spelled out.
+pub(super) fn visible(text: &str, longest: usize) -> String {
+    let mut spelled = String::new();
+    for character in text.chars().take(longest + 1) {
+        match character.is_control()
+            || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+        {
+            true => spelled.extend(character.escape_default()),
+            false => spelled.push(character),
+        }
+    }
+    match spelled.char_indices().nth(longest) {
+        Some((end, _)) => format!("{}…", &spelled[..end]),
+        None => spelled,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn large_figures_keep_their_digits() {
+        let shown = [0.39421, 999.94, 1000.0, 180028.95, 3e12].map(figure);
+        assert_eq!(shown, ["0.3942", "999.9", "1,000", "180,029", "3e12"]);
+    }
+
+    #[test]
+    fn only_what_cannot_be_seen_is_spelled_out() {
+        assert_eq!(visible("हिंदी\0\u{202e}<b>", 60), r"हिंदी\u{0}\u{202e}<b>");
+        assert_eq!((visible("Zoë", 3), visible("Zoës", 3)), ("Zoë".into(), "Zoë…".into()));
+    }
+}
