@@ -1,0 +1,48 @@
+//! Has two nodes trade centralities by changing the fewest arcs, on a cluster.
+//!
+//!     PERRON_SERVER=http://127.0.0.1:7117 cargo run --example swap -- examples/eight.csv 1 2
+
+use std::env;
+use std::error::Error;
+
+use perron_client::core::{Measure, NodeId, Problem, Settings, centrality};
+use perron_client::{Client, JobSpec, JobState, Submission, files};
+
+#[tokio::main]
+async fn main() -> Result<(), Box<dyn Error>> {
+    let arguments: Vec<_> = env::args().skip(1).collect();
+    let [path, a, b] = arguments.as_slice() else {
+        return Err("give a graph file and two of its nodes".into());
+    };
+    let network = files::read_graph(path.as_ref(), &files::ReadOptions::default())?;
+    let node = |label| network.node(label).ok_or_else(|| format!("there is no node {label}"));
+
+    let today = centrality::eigenvector(network.network().graph(), None)?;
+    let mut target = today.values;
+    target.swap(node(a)?.index(), node(b)?.index());
+    let spec = JobSpec::new([Problem::P6], Settings::new(Measure::Eigenvector { rho: today.rho }));
+
+    let server = env::var("PERRON_SERVER").unwrap_or("http://127.0.0.1:7117".to_owned());
+    let mut builder = Client::builder(server);
+    if let Ok(token) = env::var("PERRON_TOKEN") {
+        builder = builder.token(&token);
+    }
+    let client = builder.build()?;
+
+    let graph = client.upload(&network).await?;
+    let job = client.submit(&Submission::new(&graph, &target, &spec)).await?;
+    let job = client.wait(&job.id).await?;
+    let JobState::Succeeded(results) = &job.state else {
+        return Err(format!("job {} ended as {:?}", job.id, job.state).into());
+    };
+
+    println!("{} arcs change:", results[0].objective());
+    let arcs = network.tails().iter().zip(network.heads());
+    for ((&tail, &head), weight) in arcs.zip(client.weights(&job, Problem::P6).await?) {
+        if weight != 1.0 {
+            let [tail, head] = [tail, head].map(|node| network.label(NodeId(node)));
+            println!("{tail} -> {head}: {weight}");
+        }
+    }
+    Ok(())
+}
