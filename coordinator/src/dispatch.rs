@@ -248,7 +248,8 @@ impl State {
         self.send(lease.worker, Event::Assignment(assignment));
     }
 
-    /// The span of an attempt, and the place in the trace for the worker's spans.
+    /// The span of an attempt, and the place in the trace for the worker's spans. They stand beside
+    /// the attempt and not under it, since an open span is lost if this process is killed.
     fn attempt_span(&self, lease: Lease, work: &Work) -> (Span, TraceContext) {
         let budget = if lease.attempt > 1 { &work.spans.retries } else { &work.spans.attempts };
         if !budget.spend() {
@@ -263,12 +264,11 @@ impl State {
             arcs = work.arcs_of(lease.task).len(),
             worker = self.name_of(lease.worker),
             attempt = lease.attempt,
+            lease = lease.id.0,
             outcome = tracing::field::Empty,
-            otel.status_code = tracing::field::Empty,
+            otel.status_description = tracing::field::Empty,
         ));
-        // A coordinator that exports no spans still passes the client's trace on.
-        let trace = Some(TraceContext::of(&span)).filter(|own| own.trace_id().is_some());
-        (span, trace.unwrap_or_else(|| work.job.trace.clone()))
+        (span, work.job.trace.clone())
     }
 
     fn close(&mut self, lease: Lease, outcome: &Outcome) {
@@ -281,7 +281,7 @@ impl State {
             return;
         }
         if *outcome != Outcome::Withdrawn {
-            span.record("otel.status_code", "ERROR");
+            span.record("otel.status_description", self.cause(lease, outcome));
         }
         self.send(lease.worker, Event::Revocation(v1::Revocation { lease: lease.id.0 }));
     }

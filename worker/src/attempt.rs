@@ -100,8 +100,9 @@ impl Perform for Solver {
                 problem = problem.id(),
                 worker = self.name,
                 attempt,
+                lease,
                 outcome = Empty,
-                otel.status_code = Empty,
+                otel.status_description = Empty,
             )),
         };
         let outcome = self.attempt(lease, problem, &revoked, &span).instrument(span.clone()).await;
@@ -109,7 +110,7 @@ impl Perform for Solver {
             Ok(()) => _ = span.record("outcome", "accepted"),
             Err(_) if revoked.is_cancelled() => _ = span.record("outcome", "revoked"),
             Err(Failure { cause, .. }) => {
-                span.record("outcome", "failed").record("otel.status_code", "ERROR");
+                span.record("outcome", "failed").record("otel.status_description", cause);
                 tracing::warn!(job, trace_id, %problem, attempt, cause, "an attempt failed");
             }
         }

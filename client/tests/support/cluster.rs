@@ -23,7 +23,7 @@ pub(crate) struct Cluster {
 
 /// Each cluster has a loopback address of its own, so that while its coordinator is down no
 /// other test's can be given the same port.
-fn own_host() -> String {
+pub(crate) fn own_host() -> String {
     static CLUSTERS: AtomicU32 = AtomicU32::new(1);
     let (process, cluster) = (std::process::id(), CLUSTERS.fetch_add(1, Ordering::Relaxed));
     format!("127.{}.{}.{}", 1 + (process >> 8) % 250, process % 256, 1 + cluster % 250)

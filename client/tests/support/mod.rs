@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 
 #[allow(unused_imports, reason = "each test binary uses its own share")]
 pub(crate) use self::{
-    cluster::Cluster,
+    cluster::{Cluster, own_host},
     graphs::{hard_p5, random_graph},
     process::Process,
 };

@@ -113,6 +113,9 @@ async fn collect(
         });
     };
     publish(left, &incumbent);
+    // Accounts for the time of the attempts that get no span of their own.
+    let span = tracing::info_span!(parent: None, "run tasks", job = %work.job.id, tasks = left);
+    let span = work.job.trace.adopt(span);
     shared.dispatcher.add_job(work.clone(), tasks);
 
     while left > 0 {
@@ -128,6 +131,7 @@ async fn collect(
         incumbent = blocking(move || results::store(&store, &work, batch, incumbent)).await?;
         publish(left, &incumbent);
     }
+    drop(span);
     let store = shared.store.clone();
     blocking(move || results::certify(&store, &work)).await.map(Some)
 }

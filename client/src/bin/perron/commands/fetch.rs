@@ -1,7 +1,7 @@
 //! `perron fetch`, and the steps that `solve --server` shares with it.
 
 use perron_client::{Client, Job, JobState, ProblemResult};
-use tracing::{Instrument, info_span};
+use tracing::{Instrument, Span, info_span};
 
 use crate::failure::Failure;
 use crate::flags::FetchFlags;
@@ -14,6 +14,7 @@ pub(super) const NOTES_KEY: &str = "perron.notices";
 pub(super) async fn fetch(flags: FetchFlags) -> Result<(), Failure> {
     let client = flags.server.required_client()?;
     let mut job = client.job(&flags.job).await?;
+    Span::current().record("job", &job.id);
     flags.output.check(job.spec.problems.len())?;
     if flags.wait {
         job = wait(&client, &job.id).await?;

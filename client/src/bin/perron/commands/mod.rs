@@ -9,6 +9,7 @@ mod verify;
 
 use std::io::Write;
 
+use tracing::field::Empty;
 use tracing::{Instrument, info_span};
 
 use crate::failure::Failure;
@@ -16,26 +17,33 @@ use crate::flags::{self, Command};
 use crate::sweep;
 use crate::telemetry::Telemetry;
 
+/// Runs a command as the root of a trace.
+async fn traced(
+    name: &str,
+    command: impl Future<Output = Result<(), Failure>>,
+) -> Result<(), Failure> {
+    let span =
+        info_span!("command", otel.name = name, job = Empty, otel.status_description = Empty);
+    let outcome = command.instrument(span.clone()).await;
+    outcome.inspect_err(|failure| _ = span.record("otel.status_description", failure.message()))
+}
+
 pub(crate) async fn run(
     command: Command,
     reproduction: String,
     telemetry: &Telemetry,
 ) -> Result<(), Failure> {
     match command {
-        Command::Solve(flags) => {
-            solve::solve(*flags, reproduction)
-                .instrument(info_span!("perron solve", job = tracing::field::Empty))
-                .await
-        }
+        Command::Solve(flags) => traced("perron solve", solve::solve(*flags, reproduction)).await,
         Command::Submit(flags) => {
-            solve::submit(*flags, reproduction)
-                .instrument(info_span!("perron submit", job = tracing::field::Empty))
-                .await
+            traced("perron submit", solve::submit(*flags, reproduction)).await
         }
-        Command::Fetch(flags) => fetch::fetch(flags).await,
-        Command::Sweep(flags) => sweep::sweep(*flags).await,
-        Command::Centrality(flags) => centrality::centrality(&flags),
-        Command::Verify(flags) => verify::verify(&flags),
+        Command::Fetch(flags) => traced("perron fetch", fetch::fetch(flags)).await,
+        Command::Sweep(flags) => traced("perron sweep", sweep::sweep(*flags)).await,
+        Command::Centrality(flags) => {
+            traced("perron centrality", async { centrality::centrality(&flags) }).await
+        }
+        Command::Verify(flags) => traced("perron verify", async { verify::verify(&flags) }).await,
         Command::Jobs { limit, query } => jobs::list(limit, query).await,
         Command::Status(flags) => jobs::status(flags).await,
         Command::Watch(flags) => jobs::watch(flags).await,

@@ -7,7 +7,7 @@ use perron_client::{Client, Job, JobState, Submission, UploadedGraph};
 use perron_proto::v1;
 use prost::Message;
 use tokio::sync::Semaphore;
-use tracing::{Instrument, info_span};
+use tracing::{Instrument, Span};
 
 use super::{Outcome, Row, Scenario};
 use crate::failure::Failure;
@@ -42,9 +42,7 @@ pub(super) async fn run<'a>(
     }
 
     let sweep = Sweep { client, subject, graph, transfers: Semaphore::new(TRANSFERS) };
-    let solve = |scenario: &'a Scenario| {
-        sweep.solve(scenario).instrument(info_span!("perron sweep", scenario = scenario.number))
-    };
+    let solve = |scenario: &'a Scenario| sweep.solve(scenario).instrument(scenario.span());
     stream::iter(scenarios)
         .map(solve)
         .buffer_unordered(UNFINISHED_JOBS)
@@ -56,6 +54,7 @@ pub(super) async fn run<'a>(
 impl Sweep<'_> {
     async fn solve<'a>(&self, scenario: &'a Scenario) -> Result<Row<'a>, Failure> {
         let job = self.client.wait(&self.submit(scenario).await?.id).await?;
+        Span::current().record("job", &job.id);
         let outcome = match &job.state {
             JobState::Succeeded(results) => {
                 self.save_weights(scenario, &job).await?;

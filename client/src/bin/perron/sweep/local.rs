@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use indicatif::ProgressBar;
+use perron_proto::trace::TraceContext;
 
 use super::{Outcome, Row, Scenario};
 use crate::embedded;
@@ -18,9 +19,11 @@ pub(super) fn run<'a>(
     let work = || {
         let mut rows = Vec::new();
         while let Some(scenario) = scenarios.get(next.fetch_add(1, Ordering::Relaxed)) {
+            let span = scenario.span().entered();
             let outcome = solve(subject, scenario)
                 .inspect_err(|_| next.store(scenarios.len(), Ordering::Relaxed))?;
-            rows.push(Row { scenario, outcome, job: None, trace_id: None });
+            let trace_id = TraceContext::of(&span).trace_id().map(str::to_owned);
+            rows.push(Row { scenario, outcome, job: None, trace_id });
             bar.inc(1);
         }
         Ok::<_, Failure>(rows)

@@ -10,6 +10,8 @@ use std::sync::Arc;
 use perron_client::files::{self, LabelledNetwork};
 use perron_client::{JobSpec, ProblemResult};
 use perron_core::Infeasibility;
+use tracing::field::Empty;
+use tracing::{Span, info_span};
 
 use crate::failure::Failure;
 use crate::flags::{SweepFlags, TargetSource};
@@ -40,6 +42,11 @@ struct Row<'a> {
 }
 
 impl Scenario {
+    /// Each scenario is a trace of its own, so a trace stays small however long the sweep is.
+    fn span(&self) -> Span {
+        info_span!(parent: None, "scenario", scenario = self.number, target = self.name, job = Empty)
+    }
+
     /// `weights` are in the input's arc order.
     fn write_weights(
         &self,

@@ -1,9 +1,12 @@
 //! Logs, traces and metrics. The libraries only emit them; this is where they are sent somewhere.
 
 mod endpoint;
+mod exporter;
 mod logs;
 mod otlp;
+mod settings;
 
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use opentelemetry::global;
@@ -11,15 +14,18 @@ use opentelemetry::trace::TracerProvider;
 use opentelemetry_sdk::metrics::SdkMeterProvider;
 use opentelemetry_sdk::propagation::TraceContextPropagator;
 use opentelemetry_sdk::trace::SdkTracerProvider;
+use perron_proto::status::chain;
 use tracing::Level;
 use tracing_subscriber::Layer;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::layer::SubscriberExt;
 use tracing_subscriber::util::SubscriberInitExt;
 
+use self::settings::Signal;
 use crate::flags::LogFormat;
 
-/// What the last export gets at exit. A collector that does not answer costs no more than this.
+/// What the last export gets at exit, unless `OTEL_EXPORTER_OTLP_TIMEOUT` says otherwise. A
+/// collector that does not answer costs no more than this.
 const FLUSH_TIMEOUT: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,7 +57,9 @@ impl Telemetry {
         });
         tracing_subscriber::registry().with(logs::layer(role, log_format)).with(spans).init();
         let traces = traces
-            .inspect_err(|error| tracing::warn!(%error, "traces will not be exported"))
+            .inspect_err(|error| {
+                tracing::warn!(cause = chain(&**error), "traces will not be exported")
+            })
             .ok()
             .flatten();
 
@@ -63,7 +71,7 @@ impl Telemetry {
 
     /// Exports what is left. The runtime must still be running.
     pub(crate) fn flush(self) {
-        let (done, all_done) = std::sync::mpsc::channel::<()>();
+        let (done, all_done) = mpsc::channel::<()>();
         let in_background = |shut_down: Box<dyn FnOnce() + Send>| {
             let done = done.clone();
             std::thread::spawn(move || (shut_down(), drop(done)));
@@ -75,6 +83,9 @@ impl Telemetry {
             .into_iter()
             .for_each(|provider| in_background(Box::new(move || drop(provider.shutdown()))));
         drop(done);
-        all_done.recv_timeout(FLUSH_TIMEOUT).ok();
+        let timeout = Signal::TRACES.timeout().unwrap_or(FLUSH_TIMEOUT);
+        if all_done.recv_timeout(timeout) == Err(RecvTimeoutError::Timeout) {
+            tracing::warn!("the collector did not answer in time, so the last export may be lost");
+        }
     }
 }

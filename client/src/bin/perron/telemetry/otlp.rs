@@ -1,30 +1,23 @@
 //! The OpenTelemetry providers, set up by the standard `OTEL_*` variables.
 
+use std::time::Duration;
+
 use opentelemetry::KeyValue;
-use opentelemetry_otlp::{ExporterBuildError, MetricExporter, SpanExporter};
+use opentelemetry_otlp::{
+    MetricExporter, RetryPolicy, SpanExporter, WithHttpConfig, WithTonicConfig,
+};
 use opentelemetry_sdk::Resource;
 use opentelemetry_sdk::metrics::SdkMeterProvider;
 use opentelemetry_sdk::resource::{EnvResourceDetector, TelemetryResourceDetector};
-use opentelemetry_sdk::trace::SdkTracerProvider;
+use opentelemetry_sdk::trace::{BatchConfigBuilder, BatchSpanProcessor, SdkTracerProvider};
+use perron_proto::status::chain;
 
 use super::Role;
+use super::exporter::Exporter;
+use super::settings::{SetupError, Signal, Transport, variable};
 
-fn variable(name: &str) -> Option<String> {
-    std::env::var(name).ok().filter(|value| !value.trim().is_empty())
-}
-
-/// Whether `TRACES` or `METRICS` have somewhere to go. The SDK itself would send them to
-/// localhost, and reads neither of the switches.
-fn is_exported(signal: &str) -> bool {
-    let is = |name: &str, value: &str| {
-        variable(name).is_some_and(|found| found.trim().eq_ignore_ascii_case(value))
-    };
-    let endpoint = variable("OTEL_EXPORTER_OTLP_ENDPOINT")
-        .or_else(|| variable(&format!("OTEL_EXPORTER_OTLP_{signal}_ENDPOINT")));
-    endpoint.is_some()
-        && !is("OTEL_SDK_DISABLED", "true")
-        && !is(&format!("OTEL_{signal}_EXPORTER"), "none")
-}
+/// A process that is killed loses the spans of this long. The SDK would wait 5 s.
+const SPAN_DELAY: Duration = Duration::from_secs(1);
 
 /// Perron's own attributes, under those from the environment.
 fn resource(role: Role) -> Resource {
@@ -52,17 +45,42 @@ fn resource(role: Role) -> Resource {
         .build()
 }
 
-pub(super) fn tracer_provider(role: Role) -> Result<Option<SdkTracerProvider>, ExporterBuildError> {
-    if !is_exported("TRACES") {
-        return Ok(None);
+pub(super) fn tracer_provider(role: Role) -> Result<Option<SdkTracerProvider>, SetupError> {
+    let Some(transport) = Signal::TRACES.transport()? else { return Ok(None) };
+    // A command exports as it exits, where pauses between tries would keep its user waiting.
+    let retries =
+        if role == Role::Client { RetryPolicy::disabled() } else { RetryPolicy::default() };
+    let builder = SpanExporter::builder();
+    let exporter = match transport {
+        Transport::Grpc(tls) => {
+            builder.with_tonic().with_tls_config(*tls).with_retry_policy(retries).build()
+        }
+        Transport::Http(client) => {
+            builder.with_http().with_http_client(client).with_retry_policy(retries).build()
+        }
+    }?;
+    let mut batches = BatchConfigBuilder::default();
+    if variable("OTEL_BSP_SCHEDULE_DELAY").is_none() {
+        batches = batches.with_scheduled_delay(SPAN_DELAY);
     }
-    let exporter = SpanExporter::builder().build()?;
+    let processor = BatchSpanProcessor::builder(Exporter::new(exporter))
+        .with_batch_config(batches.build())
+        .build();
     Ok(Some(
         SdkTracerProvider::builder()
             .with_resource(resource(role))
-            .with_batch_exporter(exporter)
+            .with_span_processor(processor)
             .build(),
     ))
+}
+
+fn metric_exporter() -> Result<Option<MetricExporter>, SetupError> {
+    let Some(transport) = Signal::METRICS.transport()? else { return Ok(None) };
+    let builder = MetricExporter::builder();
+    Ok(Some(match transport {
+        Transport::Grpc(tls) => builder.with_tonic().with_tls_config(*tls).build(),
+        Transport::Http(client) => builder.with_http().with_http_client(client).build(),
+    }?))
 }
 
 /// Feeds `registry`, and the collector if there is one.
@@ -76,10 +94,10 @@ pub(super) fn meter_provider(role: Role, registry: &prometheus::Registry) -> Sdk
         Ok(reader) => builder = builder.with_reader(reader),
         Err(error) => tracing::warn!(%error, "/metrics will be empty"),
     }
-    match is_exported("METRICS").then(|| MetricExporter::builder().build()) {
-        Some(Ok(exporter)) => builder = builder.with_periodic_exporter(exporter),
-        Some(Err(error)) => tracing::warn!(%error, "metrics will not be exported"),
-        None => {}
+    match metric_exporter() {
+        Ok(Some(exporter)) => builder = builder.with_periodic_exporter(Exporter::new(exporter)),
+        Ok(None) => {}
+        Err(error) => tracing::warn!(cause = chain(&*error), "metrics will not be exported"),
     }
     builder.build()
 }
