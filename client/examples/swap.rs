@@ -9,7 +9,14 @@ use perron_client::core::{Measure, NodeId, Problem, Settings, centrality};
 use perron_client::{Client, JobSpec, JobState, Submission, files};
 
 #[tokio::main]
-async fn main() -> Result<(), Box<dyn Error>> {
+async fn main() {
+    if let Err(error) = swap().await {
+        eprintln!("error: {error}");
+        std::process::exit(1);
+    }
+}
+
+async fn swap() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<_> = env::args().skip(1).collect();
     let [path, a, b] = arguments.as_slice() else {
         return Err("give a graph file and two of its nodes".into());

@@ -41,13 +41,15 @@ impl<'a> Centralities<'a> {
         Some(self.before.as_ref().ok()?[node.index()])
     }
 
-    /// The nodes whose target is not their centrality before, with the distance. Where that
-    /// centrality is unknown, there are none.
+    /// How far the target moves `node`, if it is known to.
+    pub(super) fn movement(&self, node: NodeId) -> Option<f64> {
+        let target = self.target[node.index()];
+        Some((target - self.before(node)?).abs()).filter(|&distance| distance > SAME * target)
+    }
+
     pub(super) fn moves(&self) -> impl Iterator<Item = (NodeId, f64)> {
-        let pairs = (0..).map(NodeId).zip(self.before.iter().flatten().zip(self.target));
-        pairs.filter_map(|(node, (before, target))| {
-            Some((node, (target - before).abs())).filter(|&(_, distance)| distance > SAME * target)
-        })
+        let nodes = (0..self.target.len() as u32).map(NodeId);
+        nodes.filter_map(|node| Some((node, self.movement(node)?)))
     }
 
     /// Up to `count` nodes: those that move most, and then the most central.

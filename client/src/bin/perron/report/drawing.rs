@@ -63,10 +63,6 @@ impl<'a> Stage<'a> {
         }
     }
 
-    pub(super) fn shows_sizes_before(&self) -> bool {
-        self.radii_before.iter().any(Option::is_some)
-    }
-
     pub(super) fn draw(&self, solution: &Solution<'_>) -> Markup {
         let description = format!("The network with the weights of {}", solution.problem());
         html! {
@@ -122,7 +118,7 @@ impl<'a> Stage<'a> {
             html! { circle class=(class) cx=(x) cy=(y) r=(radius) {} }
         };
         html! {
-            g.node.moved[self.radii_before[place].is_some()].chosen[is_chosen] {
+            g.node.moved[centralities.movement(node).is_some()].chosen[is_chosen] {
                 title {
                     (self.study.label(node)) ": " (words::figure(centralities.target[node.index()]))
                     @if let Some(before) = centralities.before(node) {

@@ -20,7 +20,7 @@ pub(super) fn drawings(study: &Study<'_>) -> Markup {
                 ". All figures are of the whole network."
             }
         }
-        (key(study, &part, &stage))
+        (key(study, &part))
         .drawings data-count=(study.solutions.len()) {
             @for solution in &study.solutions {
                 figure id=(solution.problem().id()) {
@@ -60,12 +60,12 @@ fn tallies(study: &Study<'_>, part: &Part, solution: &Solution<'_>) -> Markup {
                 }
             }
             span { "by " (counted(changed_nodes, "node")) }
-            @if !part.is_whole { span.drawn { (drawn.count()) " of these changes drawn" } }
+            @if !part.is_whole { span { "(" (drawn.count()) " drawn)" } }
         }
     }
 }
 
-fn key(study: &Study<'_>, part: &Part, stage: &Stage<'_>) -> Markup {
+fn key(study: &Study<'_>, part: &Part) -> Markup {
     let entry = |class: &str, sample: Markup, meaning: &str| {
         html! { li { svg class=(class) viewBox="0 0 34 20" aria-hidden="true" { (sample) } (meaning) } }
     };
@@ -83,7 +83,7 @@ fn key(study: &Study<'_>, part: &Part, stage: &Stage<'_>) -> Markup {
                 (entry("unchanged", html! { (arrow(1.0)) path.lock d="M10 8h4v4h-4z" {} }, "locked"))
             }
             (entry("", circle("disc", 8.0), "area: target centrality"))
-            @if stage.shows_sizes_before() { (entry("moved", html! { (circle("disc", 5.5)) (circle("before", 9.0)) }, "moved from the dotted size")) }
+            @if part.nodes.iter().any(|&node| study.centralities.movement(node).is_some()) { (entry("moved", html! { (circle("disc", 5.5)) (circle("before", 9.0)) }, "moved from the dotted size")) }
             @if study.solved.spec.problems.contains(&Problem::P5) {
                 (entry("chosen", html! { (circle("ring", 8.6)) (circle("disc", 6.0)) }, "chosen by P5"))
             }

@@ -48,7 +48,7 @@ fn cross_row(problem: Problem, results: &[ProblemResult]) -> Markup {
                         span title=(text::objective(problem, value)) { (objective(problem, value)) }
                         small {
                             @if is_best { "best" }
-                            @if let Some(times) = multiple { "× " (text::significant(times, 3)) }
+                            @if let Some(times) = multiple { "× " (text::significant(times, if times < 1.01 { 5 } else { 3 })) }
                         }
                     }
                 }
