@@ -15,6 +15,17 @@ fi
 
 cache=${PERRON_CACHE_DIR:-${XDG_CACHE_HOME:-$HOME/.cache}/perron}
 
+apt_as_root() {
+  local as_root=(env DEBIAN_FRONTEND=noninteractive)
+  [ "$(id -u)" = 0 ] || as_root=(sudo "${as_root[@]}")
+  "${as_root[@]}" apt-get "$@"
+}
+
+# One unreachable source should not stop an install that the others can serve.
+update_package_lists() {
+  apt_as_root update -qq >&2 || true
+}
+
 # Installs Debian or Ubuntu packages, and says so.
 install_packages() {
   [ $# -gt 0 ] || return 0
@@ -23,11 +34,8 @@ install_packages() {
     exit 1
   fi
   echo "Installing with apt-get: $*" >&2
-  local as_root=(env DEBIAN_FRONTEND=noninteractive)
-  [ "$(id -u)" = 0 ] || as_root=(sudo "${as_root[@]}")
-  # One unreachable source should not stop an install that the others can serve.
-  "${as_root[@]}" apt-get update -qq >&2 || true
-  "${as_root[@]}" apt-get install -y -qq --no-install-recommends "$@" >/dev/null
+  update_package_lists
+  apt_as_root install -y -qq --no-install-recommends "$@" >/dev/null
 }
 
 # Takes COMMAND:PACKAGE pairs, and installs the package of each command that is missing.
@@ -46,6 +54,37 @@ need_build_tools() {
     [ -z "$(find /usr/lib /usr/lib64 -maxdepth 3 -name 'libclang*.so*' ! -name '*-cpp*' -print -quit 2>/dev/null)" ]; then
     install_packages libclang-dev
   fi
+}
+
+# Unpacks Debian's Prometheus into the cache, since installing it would start a service.
+need_prometheus() {
+  local folder=$cache/prometheus
+  export PATH=$PATH:$folder/usr/bin
+  if command -v prometheus >/dev/null && command -v promtool >/dev/null; then return; fi
+  if ! command -v apt-get >/dev/null; then install_packages prometheus; fi
+  echo "Unpacking Prometheus into $folder" >&2
+  update_package_lists
+  mkdir -p "$folder"
+  (
+    cd "$folder"
+    apt-get download -qq prometheus
+    # From Debian 13 on, promtool has a package of its own.
+    apt-get download -qq promtool 2>/dev/null || true
+    for package in *.deb; do dpkg-deb --extract "$package" . && rm "$package"; done
+  )
+}
+
+# Debian 12 has only a kubectl that is too old, so this may leave none.
+want_kubectl() {
+  if command -v kubectl >/dev/null; then return; fi
+  if command -v apt-get >/dev/null; then
+    update_package_lists
+    if [[ $(LC_ALL=C apt-cache policy kubectl) =~ Candidate:\ [0-9] ]]; then
+      install_packages kubectl
+      return
+    fi
+  fi
+  echo "No package source has kubectl, so the tests of the Kubernetes manifests are skipped." >&2
 }
 
 # Puts a virtual environment with the packages of a requirements file first on the PATH.
