@@ -187,3 +187,28 @@ fn extreme_inputs_give_finite_figures() {
     let columns = ["--weights", "w", "--costs", "cost", "--lower", "1e-100", "--problem", "all"];
     assert_says(&report(&[&[&pair, "--target", &target][..], &columns].concat()), "<b>3e299</b>");
 }
+
+#[test]
+fn an_achieved_centrality_that_is_out_of_reach_is_explained() {
+    let scratch = Scratch::new();
+    let pair = scratch.write("pair.csv", "source,target\na,b\nb,a\n");
+    // The larger a Katz target, the closer its weights come to having no centrality at all.
+    let page = |scale: &str| {
+        let target =
+            scratch.write("target.csv", format!("node,centrality\na,1{scale}\nb,3{scale}\n"));
+        report(&[
+            &pair,
+            "--target",
+            &target,
+            "--measure",
+            "katz",
+            "--alpha",
+            "0.5",
+            "--tolerance",
+            "1e-13",
+        ])
+    };
+    assert!(!page("e1").contains(r#"class="notice""#));
+    assert_says(&page("e10"), "P2 meets every node's equation, yet its centrality strays");
+    assert_says(&page("e14"), "The centrality that P2 achieves cannot be computed");
+}

@@ -109,8 +109,8 @@ fn caveats(study: &Study<'_>, misses: &[Option<f64>]) -> Markup {
             } @else if miss.is_some_and(|miss| miss > SURPRISE * tolerance) {
                 p.notice {
                     (solution.problem()) " meets every node's equation, yet its centrality strays \
-                    from the target. Its weights join parts of the network so weakly that the \
-                    slightest error shifts centrality between them."
+                    from the target. At these weights the slightest error shifts the centrality, \
+                    as when parts of the network are joined very weakly."
                 }
             }
         }
