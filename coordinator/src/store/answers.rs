@@ -9,7 +9,7 @@ use prost::Message;
 use super::error::Result;
 use super::{Place, Store, key, kind};
 
-/// sled rewrites a page as it grows, so values take a few times their size for a while.
+/// sled rewrites a page as it grows, so small values take a few times their size for a while.
 const WRITE_AMPLIFICATION: u64 = 4;
 
 /// Describes stored weights. It is written after them, so whatever has a head is whole.

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::disk;
 use super::error::{At, Result, StoreError};
+use super::long_values::Shelves;
 use crate::blocking::lock;
 
 /// sled lets go of its file lock a little after the last handle is dropped.
@@ -15,7 +16,8 @@ const LOCK_PATIENCE: Duration = Duration::from_secs(5);
 pub(super) struct Database {
     path: PathBuf,
     /// Long values are cut into records of this size.
-    piece_bytes: usize,
+    pub(super) piece_bytes: usize,
+    pub(super) shelves: Mutex<Shelves>,
     open: Mutex<Option<sled::Db>>,
     used: Mutex<Instant>,
 }
@@ -28,11 +30,12 @@ impl Database {
 
     /// This one is removed as a folder, so speed alone sets the size of its records.
     pub(super) fn for_answers(path: PathBuf) -> Self {
-        Self::new(path, 1 << 19)
+        Self::new(path, 1 << 20)
     }
 
     fn new(path: PathBuf, piece_bytes: usize) -> Self {
-        Self { path, piece_bytes, open: Mutex::new(None), used: Mutex::new(Instant::now()) }
+        let (shelves, open) = Default::default();
+        Self { path, piece_bytes, shelves, open, used: Mutex::new(Instant::now()) }
     }
 
     fn open(&self) -> Result<sled::Db> {
@@ -51,12 +54,18 @@ impl Database {
                 {
                     std::thread::sleep(Duration::from_millis(10));
                 }
-                opened => return opened.at(&self.path),
+                opened => {
+                    let db = opened.at(&self.path)?;
+                    return disk::sync_tree(&self.path).map(|()| db);
+                }
             }
         }
     }
 
-    fn with<T>(&self, operation: impl FnOnce(&sled::Db) -> sled::Result<T>) -> Result<T> {
+    pub(super) fn with<T>(
+        &self,
+        operation: impl FnOnce(&sled::Db) -> sled::Result<T>,
+    ) -> Result<T> {
         let db = match &mut *lock(&self.open) {
             Some(db) => db.clone(),
             closed => closed.insert(self.open()?).clone(),
@@ -111,37 +120,20 @@ impl Database {
         self.with(|db| db.scan_prefix(prefix).keys().try_for_each(|key| db.remove(key?).map(drop)))
     }
 
-    pub(super) fn put_long(&self, key: &[u8], value: &[u8]) -> Result<()> {
-        let mut pieces = (0_u32..).zip(value.chunks(self.piece_bytes));
-        pieces
-            .try_for_each(|(number, piece)| self.put(&[key, &number.to_be_bytes()].concat(), piece))
-    }
-
-    /// Fills `value`, which must have the length that was stored.
-    pub(super) fn read_long(&self, key: &[u8], mut value: &mut [u8]) -> Result<()> {
-        let mut number = 0_u32;
-        while !value.is_empty() {
-            let piece =
-                self.get(&[key, &number.to_be_bytes()].concat())?.filter(|piece| !piece.is_empty());
-            let piece = piece.ok_or_else(|| self.damaged("a value is too short"))?;
-            value
-                .split_off_mut(..piece.len())
-                .ok_or_else(|| self.damaged("a value is too long"))?
-                .copy_from_slice(&piece);
-            number += 1;
-        }
-        Ok(())
-    }
-
     /// Makes what was written survive the death of this process.
     pub(super) fn flush(&self) -> Result<()> {
         self.with(|db| db.flush().map(drop))
     }
 
-    /// Makes it survive a power cut. sled's own flush does not sync its files.
+    /// Makes it survive a power cut. sled's own flush syncs neither its log nor the files
+    /// of large values; the rest was synced when it was opened.
     pub(super) fn sync_all(&self) -> Result<()> {
         self.flush()?;
-        disk::sync_tree(&self.path)
+        let blobs = self.path.join("blobs");
+        if !disk::names(&blobs)?.is_empty() {
+            disk::sync_tree(&blobs)?;
+        }
+        disk::sync(&self.path.join("db"))
     }
 
     pub(super) fn decode<M: prost::Message + Default>(&self, bytes: &[u8]) -> Result<M> {

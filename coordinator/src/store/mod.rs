@@ -17,6 +17,7 @@ mod database;
 mod disk;
 mod error;
 mod graph_file;
+mod long_values;
 
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};

@@ -1,0 +1,76 @@
+//! Values of any length in sled: cut into pieces, each compressed with LZ4. Most weights repeat
+//! their neighbour's, so that saves most of the disk's time.
+
+use super::database::Database;
+use super::error::Result;
+use crate::blocking::lock;
+
+/// sled writes a page anew after every ten changes and at every split, which triples what large
+/// values cost. So they go onto shelves: trees of their own, too small for either to happen.
+const SHELF_CAPACITY: u32 = 8;
+/// A smaller piece stands in the main tree.
+const SHELVED_BYTES: usize = 32 << 10;
+
+/// The first byte of a piece's record.
+const HERE: u8 = 0;
+/// The shelf's name follows, and the piece is there under the same key.
+const SHELVED: u8 = 1;
+
+/// Which shelf takes the next large piece.
+#[derive(Default)]
+pub(super) struct Shelves {
+    name: [u8; 8],
+    room: u32,
+}
+
+impl Shelves {
+    fn take_place(&mut self) -> [u8; 8] {
+        if self.room == 0 {
+            // Names need not be remembered across a restart: sharing a shelf would cost only time.
+            (self.name, self.room) = (fastrand::u64(..).to_be_bytes(), SHELF_CAPACITY);
+        }
+        self.room -= 1;
+        self.name
+    }
+}
+
+fn piece_key(key: &[u8], number: usize) -> Vec<u8> {
+    [key, &(number as u32).to_be_bytes()].concat()
+}
+
+impl Database {
+    pub(super) fn put_long(&self, key: &[u8], value: &[u8]) -> Result<()> {
+        for (number, piece) in value.chunks(self.piece_bytes).enumerate() {
+            let (key, packed) = (piece_key(key, number), lz4_flex::compress(piece));
+            if packed.len() < SHELVED_BYTES {
+                self.put(&key, &[&[HERE][..], &packed].concat())?;
+                continue;
+            }
+            let shelf = lock(&self.shelves).take_place();
+            self.with(|db| db.open_tree(shelf)?.insert(&key, packed))?;
+            self.put(&key, &[&[SHELVED][..], &shelf].concat())?;
+        }
+        Ok(())
+    }
+
+    /// Fills `value`, which must have the length that was stored.
+    pub(super) fn read_long(&self, key: &[u8], value: &mut [u8]) -> Result<()> {
+        for (number, piece) in value.chunks_mut(self.piece_bytes).enumerate() {
+            let packed = self.packed_piece(&piece_key(key, number))?;
+            let length = packed.and_then(|packed| lz4_flex::decompress_into(&packed, piece).ok());
+            if length != Some(piece.len()) {
+                return Err(self.damaged("part of a value is missing"));
+            }
+        }
+        Ok(())
+    }
+
+    fn packed_piece(&self, key: &[u8]) -> Result<Option<sled::IVec>> {
+        let Some(record) = self.get(key)? else { return Ok(None) };
+        match record.split_first() {
+            Some((&HERE, packed)) => Ok(Some(packed.into())),
+            Some((&SHELVED, shelf)) => self.with(|db| db.open_tree(shelf)?.get(key)),
+            _ => Ok(None),
+        }
+    }
+}
