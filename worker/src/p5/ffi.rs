@@ -1,11 +1,14 @@
-//! The child's calls into C: HiGHS, whose safe wrapper has no callbacks, and two of the system's.
+//! The child's calls into C: HiGHS, with the callbacks that its safe wrapper lacks, and the system.
 #![expect(unsafe_code, reason = "this is the boundary to HiGHS and the system")]
 
 use std::cell::Cell;
-use std::ffi::{CStr, c_char, c_int, c_void};
+use std::ffi::{c_char, c_int, c_void};
 use std::ptr;
 
-use highs_sys::*;
+use highs::{HighsModelStatus, Model, RowProblem};
+use highs_sys::{
+    Highs_setCallback, Highs_startCallback, HighsCallbackDataIn, HighsCallbackDataOut, HighsInt,
+};
 
 use super::milp::Milp;
 use super::wire::Event;
@@ -31,12 +34,25 @@ pub(super) fn exit_at_once() -> ! {
 /// Solves `milp` to the end on one thread, and hands each better answer and bound to `send`.
 pub(super) fn solve(milp: Milp, send: fn(Event)) -> Result<(), String> {
     let listener = Listener { binaries: milp.binaries, bound: Cell::new(0.0), send };
-    let solver = Solver::new();
-    solver.set(c"output_flag", c"false")?;
-    solver.set(c"threads", c"1")?;
-    solver.set(c"mip_rel_gap", c"0")?;
-    solver.load(milp)?;
-    solver.run(&listener)
+    let mut model = load(milp)?;
+    // SAFETY: the listener outlives the model, which is dropped first. With one thread, HiGHS
+    // calls back on this one only.
+    unsafe {
+        let listener = ptr::from_ref(&listener).cast_mut().cast();
+        Highs_setCallback(model.as_mut_ptr(), Some(callback), listener);
+        Highs_startCallback(model.as_mut_ptr(), ON_BETTER_ANSWER);
+        Highs_startCallback(model.as_mut_ptr(), ON_INTERRUPT_CHECK);
+    }
+    let solved = model.try_solve().map_err(|_| "it ended with an error")?;
+    match solved.status() {
+        HighsModelStatus::Optimal => {}
+        HighsModelStatus::Infeasible => return Err("it took the model for infeasible".to_owned()),
+        status => return Err(format!("it ended with the status {status:?}")),
+    }
+    listener.answer(solved.get_solution().columns());
+    // The optimum is the proved bound. HiGHS's own dual bound can stay a whole node below it.
+    listener.bound(solved.objective_value().round());
+    Ok(())
 }
 
 struct Listener {
@@ -67,7 +83,7 @@ unsafe extern "C" fn callback(
     _reply: *mut HighsCallbackDataIn,
     listener: *mut c_void,
 ) {
-    // SAFETY: HiGHS passes its own valid data, and the listener that `Solver::run` lent it.
+    // SAFETY: HiGHS passes its own valid data, and the listener that `solve` lent it.
     let (news, listener) = unsafe { (&*news, &*listener.cast::<Listener>()) };
     if kind == ON_INTERRUPT_CHECK {
         listener.bound(news.mip_dual_bound);
@@ -78,98 +94,35 @@ unsafe extern "C" fn callback(
     }
 }
 
-/// A live HiGHS instance.
-struct Solver(*mut c_void);
-
-impl Solver {
-    fn new() -> Self {
-        // SAFETY: this has no preconditions.
-        Self(unsafe { Highs_create() })
+fn load(milp: Milp) -> Result<Model, String> {
+    if milp.values.len().max(milp.column_lower.len()) > HighsInt::MAX as usize {
+        return Err("the model is too large for it".to_owned());
     }
-
-    fn set(&self, option: &CStr, value: &CStr) -> Result<(), String> {
-        // SAFETY: both are C strings. HiGHS parses the value as the option's own type.
-        let status = unsafe { Highs_setStringOptionValue(self.0, option.as_ptr(), value.as_ptr()) };
-        check(status, &format!("it refused the option {option:?}"))
+    let mut problem = RowProblem::new();
+    let bounds = milp.column_lower.iter().zip(&milp.column_upper).enumerate();
+    let column = |(column, (&lower, &upper))| {
+        let is_binary = column < milp.binaries;
+        problem.add_column_with_integrality(
+            f64::from(u8::from(is_binary)),
+            lower..=upper,
+            is_binary,
+        )
+    };
+    let columns: Vec<_> = bounds.map(column).collect();
+    for (row, &first) in milp.row_starts.iter().enumerate() {
+        let end = milp.row_starts.get(row + 1).map_or(milp.values.len(), |&next| next as usize);
+        let term = |term: usize| (columns[milp.columns[term] as usize], milp.values[term]);
+        problem.add_row(milp.row_lower[row]..=milp.row_upper[row], (first as usize..end).map(term));
     }
-
-    fn load(&self, milp: Milp) -> Result<(), String> {
-        let count = |count| HighsInt::try_from(count).map_err(|_| "the model is too large for it");
-        let columns = milp.column_lower.len();
-        let (mut costs, mut kinds) = (vec![0.0; columns], vec![VAR_TYPE_CONTINUOUS; columns]);
-        costs[..milp.binaries].fill(1.0);
-        kinds[..milp.binaries].fill(VAR_TYPE_INTEGER);
-        let indices = |indices| bytemuck::cast_slice::<u32, HighsInt>(indices).as_ptr();
-        // SAFETY: `read_model` sized each array by the count that is passed for it. HiGHS copies
-        // the arrays and checks the indices.
-        let status = unsafe {
-            Highs_passMip(
-                self.0,
-                count(columns)?,
-                count(milp.row_starts.len())?,
-                count(milp.values.len())?,
-                MATRIX_FORMAT_ROW_WISE,
-                OBJECTIVE_SENSE_MINIMIZE,
-                0.0,
-                costs.as_ptr(),
-                milp.column_lower.as_ptr(),
-                milp.column_upper.as_ptr(),
-                milp.row_lower.as_ptr(),
-                milp.row_upper.as_ptr(),
-                indices(&milp.row_starts),
-                indices(&milp.columns),
-                milp.values.as_ptr(),
-                kinds.as_ptr(),
-            )
-        };
-        check(status, "it refused the model")?;
-        if milp.start.is_empty() {
-            return Ok(());
-        }
-        let mut values = vec![0.0; columns];
+    let mut model = Model::try_new(problem).map_err(|_| "it refused the model")?;
+    model.try_set_option("threads", 1).map_err(|_| "it refused to keep to one thread")?;
+    model.try_set_option("mip_rel_gap", 0.0).map_err(|_| "it refused to close the gap")?;
+    if !milp.start.is_empty() {
+        let mut values = vec![0.0; columns.len()];
         milp.start.iter().for_each(|&column| values[column as usize] = 1.0);
-        let none = ptr::null();
-        // SAFETY: there is one value for each column, and the other three arrays are optional.
-        let status = unsafe { Highs_setSolution(self.0, values.as_ptr(), none, none, none) };
-        check(status, "it refused the starting answer")
+        model
+            .try_set_solution(Some(&values), None, None, None)
+            .map_err(|_| "it refused the starting answer")?;
     }
-
-    fn run(self, listener: &Listener) -> Result<(), String> {
-        // SAFETY: the listener outlives the instance, which ends with this call. With one thread,
-        // HiGHS calls back on this one only.
-        let status = unsafe {
-            Highs_setCallback(self.0, Some(callback), ptr::from_ref(listener).cast_mut().cast());
-            Highs_startCallback(self.0, ON_BETTER_ANSWER);
-            Highs_startCallback(self.0, ON_INTERRUPT_CHECK);
-            Highs_run(self.0);
-            Highs_getModelStatus(self.0)
-        };
-        match status {
-            MODEL_STATUS_OPTIMAL => {}
-            MODEL_STATUS_INFEASIBLE => return Err("it took the model for infeasible".to_owned()),
-            status => return Err(format!("it ended with model status {status}")),
-        }
-        let (mut bound, none) = (0.0, ptr::null_mut());
-        // SAFETY: there is room for a value for each column, and the other arrays are optional.
-        let values = unsafe {
-            let mut values = vec![0.0; Highs_getNumCol(self.0) as usize];
-            Highs_getSolution(self.0, values.as_mut_ptr(), none, none, none);
-            Highs_getDoubleInfoValue(self.0, c"mip_dual_bound".as_ptr(), &mut bound);
-            values
-        };
-        listener.answer(&values);
-        listener.bound(bound);
-        Ok(())
-    }
-}
-
-impl Drop for Solver {
-    fn drop(&mut self) {
-        // SAFETY: the instance came from `Highs_create`, and is not used again.
-        unsafe { Highs_destroy(self.0) };
-    }
-}
-
-fn check(status: HighsInt, failure: &str) -> Result<(), String> {
-    if status == STATUS_ERROR { Err(failure.to_owned()) } else { Ok(()) }
+    Ok(model)
 }
