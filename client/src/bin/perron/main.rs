@@ -1,5 +1,7 @@
 //! The `perron` command.
 
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod allocator;
 mod commands;
 mod embedded;
 mod failure;
@@ -20,6 +22,8 @@ use crate::flags::{Cli, Command};
 use crate::telemetry::Telemetry;
 
 fn main() -> ExitCode {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    allocator::configure();
     let matches = flags::command().get_matches();
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     if let Command::HighsChild = cli.command {

@@ -68,14 +68,15 @@ impl Subject {
 
     /// Today's spectral radius. Ask for the centrality first if both are needed: it gives both.
     pub(crate) fn rho(&mut self) -> Result<f64, Failure> {
-        if let Some(rho) = self.rho {
-            return Ok(rho);
-        }
+        let rho = self.rho.map_or_else(|| self.compute_rho(), Ok)?;
+        Ok(*self.rho.insert(rho))
+    }
+
+    fn compute_rho(&self) -> Result<f64, Failure> {
         let _busy =
             (tracing::info_span!("spectral radius").entered(), progress::spinner("computing rho"));
-        let rho = centrality::spectral_radius(self.network.network().graph(), self.weights())
-            .map_err(|error| self.explain(&error))?;
-        Ok(*self.rho.insert(rho))
+        centrality::spectral_radius(self.network.network().graph(), self.weights())
+            .map_err(|error| self.explain(&error))
     }
 
     fn explain(&self, error: &CentralityError) -> Failure {
@@ -97,6 +98,26 @@ impl Subject {
             (None, Some(rho)) => Measure::Eigenvector { rho },
             (None, None) => Measure::Eigenvector { rho: self.rho()? },
         })
+    }
+
+    /// The target, and the measure with `rho` or else today's. Reading a file keeps only one core
+    /// busy, so rho is computed meanwhile.
+    pub(crate) fn target_and_measure(
+        &mut self,
+        source: &TargetSource,
+        rho: Option<f64>,
+    ) -> Result<(Vec<f64>, Measure), Failure> {
+        let (TargetSource::File(path), None, None) = (source, rho, self.alpha) else {
+            return Ok((self.target(source)?, self.measure(rho)?));
+        };
+        let span = tracing::Span::current();
+        let (read, rho) = rayon::join(
+            || files::read_target(path, &self.network, &self.options),
+            || span.in_scope(|| self.compute_rho()),
+        );
+        let (target, notices) = read?;
+        self.notes.extend(&notices);
+        Ok((target, Measure::Eigenvector { rho: rho? }))
     }
 
     pub(crate) fn target(&mut self, source: &TargetSource) -> Result<Vec<f64>, Failure> {

@@ -70,15 +70,11 @@ fn pose(flags: &SubmitFlags, reproduction: String, as_json: bool) -> Result<Pose
     }
     let mut subject = Subject::read(&scenario.path, scenario.graph.read_options(), alpha)?;
     let source = scenario.target.as_ref().or(scenario.positional_target.as_ref());
-    let target = match source {
-        Some(source) => subject.target(source)?,
-        None => subject.edited(&scenario.swap, &scenario.scale)?,
+    let (target, measure) = match source {
+        Some(source) => subject.target_and_measure(source, scenario.rho)?,
+        None => (subject.edited(&scenario.swap, &scenario.scale)?, subject.measure(scenario.rho)?),
     };
-    let spec = scenario.problems.spec(
-        subject.measure(scenario.rho)?,
-        scenario.epsilon,
-        &scenario.graph,
-    )?;
+    let spec = scenario.problems.spec(measure, scenario.epsilon, &scenario.graph)?;
 
     let instance = info_span!("check").in_scope(|| subject.instance(target, spec.settings))?;
     let instance = instance.map_err(|why| {

@@ -1,0 +1,60 @@
+//! The system's allocator, set up for a few very large arrays.
+
+#![expect(unsafe_code, reason = "this is the boundary to the system's memory")]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+
+/// A block of this size is a mapping of its own.
+const LARGE_BYTES: usize = 2 << 20;
+
+/// Left alone, glibc moves ever larger blocks onto its heap, from which a coordinator's memory
+/// would not go back to the system after a job.
+pub(crate) fn configure() {
+    // SAFETY: these only set numbers, and no other thread runs yet.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE_BYTES as i32);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 4 * LARGE_BYTES as i32);
+    }
+}
+
+/// Asks for huge pages under large blocks. Without them, random reads of a large graph spend
+/// their time on address translation. mimalloc does the same, but took half as much memory again.
+struct HugePages;
+
+#[global_allocator]
+static ALLOCATOR: HugePages = HugePages;
+
+fn advised(block: *mut u8, bytes: usize) -> *mut u8 {
+    if bytes >= LARGE_BYTES && !block.is_null() {
+        // Advice on a part of the mapping would split it, and then it could not grow in place.
+        let lead = block.addr() % rustix::param::page_size();
+        // SAFETY: this advice changes how memory is backed, and never what it holds.
+        unsafe {
+            libc::madvise(block.wrapping_sub(lead).cast(), lead + bytes, libc::MADV_HUGEPAGE)
+        };
+    }
+    block
+}
+
+// SAFETY: every call goes to the system's allocator as it came, and its block is returned as is.
+unsafe impl GlobalAlloc for HugePages {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promises are passed on.
+        advised(unsafe { System.alloc(layout) }, layout.size())
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promises are passed on.
+        advised(unsafe { System.alloc_zeroed(layout) }, layout.size())
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, bytes: usize) -> *mut u8 {
+        // SAFETY: the caller's promises are passed on.
+        advised(unsafe { System.realloc(block, layout, bytes) }, bytes)
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: the caller's promises are passed on.
+        unsafe { System.dealloc(block, layout) }
+    }
+}
