@@ -1,0 +1,55 @@
+"""Measures Perron beside its peers, and prints each figure beside its target."""
+
+import argparse
+import os
+import platform
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import bench_cluster
+import bench_p5
+import bench_scale
+import bench_solve
+from figures import Figure, Setup
+
+SECTIONS: dict[str, Callable[[Setup], Iterator[Figure]]] = {
+    "solve": bench_solve.solve_phase,
+    "file": bench_scale.file_to_file,
+    "growth": bench_scale.growth,
+    "hub": bench_scale.hub,
+    "overhead": bench_cluster.overhead,
+    "sweep": bench_cluster.sweep,
+    "p5": bench_p5.reference_rows,
+    "hard": bench_p5.hard_case,
+}
+
+
+def processor() -> str:
+    cpuinfo = Path("/proc/cpuinfo")
+    lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
+    names = (line.split(":")[1].strip() for line in lines if line.startswith("model name"))
+    return next(names, platform.machine())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; default: all")
+    parser.add_argument("--graph", type=Path, help="for `solve` and `file`: your own graph")
+    parser.add_argument("--target", type=Path, help="its target; default: uniform")
+    parser.add_argument("--arcs", type=int, default=10**8, help="the larger graph of `growth`")
+    parser.add_argument("--work-dir", type=Path, required=True, help="keeps generated graphs")
+    args = parser.parse_args()
+    if unknown := set(args.sections) - set(SECTIONS):
+        parser.error(f"no such section: {', '.join(sorted(unknown))}")
+
+    args.work_dir.mkdir(parents=True, exist_ok=True)
+    setup = Setup(args.work_dir, args.graph, args.target, args.arcs)
+    print(f"{processor()}, {len(os.sched_getaffinity(0))} cores\n")
+    print("| What | Perron | Beside | Ratio | Target | Met |\n|---|---|---|---|---|---|")
+    for name in args.sections or (["solve", "file"] if args.graph else SECTIONS):
+        for figure in SECTIONS[name](setup):
+            print(figure, flush=True)
+
+
+if __name__ == "__main__":
+    main()

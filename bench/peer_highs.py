@@ -1,0 +1,73 @@
+"""Peers (a) and (c): whole models, given plainly to HiGHS. Building them is not timed."""
+
+import math
+import time
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+import scipy.sparse as sparse
+
+from peer_numpy import EPSILON, TOLERANCE, Floats, Instance
+
+
+@dataclass(frozen=True)
+class Solved:
+    seconds: float
+    proved: bool
+    objective: float
+    bound: float
+
+
+def _solve(
+    matrix: sparse.csc_array,
+    rows: tuple[Floats, Floats],
+    upper: Floats,
+    limit: float,
+    integer: bool,
+) -> Solved:
+    """Minimises the sum of the columns, each from 0 to its `upper`."""
+    model = highspy.HighsLp()
+    model.num_row_, model.num_col_ = matrix.shape
+    model.col_cost_, model.col_lower_ = np.ones(len(upper)), np.zeros(len(upper))
+    model.col_upper_ = upper
+    model.row_lower_, model.row_upper_ = rows
+    model.a_matrix_.start_, model.a_matrix_.index_ = matrix.indptr, matrix.indices
+    model.a_matrix_.value_ = matrix.data
+    if integer:
+        model.integrality_ = [highspy.HighsVarType.kInteger] * len(upper)
+    highs = highspy.Highs()
+    options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "time_limit": limit}
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    highs.passModel(model)
+
+    began = time.perf_counter()
+    highs.run()
+    seconds = min(time.perf_counter() - began, limit)
+    info, proved = highs.getInfo(), highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    bound = math.ceil(max(info.mip_dual_bound, 0) - 1e-6) if integer else 0
+    return Solved(seconds, proved, info.objective_function_value, bound)
+
+
+def p1(instance: Instance, limit: float) -> Solved:
+    """The paper's P1 as a linear program, with w = 1 + up - down."""
+    a = instance.coefficients()
+    arcs = sparse.csc_array((a, (instance.heads, np.arange(len(a)))))
+    upper = np.repeat([math.inf, 1 - EPSILON], len(a))
+    gaps = instance.gaps(a)
+    return _solve(sparse.hstack([arcs, -arcs], format="csc"), (gaps, gaps), upper, limit, False)
+
+
+def covering(instance: Instance, start: Floats, limit: float) -> Solved:
+    """P5's covering model, for arcs with the starting weights `start`."""
+    inflows = instance.coefficients() * start
+    gaps = instance.gaps(inflows)
+    arcs = np.flatnonzero(gaps[instance.heads])
+    gap = gaps[instance.heads[arcs]]
+    shares = np.where(gap > 0, 1, np.minimum(1, inflows[arcs] * (1 - EPSILON) / np.abs(gap)))
+    unbalanced, rows = np.unique(instance.heads[arcs], return_inverse=True)
+    shape = len(unbalanced), len(instance.target)
+    matrix = sparse.csc_array((shares, (rows, instance.tails[arcs])), shape)
+    needed = 1 - TOLERANCE / np.abs(gaps[unbalanced])
+    return _solve(matrix, (needed, np.full(shape[0], math.inf)), np.ones(shape[1]), limit, True)
