@@ -63,7 +63,8 @@ fn matrix_vector_pass(graph: &Graph, x: &[f64]) -> Vec<f64> {
 /// The solve phase of each rule: from a checked instance to its weights.
 fn rules(Case { network, target, settings }: Case) -> Result<Value> {
     let instance = Instance::new(network.network().clone(), target, settings)?;
-    let mut figures = json!({"pass": median_seconds(|| matrix_vector_pass(network.network().graph(), instance.target()))});
+    let mut figures =
+        json!({"pass": median_seconds(|| matrix_vector_pass(network.graph(), instance.target()))});
     for (problem, rule) in
         Problem::ALL.into_iter().filter_map(|problem| Some((problem, problem.rule()?)))
     {

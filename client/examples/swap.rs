@@ -5,8 +5,8 @@
 use std::env;
 use std::error::Error;
 
-use perron_client::core::{Measure, NodeId, Problem, Settings, centrality};
-use perron_client::{Client, JobSpec, JobState, Submission, files};
+use perron_client::core::{Measure, Problem, Settings, centrality};
+use perron_client::{Client, JobSpec, Submission, files};
 
 #[tokio::main]
 async fn main() {
@@ -24,7 +24,7 @@ async fn swap() -> Result<(), Box<dyn Error>> {
     let network = files::read_graph(path.as_ref(), &files::ReadOptions::default())?;
     let node = |label| network.node(label).ok_or_else(|| format!("there is no node {label}"));
 
-    let today = centrality::eigenvector(network.network().graph(), None)?;
+    let today = centrality::eigenvector(network.graph(), None)?;
     let mut target = today.values;
     target.swap(node(a)?.index(), node(b)?.index());
     let spec = JobSpec::new([Problem::P6], Settings::new(Measure::Eigenvector { rho: today.rho }));
@@ -39,16 +39,14 @@ async fn swap() -> Result<(), Box<dyn Error>> {
     let graph = client.upload(&network).await?;
     let job = client.submit(&Submission::new(&graph, &target, &spec)).await?;
     let job = client.wait(&job.id).await?;
-    let JobState::Succeeded(results) = &job.state else {
+    let Some(results) = job.results() else {
         return Err(format!("job {} ended as {:?}", job.id, job.state).into());
     };
 
     println!("{} arcs change:", results[0].objective());
-    let arcs = network.tails().iter().zip(network.heads());
-    for ((&tail, &head), weight) in arcs.zip(client.weights(&job, Problem::P6).await?) {
+    for ((tail, head), weight) in network.arcs().zip(client.weights(&job, Problem::P6).await?) {
         if weight != 1.0 {
-            let [tail, head] = [tail, head].map(|node| network.label(NodeId(node)));
-            println!("{tail} -> {head}: {weight}");
+            println!("{} -> {}: {weight}", network.label(tail), network.label(head));
         }
     }
     Ok(())

@@ -2,19 +2,20 @@
 //!
 //! ```no_run
 //! use perron_client::core::{Measure, Problem, Settings};
-//! use perron_client::{Client, JobSpec, JobState, Submission, files};
+//! use perron_client::{Client, JobSpec, Submission, files};
 //!
 //! # async fn example() -> Result<(), Box<dyn std::error::Error>> {
 //! let options = files::ReadOptions::default();
 //! let network = files::read_graph("net.csv".as_ref(), &options)?;
 //! let (target, _) = files::read_target("wanted.csv".as_ref(), &network, &options)?;
-//! let spec = JobSpec::new([Problem::P2], Settings::new(Measure::Eigenvector { rho: 2.5 }));
+//! let rho = network.network().spectral_radius()?;
+//! let spec = JobSpec::new([Problem::P2], Settings::new(Measure::Eigenvector { rho }));
 //!
 //! let client = Client::builder("http://localhost:7117").build()?;
 //! let graph = client.upload(&network).await?;
 //! let job = client.submit(&Submission::new(&graph, &target, &spec)).await?;
 //! let job = client.wait(&job.id).await?;
-//! if let JobState::Succeeded(_) = job.state {
+//! if job.results().is_some() {
 //!     let weights = client.weights(&job, Problem::P2).await?;
 //!     files::write_weights("weights.csv".as_ref(), &network, &[("weight", &weights)])?;
 //! }

@@ -17,6 +17,7 @@ pub struct Certificate {
 
 impl Certificate {
     /// A certificate that was issued elsewhere.
+    #[doc(hidden)]
     pub fn new(residual: f64, objectives: PerProblem<f64>) -> Self {
         Self { residual, objectives }
     }
@@ -65,6 +66,7 @@ impl Instance {
     }
 
     /// Checks the bounds and equations of one shard, given the weights of its arcs alone.
+    #[doc(hidden)]
     pub fn check_shard(&self, span: &Span, weights: &[f64]) -> Result<(), Violation> {
         check_length(weights, span.arcs().len())?;
         self.check(span, &self.shard(span), weights).map(drop)

@@ -222,7 +222,7 @@ impl ArcOrder {
     }
 
     /// Puts a column with one value for each given arc into the graph's order.
-    pub fn group<T: Copy + Zeroable>(&self, given: Cow<'_, [T]>) -> Vec<T> {
+    pub fn to_graph_order<T: Copy + Zeroable>(&self, given: Cow<'_, [T]>) -> Vec<T> {
         let Some(arcs) = &self.arcs else {
             return given.into_owned();
         };
@@ -234,7 +234,7 @@ impl ArcOrder {
     }
 
     /// Puts a column in the graph's order back into the given order.
-    pub fn ungroup<T: Copy + Send + Sync>(&self, grouped: Vec<T>) -> Vec<T> {
+    pub fn to_given_order<T: Copy + Send + Sync>(&self, grouped: Vec<T>) -> Vec<T> {
         match &self.arcs {
             Some(arcs) => arcs
                 .par_iter()
@@ -257,7 +257,10 @@ mod tests {
         assert_eq!(graph.heads().collect::<Vec<_>>(), [0, 1, 3, 3].map(NodeId));
         assert_eq!(graph.ends(order.arc(2)), (NodeId(2), NodeId(3)));
         assert_eq!(order.position(order.arc(3)), 3);
-        assert_eq!(order.ungroup(order.group(vec![5, 6, 7, 8].into())), [5, 6, 7, 8]);
+        assert_eq!(
+            order.to_given_order(order.to_graph_order(vec![5, 6, 7, 8].into())),
+            [5, 6, 7, 8]
+        );
     }
 
     #[test]

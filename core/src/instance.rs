@@ -159,11 +159,13 @@ impl Instance {
     }
 
     /// Cuts the nodes into runs with about `shard_arcs` in-arcs each.
+    #[doc(hidden)]
     pub fn split(&self, shard_arcs: usize) -> Vec<Span> {
         Span::split(self.network.graph(), shard_arcs)
     }
 
     /// Gathers all that is needed to solve the nodes of `span`.
+    #[doc(hidden)]
     pub fn shard(&self, span: &Span) -> Shard {
         let (graph, columns) = (self.network.graph(), self.network.columns());
         let degrees = span.degrees(graph);

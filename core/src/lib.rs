@@ -1,7 +1,7 @@
 //! The mathematics of the inverse eigenvector centrality problem.
 //!
 //! A [`Network`] and a target make an [`Instance`]: one equation per node, over that node's
-//! in-arcs. No arc is in two equations, so every problem but P5 is solved [`Shard`] by shard.
+//! in-arcs. No arc is in two equations, so every problem but P5 is solved node by node.
 //! [`Instance::certify`] checks any weights, wherever they came from.
 //!
 //! ```
@@ -47,4 +47,7 @@ pub use network::{ArcColumns, Column, MAX_WEIGHT, MIN_WEIGHT, Network, NetworkEr
 pub use problem::{PerProblem, Problem, UnknownProblem};
 pub use rules::Rule;
 pub use settings::{DEFAULT_EPSILON, DEFAULT_TOLERANCE, Measure, SettingError, Settings};
-pub use shard::{DEFAULT_SHARD_ARCS, MalformedShard, Shard, ShardColumns, Span};
+pub use shard::DEFAULT_SHARD_ARCS;
+// What travels between a coordinator and its workers; no promise to other programs.
+#[doc(hidden)]
+pub use shard::{MalformedShard, Shard, ShardColumns, Span};

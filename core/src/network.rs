@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::OnceLock;
 
+use crate::centrality::{self, CentralityError};
 use crate::{ArcId, Components, Graph};
 
 /// The smallest weight. With [`MAX_WEIGHT`], it keeps every square and product finite.
@@ -96,6 +97,7 @@ pub struct Network {
     graph: Graph,
     columns: ArcColumns,
     component_sizes: OnceLock<Vec<usize>>,
+    rho: OnceLock<Result<f64, CentralityError>>,
 }
 
 impl Network {
@@ -125,7 +127,7 @@ impl Network {
         if let Some(locked) = &columns.locked {
             check_length(Column::Locked, locked.len())?;
         }
-        Ok(Self { graph, columns, component_sizes: OnceLock::new() })
+        Ok(Self { graph, columns, component_sizes: OnceLock::new(), rho: OnceLock::new() })
     }
 
     /// The graph.
@@ -153,6 +155,12 @@ impl Network {
             sizes.sort_unstable_by(|a, b| b.cmp(a));
             sizes
         })
+    }
+
+    /// The spectral radius of the starting weights, which is the usual choice of ρ. It is found once.
+    pub fn spectral_radius(&self) -> Result<f64, CentralityError> {
+        let weights = self.columns.weights.as_deref();
+        self.rho.get_or_init(|| centrality::spectral_radius(&self.graph, weights)).clone()
     }
 
     /// Whether every node can reach every other.

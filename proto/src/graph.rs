@@ -193,9 +193,9 @@ impl Assembly {
         for column in
             [&mut columns.weights, &mut columns.lower, &mut columns.upper, &mut columns.costs]
         {
-            *column = column.take().map(|given| order.group(Cow::Owned(given)));
+            *column = column.take().map(|given| order.to_graph_order(Cow::Owned(given)));
         }
-        columns.locked = columns.locked.map(|given| order.group(Cow::Owned(given)));
+        columns.locked = columns.locked.map(|given| order.to_graph_order(Cow::Owned(given)));
         let network = Network::new(graph, columns).map_err(|error| match error {
             NetworkError::Value { column, arc, value } => FieldError::new(
                 format!("{column}[{}]", order.position(arc)),

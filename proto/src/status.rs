@@ -6,6 +6,8 @@ use std::fmt::Display;
 use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, StatusExt};
 
+use crate::text::visible;
+
 /// Statuses travel in headers, which peers cap at a few KiB.
 const MAX_MESSAGE_CHARS: usize = 400;
 
@@ -20,7 +22,7 @@ pub struct FieldError {
 impl FieldError {
     /// `field` is a path from the message at hand, such as `spec.epsilon`.
     pub fn new(field: impl Into<String>, reason: impl Display) -> Self {
-        Self { field: field.into(), reason: tidy(&reason.to_string(), MAX_MESSAGE_CHARS) }
+        Self { field: field.into(), reason: visible(&reason.to_string(), MAX_MESSAGE_CHARS) }
     }
 
     /// The same error, seen from the message that holds this one as `parent`.
@@ -62,7 +64,7 @@ pub fn is_disconnect(status: &Status) -> bool {
 /// The most telling words in a status: its deepest cause, or else its message.
 pub fn explain(status: &Status) -> String {
     let deepest = std::iter::successors(status.source(), |&cause| cause.source()).last();
-    tidy(
+    visible(
         &deepest.map_or_else(|| status.message().to_owned(), ToString::to_string),
         2 * MAX_MESSAGE_CHARS,
     )
@@ -72,9 +74,4 @@ pub fn explain(status: &Status) -> String {
 pub fn chain(error: &(dyn Error + 'static)) -> String {
     let causes = std::iter::successors(Some(error), |&error| error.source());
     causes.map(ToString::to_string).collect::<Vec<_>>().join(": ")
-}
-
-/// A peer's text, made safe for logs and terminals: no control characters, and not too long.
-pub fn tidy(text: &str, max_chars: usize) -> String {
-    text.chars().take(max_chars).map(|c| if c.is_control() { ' ' } else { c }).collect()
 }

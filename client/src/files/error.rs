@@ -4,6 +4,8 @@ use std::fmt::{self, Write};
 use std::io;
 use std::path::Path;
 
+use perron_proto::text::visible;
+
 pub(super) type Result<T, E = FileError> = std::result::Result<T, E>;
 
 /// The sort of a [`FileError`].
@@ -124,23 +126,12 @@ impl std::error::Error for FileError {}
 
 /// `text` with all that could steer a terminal spelled out.
 pub(super) fn printable(text: &str) -> String {
-    let mut shown = String::new();
-    for character in text.chars() {
-        match character {
-            '"' | '\'' | '\\' => shown.push(character),
-            _ => shown.extend(character.escape_debug()),
-        }
-    }
-    shown
+    visible(text, usize::MAX)
 }
 
 /// A user's text for a message: in quotes, printable and short.
 pub(super) fn quoted(text: &str) -> String {
-    const LONGEST: usize = 60;
-    match text.char_indices().nth(LONGEST) {
-        Some((end, _)) => format!("\"{}…\"", printable(&text[..end])),
-        None => format!("\"{}\"", printable(text)),
-    }
+    format!("\"{}\"", visible(text, 60))
 }
 
 /// The first few items, and how many more there are.

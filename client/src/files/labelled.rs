@@ -54,11 +54,11 @@ impl LabelledNetwork {
         // A column of the wrong length is left as it is, for `Network::new` to refuse.
         for column in [weights, lower, upper, costs].into_iter().flatten() {
             if column.len() == tails.len() {
-                *column = order.group(std::mem::take(column).into());
+                *column = order.to_graph_order(std::mem::take(column).into());
             }
         }
         if let Some(locked) = locked.as_mut().filter(|locked| locked.len() == tails.len()) {
-            *locked = order.group(std::mem::take(locked).into());
+            *locked = order.to_graph_order(std::mem::take(locked).into());
         }
         let network = Network::new(graph, columns).map_err(|error| match error {
             NetworkError::Value { column, arc, value } => {
@@ -83,14 +83,30 @@ impl LabelledNetwork {
         &self.order
     }
 
-    /// The tail of each arc, in the input's order.
-    pub fn tails(&self) -> &[u32] {
-        &self.tails
+    /// The graph alone.
+    pub fn graph(&self) -> &Graph {
+        self.network.graph()
     }
 
-    /// The head of each arc, in the input's order.
-    pub fn heads(&self) -> &[u32] {
-        &self.heads
+    /// The number of nodes.
+    pub fn node_count(&self) -> usize {
+        self.labels.len()
+    }
+
+    /// The number of arcs.
+    pub fn arc_count(&self) -> usize {
+        self.tails.len()
+    }
+
+    /// The tail and the head of the arc at `position` in the input. Panics past the last arc.
+    #[inline]
+    pub fn ends(&self, position: usize) -> (NodeId, NodeId) {
+        (NodeId(self.tails[position]), NodeId(self.heads[position]))
+    }
+
+    /// The tail and the head of each arc, in the input's order.
+    pub fn arcs(&self) -> impl ExactSizeIterator<Item = (NodeId, NodeId)> {
+        self.tails.iter().zip(&self.heads).map(|(&tail, &head)| (NodeId(tail), NodeId(head)))
     }
 
     /// What `node` is called. Panics if the graph has no such node.

@@ -10,7 +10,7 @@
 //! for notice in network.notices() {
 //!     eprintln!("{notice}");
 //! }
-//! let ones = vec![1.0; network.tails().len()];
+//! let ones = vec![1.0; network.arc_count()];
 //! files::write_weights(Path::new("routes.graphml"), &network, &[("weight", &ones)])?;
 //! # Ok::<(), files::FileError>(())
 //! ```

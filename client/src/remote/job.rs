@@ -5,7 +5,7 @@ use std::fmt;
 use std::time::SystemTime;
 
 use perron_core::Infeasibility;
-use perron_proto::status::tidy;
+use perron_proto::text::visible;
 use perron_proto::v1;
 
 use super::Error;
@@ -99,6 +99,11 @@ pub struct Job {
 }
 
 impl Job {
+    /// One result for each problem, if the job has succeeded.
+    pub fn results(&self) -> Option<&[ProblemResult]> {
+        if let JobState::Succeeded(results) = &self.state { Some(results) } else { None }
+    }
+
     pub(super) fn read(wire: Option<v1::Job>) -> Result<Self, Error> {
         let wire = wire.ok_or_else(|| Error::missing("job"))?;
         let state = match wire.state() {
@@ -114,7 +119,7 @@ impl Job {
             v1::JobState::Infeasible => {
                 JobState::Infeasible(wire.infeasibility.unwrap_or_default().into())
             }
-            v1::JobState::Failed => JobState::Failed(tidy(&wire.failure, 2000)),
+            v1::JobState::Failed => JobState::Failed(visible(&wire.failure, 2000)),
             v1::JobState::Cancelled => JobState::Cancelled,
             v1::JobState::Unspecified => {
                 return Err(Error::unreadable(format_args!("state {} is unknown", wire.state)));

@@ -27,7 +27,7 @@ pub struct UploadedGraph<'a> {
 
 impl<'a> UploadedGraph<'a> {
     fn describe(network: &'a LabelledNetwork) -> Self {
-        let size = v1::GraphSize::of(network.network().graph());
+        let size = v1::GraphSize::of(network.graph());
         let (mut digest, mut bytes, mut whole) =
             (Digest::default(), 0, v1::GraphColumns::default());
         for part in parts_of(network) {
@@ -44,13 +44,15 @@ impl<'a> UploadedGraph<'a> {
     }
 
     /// Names the graph by its content: labels, arcs in their order, and the numbers on them.
+    /// The coordinator knows a small graph only once a job has brought it.
     pub fn id(&self) -> &str {
         &self.id
     }
 }
 
 fn parts_of(network: &LabelledNetwork) -> impl Iterator<Item = v1::GraphColumns> {
-    let (tails, heads) = (network.tails().iter().copied(), network.heads().iter().copied());
+    let (tails, heads) =
+        (network.arcs().map(|(tail, _)| tail.0), network.arcs().map(|(_, head)| head.0));
     let arcs =
         graph::arc_parts(network.network(), tails, heads, |position| network.order().arc(position));
     graph::label_parts(network.labels()).chain(arcs)
@@ -124,7 +126,7 @@ impl Client {
         network: &'a LabelledNetwork,
         on_progress: impl Fn(usize) + Sync,
     ) -> Result<UploadedGraph<'a>, Error> {
-        let size = v1::GraphSize::of(network.network().graph());
+        let size = v1::GraphSize::of(network.graph());
         let upload = async {
             let graph = UploadedGraph::describe(network);
             if graph.inline.is_none() {
@@ -150,7 +152,7 @@ impl Client {
             return Ok(());
         }
         let upload = |mut stub: Stub| async move {
-            let size = Some(v1::GraphSize::of(graph.network.network().graph()));
+            let size = Some(v1::GraphSize::of(graph.network.graph()));
             let first = v1::UploadGraphRequest { size, graph_id: graph.id.clone(), columns: None };
             let mut sent = 0;
             let rest = parts_of(graph.network).map(move |part| {

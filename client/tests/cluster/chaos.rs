@@ -78,10 +78,9 @@ async fn no_job_is_lost_and_every_answer_is_the_embedded_one() {
             "--save-target",
             &saved,
         ]);
-        let rho = perron_client::core::centrality::spectral_radius(network.network().graph(), None)
-            .unwrap();
+        let rho = network.network().spectral_radius().unwrap();
         let mut spec = JobSpec::new(Problem::ALL, Settings::new(Measure::Eigenvector { rho }));
-        spec.shard_arcs = network.tails().len() / 3;
+        spec.shard_arcs = network.arc_count() / 3;
         (
             files::read_target(saved.as_ref(), network, &Default::default()).unwrap().0,
             spec,

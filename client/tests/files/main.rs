@@ -44,10 +44,10 @@ fn read(content: impl AsRef<[u8]>, options: &ReadOptions) -> Result<LabelledNetw
 
 /// Tail, head and starting weight, in the input's order.
 fn arcs(network: &LabelledNetwork) -> Vec<Arc> {
-    let label = |node: u32| network.label(NodeId(node)).to_owned();
+    let label = |node: NodeId| network.label(node).to_owned();
     let weight = |position| network.network().starting_weight(network.order().arc(position));
-    let ends = network.tails().iter().zip(network.heads()).enumerate();
-    ends.map(|(position, (&tail, &head))| (label(tail), label(head), weight(position))).collect()
+    let ends = network.arcs().enumerate();
+    ends.map(|(position, (tail, head))| (label(tail), label(head), weight(position))).collect()
 }
 
 /// The arcs as `a>b:2.5 b>a`, leaving out weights of 1.

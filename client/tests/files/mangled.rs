@@ -142,7 +142,7 @@ fn deep_nesting_overflows_no_stack() {
         ("1 2 {'weight': 1, 'a': []}\n2 3 {}\n3 2 {}", "[", nest("[", "]")),
     ] {
         let nested = content.replace(place, &format!("{place}{deep}"));
-        assert_eq!(read(nested, &weighted()).unwrap().tails().len(), 3);
+        assert_eq!(read(nested, &weighted()).unwrap().arc_count(), 3);
         assert!(
             read(content.replace(place, &format!("{place}{}", &deep[..90_000])), &weighted())
                 .is_err()

@@ -28,7 +28,7 @@ fn peers_find_the_target_centrality_in_each_written_format() {
     let settings = Settings::new(Measure::Eigenvector { rho: 2.0 });
     let instance = Instance::new(network.network().clone(), target.clone(), settings).unwrap();
     let weights = instance.solve(Problem::P2.rule().unwrap(), DEFAULT_SHARD_ARCS);
-    let weights = network.order().ungroup(weights);
+    let weights = network.order().to_given_order(weights);
 
     let folder = TempDir::new().unwrap();
     let extensions = ["csv", "graphml", "gexf", "json", "mtx"];
@@ -115,7 +115,7 @@ fn giant_components_have_their_known_sizes() {
         ("networks/soc-Slashdot0902.txt.gz", 71_307, 841_201),
     ] {
         let network = read_graph(&data.join(name), &options(|o| o.giant = true)).unwrap();
-        assert_eq!((network.labels().count(), network.tails().len()), (nodes, arcs), "{name}");
+        assert_eq!((network.labels().count(), network.arc_count()), (nodes, arcs), "{name}");
         network.require_strongly_connected().unwrap();
         let was_cut = network.notices().iter().any(|notice| notice.kind() == "nodes_left_out");
         assert_eq!(was_cut, name.starts_with("networks"), "{name}");

@@ -84,7 +84,7 @@ fn weights_and_labels_survive_every_format() {
     let (mut rng, folder) = (Rng::with_seed(3), TempDir::new().unwrap());
     for round in 0..300 {
         let network = awkward_network(&mut rng);
-        let [first, second] = [(); 2].map(|()| numbers(&mut rng, network.tails().len()));
+        let [first, second] = [(); 2].map(|()| numbers(&mut rng, network.arc_count()));
         let mut expected = arcs(&network);
         expected.iter_mut().zip(&second).for_each(|(arc, &weight)| arc.2 = weight);
         for extension in EXTENSIONS {

@@ -29,12 +29,12 @@ fn values_follow_their_arcs_and_amounts_add_up() {
     let table = format!("{HEADER}a,b,1,0.5,2,7,no\nb,a,3,0,,-1,TRUE\na,b,2,1,3,7,\n");
     let network = read(table, &all_columns()).unwrap();
     let columns = network.network().columns();
-    let given = |column: &Option<Vec<f64>>| network.order().ungroup(column.clone().unwrap());
+    let given = |column: &Option<Vec<f64>>| network.order().to_given_order(column.clone().unwrap());
     assert_eq!(given(&columns.weights), [3.0, 3.0]);
     assert_eq!(given(&columns.lower), [1.5, 0.0]);
     assert_eq!(given(&columns.upper), [5.0, f64::INFINITY]);
     assert_eq!(given(&columns.costs), [7.0, -1.0]);
-    assert_eq!(network.order().ungroup(columns.locked.clone().unwrap()), [false, true]);
+    assert_eq!(network.order().to_given_order(columns.locked.clone().unwrap()), [false, true]);
     assert_eq!(notices(&network), ["zero_floors", "arcs_merged"]);
 }
 

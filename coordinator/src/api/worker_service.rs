@@ -6,8 +6,9 @@ use futures_util::{StreamExt, stream};
 use perron_core::NodeId;
 use perron_core::p5::Selection;
 use perron_proto::parts;
-use perron_proto::status::{FieldError, tidy};
+use perron_proto::status::FieldError;
 use perron_proto::task::{self, Answer};
+use perron_proto::text::visible;
 use perron_proto::v1::attend_request::Event;
 use perron_proto::v1::worker_service_server::WorkerService;
 use perron_proto::v1::*;
@@ -56,8 +57,8 @@ impl WorkerService for WorkerApi {
         }
 
         let about = Worker {
-            name: tidy(&hello.name, 100),
-            version: tidy(&hello.version, 40),
+            name: visible(&hello.name, 100),
+            version: visible(&hello.version, 40),
             address,
             slots: hello.slots,
             ..Worker::default()
@@ -152,7 +153,7 @@ async fn listen(shared: &Shared, worker: WorkerId, mut inbound: Streaming<Attend
             Some(Event::Drain(_)) => shared.dispatcher.drain(worker),
             Some(Event::Failure(TaskFailure { lease, cause, permanent })) => {
                 let outcome = if permanent { Outcome::Impossible } else { Outcome::Failed };
-                shared.dispatcher.give_back(worker, LeaseId(lease), outcome(tidy(&cause, 500)));
+                shared.dispatcher.give_back(worker, LeaseId(lease), outcome(visible(&cause, 500)));
             }
             // A newer worker may say things that this release does not know.
             Some(Event::Hello(_)) | None => {}

@@ -3,10 +3,9 @@
 mod intake;
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use perron_core::centrality::{self, CentralityError};
 use perron_core::{ArcOrder, Network};
 use perron_proto::graph::{Assembly, Digest};
 use tonic::Status;
@@ -20,18 +19,11 @@ pub(crate) struct LoadedGraph {
     pub(crate) network: Arc<Network>,
     /// From the order of the upload to the graph's own.
     pub(crate) order: ArcOrder,
-    rho: OnceLock<Result<f64, CentralityError>>,
 }
 
 impl LoadedGraph {
     fn new((network, order): (Network, ArcOrder)) -> Arc<Self> {
-        Arc::new(Self { network: Arc::new(network), order, rho: OnceLock::new() })
-    }
-
-    /// Of the starting weights. It is computed once.
-    pub(crate) fn spectral_radius(&self) -> Result<f64, CentralityError> {
-        let weights = self.network.columns().weights.as_deref();
-        self.rho.get_or_init(|| centrality::spectral_radius(self.network.graph(), weights)).clone()
+        Arc::new(Self { network: Arc::new(network), order })
     }
 }
 

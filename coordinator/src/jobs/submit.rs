@@ -52,7 +52,7 @@ pub(crate) async fn submit(shared: Arc<Shared>, submission: Submission) -> Resul
 
 fn check(Submission { graph, loaded, spec, target, .. }: &Submission) -> Result<Checked, Status> {
     let spectral_radius = || match loaded.network.is_strongly_connected() {
-        true => loaded.spectral_radius().map_err(|error| {
+        true => loaded.network.spectral_radius().map_err(|error| {
             FieldError::new("eigenvector.rho", format_args!("give it, since {error}"))
         }),
         // Any value will do: the instance is about to be refused for the graph's sake.

@@ -101,7 +101,7 @@ impl Case {
         let (graph, order) = Graph::from_arcs(self.target.len(), &tails, &heads).unwrap();
         let column = |feature, value: fn(&Link) -> f64| {
             let values = self.arcs.iter().map(value).collect();
-            self.features.contains(&feature).then(|| order.group(values))
+            self.features.contains(&feature).then(|| order.to_graph_order(values))
         };
         let mut columns = ArcColumns::default();
         columns.weights = column(Feature::StartingWeights, |arc| arc.start);

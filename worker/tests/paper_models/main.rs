@@ -55,7 +55,7 @@ fn compare(seed: u64, features: impl Fn(&mut Rng) -> Vec<Feature>) {
                 let is_optimal = (found - optimum).abs() <= 1e-6 * optimum.abs().max(1.0);
                 assert!(is_optimal, "{problem} is {found}, but {optimum} on HiGHS: {case:?}");
                 assert_gives_target(&instance, &weights);
-                for (arc, weight) in case.arcs.iter().zip(order.ungroup(weights)) {
+                for (arc, weight) in case.arcs.iter().zip(order.to_given_order(weights)) {
                     let (floor, cap) = case.range(arc);
                     assert!((floor..=cap).contains(&weight), "{problem} gives {weight} to {arc:?}");
                 }

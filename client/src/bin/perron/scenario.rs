@@ -52,7 +52,7 @@ impl Subject {
                 tracing::info_span!("centrality").entered(),
                 progress::spinner("computing the centrality"),
             );
-            let graph = self.network.network().graph();
+            let graph = self.network.graph();
             let today = match self.alpha {
                 Some(alpha) => {
                     centrality::katz(graph, self.weights(), alpha).map(|values| (self.rho, values))
@@ -67,16 +67,13 @@ impl Subject {
     }
 
     /// Today's spectral radius. Ask for the centrality first if both are needed: it gives both.
-    pub(crate) fn rho(&mut self) -> Result<f64, Failure> {
-        let rho = self.rho.map_or_else(|| self.compute_rho(), Ok)?;
-        Ok(*self.rho.insert(rho))
-    }
-
-    fn compute_rho(&self) -> Result<f64, Failure> {
+    pub(crate) fn rho(&self) -> Result<f64, Failure> {
+        if let Some(rho) = self.rho {
+            return Ok(rho);
+        }
         let _busy =
             (tracing::info_span!("spectral radius").entered(), progress::spinner("computing rho"));
-        centrality::spectral_radius(self.network.network().graph(), self.weights())
-            .map_err(|error| self.explain(&error))
+        self.network.network().spectral_radius().map_err(|error| self.explain(&error))
     }
 
     fn explain(&self, error: &CentralityError) -> Failure {
@@ -92,7 +89,7 @@ impl Subject {
         }
     }
 
-    pub(crate) fn measure(&mut self, rho: Option<f64>) -> Result<Measure, Failure> {
+    pub(crate) fn measure(&self, rho: Option<f64>) -> Result<Measure, Failure> {
         Ok(match (self.alpha, rho) {
             (Some(alpha), _) => Measure::Katz { alpha },
             (None, Some(rho)) => Measure::Eigenvector { rho },
@@ -113,7 +110,7 @@ impl Subject {
         let span = tracing::Span::current();
         let (read, rho) = rayon::join(
             || files::read_target(path, &self.network, &self.options),
-            || span.in_scope(|| self.compute_rho()),
+            || span.in_scope(|| self.rho()),
         );
         let (target, notices) = read?;
         self.notes.extend(&notices);
@@ -121,7 +118,7 @@ impl Subject {
     }
 
     pub(crate) fn target(&mut self, source: &TargetSource) -> Result<Vec<f64>, Failure> {
-        let nodes = self.network.network().graph().node_count();
+        let nodes = self.network.graph().node_count();
         match source {
             TargetSource::File(path) => {
                 let (target, notices) = files::read_target(path, &self.network, &self.options)?;
@@ -224,7 +221,7 @@ impl Subject {
             Ok(instance) => Ok(Ok(instance)),
             Err(InstanceError::Infeasible(why)) => Ok(Err(why)),
             Err(InstanceError::StartOutOfBounds { arc, start, lower, upper }) => {
-                let (tail, head) = network.network().graph().ends(arc);
+                let (tail, head) = network.graph().ends(arc);
                 let (side, bound) = if start < lower {
                     ("below its floor", lower)
                 } else {

@@ -44,7 +44,7 @@ pub(super) fn merge_values(
         return Ok(());
     }
     let weighted = arcs.values(Column::Weights).is_some();
-    let positions: Vec<u32> = order.group((0..graph.arc_count() as u32).collect());
+    let positions: Vec<u32> = order.to_graph_order((0..graph.arc_count() as u32).collect());
     let mut first_from = vec![0; graph.node_count()];
     for (arc, (&tail, head)) in graph.tails().iter().zip(graph.heads()).enumerate() {
         if !repeats[arc] {

@@ -21,7 +21,7 @@ pub(super) fn centrality(flags: &CentralityFlags) -> Result<(), Failure> {
     // Katz centrality does not need rho, and stands whether or not that can be found.
     let rho = if flags.json { subject.rho().ok() } else { None };
     let network = &subject.network;
-    let (nodes, arcs) = (values.len(), network.tails().len());
+    let (nodes, arcs) = (values.len(), network.arc_count());
 
     if out.is_some() || !flags.json {
         files::write_centrality(out.unwrap_or(stdout), network, &values)?;

@@ -11,7 +11,7 @@ use tracing::{Span, info_span};
 
 use super::fetch;
 use crate::failure::Failure;
-use crate::flags::{SolveFlags, SubmitFlags, TargetSource};
+use crate::flags::{MAX_ANNOTATION_BYTES, SolveFlags, SubmitFlags, TargetSource};
 use crate::output::{Details, Notes, Solved, infeasible, print, progress, say};
 use crate::scenario::Subject;
 use crate::{embedded, signals};
@@ -32,7 +32,7 @@ pub(super) async fn solve(
     output.check(flags.scenario.problems.problems().len())?;
     let client = flags.server.client()?;
     let posed = pose(&flags, reproduction, output.json)?;
-    let graph = posed.network.network().graph();
+    let graph = posed.network.graph();
     let (node_count, arc_count) = (graph.node_count(), graph.arc_count());
     let wanted = Details::are_wanted(&output, arc_count);
 
@@ -109,7 +109,7 @@ fn solve_here(
             progress::show_gap(&bar, best.nodes.len() as u64, best.bound as u64);
         })?;
         results.push(result);
-        kept.extend(keep_weights.then(|| network.order().ungroup(weights)));
+        kept.extend(keep_weights.then(|| network.order().to_given_order(weights)));
     }
     Ok((results, kept))
 }
@@ -142,7 +142,7 @@ async fn send(
     request_id: Option<&str>,
     stop: &CancellationToken,
 ) -> Result<Job, Failure> {
-    let bar = progress::bar("uploading", posed.network.tails().len() as u64);
+    let bar = progress::bar("uploading", posed.network.arc_count() as u64);
     let upload = client.upload_with_progress(&posed.network, |arcs| bar.set_position(arcs as u64));
     let graph = stop
         .run_until_cancelled(upload)
@@ -155,8 +155,7 @@ async fn send(
     }
     let notes = serde_json::to_string(&posed.notes).unwrap_or_default();
     for (key, value) in [(fetch::COMMAND_KEY, &posed.reproduction), (fetch::NOTES_KEY, &notes)] {
-        // Both together must stay under the coordinator's 16 KiB.
-        if value.len() < 8000 {
+        if value.len() < MAX_ANNOTATION_BYTES {
             submission = submission.annotation(key, value);
         }
     }

@@ -14,7 +14,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 pub(crate) use self::graph::GraphFlags;
 pub(crate) use self::model::{MeasureFlags, ProblemFlags, ScenarioFlags, TargetSource};
 pub(crate) use self::output::OutputFlags;
-pub(crate) use self::reproduction::reproduction;
+pub(crate) use self::reproduction::{MAX_ANNOTATION_BYTES, reproduction};
 pub(crate) use self::server::ServerFlags;
 pub(crate) use self::services::{CoordinatorFlags, WorkerFlags};
 use crate::telemetry::Role;

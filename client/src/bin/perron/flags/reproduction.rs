@@ -5,8 +5,11 @@ use clap::{ArgMatches, Args};
 
 use super::ScenarioFlags;
 
+/// What each of a job's two annotations may take, of the coordinator's 16 KiB.
+pub(crate) const MAX_ANNOTATION_BYTES: usize = 8000;
+
 /// `perron solve`, with those of the given flags that shape the answer. Where it was solved and
-/// where it was written are left out.
+/// where it was written are left out. It is empty if it is too long to be stored with a job.
 pub(crate) fn reproduction(matches: &ArgMatches) -> String {
     let Some(("solve" | "submit", given)) = matches.subcommand() else { return String::new() };
     let scenario = ScenarioFlags::augment_args(clap::Command::new("solve"));
@@ -29,7 +32,7 @@ pub(crate) fn reproduction(matches: &ArgMatches) -> String {
             });
         }
     }
-    words.join(" ")
+    Some(words.join(" ")).filter(|command| command.len() < MAX_ANNOTATION_BYTES).unwrap_or_default()
 }
 
 /// `word` as a POSIX shell reads it back.

@@ -20,7 +20,7 @@ pub(crate) fn failure(
     as_json: bool,
 ) -> Failure {
     if as_json {
-        let graph = network.network().graph();
+        let graph = network.graph();
         let object = json::merged([
             json!({"status": "infeasible"}),
             json::setup(graph.node_count(), graph.arc_count(), settings),

@@ -1,7 +1,7 @@
 //! A run in a few tables.
 
 use perron_client::ProblemResult;
-use perron_core::{NodeId, Problem};
+use perron_core::Problem;
 
 use super::table::Table;
 use super::text::{self, label, number, objective, significant};
@@ -47,8 +47,8 @@ fn weights(results: &[ProblemResult], Details { network, weights, .. }: &Details
         if (1e-3..1e6).contains(&weight) { format!("{weight:.4}") } else { significant(weight, 4) }
     };
     let mut table = Table::new(1, ["arc".to_owned()].into_iter().chain(names(results)));
-    for (position, (&tail, &head)) in network.tails().iter().zip(network.heads()).enumerate() {
-        let arc = format!("{} -> {}", label(network, NodeId(tail)), label(network, NodeId(head)));
+    for (position, (tail, head)) in network.arcs().enumerate() {
+        let arc = format!("{} -> {}", label(network, tail), label(network, head));
         table.push([arc].into_iter().chain(weights.iter().map(|weights| shown(weights[position]))));
     }
     table

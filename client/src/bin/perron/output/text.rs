@@ -2,6 +2,7 @@
 
 use perron_client::files::LabelledNetwork;
 use perron_core::{Measure, NodeId, Problem};
+use perron_proto::text::visible;
 
 /// Seven significant digits, without trailing zeros.
 pub(crate) fn number(value: f64) -> String {
@@ -46,20 +47,12 @@ pub(crate) fn measure(measure: Measure) -> String {
 
 /// `text` with all that could steer a terminal spelled out.
 pub(crate) fn printable(text: &str) -> String {
-    let shown = |c: char| {
-        if matches!(c, '"' | '\'' | '\\') { c.to_string() } else { c.escape_debug().to_string() }
-    };
-    text.chars().map(shown).collect()
+    visible(text, usize::MAX)
 }
 
 /// A node's label for a message or a table: printable, and not too long.
 pub(crate) fn label(network: &LabelledNetwork, node: NodeId) -> String {
-    const LONGEST: usize = 60;
-    let label = network.label(node);
-    label
-        .char_indices()
-        .nth(LONGEST)
-        .map_or_else(|| printable(label), |(end, _)| printable(&label[..end]) + "…")
+    visible(network.label(node), 60)
 }
 
 #[cfg(test)]
@@ -78,10 +71,5 @@ mod tests {
             (limit(0.12345678, true), limit(3.1447441, false)),
             ("0.1234567".into(), "3.144745".into())
         );
-    }
-
-    #[test]
-    fn text_cannot_steer_a_terminal() {
-        assert_eq!(printable("Zoë\x1b[2J\n"), r"Zoë\u{1b}[2J\n");
     }
 }

@@ -24,11 +24,11 @@ impl<'a> Centralities<'a> {
         Details { network, target, weights }: &'a Details,
         settings: &Settings,
     ) -> Self {
-        let compute = |weights: Option<&[f64]>| {
-            forward(network.network().graph(), weights, settings.measure, target)
-        };
-        let achieved =
-            weights.iter().map(|weights| compute(Some(&network.order().group(weights.into()))));
+        let compute =
+            |weights: Option<&[f64]>| forward(network.graph(), weights, settings.measure, target);
+        let achieved = weights
+            .iter()
+            .map(|weights| compute(Some(&network.order().to_graph_order(weights.into()))));
         let achieved = achieved.collect();
         let mut before = compute(network.network().columns().weights.as_deref());
         if let (Ok(before), Measure::Eigenvector { .. }) = (&mut before, settings.measure) {

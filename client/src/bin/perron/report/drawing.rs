@@ -2,6 +2,7 @@
 
 use maud::{Markup, html};
 use perron_core::Problem;
+use perron_proto::text::visible;
 
 use super::geometry::{Area, Curve, Disc, Point};
 use super::part::Part;
@@ -49,8 +50,7 @@ impl<'a> Stage<'a> {
             before.map(radius).filter(|before| (before - disc.radius).abs() > 0.5)
         });
         let curves = curves(part, &discs);
-        let labels =
-            part.nodes.iter().map(|&node| words::visible(study.arcs.network.label(node), 14));
+        let labels = part.nodes.iter().map(|&node| visible(study.arcs.network.label(node), 14));
         let font_size = (0.13 * pitch).clamp(8.0, 14.0);
         Self {
             radii_before: radii_before.collect(),

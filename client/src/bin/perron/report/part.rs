@@ -29,7 +29,7 @@ pub(super) struct PartArc {
 
 impl Part {
     pub(super) fn of(study: &Study<'_>) -> Self {
-        let graph = study.arcs.network.network().graph();
+        let graph = study.arcs.network.graph();
         let is_whole = graph.node_count() <= WHOLE_NODES && graph.arc_count() <= WHOLE_ARCS;
         let (nodes, arcs) = match is_whole {
             true => (graph.nodes().collect(), (0..graph.arc_count()).collect()),

@@ -6,7 +6,8 @@ use perron_core::{Instance, InstanceError, NodeId, Problem};
 use rayon::prelude::*;
 
 use super::centralities::Centralities;
-use super::{ranking, words};
+use super::ranking;
+use crate::output::text;
 use crate::output::{Details, Solved};
 
 /// How many of each solution's changes are ranked.
@@ -50,11 +51,11 @@ pub(super) struct Arcs<'a> {
 
 impl Arcs<'_> {
     pub(super) fn count(&self) -> usize {
-        self.network.tails().len()
+        self.network.arc_count()
     }
 
     pub(super) fn ends(&self, arc: usize) -> [NodeId; 2] {
-        [NodeId(self.network.tails()[arc]), NodeId(self.network.heads()[arc])]
+        self.network.ends(arc).into()
     }
 
     pub(super) fn start(&self, arc: usize) -> f64 {
@@ -88,7 +89,7 @@ pub(super) struct Solution<'a> {
 
 impl<'a> Solution<'a> {
     fn new(arcs: &Arcs<'_>, result: &'a ProblemResult, weights: &'a [f64]) -> Self {
-        let mut changed_nodes = vec![false; arcs.network.network().graph().node_count()];
+        let mut changed_nodes = vec![false; arcs.network.graph().node_count()];
         let (mut counts, mut at_floor, mut at_cap) = ([0; 3], 0, 0);
         for (arc, &weight) in weights.iter().enumerate() {
             let direction = Direction::of(arcs.start(arc), weight);
@@ -129,7 +130,7 @@ impl<'a> Study<'a> {
         let settings = solved.spec.settings;
         let instance = Instance::new(network.network().clone(), target.clone(), settings)?;
         let starts = network.network().columns().weights.clone();
-        let starts = starts.map(|starts| network.order().ungroup(starts));
+        let starts = starts.map(|starts| network.order().to_given_order(starts));
         let arcs = Arcs { network, instance, starts };
         let solutions = solved.results.par_iter().zip(weights);
         let solutions = solutions.map(|(result, weights)| Solution::new(&arcs, result, weights));
@@ -138,7 +139,7 @@ impl<'a> Study<'a> {
     }
 
     pub(super) fn label(&self, node: NodeId) -> String {
-        words::visible(self.arcs.network.label(node), 60)
+        text::label(self.arcs.network, node)
     }
 
     /// How far `arc` moves in `solution`, either way.

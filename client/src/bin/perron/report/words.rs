@@ -50,24 +50,6 @@ pub(super) fn aim(problem: Problem) -> String {
     format!("{superlative} {}", problem.objective())
 }
 
-/// `text`, cut at `longest` characters. Those that would not show, or would reorder the text
-/// around them, are spelled out.
-pub(super) fn visible(text: &str, longest: usize) -> String {
-    let mut spelled = String::new();
-    for character in text.chars().take(longest + 1) {
-        match character.is_control()
-            || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-        {
-            true => spelled.extend(character.escape_default()),
-            false => spelled.push(character),
-        }
-    }
-    match spelled.char_indices().nth(longest) {
-        Some((end, _)) => format!("{}…", &spelled[..end]),
-        None => spelled,
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -76,11 +58,5 @@ mod tests {
     fn large_figures_keep_their_digits() {
         let shown = [0.39421, 999.94, 1000.0, 180028.95, 3e12].map(figure);
         assert_eq!(shown, ["0.3942", "999.9", "1,000", "180,029", "3e12"]);
-    }
-
-    #[test]
-    fn only_what_cannot_be_seen_is_spelled_out() {
-        assert_eq!(visible("हिंदी\0\u{202e}<b>", 60), r"हिंदी\u{0}\u{202e}<b>");
-        assert_eq!((visible("Zoë", 3), visible("Zoës", 3)), ("Zoë".into(), "Zoë…".into()));
     }
 }

@@ -32,7 +32,7 @@ pub(super) async fn run<'a>(
     scenarios: &'a [Scenario],
     bar: &ProgressBar,
 ) -> Result<Vec<Row<'a>>, Failure> {
-    let uploading = progress::bar("uploading", subject.network.tails().len() as u64);
+    let uploading = progress::bar("uploading", subject.network.arc_count() as u64);
     let graph = client
         .upload_with_progress(&subject.network, |arcs| uploading.set_position(arcs as u64))
         .await?;

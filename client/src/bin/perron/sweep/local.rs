@@ -54,7 +54,10 @@ fn solve(subject: &Subject, scenario: &Scenario) -> Result<Outcome, Failure> {
             };
         results.push(result);
         kept.extend(
-            scenario.weights_path.is_some().then(|| subject.network.order().ungroup(weights)),
+            scenario
+                .weights_path
+                .is_some()
+                .then(|| subject.network.order().to_given_order(weights)),
         );
     }
     scenario.write_weights(&subject.network, &kept)?;

@@ -38,7 +38,7 @@ pub(super) fn deliver(
         files::write_atomically(path, |out| write_csv(out, network, rows))?;
     }
     if flags.json {
-        let graph = network.network().graph();
+        let graph = network.graph();
         let scenarios = Value::from_iter(rows.iter().map(|row| to_json(row, network)));
         print(
             json!({"nodes": graph.node_count(), "arcs": graph.arc_count(), "scenarios": scenarios, "notices": subject.notes}),

@@ -2,11 +2,12 @@
 
 use maud::{Markup, html};
 use perron_core::Problem;
+use perron_proto::text::visible;
 
 use super::{measure, row_heading, scrolling};
 use crate::output::text::{number, objective, significant};
 use crate::report::study::Study;
-use crate::report::words::{counted, visible};
+use crate::report::words::counted;
 
 pub(super) fn checks(Study { solved, .. }: &Study<'_>) -> Markup {
     html! {
