@@ -120,5 +120,5 @@ impl Settings {
 /// the certificate never refuses what a rule accepted.
 #[inline]
 pub(crate) fn slack(tolerance: f64) -> f64 {
-    tolerance * (1.0 - 1e-3) - 4e-14
+    tolerance - (1e-3 * tolerance).min(1e-12) - 4e-14
 }

@@ -2,8 +2,10 @@
 
 use std::process::Stdio;
 
+use rustix::process::{Pid, Signal, kill_process};
+
 use crate::support::reference::assert_close;
-use crate::support::{Run, Scratch, eight, hard_p5, perron, random_graph};
+use crate::support::{Process, Run, Scratch, eight, eventually, hard_p5, perron, random_graph};
 
 #[test]
 fn the_summary_of_all_problems_has_the_weights_and_the_papers_table() {
@@ -195,5 +197,35 @@ fn a_closed_pipe_is_a_quiet_exit() {
             "",
             "{args:?}"
         );
+    }
+}
+
+#[test]
+fn p5_keeps_its_best_answer_when_highs_is_killed() {
+    let scratch = Scratch::new();
+    let mut solve = Process::start(
+        perron(&["solve", "--json", "--p5-model", "big-m"]).args(hard_p5(&scratch, "600")),
+    );
+    let highs = eventually("HiGHS runs", || solve.children().pop());
+    kill_process(Pid::from_raw(highs as i32).unwrap(), Signal::KILL).unwrap();
+    assert_eq!(solve.wait().exits(0, "stopped early").json()["results"][0]["status"], "feasible");
+}
+
+#[test]
+fn big_m_is_right_where_its_own_bounds_are_not() {
+    let scratch = Scratch::new();
+    for seed in 0..30 {
+        let (graph, mut rng) =
+            (random_graph(&scratch, 40, 160, seed), fastrand::Rng::with_seed(seed));
+        let line = |node| format!("{node},{:e}\n", 10_f64.powf(-9.0 * rng.f64()));
+        let target = scratch.write("target.csv", (0..40).map(line).collect::<String>());
+        let flags =
+            ["--rho", "10000", "--epsilon", "1e-15", "--problem", "p5", "--json", "--p5-model"];
+        let [covering, big_m] = ["covering", "big-m"].map(|model| {
+            let solved =
+                perron(&["solve", &graph, &target]).args(flags).arg(model).run().succeeds().json();
+            ["objective", "bound"].map(|field| solved["results"][0][field].as_u64())
+        });
+        assert_eq!(big_m, covering, "seed {seed}");
     }
 }

@@ -21,7 +21,7 @@ mod tests;
 mod walk;
 mod work;
 
-pub use selection::{Model, Selection};
+pub use selection::Model;
 // The worker drives these, and hands what they leave open to a MILP solver. They are no promise.
 #[doc(hidden)]
-pub use {cover::Cover, part::Part, search::Search, work::Interrupted};
+pub use {cover::Cover, part::Part, search::Search, selection::Selection, work::Interrupted};

@@ -12,13 +12,15 @@ pub struct Part {
     kernel: Kernel,
     best: Vec<u32>,
     bound: usize,
+    /// From a MILP solver, and so open to doubt.
+    offered_bound: usize,
     cuts: Cover,
 }
 
 impl Part {
     pub(super) fn new(kernel: Kernel, best: Vec<u32>) -> Self {
         let (bound, cuts) = (kernel.cover.row_count().min(1), Cover::new(kernel.origins.len()));
-        Self { kernel, best, bound, cuts }
+        Self { kernel, best, bound, offered_bound: 0, cuts }
     }
 
     /// The problem.
@@ -43,7 +45,7 @@ impl Part {
 
     /// Whether a solver has claimed a bound that a known cover beats.
     pub fn refutes_its_bound(&self) -> bool {
-        self.bound > self.best.len()
+        self.bound() > self.best.len()
     }
 
     pub(super) fn best_nodes(&self) -> impl Iterator<Item = u32> {
@@ -51,15 +53,23 @@ impl Part {
     }
 
     pub(super) fn bound(&self) -> usize {
-        self.bound
+        self.bound.max(self.offered_bound)
     }
 
     pub(super) fn gap(&self) -> usize {
-        self.best.len().saturating_sub(self.bound)
+        self.best.len().saturating_sub(self.bound())
     }
 
     pub(super) fn raise_bound(&mut self, bound: usize) {
         self.bound = self.bound.max(bound);
+    }
+
+    pub(super) fn offer_bound(&mut self, bound: usize) {
+        self.offered_bound = self.offered_bound.max(bound);
+    }
+
+    pub(super) fn forget_offered_bound(&mut self) {
+        self.offered_bound = 0;
     }
 
     /// Keeps only what is strictly better, so the answer is the first of its size to be found.

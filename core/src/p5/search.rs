@@ -91,7 +91,15 @@ impl<'a> Search<'a> {
 
     /// Takes a solver's bound on the current part.
     pub fn offer_bound(&mut self, bound: usize) {
-        self.parts[self.current].raise_bound(bound);
+        self.parts[self.current].offer_bound(bound);
+        self.report();
+    }
+
+    /// Goes back to the bounds that were proved here, once a solver has shown itself unreliable.
+    pub fn forget_offered_bounds(&mut self) {
+        self.parts.iter_mut().for_each(Part::forget_offered_bound);
+        let proved = self.settled.len() + self.parts.iter().map(Part::bound).sum::<usize>();
+        self.selection.bound = self.selection.bound.min(proved);
         self.report();
     }
 

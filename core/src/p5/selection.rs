@@ -35,6 +35,7 @@ impl Instance {
     ///
     /// If those nodes do not suffice, the weights fail [`Instance::certify`]. Ids that are no
     /// node's are ignored.
+    #[doc(hidden)]
     pub fn weights_changing_only(&self, nodes: &[NodeId]) -> Vec<f64> {
         let graph = self.network().graph();
         let mut chosen = vec![false; graph.node_count()];

@@ -14,14 +14,27 @@ use super::milp::Milp;
 
 /// HiGHS refuses a model with a coefficient of this size.
 const LARGEST_COEFFICIENT: f64 = 1e15;
+/// Where the centralities lie further apart than this, HiGHS's tolerances come within reach of the
+/// coefficients, and it has been seen to prove bounds that are false.
+const LARGEST_TRUSTED: f64 = 1e5;
 /// An arc has one term in its head's equation and two in each of its own rows. The rest is room
 /// for cuts.
 const MAX_ARCS: usize = i32::MAX as usize / 8;
 
+/// The least and the greatest target.
+fn target_range(instance: &Instance) -> (f64, f64) {
+    let targets = || instance.target().iter().copied();
+    (targets().fold(f64::INFINITY, f64::min), targets().fold(0.0, f64::max))
+}
+
+fn spread(instance: &Instance) -> f64 {
+    let (least, most) = target_range(instance);
+    most / least
+}
+
 /// The paper's `1 + M`: with this weight, the least central tail alone would fill any equation.
 fn largest_weight(instance: &Instance) -> f64 {
-    let targets = || instance.target().iter().copied();
-    let (least, most) = (targets().fold(f64::INFINITY, f64::min), targets().fold(0.0, f64::max));
+    let (least, most) = target_range(instance);
     instance.settings().measure.inflow_for(most) / least
 }
 
@@ -39,13 +52,15 @@ fn coefficients(instance: &Instance, head: NodeId) -> impl Iterator<Item = f64> 
     graph.tails()[graph.in_arcs(head)].iter().map(move |tail| target[tail.index()] / inflow)
 }
 
-/// Says whether HiGHS would refuse the model for its M.
-pub(super) fn check(instance: &Instance) -> Result<(), Error> {
+/// Fails if HiGHS would refuse the model for its M, and else says whether its bounds can be trusted.
+pub(super) fn check(instance: &Instance) -> Result<bool, Error> {
     let largest_weight = largest_weight(instance);
     let arcs = 0..instance.network().graph().arc_count();
     let caps = arcs.map(|arc| weight_range(instance, arc, largest_weight)[2]);
     match caps.fold(0.0, f64::max) {
-        coefficient if coefficient < LARGEST_COEFFICIENT => Ok(()),
+        coefficient if coefficient < LARGEST_COEFFICIENT => {
+            Ok(largest_weight.max(spread(instance)) < LARGEST_TRUSTED)
+        }
         coefficient => Err(Error::BigMRefused { coefficient }),
     }
 }

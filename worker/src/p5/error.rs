@@ -4,7 +4,7 @@ use std::io;
 use std::path::PathBuf;
 use std::process::ExitStatus;
 
-use perron_core::p5::{Interrupted, Model};
+use perron_core::p5::Interrupted;
 
 const USE_COVERING: &str = "; use the covering model, which is the default and has no big M";
 
@@ -27,11 +27,6 @@ pub enum Error {
     BigMRefused { coefficient: f64 },
     #[error("the big-M model of {arcs} arcs is more than HiGHS can index{USE_COVERING}")]
     BigMTooLarge { arcs: usize },
-    #[error(
-        "HiGHS could not solve the model: {cause}{}",
-        if *model == Model::BigM { USE_COVERING } else { "" }
-    )]
-    Unsolved { model: Model, cause: String },
 }
 
 impl Error {
@@ -41,7 +36,7 @@ impl Error {
             Self::Stopped | Self::Start { .. } | Self::Crashed { .. } | Self::Connection { .. } => {
                 true
             }
-            Self::BigMRefused { .. } | Self::BigMTooLarge { .. } | Self::Unsolved { .. } => false,
+            Self::BigMRefused { .. } | Self::BigMTooLarge { .. } => false,
         }
     }
 }
@@ -51,6 +46,8 @@ impl Error {
 pub(super) enum Halt {
     /// By the time limit, or by a request to stop.
     Interrupted,
+    /// HiGHS gave up on the model, or claimed what is false.
+    Unsolved(String),
     Failed(Error),
 }
 

@@ -17,7 +17,7 @@ use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
 use perron_core::Instance;
-use perron_core::p5::{Cover, Interrupted, Model, Search, Selection};
+use perron_core::p5::{Cover, Interrupted, Model, Part, Search, Selection};
 use tokio_util::sync::CancellationToken;
 
 pub use child::child_main;
@@ -69,6 +69,11 @@ pub fn solve(
             limit.set(options.time_limit);
             match prove(&mut search, instance, options.model, highs, &interrupted) {
                 Ok(()) | Err(Halt::Interrupted) => Some(search.finish()),
+                Err(Halt::Unsolved(cause)) => {
+                    tracing::warn!(cause, "HiGHS could not solve P5, so its answer has no proof");
+                    search.forget_offered_bounds();
+                    Some(search.finish())
+                }
                 Err(Halt::Failed(error)) if !stop.is_cancelled() => return Err(error),
                 Err(Halt::Failed(_)) => None,
             }
@@ -98,7 +103,7 @@ pub fn export(instance: &Instance, model: Model, out: &mut dyn Write) -> io::Res
     match milp {
         Ok(milp) => mps::write(&milp, out),
         Err(Halt::Failed(error)) => Err(io::Error::other(error)),
-        Err(Halt::Interrupted) => Err(io::ErrorKind::Interrupted.into()),
+        Err(Halt::Interrupted | Halt::Unsolved(_)) => Err(io::ErrorKind::Interrupted.into()),
     }
 }
 
@@ -110,19 +115,39 @@ fn prove(
     interrupted: &dyn Fn() -> bool,
 ) -> Result<(), Halt> {
     if model == Model::BigM {
-        big_m::check(instance)?;
+        let is_trusted = big_m::check(instance)?;
         search.try_greedy()?;
-    } else {
-        search.narrow()?;
+        let model = |_: &Part| big_m::model(instance, interrupted);
+        match run_highs(search, model, is_trusted, highs, interrupted) {
+            Ok(()) if is_trusted => return Ok(()),
+            // Its answers have been checked and stand. The covering model supplies the proof.
+            Ok(()) | Err(Halt::Unsolved(_)) => search.forget_offered_bounds(),
+            halted => return halted,
+        }
     }
+    search.narrow()?;
+    let model =
+        |part: &Part| Ok(Milp { start: part.best().to_vec(), ..Milp::covering(part.cover()) });
+    run_highs(search, model, true, highs, interrupted)
+}
+
+/// Has HiGHS solve each open part, again after each cut. Unless it `is_trusted`, its bounds are
+/// not passed on, and it runs only until it claims a proof.
+fn run_highs(
+    search: &mut Search,
+    model: impl Fn(&Part) -> Result<Milp, Halt>,
+    is_trusted: bool,
+    highs: &Highs,
+    interrupted: &dyn Fn() -> bool,
+) -> Result<(), Halt> {
     while let Some(part) = search.next_open_part() {
-        let mut milp = match model {
-            Model::BigM => big_m::model(instance, interrupted)?,
-            _ => Milp { start: part.best().to_vec(), ..Milp::covering(part.cover()) },
-        };
+        let mut milp = model(part)?;
         milp.push_cover(part.cuts());
         let mut run = highs.start(milp, interrupted)?;
-        follow(search, model, || run.next_event())?;
+        follow(search, is_trusted, || run.next_event())?;
+        if !is_trusted {
+            break;
+        }
     }
     Ok(())
 }
@@ -130,10 +155,10 @@ fn prove(
 /// Feeds one run of HiGHS to the search, until its part is proved or must be solved again.
 fn follow(
     search: &mut Search,
-    model: Model,
+    is_trusted: bool,
     mut next_event: impl FnMut() -> Result<Event, Halt>,
 ) -> Result<(), Halt> {
-    let unsolved = |cause: &str| Err(Error::Unsolved { model, cause: cause.to_owned() }.into());
+    let unsolved = |cause: &str| Err(Halt::Unsolved(cause.to_owned()));
     let cuts_given = search.current_part().cuts().shares().len();
     while search.current_part().is_open() {
         let part = search.current_part();
@@ -144,7 +169,11 @@ fn follow(
                 }
                 search.offer_answer(&columns)?;
             }
-            Event::Bound(bound) => search.offer_bound((bound - BOUND_MARGIN).ceil() as usize),
+            Event::Bound(bound) => match (bound - BOUND_MARGIN).ceil() as usize {
+                bound if is_trusted => search.offer_bound(bound),
+                bound if bound >= part.best().len() => break,
+                _ => {}
+            },
             Event::Done if part.cuts().shares().len() > cuts_given => break,
             Event::Done => return unsolved("it ended without a proof"),
             Event::Failed(cause) => return unsolved(&cause),

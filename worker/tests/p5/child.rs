@@ -117,20 +117,26 @@ fn a_child_that_neither_reads_nor_answers_cannot_hold_up_the_limit() {
 }
 
 #[test]
-fn a_faulty_child_is_named_and_only_a_faulty_process_is_retried() {
-    let replying = |line: &str| script(&format!("echo '{line}'; exec sleep 3600"));
-    for (highs, retryable, words) in [
-        (Highs::new("/no/such/program", [""; 0]), true, "/no/such/program"),
-        (script("exit 7"), true, "exit status: 7"),
-        (script("echo chatter"), true, "ended without a result"),
-        (replying("failed it is too hard"), false, "it is too hard; use the covering model"),
-        (replying("done"), false, "without a proof"),
-        (replying("bound 6"), false, "above a known answer"),
-        (replying("answer 7"), false, "names a column"),
+fn a_faulty_process_is_named_and_retried() {
+    for (highs, words) in [
+        (Highs::new("/no/such/program", [""; 0]), "/no/such/program"),
+        (script("exit 7"), "exit status: 7"),
+        (script("echo chatter"), "ended without a result"),
     ] {
         let error = solve(&instances::star(9.0), &options(Model::BigM, AMPLE), &highs);
         let error = error.unwrap_err();
-        assert!(error.is_retryable() == retryable && error.to_string().contains(words), "{error}");
+        assert!(error.is_retryable() && error.to_string().contains(words), "{error}");
+    }
+}
+
+#[test]
+fn where_big_m_fails_or_lies_the_covering_model_gives_the_optimum() {
+    let instance = instances::star(9.0);
+    let optimum = solve(&instance, &options(Model::Covering, AMPLE), &script("exit 7")).unwrap();
+    for line in ["failed it is too hard", "done", "bound 6", "answer 7"] {
+        let highs = script(&format!("echo '{line}'; exec sleep 3600"));
+        let found = solve(&instance, &options(Model::BigM, AMPLE), &highs).unwrap();
+        assert_eq!((found.nodes.len(), found.bound), (optimum.bound, optimum.bound), "{line}");
     }
 }
 

@@ -11,6 +11,7 @@ use tokio_util::sync::CancellationToken;
 use tracing::info_span;
 
 use crate::failure::Failure;
+use crate::output::say;
 
 /// The cores that this process may use, which in a container follows its CPU limit.
 pub(crate) fn cores() -> usize {
@@ -41,14 +42,7 @@ pub(crate) fn solve(
     let (weights, bound) = match problem.rule() {
         Some(rule) => (instance.solve(rule, spec.shard_arcs), None),
         None => {
-            let selection = p5::solve(
-                instance,
-                &spec.into(),
-                &highs()?,
-                &CancellationToken::new(),
-                on_progress,
-            )
-            .map_err(|error| Failure::failed(format_args!("P5 failed: {error}")))?;
+            let selection = select(instance, spec, on_progress)?;
             (instance.weights_changing_only(&selection.nodes), Some(selection.bound))
         }
     };
@@ -64,4 +58,23 @@ pub(crate) fn solve(
         },
     )?;
     Ok((result, weights))
+}
+
+/// There is no second attempt here, so a HiGHS that dies leaves the best answer so far.
+fn select(
+    instance: &Instance,
+    spec: &JobSpec,
+    on_progress: &mut dyn FnMut(&Selection),
+) -> Result<Selection, Failure> {
+    let mut best = None;
+    let mut keep = |selection: &Selection| on_progress(best.insert(selection.clone()));
+    let solved = p5::solve(instance, &spec.into(), &highs()?, &CancellationToken::new(), &mut keep);
+    match (solved, best) {
+        (Ok(selection), _) => Ok(selection),
+        (Err(error), Some(best)) if error.is_retryable() => {
+            say("note", format_args!("P5 stopped early, with its best answer so far: {error}"));
+            Ok(best)
+        }
+        (Err(error), _) => Err(Failure::failed(format_args!("P5 failed: {error}"))),
+    }
 }
