@@ -20,7 +20,7 @@ call() {
 job=$(call SubmitJob '{
   "inlineGraph": {"nodeCount": 3, "columns": {"tails": [0, 1, 2], "heads": [1, 2, 0]}},
   "target": [2, 1, 1],
-  "spec": {"problems": ["PROBLEM_P2"]}
+  "spec": {"problems": ["PROBLEM_P2"], "eigenvector": {}}
 }' | sed -n 's/^ *"id": *"\(.*\)",$/\1/p')
 
 call WatchJob "{\"jobId\": \"$job\"}" | grep '"state"' | uniq >&2

@@ -50,7 +50,7 @@ def solve(channel: grpc.Channel, graph: nx.DiGraph[int], target: list[float]) ->
     auth = [("authorization", f"Bearer {token}")] if token else []
 
     graph_id = service.UploadGraph(upload_parts(graph), metadata=auth).graph_id
-    spec = job_pb2.JobSpec(problems=[job_pb2.PROBLEM_P2])
+    spec = job_pb2.JobSpec(problems=[job_pb2.PROBLEM_P2], eigenvector=job_pb2.Eigenvector())
     parts = [job_service_pb2.SubmitJobRequest(graph_id=graph_id, spec=spec)]
     for first in range(0, len(target), PART):
         parts.append(job_service_pb2.SubmitJobRequest(target=target[first : first + PART]))

@@ -87,7 +87,16 @@ impl v1::JobSpec {
             Some(job_spec::Measure::Eigenvector(v1::Eigenvector { rho: Some(rho) })) => {
                 Measure::Eigenvector { rho }
             }
-            _ => Measure::Eigenvector { rho: spectral_radius()? },
+            Some(job_spec::Measure::Eigenvector(_)) => {
+                Measure::Eigenvector { rho: spectral_radius()? }
+            }
+            // A measure from a later release arrives as none, and must not be taken for a default.
+            None => {
+                return Err(FieldError::new(
+                    "measure",
+                    "set eigenvector or katz; no other is known here",
+                ));
+            }
         });
         settings.epsilon = self.epsilon.unwrap_or(settings.epsilon);
         settings.tolerance = self.tolerance.unwrap_or(settings.tolerance);

@@ -31,8 +31,10 @@ pub(crate) fn request(columns: GraphColumns) -> SubmitJobRequest {
         node_count: 3,
         columns: Some(columns),
     });
+    let measure = Some(job_spec::Measure::Eigenvector(Eigenvector::default()));
     SubmitJobRequest {
         graph: Some(graph),
+        spec: Some(JobSpec { measure, ..JobSpec::default() }),
         target: vec![1.0, 2.0, 4.0],
         ..SubmitJobRequest::default()
     }

@@ -80,7 +80,7 @@ async fn a_bad_graph_is_refused_with_its_field() {
 async fn a_bad_job_is_refused_with_its_field() {
     let cluster = Cluster::start(&[], 0);
     type Spoil = fn(&mut SubmitJobRequest, &mut JobSpec);
-    let cases: [(Spoil, &str); 17] = [
+    let cases: [(Spoil, &str); 18] = [
         (|job, _| job.graph = None, "graph"),
         (
             |job, _| job.graph = Some(submit_job_request::Graph::GraphId("../FORMAT".into())),
@@ -99,6 +99,7 @@ async fn a_bad_job_is_refused_with_its_field() {
         (|job, _| _ = job.annotations.insert("note".into(), "x".repeat(20_000)), "annotations"),
         (|_, spec| spec.problems = vec![2, 42], "spec.problems[1]"),
         (|_, spec| spec.problems = vec![2, 2], "spec.problems[1]"),
+        (|_, spec| spec.measure = None, "spec.measure"),
         (|_, spec| spec.p5_model = 9, "spec.p5_model"),
         (|_, spec| spec.epsilon = Some(f64::NAN), "spec.epsilon"),
         (|_, spec| spec.time_limit_seconds = Some(-1.0), "spec.time_limit_seconds"),
@@ -117,7 +118,8 @@ async fn a_bad_job_is_refused_with_its_field() {
         ),
     ];
     for (spoil, field) in cases {
-        let (mut job, mut spec) = (request(triangle()), JobSpec::default());
+        let mut job = request(triangle());
+        let mut spec = job.spec.take().unwrap();
         spoil(&mut job, &mut spec);
         assert_blames(
             &submit(&cluster, SubmitJobRequest { spec: Some(spec), ..job }).await.unwrap_err(),
