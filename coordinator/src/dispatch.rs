@@ -89,14 +89,15 @@ impl Dispatcher {
     }
 
     pub(crate) fn add_job(&self, work: Arc<Work>, tasks: Vec<TaskId>) {
-        let (id, size) = (work.job.id, work.size());
+        let id = work.job.id;
+        let tasks: Vec<_> = tasks.into_iter().map(|task| (task, work.cost_of(task))).collect();
         let span = work
             .job
             .trace
             .adopt(tracing::info_span!(parent: None, "queue wait", job = %id, tasks = tasks.len()));
         self.handle(|state| {
             state.jobs.insert(id, QueuedJob { work, waiting: Some((Instant::now(), span)) });
-            state.scheduler.add_job(id, size, tasks);
+            state.scheduler.add_job(id, tasks);
         });
     }
 

@@ -18,7 +18,7 @@ use tonic::{Request, Status};
 use tonic_health::ServingStatus;
 use tonic_health::server::HealthReporter;
 
-use crate::api::{JobApi, WorkerApi};
+use crate::api::{DOWNLOAD_MEBIBYTES, JobApi, WorkerApi};
 use crate::blocking::blocking;
 use crate::dispatch::Dispatcher;
 use crate::graphs::Graphs;
@@ -60,6 +60,10 @@ pub(crate) struct Shared {
     pub(crate) metrics: Arc<Metrics>,
     pub(crate) limits: Limits,
     pub(crate) uploads: Semaphore,
+    /// Mebibytes that downloads may hold in memory.
+    pub(crate) downloads: Arc<Semaphore>,
+    /// Jobs that may be read back from the store at one time.
+    pub(crate) resumptions: Semaphore,
     pub(crate) heartbeat: Duration,
     pub(crate) drivers: TaskTracker,
     /// Nothing new is taken on.
@@ -100,6 +104,8 @@ impl Coordinator {
             metrics,
             limits: config.limits,
             uploads: Semaphore::new(config.limits.max_uploads as usize),
+            downloads: Arc::new(Semaphore::new(DOWNLOAD_MEBIBYTES as usize)),
+            resumptions: Semaphore::new(4),
             heartbeat: config.lease_timeout / 6,
             drivers: TaskTracker::new(),
             draining: CancellationToken::new(),

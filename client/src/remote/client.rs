@@ -56,15 +56,12 @@ impl Client {
 
     /// Stops the job, and removes all that was stored for it.
     pub async fn delete(&self, id: &str) -> Result<(), Error> {
-        let mut tries = 0;
-        let delete = |mut stub: Stub| {
-            tries += 1;
-            async move {
-                match stub.delete_job(v1::DeleteJobRequest { job_id: id.to_owned() }).await {
-                    // The try whose reply was lost may have done it.
-                    Err(status) if status.code() == Code::NotFound && tries > 1 => Ok(()),
-                    reply => reply.map(drop),
-                }
+        // Asked first, since a try whose reply was lost leaves nothing for the next to find.
+        self.job(id).await?;
+        let delete = |mut stub: Stub| async move {
+            match stub.delete_job(v1::DeleteJobRequest { job_id: id.to_owned() }).await {
+                Err(status) if status.code() == Code::NotFound => Ok(()),
+                reply => reply.map(drop),
             }
         };
         self.0.call(delete).await

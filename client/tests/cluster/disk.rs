@@ -204,3 +204,52 @@ fn disk_and_memory_stay_level() {
 fn disk_and_memory_stay_level_at_five_million_arcs() {
     stays_level(5_000_000);
 }
+
+#[test]
+fn a_damaged_graph_is_reported_and_mended_by_the_next_upload() {
+    let mut cluster = Cluster::start(&[], 1);
+    let args = [&random_graph(&cluster.scratch, 5000, 80_000, 1), "--swap", "1,2"];
+    let job = cluster.submit(&args);
+    cluster.ended(&job);
+    let file =
+        fs::read_dir(cluster.scratch.path("data/graphs")).unwrap().next().unwrap().unwrap().path();
+    let mut bytes = fs::read(&file).unwrap();
+    bytes[100_000] ^= 1;
+    fs::write(&file, bytes).unwrap();
+    cluster.restart_coordinator();
+
+    cluster.perron(&["submit"]).args(args).run().exits(1, "is damaged");
+    cluster.submit(&args);
+    assert!(cluster.weights(&job) == embedded(&args));
+}
+
+#[test]
+fn many_jobs_with_databases_of_their_own_keep_few_open() {
+    let cluster = Cluster::start(&["--max-queued-jobs", "25"], 1);
+    let graph = random_graph(&cluster.scratch, 3000, 40_000, 1);
+    let rhos: Vec<_> = (10..70).map(|rho| rho.to_string()).collect();
+    cluster
+        .perron(&[
+            "sweep",
+            &graph,
+            "--target",
+            "uniform",
+            "--problem",
+            "p2,p3",
+            "--rho",
+            &rhos.join(","),
+        ])
+        .run()
+        .succeeds();
+    assert_eq!(fs::read_dir(cluster.scratch.path("data/jobs")).unwrap().count(), 60);
+
+    let descriptors =
+        fs::read_dir(format!("/proc/{}/fd", cluster.coordinator.id())).unwrap().flatten();
+    let databases = descriptors
+        .filter(|entry| fs::read_link(entry.path()).is_ok_and(|file| file.ends_with("answers/db")));
+    assert!(databases.count() <= 30);
+    assert!(
+        bytes_under(cluster.scratch.path("data/catalogue/blobs").as_ref()) <= 4096,
+        "sled wrote a page as a file"
+    );
+}

@@ -7,14 +7,23 @@ use perron_proto::parts::PART_VALUES;
 use perron_proto::spec;
 use perron_proto::status::FieldError;
 use perron_proto::v1::{self, StreamGraphResponse, StreamTargetResponse, StreamWeightsResponse};
+use tokio::sync::OwnedSemaphorePermit;
 use tonic::Status;
 
-use super::{Outgoing, outgoing};
+use super::{Outgoing, outgoing, shutting_down};
 use crate::blocking::blocking;
 use crate::ids::{GraphId, JobId};
 use crate::metrics::state_name;
 use crate::server::Shared;
 use crate::store::GraphReader;
+
+/// Downloads wait their turn rather than hold more than this. A larger one goes alone.
+pub(crate) const DOWNLOAD_MEBIBYTES: u32 = 1024;
+
+async fn make_room(shared: &Shared, values: u64) -> Result<OwnedSemaphorePermit, Status> {
+    let mebibytes = ((8 * values) >> 20).min(DOWNLOAD_MEBIBYTES.into()) as u32;
+    shared.downloads.clone().acquire_many_owned(mebibytes).await.map_err(|_| shutting_down())
+}
 
 pub(super) fn open_graph(shared: &Shared, id: GraphId) -> Result<GraphReader, Status> {
     let _held = shared.graphs.get(id)?;
@@ -43,8 +52,10 @@ pub(super) async fn target(
 ) -> Result<Outgoing<StreamTargetResponse>, Status> {
     let record = shared.record(id).await?;
     let nodes = record.job.graph_size.unwrap_or_default().nodes as usize;
+    let room = make_room(&shared, nodes as u64).await?;
     let target = blocking(move || shared.store.target(record.place(id), nodes)).await?;
     Ok(outgoing(|outlet| async move {
+        let _room = room;
         for part in target.chunks(PART_VALUES) {
             outlet.send(StreamTargetResponse { target: part.to_vec() }).await?;
         }
@@ -66,6 +77,7 @@ pub(super) async fn weights(
     }
     let record = shared.record(id).await?;
     let problem = choose_problem(&record.job, problem)?;
+    let room = make_room(&shared, record.job.graph_size.unwrap_or_default().arcs).await?;
     let (graph, weights) = blocking(move || {
         let graph = shared.jobs.graph_of(id)?.load(&shared.store)?;
         let (weights, _) = shared.store.reassemble(
@@ -77,6 +89,7 @@ pub(super) async fn weights(
     })
     .await?;
     Ok(outgoing(|outlet| async move {
+        let _room = room;
         for first in (0..weights.len()).step_by(PART_VALUES) {
             let positions = first..weights.len().min(first + PART_VALUES);
             let part =

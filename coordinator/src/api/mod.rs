@@ -14,6 +14,7 @@ use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Status, Streaming};
 
+pub(crate) use self::downloads::DOWNLOAD_MEBIBYTES;
 pub(crate) use self::job_service::JobApi;
 pub(crate) use self::worker_service::WorkerApi;
 use crate::ids::{GraphId, JobId};

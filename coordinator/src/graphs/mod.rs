@@ -3,6 +3,7 @@
 mod intake;
 
 use std::collections::HashMap;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -32,11 +33,18 @@ pub(crate) struct StoredGraph {
     pub(crate) id: GraphId,
     loaded: Mutex<Option<Arc<LoadedGraph>>>,
     used: Mutex<Instant>,
+    /// Its file could not be read, so clients are asked to upload it again.
+    damaged: AtomicBool,
 }
 
 impl StoredGraph {
     fn new(id: GraphId) -> Arc<Self> {
-        Arc::new(Self { id, loaded: Mutex::new(None), used: Mutex::new(Instant::now()) })
+        Arc::new(Self {
+            id,
+            loaded: Mutex::new(None),
+            used: Mutex::new(Instant::now()),
+            damaged: false.into(),
+        })
     }
 
     fn touch(&self) {
@@ -52,7 +60,11 @@ impl StoredGraph {
         self.touch();
         match &mut *lock(&self.loaded) {
             Some(loaded) => Ok(loaded.clone()),
-            absent => Ok(absent.insert(self.read(store)?).clone()),
+            absent => {
+                let note =
+                    |error: &StoreError| self.damaged.store(!error.may_pass(), Ordering::Relaxed);
+                Ok(absent.insert(self.read(store).inspect_err(note)?).clone())
+            }
         }
     }
 
@@ -93,6 +105,7 @@ impl Graphs {
 
     pub(crate) fn get(&self, id: GraphId) -> Result<Arc<StoredGraph>, Status> {
         let graph = lock(&self.stored).get(&id).cloned();
+        let graph = graph.filter(|graph| !graph.damaged.load(Ordering::Relaxed));
         graph
             .inspect(|graph| graph.touch())
             .ok_or_else(|| Status::not_found(format!("there is no graph {id}: upload it")))
@@ -109,6 +122,7 @@ impl Graphs {
         self.store.commit_graph(file, id)?;
         let graph = stored.entry(id).or_insert_with(|| StoredGraph::new(id)).clone();
         drop(stored);
+        graph.damaged.store(false, Ordering::Relaxed);
         graph.touch();
         lock(&graph.loaded).get_or_insert(loaded);
         Ok(graph)

@@ -3,13 +3,14 @@
 
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use futures_util::FutureExt;
 use perron_core::Instance;
 use perron_core::p5::Selection;
 use perron_proto::v1;
 use tokio::sync::{OwnedSemaphorePermit, mpsc};
+use tokio::time::{sleep, timeout};
 
 use super::work::{Plan, SpanBudgets};
 use super::{Delivery, Ending, LiveJob, Work, results};
@@ -18,9 +19,13 @@ use crate::graphs::LoadedGraph;
 use crate::ids::TaskId;
 use crate::metrics::state_name;
 use crate::server::Shared;
-use crate::store::JobRecord;
+use crate::store::{JobRecord, StoreError};
 
 const INBOX: usize = 32;
+/// A write to the store costs more than a small shard, so answers wait this long for company.
+const LINGER: Duration = Duration::from_millis(10);
+/// Between tries at reading a job back, while the disk or the file descriptors fail.
+const RESUME_PAUSE: Duration = Duration::from_secs(5);
 
 /// A job in memory, ready to be cut into tasks.
 pub(super) struct Prepared {
@@ -49,30 +54,58 @@ pub(super) fn start(
 pub(crate) fn resume(shared: &Arc<Shared>, job: Arc<LiveJob>, record: JobRecord) {
     let (coordinator, live) = (shared.clone(), job.clone());
     let run = async move {
-        let span = live.trace.adopt(tracing::info_span!(parent: None, "resume", job = %live.id));
-        let shared = coordinator.clone();
-        let (work, inbox, (tasks, incumbent)) = blocking(move || {
-            let _entered = span.enter();
-            let (work, inbox) = Prepared::load(&shared, &live)?.into_work(live.clone());
-            let left = results::recover(&shared.store, &work)?;
-            tracing::info!(job = %live.id, trace_id = live.trace_id(), tasks_left = left.0.len(), "a job was resumed");
-            Ok::<_, Ending>((work, inbox, left))
-        })
-        .await?;
+        let Resumed { work, inbox, tasks, incumbent } = loop {
+            let turn = coordinator.resumptions.acquire().await;
+            let (shared, job) = (coordinator.clone(), live.clone());
+            match blocking(move || Resumed::read(&shared, job)).await {
+                Ok(resumed) => break resumed?,
+                Err(error) if error.may_pass() => {
+                    tracing::warn!(job = %live.id, trace_id = live.trace_id(), %error, "a job cannot be resumed yet")
+                }
+                Err(error) => return Err(error.into()),
+            }
+            drop(turn);
+            tokio::select! {
+                () = sleep(RESUME_PAUSE) => {}
+                ending = live.stopped() => return Err(ending),
+                () = coordinator.stopping.cancelled() => return Ok(None),
+            }
+        };
+        tracing::info!(job = %live.id, trace_id = live.trace_id(), tasks_left = tasks.len(), "a job was resumed");
         collect(coordinator, tasks, incumbent, work, inbox).await
     };
     shared.drivers.spawn(drive(shared.clone(), job, record, shared.jobs.take_seat().ok(), run));
 }
 
-impl Prepared {
-    fn load(shared: &Shared, job: &LiveJob) -> Result<Self, Ending> {
-        let graph = shared
-            .jobs
-            .graph_of(job.id)
-            .map_err(|status| Ending::Failed(status.message().to_owned()))?;
-        let loaded = graph.load(&shared.store)?;
-        let spec = job.status().spec.unwrap_or_default().read()?;
+struct Resumed {
+    work: Arc<Work>,
+    inbox: mpsc::Receiver<Delivery>,
+    tasks: Vec<TaskId>,
+    incumbent: Option<Selection>,
+}
+
+impl Resumed {
+    /// The outer error is the store's; the inner one says why what it holds is no job.
+    fn read(shared: &Shared, job: Arc<LiveJob>) -> Result<Result<Self, Ending>, StoreError> {
+        let _span =
+            job.trace.adopt(tracing::info_span!(parent: None, "resume", job = %job.id)).entered();
+        let loaded = match shared.jobs.graph_of(job.id) {
+            Ok(graph) => graph.load(&shared.store)?,
+            Err(status) => return Ok(Err(Ending::Failed(status.message().to_owned()))),
+        };
         let target = shared.store.target(job.place, loaded.network.graph().node_count())?;
+        let (work, inbox) = match Prepared::again(&job, loaded, target) {
+            Ok(prepared) => prepared.into_work(job),
+            Err(ending) => return Ok(Err(ending)),
+        };
+        let (tasks, incumbent) = results::recover(&shared.store, &work)?;
+        Ok(Ok(Self { work, inbox, tasks, incumbent }))
+    }
+}
+
+impl Prepared {
+    fn again(job: &LiveJob, loaded: Arc<LoadedGraph>, target: Vec<f64>) -> Result<Self, Ending> {
+        let spec = job.status().spec.unwrap_or_default().read()?;
         let instance = Instance::new(loaded.network.clone(), target, spec.settings)?;
         Ok(Self { plan: Plan::new(spec, loaded.network.graph()), loaded, instance })
     }
@@ -126,7 +159,15 @@ async fn collect(
             _ = inbox.recv_many(&mut batch, INBOX) => {}
             () = shared.stopping.cancelled() => return Ok(None),
         }
-        left -= batch.iter().filter(|delivery| !delivery.interim).count();
+        let answered =
+            |batch: &[Delivery]| batch.iter().filter(|delivery| !delivery.interim).count();
+        let fill = async {
+            while batch.len() < INBOX && answered(&batch) < left {
+                inbox.recv_many(&mut batch, INBOX).await;
+            }
+        };
+        timeout(LINGER, fill).await.ok();
+        left -= answered(&batch);
         let (store, work) = (shared.store.clone(), work.clone());
         incumbent = blocking(move || results::store(&store, &work, batch, incumbent)).await?;
         publish(left, &incumbent);

@@ -60,7 +60,9 @@ fn better(new: Selection, earlier: Option<&Selection>) -> Selection {
     let Some(earlier) = earlier else { return new };
     let nodes =
         if earlier.nodes.len() < new.nodes.len() { earlier.nodes.clone() } else { new.nodes };
-    Selection { bound: new.bound.max(earlier.bound).min(nodes.len()), nodes }
+    // A bound above a known answer is false, and is dropped.
+    let bounds = [new.bound, earlier.bound].into_iter().filter(|&bound| bound <= nodes.len());
+    Selection { bound: bounds.max().unwrap_or(0), nodes }
 }
 
 /// The tasks that have no sound answer in the store, and P5's best so far.
@@ -69,6 +71,9 @@ pub(super) fn recover(
     work: &Work,
 ) -> Result<(Vec<TaskId>, Option<Selection>), StoreError> {
     read_progress(store, work).or_else(|error| {
+        if error.may_pass() {
+            return Err(error);
+        }
         // Answers are synced only when their job ends, so a power cut can spoil them.
         tracing::warn!(job = %work.job.id, trace_id = work.job.trace_id(), %error, "stored answers are redone");
         store.discard_answers(work.job.place)?;

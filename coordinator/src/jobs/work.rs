@@ -89,9 +89,11 @@ pub(crate) struct Work {
 }
 
 impl Work {
-    /// A rough measure of how long the job takes.
-    pub(crate) fn size(&self) -> u64 {
-        (self.instance.network().graph().arc_count() * self.plan.spec.problems.len()) as u64
+    /// A rough measure of how long a task takes, in arcs of a shard.
+    pub(crate) fn cost_of(&self, task: TaskId) -> u64 {
+        const OVERHEAD: u64 = 4000;
+        OVERHEAD
+            + self.arcs_of(task).len() as u64 * if task.problem.rule().is_some() { 1 } else { 1000 }
     }
 
     /// The task's shard; `None` for a task that takes the whole graph.

@@ -71,12 +71,15 @@ struct Worker {
     slots: u32,
     leases: BTreeSet<LeaseId>,
     draining: bool,
+    /// It holds a suspect, and gets nothing more: no other task must die of that one, nor be
+    /// what kills it.
+    isolated: bool,
     heard: Duration,
 }
 
 impl Worker {
     fn free_slots(&self) -> u32 {
-        if self.draining { 0 } else { self.slots - self.leases.len() as u32 }
+        if self.draining || self.isolated { 0 } else { self.slots - self.leases.len() as u32 }
     }
 }
 
@@ -145,9 +148,9 @@ impl Scheduler {
         }
     }
 
-    /// Queues `tasks`, to be leased in that order. `size` puts small new jobs before large ones.
-    pub(crate) fn add_job(&mut self, job: JobId, size: u64, tasks: Vec<TaskId>) {
-        self.queues.add(job, size, tasks);
+    /// Queues `tasks`, each with a rough measure of its cost, to be leased in that order.
+    pub(crate) fn add_job(&mut self, job: JobId, tasks: Vec<(TaskId, u64)>) {
+        self.queues.add(job, tasks);
     }
 
     pub(crate) fn remove_job(&mut self, job: JobId) {
@@ -161,7 +164,13 @@ impl Scheduler {
         self.next_worker += 1;
         self.workers.insert(
             id,
-            Worker { slots, leases: BTreeSet::new(), draining: false, heard: self.now },
+            Worker {
+                slots,
+                leases: BTreeSet::new(),
+                draining: false,
+                isolated: false,
+                heard: self.now,
+            },
         );
         self.update_worker(id, |_| {});
         id
@@ -206,7 +215,10 @@ impl Scheduler {
             return false;
         };
         let draining = self.workers.get(&lease.worker).is_some_and(|worker| worker.draining);
-        self.update_worker(lease.worker, |worker| _ = worker.leases.remove(&id));
+        self.update_worker(lease.worker, |worker| {
+            worker.leases.remove(&id);
+            worker.isolated &= !ticket.is_suspect();
+        });
         self.queues.release(lease.job, id);
         self.effects.push(Effect::End(lease, outcome.clone()));
 
@@ -251,20 +263,20 @@ impl Scheduler {
         let Some(ticket) = self.queues.take(choice, id) else { return false };
         let lease =
             Lease { id, job: choice.job, task: ticket.task, worker, attempt: ticket.attempt };
+        self.update_worker(worker, |worker| {
+            worker.leases.insert(id);
+            worker.isolated = ticket.is_suspect();
+        });
         self.held.insert(id, Held { lease, ticket, started: false, renewed: self.now });
-        self.update_worker(worker, |worker| _ = worker.leases.insert(id));
         self.effects.push(Effect::Grant(lease));
         true
     }
 
-    /// Keeps a task that has gone wrong from paying for the faults of a worker or a neighbour.
+    /// A task does not go back to a worker on which it failed, while another could try.
     fn suits(&self, ticket: &Ticket, worker: WorkerId) -> bool {
-        let another_could_try =
-            || self.workers.iter().any(|(&id, other)| !other.draining && !ticket.has_failed_on(id));
-        let holds_a_suspect =
-            || self.workers[&worker].leases.iter().any(|id| self.held[id].ticket.is_suspect());
-        !(ticket.has_failed_on(worker) && another_could_try()
-            || ticket.is_suspect() && holds_a_suspect())
+        let could_try =
+            |(&id, other): (&WorkerId, &Worker)| !other.draining && !ticket.has_failed_on(id);
+        !ticket.has_failed_on(worker) || !self.workers.iter().any(could_try)
     }
 
     fn remove_worker(&mut self, id: WorkerId, outcome: &Outcome) {

@@ -12,6 +12,7 @@ const RETRIES_SEARCHED: usize = 16;
 #[derive(Debug)]
 pub(super) struct Ticket {
     pub(super) task: TaskId,
+    cost: u64,
     /// How often it has been leased.
     pub(super) attempt: u32,
     lost_workers: u32,
@@ -41,18 +42,11 @@ impl Ticket {
     }
 }
 
-/// Jobs are served in this order: fewest running tasks, longest unserved, smallest, oldest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Turn {
-    running: usize,
-    last_served: u64,
-    size: u64,
-    job: JobId,
-}
-
+#[derive(Default)]
 struct Queue {
-    turn: Turn,
-    fresh: std::vec::IntoIter<TaskId>,
+    /// The cost of the tasks that wait.
+    work_left: u64,
+    fresh: VecDeque<(TaskId, u64)>,
     retries: VecDeque<Ticket>,
     leases: BTreeSet<LeaseId>,
 }
@@ -60,6 +54,11 @@ struct Queue {
 impl Queue {
     fn waiting(&self) -> usize {
         self.fresh.len() + self.retries.len()
+    }
+
+    fn next_cost(&self) -> u64 {
+        let retry = self.retries.front().map(|ticket| ticket.cost);
+        retry.or(self.fresh.front().map(|&(_, cost)| cost)).unwrap_or(0)
     }
 }
 
@@ -70,35 +69,33 @@ pub(super) struct Choice {
     retry: Option<usize>,
 }
 
+/// The job with the least work left goes first. So a small job passes a large one, and of equal
+/// jobs one is finished before the next is begun. Lest it starve, the oldest job is given as much
+/// work as those that pass it.
 #[derive(Default)]
 pub(super) struct Queues {
     jobs: HashMap<JobId, Queue>,
-    /// The jobs that have a task waiting.
-    turns: BTreeSet<Turn>,
+    /// The jobs that have a task waiting, by their work left and by their age.
+    by_work: BTreeSet<(u64, JobId)>,
+    by_age: BTreeSet<JobId>,
+    /// The work that has gone past the oldest job since it was last served.
+    owed: u64,
     waiting: usize,
-    served: u64,
 }
 
 impl Queues {
-    pub(super) fn add(&mut self, job: JobId, size: u64, tasks: Vec<TaskId>) {
-        let turn = Turn { running: 0, last_served: 0, size, job };
-        self.jobs.insert(
-            job,
-            Queue {
-                turn,
-                fresh: Default::default(),
-                retries: VecDeque::new(),
-                leases: BTreeSet::new(),
-            },
-        );
-        self.update(job, |queue| queue.fresh = tasks.into_iter());
+    pub(super) fn add(&mut self, job: JobId, tasks: Vec<(TaskId, u64)>) {
+        self.jobs.insert(job, Queue::default());
+        self.update(job, |queue| {
+            queue.work_left = tasks.iter().map(|&(_, cost)| cost).sum();
+            queue.fresh = tasks.into();
+        });
     }
 
     /// Forgets a job, and returns its leases.
     pub(super) fn remove(&mut self, job: JobId) -> BTreeSet<LeaseId> {
-        let Some(queue) = self.jobs.remove(&job) else { return BTreeSet::new() };
-        self.turns.remove(&queue.turn);
-        self.waiting -= queue.waiting();
+        let queue = self.update(job, std::mem::take).unwrap_or_default();
+        self.jobs.remove(&job);
         queue.leases
     }
 
@@ -108,31 +105,31 @@ impl Queues {
 
     /// The next task in turn. Any fresh task will do, but a retry must be one that `suits`.
     pub(super) fn choose(&self, suits: impl Fn(&Ticket) -> bool) -> Option<Choice> {
-        self.turns.iter().find_map(|&Turn { job, .. }| {
+        let due = self.by_age.first().filter(|oldest| self.jobs[oldest].next_cost() <= self.owed);
+        due.into_iter().chain(self.by_work.iter().map(|(_, job)| job)).find_map(|&job| {
             let queue = &self.jobs[&job];
             let retry = queue.retries.iter().take(RETRIES_SEARCHED).position(&suits);
-            (retry.is_some() || queue.fresh.len() > 0).then_some(Choice { job, retry })
+            (retry.is_some() || !queue.fresh.is_empty()).then_some(Choice { job, retry })
         })
     }
 
     pub(super) fn take(&mut self, choice: Choice, lease: LeaseId) -> Option<Ticket> {
-        self.served += 1;
-        let served = self.served;
-        self.update(choice.job, |queue| {
+        let is_oldest = self.by_age.first() == Some(&choice.job);
+        let ticket = self.update(choice.job, |queue| {
             let mut ticket = match choice.retry {
                 Some(place) => queue.retries.remove(place)?,
-                None => Ticket {
-                    task: queue.fresh.next()?,
-                    attempt: 0,
-                    lost_workers: 0,
-                    failed_on: Vec::new(),
-                },
+                None => {
+                    let (task, cost) = queue.fresh.pop_front()?;
+                    Ticket { task, cost, attempt: 0, lost_workers: 0, failed_on: Vec::new() }
+                }
             };
             ticket.attempt += 1;
             queue.leases.insert(lease);
-            queue.turn.last_served = served;
+            queue.work_left -= ticket.cost;
             Some(ticket)
-        })?
+        })??;
+        self.owed = if is_oldest { 0 } else { self.owed + ticket.cost };
+        Some(ticket)
     }
 
     pub(super) fn release(&mut self, job: JobId, lease: LeaseId) {
@@ -140,18 +137,22 @@ impl Queues {
     }
 
     pub(super) fn put_back(&mut self, job: JobId, ticket: Ticket) {
-        self.update(job, |queue| queue.retries.push_back(ticket));
+        self.update(job, |queue| {
+            queue.work_left += ticket.cost;
+            queue.retries.push_back(ticket);
+        });
     }
 
     fn update<T>(&mut self, job: JobId, update: impl FnOnce(&mut Queue) -> T) -> Option<T> {
         let queue = self.jobs.get_mut(&job)?;
-        self.turns.remove(&queue.turn);
+        self.by_work.remove(&(queue.work_left, job));
+        self.by_age.remove(&job);
         self.waiting -= queue.waiting();
         let value = update(queue);
-        queue.turn.running = queue.leases.len();
         self.waiting += queue.waiting();
         if queue.waiting() > 0 {
-            self.turns.insert(queue.turn);
+            self.by_work.insert((queue.work_left, job));
+            self.by_age.insert(job);
         }
         Some(value)
     }

@@ -67,9 +67,12 @@ impl World {
 
     fn submit(&mut self, most_tasks: u32) {
         let (id, tasks) = (JobId(self.jobs.len() as u64), tasks(self.rng.u32(1..=most_tasks)));
-        let poison = self.chance(0.1).then(|| tasks[self.rng.usize(..tasks.len())]);
-        self.jobs.insert(id, SimJob { open: tasks.iter().copied().collect(), poison, end: None });
-        self.scheduler.add_job(id, tasks.len() as u64, tasks);
+        let poison = self.chance(0.1).then(|| tasks[self.rng.usize(..tasks.len())].0);
+        self.jobs.insert(
+            id,
+            SimJob { open: tasks.iter().map(|&(task, _)| task).collect(), poison, end: None },
+        );
+        self.scheduler.add_job(id, tasks);
     }
 
     fn cancel_one(&mut self) {
@@ -88,7 +91,7 @@ impl World {
         self.workers.clear();
         self.failures.clear();
         for (&id, job) in self.jobs.iter().filter(|(_, job)| job.end.is_none()) {
-            self.scheduler.add_job(id, 1, job.open.iter().copied().collect());
+            self.scheduler.add_job(id, job.open.iter().map(|&task| (task, 10)).collect());
         }
     }
 

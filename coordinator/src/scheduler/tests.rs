@@ -7,13 +7,14 @@ use super::*;
 const TIMEOUT: Duration = Duration::from_secs(10);
 const JOB: JobId = JobId(1);
 
-pub(super) fn tasks(count: u32) -> Vec<TaskId> {
-    (0..count).map(|shard| TaskId { problem: Problem::P2, shard }).collect()
+/// Tasks of equal cost.
+pub(super) fn tasks(count: u32) -> Vec<(TaskId, u64)> {
+    (0..count).map(|shard| (TaskId { problem: Problem::P2, shard }, 10)).collect()
 }
 
 fn scheduler(max_attempts: u32, task_count: u32) -> Scheduler {
     let mut scheduler = Scheduler::new(Policy { lease_timeout: TIMEOUT, max_attempts }, 100);
-    scheduler.add_job(JOB, task_count.into(), tasks(task_count));
+    scheduler.add_job(JOB, tasks(task_count));
     scheduler
 }
 
@@ -51,10 +52,44 @@ fn a_small_job_gets_the_next_free_slot() {
     let mut scheduler = scheduler(3, 100);
     scheduler.connect(1);
     let running = started(&mut scheduler)[0];
-    scheduler.add_job(JobId(2), 50, tasks(50));
-    scheduler.add_job(JobId(3), 1, tasks(1));
+    scheduler.add_job(JobId(2), tasks(50));
+    scheduler.add_job(JobId(3), tasks(1));
     scheduler.end(running.id, Outcome::Accepted);
     assert_eq!(grants(&mut scheduler)[0].job, JobId(3));
+}
+
+/// The jobs that one slot is given next, with `before_each` run before each choice.
+fn served(
+    scheduler: &mut Scheduler,
+    count: u64,
+    before_each: impl Fn(&mut Scheduler, u64),
+) -> Vec<u64> {
+    scheduler.connect(1);
+    let serve = |round| {
+        before_each(scheduler, round);
+        let lease = started(scheduler)[0];
+        scheduler.end(lease.id, Outcome::Accepted);
+        lease.job.0
+    };
+    (0..count).map(serve).collect()
+}
+
+#[test]
+fn all_of_a_small_job_passes_large_ones_which_then_go_one_by_one() {
+    let mut scheduler = scheduler(3, 0);
+    let costly = || tasks(2).into_iter().map(|(task, _)| (task, 1000)).collect();
+    (2..5).for_each(|job| scheduler.add_job(JobId(job), costly()));
+    scheduler.add_job(JobId(9), tasks(3));
+    assert_eq!(served(&mut scheduler, 9, |_, _| {}), [9, 9, 9, 2, 2, 3, 3, 4, 4]);
+}
+
+#[test]
+fn a_stream_of_small_jobs_does_not_starve_a_large_one() {
+    let mut scheduler = scheduler(3, 100);
+    let order = served(&mut scheduler, 6, |scheduler, round| {
+        scheduler.add_job(JobId(10 + round), tasks(1))
+    });
+    assert_eq!(order, [10, 1, 11, 1, 12, 1]);
 }
 
 #[test]
@@ -116,7 +151,7 @@ fn draining_and_unstarted_tasks_use_up_no_attempts() {
 #[test]
 fn a_task_that_kills_workers_does_not_take_its_neighbour_down() {
     let mut scheduler = scheduler(5, 1);
-    scheduler.add_job(JobId(2), 1, tasks(1));
+    scheduler.add_job(JobId(2), tasks(1));
     let mut failed = Vec::new();
     for _ in 0..20 {
         let worker = scheduler.connect(2);

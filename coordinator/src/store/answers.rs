@@ -61,7 +61,7 @@ impl Store {
     /// Returns once the answers would survive the death of this process.
     pub(crate) fn put_answers(&self, place: Place, answers: &[StoredAnswer]) -> Result<()> {
         let database = self.database(place);
-        for &StoredAnswer { problem, first_arc, ref weights, seconds, bound } in answers {
+        let put = |&StoredAnswer { problem, first_arc, ref weights, seconds, bound }| {
             let head = AnswerHead {
                 first_arc: first_arc as u32,
                 arc_count: weights.len() as u32,
@@ -71,12 +71,10 @@ impl Store {
             let bytes: &[u8] = bytemuck::cast_slice(weights);
             self.disk.ensure_room(WRITE_AMPLIFICATION * bytes.len() as u64)?;
             database.put_long(&answer_key(kind::ANSWER_WEIGHTS, place, problem, &head), bytes)?;
-            database.put(
-                &answer_key(kind::ANSWER_HEAD, place, problem, &head),
-                &head.encode_to_vec(),
-            )?;
-        }
-        database.flush()
+            database
+                .put(&answer_key(kind::ANSWER_HEAD, place, problem, &head), &head.encode_to_vec())
+        };
+        database.flushed(|| answers.iter().try_for_each(put))
     }
 
     /// Describes the stored answers to `problem`, in the order of their arcs.
@@ -108,6 +106,8 @@ impl Store {
         problem: Problem,
         arcs: usize,
     ) -> Result<(Vec<f64>, Vec<AnswerHead>)> {
+        // Even opening a database to read it takes some room.
+        self.disk.use_reserve_if_full();
         let heads = self.answer_heads(place, problem)?;
         let end = heads
             .iter()
@@ -145,14 +145,14 @@ impl Store {
         // Selections of different sizes have different keys, so a crash leaves the old one whole.
         let old =
             database.get(&key)?.map(|old| database.decode::<IncumbentHead>(&old)).transpose()?;
-        if old.as_ref().is_none_or(|old| old.node_count != head.node_count) {
-            database.put_long(&head.nodes_key(&key), nodes)?;
-        }
-        database.put(&key, &head.encode_to_vec())?;
-        if let Some(old) = old.filter(|old| old.node_count != head.node_count) {
-            database.remove_all(&old.nodes_key(&key))?;
-        }
-        database.flush()
+        database.flushed(|| {
+            if old.as_ref().is_none_or(|old| old.node_count != head.node_count) {
+                database.put_long(&head.nodes_key(&key), nodes)?;
+            }
+            database.put(&key, &head.encode_to_vec())?;
+            let replaced = old.filter(|old| old.node_count != head.node_count);
+            replaced.map_or(Ok(()), |old| database.remove_all(&old.nodes_key(&key)))
+        })
     }
 
     pub(crate) fn incumbent(&self, place: Place) -> Result<Option<Selection>> {

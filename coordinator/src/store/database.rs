@@ -3,6 +3,7 @@
 use std::io;
 use std::path::PathBuf;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use super::disk;
@@ -12,30 +13,46 @@ use crate::blocking::lock;
 
 /// sled lets go of its file lock a little after the last handle is dropped.
 const LOCK_PATIENCE: Duration = Duration::from_secs(5);
+/// sled puts a page of over a quarter of a segment into a file of its own, and if writing one
+/// fails, every later flush hangs. So segments are sized to keep our pages below that, and no
+/// larger, since each opening fills up the last one.
+const CATALOGUE_SEGMENT_BYTES: usize = 2 << 20;
+const ANSWERS_SEGMENT_BYTES: usize = 1 << 20;
 
 pub(super) struct Database {
     path: PathBuf,
+    segment_bytes: usize,
     /// Long values are cut into records of this size.
     pub(super) piece_bytes: usize,
     pub(super) shelves: Mutex<Shelves>,
     open: Mutex<Option<sled::Db>>,
     used: Mutex<Instant>,
+    /// How often it was closed after an error, and so may have lost what was not yet flushed.
+    failures: AtomicU64,
 }
 
 impl Database {
     /// Records of a kilobyte are the size whose space sled reuses well.
     pub(super) fn catalogue(path: PathBuf) -> Self {
-        Self::new(path, 1 << 10)
+        Self::new(path, CATALOGUE_SEGMENT_BYTES, 1 << 10)
     }
 
-    /// This one is removed as a folder, so speed alone sets the size of its records.
+    /// This one is removed as a folder, so its records are as large as a page may be.
     pub(super) fn for_answers(path: PathBuf) -> Self {
-        Self::new(path, 1 << 20)
+        Self::new(path, ANSWERS_SEGMENT_BYTES, 240 << 10)
     }
 
-    fn new(path: PathBuf, piece_bytes: usize) -> Self {
-        let (shelves, open) = Default::default();
-        Self { path, piece_bytes, shelves, open, used: Mutex::new(Instant::now()) }
+    fn new(path: PathBuf, segment_bytes: usize, piece_bytes: usize) -> Self {
+        let (shelves, open, failures) = Default::default();
+        Self {
+            path,
+            segment_bytes,
+            piece_bytes,
+            shelves,
+            open,
+            used: Mutex::new(Instant::now()),
+            failures,
+        }
     }
 
     fn open(&self) -> Result<sled::Db> {
@@ -45,6 +62,7 @@ impl Database {
         loop {
             match sled::Config::new()
                 .path(&self.path)
+                .segment_size(self.segment_bytes)
                 .cache_capacity(32 << 20)
                 .flush_every_ms(None)
                 .open()
@@ -72,8 +90,36 @@ impl Database {
         };
         let outcome = operation(&db);
         *lock(&self.used) = Instant::now();
-        // After one failed write, sled refuses all others until it is reopened.
-        outcome.at(&self.path).inspect_err(|_| *lock(&self.open) = None)
+        if outcome.is_err() {
+            // After one failed write, sled refuses all others until it is reopened. Closing it
+            // flushes, which may then never return, so that is left to a thread of its own.
+            self.failures.fetch_add(1, Ordering::SeqCst);
+            let failed = (db, lock(&self.open).take());
+            std::thread::Builder::new().spawn(|| drop(failed)).ok();
+        }
+        outcome.at(&self.path)
+    }
+
+    /// Runs `write`, and returns once what it wrote would survive the death of this process.
+    pub(super) fn flushed(&self, write: impl FnOnce() -> Result<()>) -> Result<()> {
+        let failures = self.failures.load(Ordering::SeqCst);
+        write()?;
+        self.with(|db| db.flush())?;
+        if self.failures.load(Ordering::SeqCst) != failures {
+            return Err(io::Error::other("another write failed at the same time")).at(&self.path);
+        }
+        Ok(())
+    }
+
+    /// Runs `write`, and returns once all that was written would survive a power cut. sled's own
+    /// flush syncs neither its log nor oversized pages; the rest was synced when it was opened.
+    pub(super) fn synced(&self, write: impl FnOnce() -> Result<()>) -> Result<()> {
+        self.flushed(write)?;
+        let oversized = self.path.join("blobs");
+        if !disk::names(&oversized)?.is_empty() {
+            disk::sync_tree(&oversized)?;
+        }
+        disk::sync(&self.path.join("db"))
     }
 
     pub(super) fn idle_for(&self) -> Duration {
@@ -118,22 +164,6 @@ impl Database {
 
     pub(super) fn remove_all(&self, prefix: &[u8]) -> Result<()> {
         self.with(|db| db.scan_prefix(prefix).keys().try_for_each(|key| db.remove(key?).map(drop)))
-    }
-
-    /// Makes what was written survive the death of this process.
-    pub(super) fn flush(&self) -> Result<()> {
-        self.with(|db| db.flush().map(drop))
-    }
-
-    /// Makes it survive a power cut. sled's own flush syncs neither its log nor the files
-    /// of large values; the rest was synced when it was opened.
-    pub(super) fn sync_all(&self) -> Result<()> {
-        self.flush()?;
-        let blobs = self.path.join("blobs");
-        if !disk::names(&blobs)?.is_empty() {
-            disk::sync_tree(&blobs)?;
-        }
-        disk::sync(&self.path.join("db"))
     }
 
     pub(super) fn decode<M: prost::Message + Default>(&self, bytes: &[u8]) -> Result<M> {

@@ -12,7 +12,7 @@ const FORMAT_PREFIX: &str = "perron store ";
 /// New data must leave this much free, so that the catalogue never meets a full disk.
 const MARGIN: u64 = 8 << 20;
 /// For when something else has filled the disk regardless.
-const RESERVE: usize = 4 << 20;
+const RESERVE: usize = 8 << 20;
 
 /// Locks the store in `root`, making it if the folder is new, and checks its format.
 pub(super) fn claim(root: &Path, version: u32) -> Result<File> {

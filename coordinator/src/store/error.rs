@@ -29,6 +29,19 @@ pub enum StoreError {
     InUse(PathBuf),
 }
 
+impl StoreError {
+    /// Whether the machine is at fault and not what is stored, so that trying again may help.
+    pub(crate) fn may_pass(&self) -> bool {
+        match self {
+            Self::Full(_) => true,
+            Self::Io { cause, .. } => {
+                cause.raw_os_error().is_some() && cause.kind() != io::ErrorKind::NotFound
+            }
+            _ => false,
+        }
+    }
+}
+
 impl From<StoreError> for Status {
     fn from(error: StoreError) -> Self {
         tracing::error!(%error, "the store failed");

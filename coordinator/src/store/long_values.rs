@@ -9,7 +9,7 @@ use crate::blocking::lock;
 /// values cost. So they go onto shelves: trees of their own, too small for either to happen.
 const SHELF_CAPACITY: u32 = 8;
 /// A smaller piece stands in the main tree.
-const SHELVED_BYTES: usize = 32 << 10;
+const SHELVED_BYTES: usize = 12 << 10;
 
 /// The first byte of a piece's record.
 const HERE: u8 = 0;

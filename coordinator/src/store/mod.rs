@@ -41,6 +41,8 @@ use crate::ids::JobId;
 const FORMAT_VERSION: u32 = 1;
 /// A job with more data than this gets a folder of its own.
 const SMALL_JOB_BYTES: u64 = 1 << 19;
+/// Each open database takes some megabytes and a file descriptor.
+const OPEN_DATABASES: usize = 16;
 
 /// The first byte of a key. The job's id follows it.
 mod kind {
@@ -120,8 +122,7 @@ impl Store {
         };
         store.disk.use_reserve_if_full();
         let records = store.read_records()?;
-        store.sweep(&records.iter().map(|(id, _)| *id).collect())?;
-        store.catalogue.sync_all()?;
+        store.catalogue.synced(|| store.sweep(&records.iter().map(|(id, _)| *id).collect()))?;
         disk::sync(root)?;
         store.disk.restore_reserve();
         Ok((store, records))
@@ -166,7 +167,15 @@ impl Store {
             return self.catalogue.clone();
         }
         let own = || Arc::new(Database::for_answers(self.folder(place.id).join("answers")));
-        lock(&self.job_databases).entry(place.id).or_insert_with(own).clone()
+        let mut databases = lock(&self.job_databases);
+        let database = databases.entry(place.id).or_insert_with(own).clone();
+        let unused = databases.iter().filter(|(_, other)| Arc::strong_count(other) == 1);
+        let longest_idle = unused.max_by_key(|(_, other)| other.idle_for()).map(|(&id, _)| id);
+        let closing = longest_idle
+            .filter(|_| databases.len() > OPEN_DATABASES)
+            .and_then(|id| databases.remove(&id));
+        drop((databases, closing));
+        database
     }
 
     /// Returns once the job would survive a power cut.
@@ -185,7 +194,7 @@ impl Store {
             }
             self.put_record(id, record)
         };
-        write().inspect_err(|_| _ = self.delete_job(id))
+        self.catalogue.synced(write).inspect_err(|_| _ = self.delete_job(id))
     }
 
     /// Records a job's final state. Its answers are made durable first, or dropped if it has no
@@ -194,16 +203,15 @@ impl Store {
         self.disk.use_reserve_if_full();
         let (place, succeeded) = (record.place(id), record.job.state() == v1::JobState::Succeeded);
         if succeeded && place.has_folder {
-            self.database(place).sync_all()?;
+            self.database(place).synced(|| Ok(()))?;
             disk::sync(&self.folder(id))?;
         }
-        self.put_record(id, record)?;
+        self.catalogue.synced(|| self.put_record(id, record))?;
         if succeeded { Ok(()) } else { self.discard_answers(place) }
     }
 
     fn put_record(&self, id: JobId, record: &JobRecord) -> Result<()> {
-        self.catalogue.put(&key(kind::RECORD, id), &record.encode_to_vec())?;
-        self.catalogue.sync_all()
+        self.catalogue.put(&key(kind::RECORD, id), &record.encode_to_vec())
     }
 
     pub(crate) fn job(&self, id: JobId) -> Result<Option<JobRecord>> {
@@ -229,8 +237,7 @@ impl Store {
 
     pub(crate) fn delete_job(&self, id: JobId) -> Result<()> {
         self.disk.use_reserve_if_full();
-        self.catalogue.remove_all(&key(kind::RECORD, id))?;
-        self.catalogue.sync_all()?;
+        self.catalogue.synced(|| self.catalogue.remove_all(&key(kind::RECORD, id)))?;
         self.remove_data(id)
     }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use perron_coordinator::{Coordinator, Error};
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
 use crate::failure::Failure;
 use crate::flags::{CoordinatorFlags, WorkerFlags};
@@ -20,6 +21,9 @@ pub(super) async fn coordinator(
         _ => Failure::failed(error),
     };
     config.check().map_err(Failure::bad_input)?;
+    // Every worker, client and open database takes a file descriptor.
+    let descriptors = getrlimit(Resource::Nofile);
+    setrlimit(Resource::Nofile, Rlimit { current: descriptors.maximum, ..descriptors }).ok();
     // Probes are answered while a large store is still being opened.
     let serving = Arc::new(AtomicBool::new(false));
     telemetry.serve(flags.metrics_listen, serving.clone(), drain.clone()).await?;

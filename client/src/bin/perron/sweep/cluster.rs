@@ -1,12 +1,15 @@
 //! Runs a sweep's scenarios as jobs. Each job's request id comes from its content, so a sweep
 //! that is run again finds the jobs that it left.
 
+use std::cell::Cell;
+
 use futures_util::{StreamExt, TryStreamExt, stream};
 use indicatif::ProgressBar;
-use perron_client::{Client, Job, JobState, Submission, UploadedGraph};
+use perron_client::{Client, Error, ErrorKind, Job, JobState, Submission, UploadedGraph};
+use perron_proto::channel::Backoff;
 use perron_proto::v1;
 use prost::Message;
-use tokio::sync::Semaphore;
+use tokio::sync::Mutex;
 use tracing::{Instrument, Span};
 
 use super::{Outcome, Row, Scenario};
@@ -16,14 +19,18 @@ use crate::scenario::Subject;
 
 /// Enough to keep a large cluster busy, and well under the coordinator's limit on queued jobs.
 const UNFINISHED_JOBS: usize = 1000;
-/// Targets going up and weights coming down at one time, which bounds the memory on both sides.
-const TRANSFERS: usize = 2;
+/// The coordinator keeps each unfinished job's target in memory, so on large graphs there are fewer.
+const TARGET_BYTES: usize = 1 << 30;
 
 struct Sweep<'a> {
     client: &'a Client,
     subject: &'a Subject,
     graph: UploadedGraph<'a>,
-    transfers: Semaphore,
+    /// Scenarios take turns at submitting and at downloading, which bounds memory on both sides.
+    submitting: Mutex<()>,
+    downloading: Mutex<()>,
+    /// How many of its jobs are being waited for.
+    unfinished: Cell<usize>,
 }
 
 pub(super) async fn run<'a>(
@@ -41,11 +48,19 @@ pub(super) async fn run<'a>(
         say("note", "no worker is connected; unfinished scenarios will wait for one");
     }
 
-    let sweep = Sweep { client, subject, graph, transfers: Semaphore::new(TRANSFERS) };
+    let sweep = Sweep {
+        client,
+        subject,
+        graph,
+        submitting: Mutex::new(()),
+        downloading: Mutex::new(()),
+        unfinished: Cell::new(0),
+    };
+    let at_once = (TARGET_BYTES / (8 * subject.network.node_count())).clamp(4, UNFINISHED_JOBS);
     let solve = |scenario: &'a Scenario| sweep.solve(scenario).instrument(scenario.span());
     stream::iter(scenarios)
         .map(solve)
-        .buffer_unordered(UNFINISHED_JOBS)
+        .buffer_unordered(at_once)
         .inspect(|_| bar.inc(1))
         .try_collect()
         .await
@@ -53,7 +68,19 @@ pub(super) async fn run<'a>(
 
 impl Sweep<'_> {
     async fn solve<'a>(&self, scenario: &'a Scenario) -> Result<Row<'a>, Failure> {
-        let job = self.client.wait(&self.submit(scenario).await?.id).await?;
+        let job = match self.finish(scenario).await {
+            Ok(job) => job,
+            // Somebody deleted the job, or others have filled the coordinator.
+            Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::LimitReached) => {
+                return Ok(Row {
+                    scenario,
+                    outcome: Outcome::Failed(error.to_string()),
+                    job: None,
+                    trace_id: None,
+                });
+            }
+            Err(error) => return Err(error.into()),
+        };
         Span::current().record("job", &job.id);
         let outcome = match &job.state {
             JobState::Succeeded(results) => {
@@ -67,8 +94,26 @@ impl Sweep<'_> {
         Ok(Row { scenario, outcome, job: Some(job.id), trace_id: job.trace_id })
     }
 
-    async fn submit(&self, scenario: &Scenario) -> Result<Job, Failure> {
-        let _turn = self.transfers.acquire().await;
+    async fn finish(&self, scenario: &Scenario) -> Result<Job, Error> {
+        let turn = self.submitting.lock().await;
+        let mut backoff = Backoff::default();
+        let job = loop {
+            let may_make_room = self.unfinished.get() > 0;
+            match self.submit(scenario).await {
+                Err(error) if error.kind() == ErrorKind::LimitReached && may_make_room => {
+                    backoff.pause().await
+                }
+                submitted => break submitted?,
+            }
+        };
+        drop(turn);
+        self.unfinished.update(|count| count + 1);
+        let ended = self.client.wait(&job.id).await;
+        self.unfinished.update(|count| count - 1);
+        ended
+    }
+
+    async fn submit(&self, scenario: &Scenario) -> Result<Job, Error> {
         let mut content = blake3::Hasher::new();
         content
             .update(self.graph.id().as_bytes())
@@ -92,7 +137,7 @@ impl Sweep<'_> {
         if scenario.weights_path.is_none() {
             return Ok(());
         }
-        let (_turn, mut weights) = (self.transfers.acquire().await, Vec::new());
+        let (_turn, mut weights) = (self.downloading.lock().await, Vec::new());
         for &problem in &job.spec.problems {
             weights.push(self.client.weights(job, problem).await?);
         }
