@@ -101,6 +101,11 @@ impl TaskAssembly {
         Ok(())
     }
 
+    /// How many arcs have come, if the task is a shard.
+    pub fn shard_arcs(&self) -> Option<usize> {
+        self.shard.as_ref().map(|(shard, _)| shard.coefficients.len())
+    }
+
     /// The task, if all of it came. For a whole instance this takes time.
     pub fn finish(self) -> Result<Task, FieldError> {
         if let Some((graph, spec)) = self.whole {

@@ -24,6 +24,8 @@ use crate::{Config, p5};
 
 /// P5's best so far is sent at most this often, since the coordinator checks and stores each.
 const REPORT_PACE: Duration = Duration::from_millis(200);
+/// A shard this small is solved in less time than it takes to wake another thread.
+const TRIVIAL_ARCS: usize = 1024;
 
 impl Failure {
     fn passing(cause: impl ToString) -> Self {
@@ -159,12 +161,15 @@ impl Solver {
         };
         let (progress, mut best) = watch::channel(Selection::default());
         let (highs, stop) = (self.highs.clone(), revoked.clone());
-        let solving = tokio::task::spawn_blocking(move || {
+        let is_trivial = assembly.shard_arcs().is_some_and(|arcs| arcs <= TRIVIAL_ARCS);
+        let work = move || {
             let (_entered, task) = (span.enter(), assembly.finish()?);
             let began = Instant::now();
             let answer = solve(task, problem, &highs, &stop, &span, &progress)?;
             Ok::<_, Failure>((answer, began.elapsed().as_secs_f64()))
-        });
+        };
+        let solving =
+            async { if is_trivial { Ok(work()) } else { tokio::task::spawn_blocking(work).await } };
         let reporting = async {
             loop {
                 tokio::time::sleep(REPORT_PACE).await;
@@ -176,6 +181,7 @@ impl Solver {
             }
         };
         let solved = tokio::select! {
+            biased;
             solved = solving => solved,
             never = reporting => never,
         };
