@@ -25,6 +25,21 @@ async fn make_room(shared: &Shared, values: u64) -> Result<OwnedSemaphorePermit,
     shared.downloads.clone().acquire_many_owned(mebibytes).await.map_err(|_| shutting_down())
 }
 
+/// Sends `values` in parts, and gives up their `room` after the last.
+fn column<T: Send + 'static>(
+    values: Vec<f64>,
+    room: OwnedSemaphorePermit,
+    message: fn(Vec<f64>) -> T,
+) -> Outgoing<T> {
+    outgoing(|outlet| async move {
+        for part in values.chunks(PART_VALUES) {
+            outlet.send(message(part.to_vec())).await?;
+        }
+        drop(room);
+        Ok(())
+    })
+}
+
 pub(super) fn open_graph(shared: &Shared, id: GraphId) -> Result<GraphReader, Status> {
     let _held = shared.graphs.get(id)?;
     Ok(shared.store.read_graph(id)?)
@@ -54,13 +69,7 @@ pub(super) async fn target(
     let nodes = record.job.graph_size.unwrap_or_default().nodes as usize;
     let room = make_room(&shared, nodes as u64).await?;
     let target = blocking(move || shared.store.target(record.place(id), nodes)).await?;
-    Ok(outgoing(|outlet| async move {
-        let _room = room;
-        for part in target.chunks(PART_VALUES) {
-            outlet.send(StreamTargetResponse { target: part.to_vec() }).await?;
-        }
-        Ok(())
-    }))
+    Ok(column(target, room, |target| StreamTargetResponse { target }))
 }
 
 pub(super) async fn weights(
@@ -78,26 +87,17 @@ pub(super) async fn weights(
     let record = shared.record(id).await?;
     let problem = choose_problem(&record.job, problem)?;
     let room = make_room(&shared, record.job.graph_size.unwrap_or_default().arcs).await?;
-    let (graph, weights) = blocking(move || {
+    let weights = blocking(move || {
         let graph = shared.jobs.graph_of(id)?.load(&shared.store)?;
         let (weights, _) = shared.store.reassemble(
             record.place(id),
             problem,
             graph.network.graph().arc_count(),
         )?;
-        Ok::<_, Status>((graph, weights))
+        Ok::<_, Status>(graph.order.to_given_order(weights))
     })
     .await?;
-    Ok(outgoing(|outlet| async move {
-        let _room = room;
-        for first in (0..weights.len()).step_by(PART_VALUES) {
-            let positions = first..weights.len().min(first + PART_VALUES);
-            let part =
-                positions.map(|position| weights[graph.order.arc(position).index()]).collect();
-            outlet.send(StreamWeightsResponse { weights: part }).await?;
-        }
-        Ok(())
-    }))
+    Ok(column(weights, room, |weights| StreamWeightsResponse { weights }))
 }
 
 fn choose_problem(job: &v1::Job, asked: i32) -> Result<Problem, FieldError> {

@@ -1,5 +1,7 @@
 //! Checks a graph as it arrives, and stores it only once it is whole.
 
+use std::collections::HashSet;
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use perron_proto::graph::{Assembly, Digest};
@@ -72,19 +74,19 @@ impl Labels {
         if !self.ends.is_empty() && self.ends.len() as u64 != size.nodes {
             return Err(self.miscounted(size));
         }
-        let mut seen =
-            foldhash::HashSet::with_capacity_and_hasher(self.ends.len(), Default::default());
-        let mut start = 0;
-        for (node, &end) in self.ends.iter().enumerate() {
-            if !seen.insert(&self.text[start..end]) {
-                return Err(FieldError::new(
-                    format!("labels[{node}]"),
-                    "an earlier node has the same label",
-                ));
-            }
-            start = end;
+        let starts = || std::iter::once(&0).chain(&self.ends);
+        let labels = || starts().zip(&self.ends).map(|(&start, &end)| &self.text[start..end]);
+        // Sorting hashes is several times faster than a set, which is left to settle a clash.
+        let hasher = foldhash::quality::RandomState::default();
+        let mut hashes: Vec<u64> = labels().map(|label| hasher.hash_one(label)).collect();
+        hashes.sort_unstable();
+        if hashes.is_sorted_by(|a, b| a < b) {
+            return Ok(());
         }
-        Ok(())
+        let mut seen = HashSet::new();
+        labels().position(|label| !seen.insert(label)).map_or(Ok(()), |node| {
+            Err(FieldError::new(format!("labels[{node}]"), "an earlier node has the same label"))
+        })
     }
 }
 

@@ -30,7 +30,11 @@ impl GraphWriter {
         self.buffer.extend((message.encoded_len() as u32).to_le_bytes());
         message.encode_raw(&mut self.buffer);
         self.disk.ensure_room(self.buffer.len() as u64)?;
-        self.file.as_file().write_all(&self.buffer).at(self.file.path())
+        self.file.as_file().write_all(&self.buffer).at(self.file.path())?;
+        // This advice sets the disk to work at once, so that little is left for the final sync.
+        #[cfg(target_os = "linux")]
+        rustix::fs::fadvise(self.file.as_file(), 0, None, rustix::fs::Advice::DontNeed).ok();
+        Ok(())
     }
 
     pub(crate) fn sync(&self) -> Result<()> {

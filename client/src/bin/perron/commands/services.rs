@@ -40,5 +40,7 @@ pub(super) async fn worker(flags: &WorkerFlags, telemetry: &Telemetry) -> Result
         Failure::failed(error)
             .hint("give the worker token with --worker-token-file or PERRON_WORKER_TOKEN")
     };
-    perron_worker::run(config, drain).await.map_err(refused)
+    // On the runtime's own threads, each assignment is spared a hop from this one.
+    let worker = tokio::spawn(perron_worker::run(config, drain));
+    worker.await.map_err(Failure::failed)?.map_err(refused)
 }
