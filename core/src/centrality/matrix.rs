@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::tile::Tile;
 use crate::degree_order::{Visit, by_degree};
 use crate::row::sum_of;
 use crate::{Graph, NodeId, Span};
@@ -12,20 +13,32 @@ use crate::{Graph, NodeId, Span};
 const PIECE_ARCS: usize = 1 << 14;
 /// The least part of a vector that is worth handing to another thread.
 pub(super) const PIECE_NODES: usize = 1 << 14;
+/// From this many nodes on, tiles repay the time and the 8 bytes an arc that they take.
+const TILED_NODES: usize = 1 << 22;
+/// Every tile reads the whole vector, so there are few.
+const TILES: usize = 16;
+
+/// How a piece's rows are gone through.
+enum Layout {
+    Rows(Vec<Visit>),
+    Tiled(Tile),
+}
 
 pub(super) struct Matrix<'a> {
     pub(super) graph: &'a Graph,
     pub(super) weights: Option<&'a [f64]>,
-    pieces: Vec<(Span, Vec<Visit>)>,
+    pieces: Vec<(Span, Layout)>,
 }
 
 impl<'a> Matrix<'a> {
     pub(super) fn new(graph: &'a Graph, weights: Option<&'a [f64]>) -> Self {
-        let with_visits = |span: Span| {
-            let visits = by_degree(&span.degrees(graph));
-            (span, visits)
+        let is_tiled = graph.node_count() >= TILED_NODES;
+        let piece_arcs = if is_tiled { graph.arc_count().div_ceil(TILES) } else { PIECE_ARCS };
+        let lay_out = |span: Span| match is_tiled {
+            true => (span.clone(), Layout::Tiled(Tile::new(graph, weights, &span))),
+            false => (span.clone(), Layout::Rows(by_degree(&span.degrees(graph)))),
         };
-        let pieces = Span::split(graph, PIECE_ARCS).into_par_iter().map(with_visits).collect();
+        let pieces = Span::split(graph, piece_arcs).into_par_iter().map(lay_out).collect();
         Self { graph, weights, pieces }
     }
 
@@ -48,12 +61,18 @@ impl<'a> Matrix<'a> {
         finish: impl Fn(Range<usize>, &[f64], &mut [f64]) -> T + Sync,
     ) -> Vec<T> {
         let mut pieces = Vec::with_capacity(self.pieces.len());
-        for (span, visits) in &self.pieces {
-            pieces.extend(out.split_off_mut(..visits.len()).map(|out| (span, &visits[..], out)));
+        for piece in &self.pieces {
+            pieces.extend(out.split_off_mut(..piece.0.nodes().len()).map(|out| (piece, out)));
         }
         let multiply = |(terms, inflows): &mut (Vec<f64>, Vec<f64>),
-                        piece: (&Span, &[Visit], _)| {
-            let (span, visits, out) = piece;
+                        piece: (&(Span, Layout), _)| {
+            let ((span, layout), out) = piece;
+            let visits = match layout {
+                Layout::Rows(visits) => visits,
+                Layout::Tiled(tile) => {
+                    return finish(span.node_indices(), tile.multiply(x, inflows), out);
+                }
+            };
             // Fetching all terms first lets their cache misses overlap, whatever the degrees are.
             self.gather(x, span.arcs(), terms);
             inflows.resize(visits.len(), 0.0);

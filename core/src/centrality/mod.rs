@@ -14,6 +14,7 @@ mod ordering;
 mod perron;
 mod radius;
 mod schedule;
+mod tile;
 
 use crate::{ArcId, Column, Components, Graph, NodeId};
 use matrix::Matrix;
