@@ -119,6 +119,16 @@ impl Labels {
         self.find_direct(integer).unwrap_or_else(|| self.intern_uncovered(integer))
     }
 
+    /// The nodes of those `integers` that the direct table has. In a loop of their own, with no
+    /// branch on what they find, the lookups' cache misses overlap.
+    pub(super) fn find_integers(
+        &self,
+        integers: &[u32],
+    ) -> impl Iterator<Item = Option<u32>> + use<> {
+        let entry = |&integer: &u32| self.direct.get(integer as usize).copied().unwrap_or(0);
+        integers.iter().map(entry).collect::<Vec<_>>().into_iter().map(|entry| entry.checked_sub(1))
+    }
+
     #[inline(never)]
     fn intern_uncovered(&mut self, integer: u32) -> u32 {
         let mut digits = itoa::Buffer::new();

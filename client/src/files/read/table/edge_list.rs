@@ -105,6 +105,9 @@ impl<'a> Whole<'a> {
             };
             let labels = &mut self.draft.labels;
             let known = labels.find_likely(&piece.texts);
+            let seen = labels
+                .find_integers(&piece.arcs.tails)
+                .zip(labels.find_integers(&piece.arcs.heads));
             let mut node = |end: u32| match end & TEXT {
                 0 => labels.intern_integer(end),
                 _ => {
@@ -112,8 +115,10 @@ impl<'a> Whole<'a> {
                     known[index].unwrap_or_else(|| labels.intern(piece.texts.get(index)))
                 }
             };
-            for (tail, head) in piece.arcs.tails.iter_mut().zip(&mut piece.arcs.heads) {
-                (*tail, *head) = (node(*tail), node(*head));
+            let ends = piece.arcs.tails.iter_mut().zip(&mut piece.arcs.heads);
+            for ((tail, head), (seen_tail, seen_head)) in ends.zip(seen) {
+                *tail = seen_tail.unwrap_or_else(|| node(*tail));
+                *head = seen_head.unwrap_or_else(|| node(*head));
             }
             self.draft.arcs.append(piece.arcs);
             self.skipped.append(piece.skipped);
