@@ -36,7 +36,10 @@ fn main() -> ExitCode {
 }
 
 fn run(cli: Cli, reproduction: String) -> Result<(), Failure> {
-    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().build();
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .worker_threads(cli.command.async_threads())
+        .enable_all()
+        .build();
     let runtime =
         runtime.map_err(|error| Failure::failed(format_args!("cannot start: {error}")))?;
     let telemetry = {

@@ -17,6 +17,7 @@ pub(crate) use self::output::OutputFlags;
 pub(crate) use self::reproduction::{MAX_ANNOTATION_BYTES, reproduction};
 pub(crate) use self::server::ServerFlags;
 pub(crate) use self::services::{CoordinatorFlags, WorkerFlags};
+use crate::embedded;
 use crate::telemetry::Role;
 
 /// Finds the arc weights that give a network the centrality you want, at the least change.
@@ -150,6 +151,14 @@ Example:
 }
 
 impl Command {
+    /// A worker's async threads only move its slots' data, and each hop between them costs time.
+    pub(crate) fn async_threads(&self) -> usize {
+        match self {
+            Self::Worker(flags) => (flags.slots().div_ceil(2) as usize).min(embedded::cores()),
+            _ => embedded::cores(),
+        }
+    }
+
     pub(crate) fn role(&self) -> Role {
         match self {
             Self::Coordinator(_) => Role::Coordinator,

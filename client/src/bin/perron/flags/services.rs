@@ -159,6 +159,10 @@ pub(crate) struct WorkerFlags {
 }
 
 impl WorkerFlags {
+    pub(super) fn slots(&self) -> u32 {
+        self.slots.unwrap_or_else(|| embedded::cores().min(512) as u32)
+    }
+
     pub(crate) fn config(&self) -> Result<perron_worker::Config, Failure> {
         let token = parsed_tokens(self.worker_token_file.as_deref(), "PERRON_WORKER_TOKEN")?
             .into_iter()
@@ -169,7 +173,7 @@ impl WorkerFlags {
             coordinator: Dialer::new(&self.coordinator, token, ca_pem.as_deref())
                 .map_err(Failure::bad_input)?,
             name: self.name.clone().unwrap_or_else(host),
-            slots: self.slots.unwrap_or_else(|| embedded::cores().min(512) as u32),
+            slots: self.slots(),
             drain_timeout: self.drain_timeout,
             highs: embedded::highs()?,
             connected: Default::default(),
