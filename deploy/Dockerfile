@@ -2,8 +2,8 @@
 #   docker build --file deploy/Dockerfile --tag perron:0.1.0 .
 
 ARG BUILDER=rust:1.95-bookworm
-# Needs glibc, libstdc++ and CA certificates, and no shell.
-ARG RUNTIME=gcr.io/distroless/cc-debian12:nonroot
+# Needs only glibc and libstdc++, so a distroless image will do too.
+ARG RUNTIME=debian:bookworm-slim
 
 # /outline has the manifests, and an empty program for each target. Editing a source file leaves
 # it as it was, so the dependencies are not compiled again.
@@ -35,6 +35,7 @@ RUN cd /src \
  && mkdir /out/data
 
 FROM ${RUNTIME}
+COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 COPY --from=build /out/perron /usr/local/bin/perron
 # A new volume takes its owner from here.
 COPY --from=build --chown=65532:65532 /out/data /var/lib/perron
