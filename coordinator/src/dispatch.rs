@@ -242,7 +242,7 @@ impl State {
             job_id: lease.job.to_string(),
             problem: spec::problem_number(lease.task.problem),
             attempt: lease.attempt,
-            trace_id: work.job.trace_id().to_owned(),
+            trace_id: work.job.trace_id().unwrap_or_default().to_owned(),
             trace_context: trace.0,
         };
         self.attempts.insert(lease.id, Attempt { work, began: Instant::now(), span });

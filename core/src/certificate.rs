@@ -3,7 +3,7 @@
 use crate::degree_order::Visit;
 use crate::marks::Marks;
 use crate::row::{PerArc, Row, greater};
-use crate::{ArcId, Instance, NodeId, PerProblem, Problem, Shard, Span};
+use crate::{ArcId, Instance, NodeId, PerProblem, Problem, Shard, ShardRange};
 
 /// Proof that some weights keep their bounds and give the target.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -42,9 +42,9 @@ impl Instance {
         let graph = self.network().graph();
         check_length(weights, graph.arc_count())?;
         let changed = Marks::new(graph.node_count());
-        let parts = self.pass(|span, shard| {
-            let (tails, weights) = (&graph.tails()[span.arcs()], &weights[span.arcs()]);
-            let residual = self.check(span, shard, weights)?;
+        let parts = self.pass(|range, shard| {
+            let (tails, weights) = (&graph.tails()[range.arcs()], &weights[range.arcs()]);
+            let residual = self.check(range, shard, weights)?;
             let objectives = match shard.uniform_arcs() {
                 Some(arcs) => tally(&arcs, tails, weights, &changed),
                 None => tally(&shard.arcs(), tails, weights, &changed),
@@ -67,18 +67,22 @@ impl Instance {
 
     /// Checks the bounds and equations of one shard, given the weights of its arcs alone.
     #[doc(hidden)]
-    pub fn check_shard(&self, span: &Span, weights: &[f64]) -> Result<(), Violation> {
-        check_length(weights, span.arcs().len())?;
-        self.check(span, &self.shard(span), weights).map(drop)
+    pub fn check_shard(&self, range: &ShardRange, weights: &[f64]) -> Result<(), Violation> {
+        check_length(weights, range.arcs().len())?;
+        self.check(range, &self.shard(range), weights).map(drop)
     }
 
-    fn check(&self, span: &Span, shard: &Shard, weights: &[f64]) -> Result<f64, Violation> {
+    fn check(&self, range: &ShardRange, shard: &Shard, weights: &[f64]) -> Result<f64, Violation> {
         let tolerance = self.settings().tolerance;
         match shard.uniform_arcs() {
-            Some(arcs) => worst_residual(span, &arcs, shard.rows_of(arcs), weights, tolerance),
-            None => {
-                worst_residual(span, &shard.arcs(), shard.rows_of(shard.arcs()), weights, tolerance)
-            }
+            Some(arcs) => worst_residual(range, &arcs, shard.rows_of(arcs), weights, tolerance),
+            None => worst_residual(
+                range,
+                &shard.arcs(),
+                shard.rows_of(shard.arcs()),
+                weights,
+                tolerance,
+            ),
         }
     }
 }
@@ -91,7 +95,7 @@ fn check_length(weights: &[f64], arcs: usize) -> Result<(), Violation> {
 }
 
 fn worst_residual<'a, V: PerArc>(
-    span: &Span,
+    range: &ShardRange,
     arcs: &Row<'a, V>,
     rows: impl Iterator<Item = (Visit, Row<'a, V>)>,
     weights: &[f64],
@@ -100,7 +104,7 @@ fn worst_residual<'a, V: PerArc>(
     for (arc, &weight) in weights.iter().enumerate() {
         let (lower, upper) = (arcs.lower.at(arc), arcs.upper.at(arc));
         if !(lower..=upper).contains(&weight) {
-            let arc = ArcId((span.arcs().start + arc) as u32);
+            let arc = ArcId((range.arcs().start + arc) as u32);
             return Err(Violation::Bound { arc, weight, lower, upper });
         }
     }
@@ -108,7 +112,7 @@ fn worst_residual<'a, V: PerArc>(
     rows.filter(|(_, row)| !row.a.is_empty()).for_each(|(visit, row)| {
         let residual = (1.0 - row.total(&weights[visit.arcs()])).abs();
         if residual.is_nan() || residual > tolerance {
-            misses.push((span.node(visit), residual));
+            misses.push((range.node(visit), residual));
         }
         worst = greater(residual, worst);
     });

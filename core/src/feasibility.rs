@@ -5,7 +5,7 @@ use std::fmt;
 use crate::degree_order::Visit;
 use crate::row::{PerArc, Row, greater, sum};
 use crate::settings::slack;
-use crate::{ArcId, Instance, MAX_WEIGHT, MIN_WEIGHT, Measure, NodeId, Span};
+use crate::{ArcId, Instance, MAX_WEIGHT, MIN_WEIGHT, Measure, NodeId, ShardRange};
 
 /// How many nodes an [`Infeasibility`] describes one by one.
 const LISTED_NODES: usize = 100;
@@ -58,9 +58,9 @@ impl fmt::Display for Infeasibility {
 }
 
 pub(crate) fn check(instance: &Instance) -> Result<(), Infeasibility> {
-    let nodes = instance.pass(|span, shard| match shard.uniform_arcs() {
-        Some(arcs) => infeasible(instance, span, shard.rows_of(arcs)),
-        None => infeasible(instance, span, shard.rows_of(shard.arcs())),
+    let nodes = instance.pass(|range, shard| match shard.uniform_arcs() {
+        Some(arcs) => infeasible(instance, range, shard.rows_of(arcs)),
+        None => infeasible(instance, range, shard.rows_of(shard.arcs())),
     });
     match nodes.concat().as_slice() {
         [] => Ok(()),
@@ -70,7 +70,7 @@ pub(crate) fn check(instance: &Instance) -> Result<(), Infeasibility> {
 
 fn infeasible<'a, V: PerArc>(
     instance: &Instance,
-    span: &Span,
+    range: &ShardRange,
     rows: impl Iterator<Item = (Visit, Row<'a, V>)>,
 ) -> Vec<NodeId> {
     let (measure, tolerance) = (instance.settings().measure, instance.settings().tolerance);
@@ -82,7 +82,7 @@ fn infeasible<'a, V: PerArc>(
         let is_within_reach = greater(least - 1.0, 1.0 - most) <= slack(tolerance);
         measure.inflow_for(target) > 0.0 && (is_within_reach || row.gap().abs() <= tolerance)
     };
-    rows.map(|(visit, row)| (span.node(visit), row))
+    rows.map(|(visit, row)| (range.node(visit), row))
         .filter(|(node, row)| !is_feasible(instance.target()[node.index()], row))
         .map(|(node, _)| node)
         .collect()

@@ -202,11 +202,6 @@ pub struct ArcOrder {
 }
 
 impl ArcOrder {
-    /// Whether the arcs were given in the graph's own order.
-    pub fn is_identity(&self) -> bool {
-        self.arcs.is_none()
-    }
-
     /// The arc that was given at `position`.
     #[inline]
     pub fn arc(&self, position: usize) -> ArcId {

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::a_priori::APriori;
 use crate::{
     ArcId, Infeasibility, MAX_WEIGHT, MIN_WEIGHT, Measure, Network, NodeId, Rule, SettingError,
-    Settings, Shard, ShardColumns, Span, feasibility,
+    Settings, Shard, ShardColumns, ShardRange, feasibility,
 };
 
 /// Passes over a whole instance take it in pieces of this size. It is fixed, so that their sums
@@ -160,20 +160,20 @@ impl Instance {
 
     /// Cuts the nodes into runs with about `shard_arcs` in-arcs each.
     #[doc(hidden)]
-    pub fn split(&self, shard_arcs: usize) -> Vec<Span> {
-        Span::split(self.network.graph(), shard_arcs)
+    pub fn split(&self, shard_arcs: usize) -> Vec<ShardRange> {
+        ShardRange::split(self.network.graph(), shard_arcs)
     }
 
-    /// Gathers all that is needed to solve the nodes of `span`.
+    /// Gathers all that is needed to solve the nodes of `range`.
     #[doc(hidden)]
-    pub fn shard(&self, span: &Span) -> Shard {
+    pub fn shard(&self, range: &ShardRange) -> Shard {
         let (graph, columns) = (self.network.graph(), self.network.columns());
-        let degrees = span.degrees(graph);
-        let coefficients = self.coefficients(span, &degrees);
-        let bounded: Range<usize> = if self.has_per_arc_bounds() { span.arcs() } else { 0..1 };
+        let degrees = range.degrees(graph);
+        let coefficients = self.coefficients(range, &degrees);
+        let bounded: Range<usize> = if self.has_per_arc_bounds() { range.arcs() } else { 0..1 };
         let (lower, upper) = bounded.map(|arc| self.bounds(ArcId(arc as u32))).unzip();
         let or_one = |column: &Option<Vec<f64>>| {
-            column.as_ref().map_or(vec![1.0], |all| all[span.arcs()].to_vec())
+            column.as_ref().map_or(vec![1.0], |all| all[range.arcs()].to_vec())
         };
         let (start, costs) = (or_one(&columns.weights), or_one(&columns.costs));
         Shard::trusted(
@@ -183,13 +183,13 @@ impl Instance {
     }
 
     /// Each arc's `a`: its tail's target over its head's right-hand side.
-    fn coefficients(&self, span: &Span, degrees: &[u32]) -> Vec<f64> {
+    fn coefficients(&self, range: &ShardRange, degrees: &[u32]) -> Vec<f64> {
         // Each node writes whole blocks, and the next overwrites the excess. One block does for
         // most nodes, so the processor predicts this loop.
         const BLOCK: usize = 8;
-        let mut coefficients = vec![0.0; span.arcs().len() + BLOCK];
+        let mut coefficients = vec![0.0; range.arcs().len() + BLOCK];
         let mut first = 0;
-        for (&target, &degree) in self.target[span.node_indices()].iter().zip(degrees) {
+        for (&target, &degree) in self.target[range.node_indices()].iter().zip(degrees) {
             let scale = self.settings.measure.inflow_for(target).recip();
             for block in 0..(degree as usize).div_ceil(BLOCK) {
                 coefficients[first + block * BLOCK..][..BLOCK].fill(scale);
@@ -198,7 +198,7 @@ impl Instance {
         }
         coefficients.truncate(first);
         let target = self.target.as_slice();
-        for (a, tail) in coefficients.iter_mut().zip(&self.network.graph().tails()[span.arcs()]) {
+        for (a, tail) in coefficients.iter_mut().zip(&self.network.graph().tails()[range.arcs()]) {
             *a *= target[tail.index()];
         }
         coefficients
@@ -206,26 +206,27 @@ impl Instance {
 
     /// Solves every shard on this machine's cores. The weights do not depend on `shard_arcs`.
     pub fn solve(&self, rule: Rule, shard_arcs: usize) -> Vec<f64> {
-        self.solve_shards(rule, shard_arcs, |span| self.shard(span))
+        self.solve_shards(rule, shard_arcs, |range| self.shard(range))
     }
 
     pub(crate) fn solve_shards(
         &self,
         rule: Rule,
         shard_arcs: usize,
-        shard: impl Fn(&Span) -> Shard + Sync,
+        shard: impl Fn(&ShardRange) -> Shard + Sync,
     ) -> Vec<f64> {
         let mut weights = vec![0.0; self.network.graph().arc_count()];
         let mut rest = weights.as_mut_slice();
-        let with_weights = |span: Span| Some((rest.split_off_mut(..span.arcs().len())?, span));
+        let with_weights =
+            |range: ShardRange| Some((rest.split_off_mut(..range.arcs().len())?, range));
         let parts: Vec<_> = self.split(shard_arcs).into_iter().map_while(with_weights).collect();
-        parts.into_par_iter().for_each(|(weights, span)| shard(&span).solve_into(rule, weights));
+        parts.into_par_iter().for_each(|(weights, range)| shard(&range).solve_into(rule, weights));
         weights
     }
 
     /// Visits the whole instance in parallel, and returns what each piece gave, in order.
-    pub(crate) fn pass<T: Send>(&self, visit: impl Fn(&Span, &Shard) -> T + Sync) -> Vec<T> {
-        self.split(PASS_ARCS).par_iter().map(|span| visit(span, &self.shard(span))).collect()
+    pub(crate) fn pass<T: Send>(&self, visit: impl Fn(&ShardRange, &Shard) -> T + Sync) -> Vec<T> {
+        self.split(PASS_ARCS).par_iter().map(|range| visit(range, &self.shard(range))).collect()
     }
 
     /// How far each node is from its target with the starting weights, relative to its own

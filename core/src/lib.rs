@@ -50,4 +50,4 @@ pub use settings::{DEFAULT_EPSILON, DEFAULT_TOLERANCE, Measure, SettingError, Se
 pub use shard::DEFAULT_SHARD_ARCS;
 // What travels between a coordinator and its workers; no promise to other programs.
 #[doc(hidden)]
-pub use shard::{MalformedShard, Shard, ShardColumns, Span};
+pub use shard::{MalformedShard, Shard, ShardColumns, ShardRange};

@@ -11,30 +11,30 @@ pub const DEFAULT_SHARD_ARCS: usize = 1 << 16;
 
 /// Where a shard lies in its graph.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Span {
+pub struct ShardRange {
     nodes: Range<u32>,
     arcs: Range<u32>,
 }
 
-impl Span {
-    /// Ends each span at the first node that brings it to `shard_arcs` in-arcs.
+impl ShardRange {
+    /// Ends each range at the first node that brings it to `shard_arcs` in-arcs.
     pub fn split(graph: &Graph, shard_arcs: usize) -> Vec<Self> {
         let (offsets, nodes) = (graph.offsets(), graph.node_count());
-        let mut spans = Vec::new();
+        let mut ranges = Vec::new();
         let mut first = 0;
         while first < nodes {
             let full = (offsets[first] as usize).saturating_add(shard_arcs.max(1));
             let mut end =
                 first + offsets[first..nodes].partition_point(|&offset| (offset as usize) < full);
-            // Nodes without in-arcs at the very end would make a span with no arcs.
+            // Nodes without in-arcs at the very end would make a range with no arcs.
             if offsets[end] == offsets[nodes] {
                 end = nodes;
             }
-            spans
+            ranges
                 .push(Self { nodes: first as u32..end as u32, arcs: offsets[first]..offsets[end] });
             first = end;
         }
-        spans
+        ranges
     }
 
     /// Its nodes.
@@ -46,7 +46,7 @@ impl Span {
         self.nodes.start as usize..self.nodes.end as usize
     }
 
-    /// The node that a visit to this span's shard is to.
+    /// The node that a visit to this range's shard is to.
     pub(crate) fn node(&self, visit: Visit) -> NodeId {
         NodeId(self.nodes.start + visit.node)
     }

@@ -74,3 +74,38 @@ fn a_label_cannot_steer_the_terminal() {
     let shown = perron(&["solve", &graph, "--target", "uniform"]).run().succeeds().stdout;
     assert!(shown.contains(r"a\u{1b}[2J") && !shown.contains('\x1b'), "{shown}");
 }
+
+#[test]
+fn no_output_takes_the_place_of_an_input_or_of_another() {
+    let scratch = Scratch::new();
+    let original = std::fs::read_to_string(eight()).unwrap();
+    scratch.write("graph.csv", &original);
+    for line in [
+        "centrality graph.csv --out ./graph.csv",
+        "solve graph.csv --swap 1,2 --report graph.csv",
+        "solve graph.csv --swap 1,2 --save-target graph.csv",
+        "solve graph.csv --swap 1,2 --out new.csv --save-target new.csv",
+        "solve graph.csv --swap 1,2 --save-target -",
+        "sweep graph.csv --swap 1,2 --out graph.csv",
+    ] {
+        let args: Vec<_> = line.split(' ').collect();
+        perron(&args).current_dir(scratch.path("")).run().exits(2, "would both be");
+    }
+    assert_eq!(scratch.read("graph.csv"), original);
+}
+
+#[test]
+fn flags_that_would_do_nothing_are_refused_or_noted() {
+    perron(&["verify", &eight(), "--target", "uniform", "--upper", "2"]).run().exits(2, "--upper");
+    perron(&["solve", &eight(), "--swap", "1,2", "--lower", "0"]).run().exits(0, "--epsilon");
+}
+
+#[test]
+fn a_katz_target_on_the_wrong_scale_is_explained() {
+    let scratch = Scratch::new();
+    let target = scratch
+        .write("target.csv", (1..=8).map(|node| format!("{node},0.125\n")).collect::<String>());
+    perron(&["solve", &eight(), &target, "--measure", "katz", "--alpha", "0.2"])
+        .run()
+        .exits(3, "exactly 1 at a node without in-arcs");
+}

@@ -106,7 +106,9 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 fn public_data() -> Option<PathBuf> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data");
     if !folder.is_dir() {
-        eprintln!("skipped: there is no public data in {}", folder.display());
+        // Unlike `eprintln!`, this is not hidden when the test passes.
+        let said = format!("SKIPPED: there is no public data in {}\n", folder.display());
+        std::io::Write::write_all(&mut std::io::stderr(), said.as_bytes()).ok();
     }
     folder.is_dir().then_some(folder)
 }

@@ -90,7 +90,7 @@ impl WorkerService for WorkerApi {
     ) -> Result<Response<Self::ReadTaskStream>, Status> {
         let (work, task) =
             self.0.dispatcher.start(LeaseId(request.get_ref().lease)).ok_or_else(lease_ended)?;
-        let Some(span) = work.span_of(task).cloned() else {
+        let Some(span) = work.shard_of(task).cloned() else {
             return Ok(Response::new(outgoing(|outlet| async move {
                 for part in task::instance_parts(&work.instance, &work.plan.spec) {
                     outlet.send(part).await?;
@@ -116,7 +116,7 @@ impl WorkerService for WorkerApi {
             Status::from(FieldError::new("answer", cause))
         };
 
-        let (arcs, is_shard) = (work.arcs_of(task).len(), work.span_of(task).is_some());
+        let (arcs, is_shard) = (work.arcs_of(task).len(), work.shard_of(task).is_some());
         let longest = if is_shard { arcs } else { work.instance.target().len() };
         if first.length > longest as u64 {
             return Err(reject(format!(

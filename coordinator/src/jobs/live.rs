@@ -40,9 +40,8 @@ impl LiveJob {
         }
     }
 
-    /// For logs; empty if the job is not traced.
-    pub(crate) fn trace_id(&self) -> &str {
-        self.trace.trace_id().unwrap_or_default()
+    pub(crate) fn trace_id(&self) -> Option<&str> {
+        self.trace.trace_id()
     }
 
     pub(crate) fn status(&self) -> v1::Job {

@@ -135,7 +135,8 @@ async fn commit(
     let create = blocking(move || store.create_job(id, &record, &target).map(|()| record));
     let record = create.instrument(info_span!("store job", job = %id)).await?;
     tracing::Span::current().record("job", tracing::field::display(id));
-    tracing::info!(job = %id, trace_id = record.job.trace_id, tasks = record.job.task_count, "a job was accepted");
+    let trace_id = Some(record.job.trace_id.as_str()).filter(|id| !id.is_empty());
+    tracing::info!(job = %id, trace_id, tasks = record.job.task_count, "a job was accepted");
 
     let job = shared.describe(record.job.clone());
     match (shared.jobs.insert(id, &record, Some(graph)), instance) {

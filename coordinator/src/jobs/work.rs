@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use perron_core::p5::Selection;
-use perron_core::{Graph, Instance, Problem, Span};
+use perron_core::{Graph, Instance, Problem, ShardRange};
 use perron_proto::spec::JobSpec;
 use perron_proto::task::Answer;
 use tokio::sync::mpsc;
@@ -20,13 +20,13 @@ const MAX_SHARDS: usize = 1 << 16;
 /// How a job is cut into tasks.
 pub(crate) struct Plan {
     pub(crate) spec: JobSpec,
-    shards: Vec<Span>,
+    shards: Vec<ShardRange>,
 }
 
 impl Plan {
     pub(crate) fn new(mut spec: JobSpec, graph: &Graph) -> Self {
         spec.shard_arcs = spec.shard_arcs.max(graph.arc_count().div_ceil(MAX_SHARDS));
-        Self { shards: Span::split(graph, spec.shard_arcs), spec }
+        Self { shards: ShardRange::split(graph, spec.shard_arcs), spec }
     }
 
     /// P5 comes first: it takes longest, and the shards can run beside it.
@@ -97,17 +97,17 @@ impl Work {
     }
 
     /// The task's shard; `None` for a task that takes the whole graph.
-    pub(crate) fn span_of(&self, task: TaskId) -> Option<&Span> {
+    pub(crate) fn shard_of(&self, task: TaskId) -> Option<&ShardRange> {
         task.problem.rule().map(|_| &self.plan.shards[task.shard as usize])
     }
 
     pub(crate) fn arcs_of(&self, task: TaskId) -> Range<usize> {
-        self.span_of(task).map_or(0..self.instance.network().graph().arc_count(), Span::arcs)
+        self.shard_of(task).map_or(0..self.instance.network().graph().arc_count(), ShardRange::arcs)
     }
 
     /// Says what is wrong with an answer, if anything is.
     pub(crate) fn check(&self, task: TaskId, answer: &Answer) -> Result<(), String> {
-        match (self.span_of(task), answer) {
+        match (self.shard_of(task), answer) {
             (Some(span), Answer::Weights(weights)) => {
                 self.instance.check_shard(span, weights).map_err(|error| error.to_string())
             }

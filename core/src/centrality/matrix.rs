@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::tile::Tile;
 use crate::degree_order::{Visit, by_degree};
 use crate::row::sum_of;
-use crate::{Graph, NodeId, Span};
+use crate::{Graph, NodeId, ShardRange};
 
 /// The arcs of one piece of a pass. Their terms stay in a core's cache.
 const PIECE_ARCS: usize = 1 << 14;
@@ -27,18 +27,18 @@ enum Layout {
 pub(super) struct Matrix<'a> {
     pub(super) graph: &'a Graph,
     pub(super) weights: Option<&'a [f64]>,
-    pieces: Vec<(Span, Layout)>,
+    pieces: Vec<(ShardRange, Layout)>,
 }
 
 impl<'a> Matrix<'a> {
     pub(super) fn new(graph: &'a Graph, weights: Option<&'a [f64]>) -> Self {
         let is_tiled = graph.node_count() >= TILED_NODES;
         let piece_arcs = if is_tiled { graph.arc_count().div_ceil(TILES) } else { PIECE_ARCS };
-        let lay_out = |span: Span| match is_tiled {
-            true => (span.clone(), Layout::Tiled(Tile::new(graph, weights, &span))),
-            false => (span.clone(), Layout::Rows(by_degree(&span.degrees(graph)))),
+        let lay_out = |range: ShardRange| match is_tiled {
+            true => (range.clone(), Layout::Tiled(Tile::new(graph, weights, &range))),
+            false => (range.clone(), Layout::Rows(by_degree(&range.degrees(graph)))),
         };
-        let pieces = Span::split(graph, piece_arcs).into_par_iter().map(lay_out).collect();
+        let pieces = ShardRange::split(graph, piece_arcs).into_par_iter().map(lay_out).collect();
         Self { graph, weights, pieces }
     }
 
@@ -65,21 +65,21 @@ impl<'a> Matrix<'a> {
             pieces.extend(out.split_off_mut(..piece.0.nodes().len()).map(|out| (piece, out)));
         }
         let multiply = |(terms, inflows): &mut (Vec<f64>, Vec<f64>),
-                        piece: (&(Span, Layout), _)| {
-            let ((span, layout), out) = piece;
+                        piece: (&(ShardRange, Layout), _)| {
+            let ((range, layout), out) = piece;
             let visits = match layout {
                 Layout::Rows(visits) => visits,
                 Layout::Tiled(tile) => {
-                    return finish(span.node_indices(), tile.multiply(x, inflows), out);
+                    return finish(range.node_indices(), tile.multiply(x, inflows), out);
                 }
             };
             // Fetching all terms first lets their cache misses overlap, whatever the degrees are.
-            self.gather(x, span.arcs(), terms);
+            self.gather(x, range.arcs(), terms);
             inflows.resize(visits.len(), 0.0);
             for visit in visits {
                 inflows[visit.node as usize] = sum_of(&terms[visit.arcs()]);
             }
-            finish(span.node_indices(), inflows, out)
+            finish(range.node_indices(), inflows, out)
         };
         pieces.into_par_iter().map_init(Default::default, multiply).collect()
     }

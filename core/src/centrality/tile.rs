@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use crate::row::sum_of;
-use crate::{Graph, NodeId, Span};
+use crate::{Graph, NodeId, ShardRange};
 
 /// Tails are told apart into this many ranges.
 const TAIL_RANGES: usize = 1 << 10;
@@ -26,21 +26,21 @@ pub(super) struct Tile {
 }
 
 impl Tile {
-    pub(super) fn new(graph: &Graph, weights: Option<&[f64]>, span: &Span) -> Self {
+    pub(super) fn new(graph: &Graph, weights: Option<&[f64]>, range: &ShardRange) -> Self {
         let shift = graph.node_count().div_ceil(TAIL_RANGES).next_power_of_two().trailing_zeros();
         let range_of = |tail: NodeId| (tail.0 >> shift) as usize;
         let mut places = vec![0; graph.node_count().min(TAIL_RANGES)];
-        graph.tails()[span.arcs()].iter().for_each(|&tail| places[range_of(tail)] += 1);
+        graph.tails()[range.arcs()].iter().for_each(|&tail| places[range_of(tail)] += 1);
         places.iter_mut().fold(0, |before, place| before + std::mem::replace(place, before));
 
         let mut tile = Self {
-            row_count: span.nodes().len(),
-            terms: vec![[0; 2]; span.arcs().len()],
-            weights: vec![0.0; weights.map_or(0, |_| span.arcs().len())],
+            row_count: range.nodes().len(),
+            terms: vec![[0; 2]; range.arcs().len()],
+            weights: vec![0.0; weights.map_or(0, |_| range.arcs().len())],
             long_rows: Vec::new(),
-            sum_count: span.nodes().len(),
+            sum_count: range.nodes().len(),
         };
-        for (row, head) in span.nodes().enumerate() {
+        for (row, head) in range.nodes().enumerate() {
             let (arcs, further) = (graph.in_arcs(head), tile.sum_count);
             for (k, arc) in arcs.clone().enumerate() {
                 let tail = graph.tails()[arc];
@@ -101,11 +101,11 @@ mod tests {
                 let term = |arc: usize| {
                     x[graph.tails()[arc].index()] * weights.map_or(1.0, |weights| weights[arc])
                 };
-                for span in Span::split(&graph, 6000) {
+                for range in ShardRange::split(&graph, 6000) {
                     let by_rows: Vec<f64> =
-                        span.nodes().map(|head| graph.in_arcs(head).map(term).sum()).collect();
+                        range.nodes().map(|head| graph.in_arcs(head).map(term).sum()).collect();
                     assert_eq!(
-                        Tile::new(&graph, weights, &span).multiply(&x, &mut Vec::new()),
+                        Tile::new(&graph, weights, &range).multiply(&x, &mut Vec::new()),
                         by_rows
                     );
                 }

@@ -42,9 +42,9 @@ impl Instance {
         for node in nodes.iter().filter(|node| node.index() < graph.node_count()) {
             chosen[node.index()] = true;
         }
-        self.solve_shards(Rule::P1, DEFAULT_SHARD_ARCS, |span| {
-            let mut columns = self.shard(span).into_columns();
-            let tails = &graph.tails()[span.arcs()];
+        self.solve_shards(Rule::P1, DEFAULT_SHARD_ARCS, |range| {
+            let mut columns = self.shard(range).into_columns();
+            let tails = &graph.tails()[range.arcs()];
             for bound in [&mut columns.lower, &mut columns.upper] {
                 let source = |tail: &NodeId| {
                     if chosen[tail.index()] { &bound[..] } else { &columns.start[..] }

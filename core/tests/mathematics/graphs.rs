@@ -72,7 +72,9 @@ pub(crate) fn strongly_connected(rng: &mut Rng, nodes: u32, extra: u32) -> Arcs 
 pub(crate) fn public_network(name: &str) -> Option<Graph> {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data/networks").join(name);
     let Ok(text) = std::fs::read_to_string(&path) else {
-        eprintln!("skipped: there is no {}", path.display());
+        // Unlike `eprintln!`, this is not hidden when the test passes.
+        let said = format!("SKIPPED: there is no {}\n", path.display());
+        std::io::Write::write_all(&mut std::io::stderr(), said.as_bytes()).ok();
         return None;
     };
     let pair = |line: &str| match line.split_whitespace().collect::<Vec<_>>()[..] {

@@ -13,6 +13,9 @@ use tracing::info_span;
 use crate::failure::Failure;
 use crate::output::say;
 
+/// The argument that makes this program run HiGHS for the process that started it.
+pub(crate) const HIGHS_CHILD: &str = "highs-child";
+
 /// The cores that this process may use, which in a container follows its CPU limit.
 pub(crate) fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
@@ -26,7 +29,7 @@ pub(crate) fn highs() -> Result<Highs, Failure> {
     let program = program.map_err(|error| {
         Failure::failed(format_args!("cannot find this program's own file: {error}"))
     })?;
-    Ok(Highs::new(program, ["highs-child"]))
+    Ok(Highs::new(program, [HIGHS_CHILD]))
 }
 
 /// One problem's certified result, and its weights in the graph's arc order.

@@ -18,17 +18,18 @@ use std::process::ExitCode;
 use clap::FromArgMatches;
 
 use crate::failure::Failure;
-use crate::flags::{Cli, Command};
+use crate::flags::Cli;
 use crate::telemetry::Telemetry;
 
 fn main() -> ExitCode {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     allocator::configure();
-    let matches = flags::command().get_matches();
-    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    if let Command::HighsChild = cli.command {
+    // Not a command of the parser's, so that neither help nor completions offer it.
+    if std::env::args_os().nth(1).is_some_and(|word| word == embedded::HIGHS_CHILD) {
         return perron_worker::p5::child_main();
     }
+    let matches = flags::command().get_matches();
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     match run(cli, flags::reproduction(&matches)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.report(),

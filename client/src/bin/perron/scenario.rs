@@ -243,6 +243,13 @@ impl Subject {
         }
     }
 
+    pub(crate) fn note_if_floorless(&mut self, settings: &Settings) {
+        if settings.lower == Some(0.0) {
+            let message = "weights must stay positive, so --lower 0 leaves the floors to --epsilon";
+            self.notes.add("zero_floors", message.to_owned());
+        }
+    }
+
     /// A target typed with a few decimals leaves every node a little off, and the counts of P5
     /// and P6 then say nothing.
     pub(crate) fn note_if_rounded(&mut self, instance: &Instance, problems: &[Problem]) {

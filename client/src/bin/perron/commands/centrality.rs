@@ -6,11 +6,12 @@ use perron_client::files;
 use serde_json::{Value, json};
 
 use crate::failure::Failure;
-use crate::flags::CentralityFlags;
+use crate::flags::{CentralityFlags, check_distinct};
 use crate::output::{json, print, say, text};
 use crate::scenario::Subject;
 
 pub(super) fn centrality(flags: &CentralityFlags) -> Result<(), Failure> {
+    check_distinct([&flags.path], [("--out", &flags.out)], flags.json.then_some("--json"))?;
     let stdout = Path::new("-");
     let out = flags.out.as_deref().filter(|&path| path != stdout);
     out.map(files::check_writable).transpose()?;

@@ -4,7 +4,7 @@ use perron_client::{Client, Job, JobState, ProblemResult};
 use tracing::{Instrument, Span, info_span};
 
 use crate::failure::Failure;
-use crate::flags::FetchFlags;
+use crate::flags::{FetchFlags, check_distinct};
 use crate::output::{self, Details, Notes, Solved, infeasible, progress, say};
 
 /// The annotations in which `submit` leaves what `fetch` could not know.
@@ -12,6 +12,7 @@ pub(super) const COMMAND_KEY: &str = "perron.command";
 pub(super) const NOTES_KEY: &str = "perron.notices";
 
 pub(super) async fn fetch(flags: FetchFlags) -> Result<(), Failure> {
+    check_distinct([], flags.output.files(), flags.output.json.then_some("--json"))?;
     let client = flags.server.required_client()?;
     let mut job = client.job(&flags.job).await?;
     Span::current().record("job", &job.id);

@@ -58,6 +58,5 @@ pub(crate) async fn run(
             clap_complete::generate(shell, &mut flags::command(), "perron", &mut script);
             Ok(std::io::stdout().write_all(&script)?)
         }
-        Command::HighsChild => unreachable!("main runs it before there is a runtime"),
     }
 }

@@ -1,5 +1,6 @@
 //! `perron solve` and `perron submit`.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use perron_client::files::{self, LabelledNetwork};
@@ -11,7 +12,7 @@ use tracing::{Span, info_span};
 
 use super::fetch;
 use crate::failure::Failure;
-use crate::flags::{MAX_ANNOTATION_BYTES, SolveFlags, SubmitFlags, TargetSource};
+use crate::flags::{MAX_ANNOTATION_BYTES, SolveFlags, SubmitFlags, TargetSource, check_distinct};
 use crate::output::{Details, Notes, Solved, infeasible, print, progress, say};
 use crate::scenario::Subject;
 use crate::{embedded, signals};
@@ -30,6 +31,7 @@ pub(super) async fn solve(
     reproduction: String,
 ) -> Result<(), Failure> {
     output.check(flags.scenario.problems.problems().len())?;
+    check_files(&flags, &output.files(), output.json.then_some("--json"))?;
     let client = flags.server.client()?;
     let posed = pose(&flags, reproduction, output.json)?;
     let graph = posed.network.graph();
@@ -56,18 +58,35 @@ pub(super) async fn solve(
 }
 
 pub(super) async fn submit(flags: SubmitFlags, reproduction: String) -> Result<(), Failure> {
+    check_files(&flags, &[], Some("the job's id"))?;
     let client = flags.server.required_client()?;
     let posed = pose(&flags, reproduction, false)?;
     let job = send(&client, &posed, flags.request_id.as_deref(), &CancellationToken::new()).await?;
     Ok(print(job.id)?)
 }
 
+fn check_files(
+    flags: &SubmitFlags,
+    results: &[(&str, &Option<PathBuf>)],
+    stdout_user: Option<&str>,
+) -> Result<(), Failure> {
+    let scenario = &flags.scenario;
+    let targets =
+        scenario.target.iter().chain(&scenario.positional_target).filter_map(TargetSource::file);
+    let inputs = || targets.clone().chain([&scenario.path]);
+    let own = [("--save-target", &flags.save_target), ("--export-model", &flags.export_model)];
+    check_distinct(inputs(), own.into_iter().chain(results.iter().copied()), stdout_user)?;
+    // Only a result can move the summary off standard output.
+    check_distinct(inputs(), own, Some("the summary"))?;
+    Ok(own
+        .into_iter()
+        .filter_map(|(_, path)| path.as_deref())
+        .try_for_each(files::check_writable)?)
+}
+
 fn pose(flags: &SubmitFlags, reproduction: String, as_json: bool) -> Result<Posed, Failure> {
     let scenario = &flags.scenario;
     let alpha = scenario.problems.measure.alpha(scenario.rho.is_some())?;
-    for path in [&flags.save_target, &flags.export_model].into_iter().flatten() {
-        files::check_writable(path)?;
-    }
     let mut subject = Subject::read(&scenario.path, scenario.graph.read_options(), alpha)?;
     let source = scenario.target.as_ref().or(scenario.positional_target.as_ref());
     let (target, measure) = match source {
@@ -75,6 +94,7 @@ fn pose(flags: &SubmitFlags, reproduction: String, as_json: bool) -> Result<Pose
         None => (subject.edited(&scenario.swap, &scenario.scale)?, subject.measure(scenario.rho)?),
     };
     let spec = scenario.problems.spec(measure, scenario.epsilon, &scenario.graph)?;
+    subject.note_if_floorless(&spec.settings);
 
     let instance = info_span!("check").in_scope(|| subject.instance(target, spec.settings))?;
     let instance = instance.map_err(|why| {

@@ -32,22 +32,6 @@ pub(crate) struct GraphFlags {
     #[arg(long, value_name = "COL", help_heading = ARCS)]
     weights: Option<String>,
 
-    /// Column or attribute of what a unit of weight costs in P4 [default: all 1]
-    #[arg(long, value_name = "COL", help_heading = ARCS)]
-    costs: Option<String>,
-
-    /// Column or attribute that is true for arcs that must keep their weight
-    #[arg(long, value_name = "COL", help_heading = ARCS)]
-    locked: Option<String>,
-
-    /// Floor for every arc, or a column of floors [default: epsilon times the starting weight]
-    #[arg(long, value_name = "X", allow_negative_numbers = true, help_heading = ARCS)]
-    lower: Option<String>,
-
-    /// Cap for every arc, or a column of caps [default: none]
-    #[arg(long, value_name = "X", allow_negative_numbers = true, help_heading = ARCS)]
-    upper: Option<String>,
-
     /// One of edges, matrix, mtx, graphml, gexf, gml, pajek and json
     #[arg(long, value_name = "F", help_heading = LAYOUT)]
     format: Option<Format>,
@@ -90,10 +74,6 @@ impl GraphFlags {
         options.node_key = self.node_key.clone();
         options.directed = choice(self.directed, self.undirected);
         options.weights = self.weights.clone();
-        options.costs = self.costs.clone();
-        options.locked = self.locked.clone();
-        options.lower = self.lower.clone().filter(|_| self.lower().is_none());
-        options.upper = self.upper.clone().filter(|_| self.upper().is_none());
         options.format = self.format;
         options.delimiter = self.delimiter;
         options.header = choice(self.header, self.no_header);
@@ -101,6 +81,40 @@ impl GraphFlags {
         options.target_column = self.target_column.clone();
         options.decimal = self.decimal;
         options.encoding = self.encoding;
+        options
+    }
+}
+
+/// A graph to solve on, which also has costs and bounds.
+#[derive(Clone, Debug, clap::Args)]
+pub(crate) struct BoundedGraphFlags {
+    #[command(flatten)]
+    graph: GraphFlags,
+
+    /// Column or attribute of what a unit of weight costs in P4 [default: all 1]
+    #[arg(long, value_name = "COL", help_heading = ARCS)]
+    costs: Option<String>,
+
+    /// Column or attribute that is true for arcs that must keep their weight
+    #[arg(long, value_name = "COL", help_heading = ARCS)]
+    locked: Option<String>,
+
+    /// Floor for every arc, or a column of floors [default: epsilon times the starting weight]
+    #[arg(long, value_name = "X", allow_negative_numbers = true, help_heading = ARCS)]
+    lower: Option<String>,
+
+    /// Cap for every arc, or a column of caps [default: none]
+    #[arg(long, value_name = "X", allow_negative_numbers = true, help_heading = ARCS)]
+    upper: Option<String>,
+}
+
+impl BoundedGraphFlags {
+    pub(crate) fn read_options(&self) -> ReadOptions {
+        let mut options = self.graph.read_options();
+        options.costs = self.costs.clone();
+        options.locked = self.locked.clone();
+        options.lower = self.lower.clone().filter(|_| self.lower().is_none());
+        options.upper = self.upper.clone().filter(|_| self.upper().is_none());
         options
     }
 

@@ -11,9 +11,9 @@ use std::path::PathBuf;
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
-pub(crate) use self::graph::GraphFlags;
+pub(crate) use self::graph::{BoundedGraphFlags, GraphFlags};
 pub(crate) use self::model::{MeasureFlags, ProblemFlags, ScenarioFlags, TargetSource};
-pub(crate) use self::output::OutputFlags;
+pub(crate) use self::output::{OutputFlags, check_distinct};
 pub(crate) use self::reproduction::{MAX_ANNOTATION_BYTES, reproduction};
 pub(crate) use self::server::ServerFlags;
 pub(crate) use self::services::{CoordinatorFlags, WorkerFlags};
@@ -59,6 +59,9 @@ pub(crate) enum LogFormat {
 #[derive(Debug, Subcommand)]
 pub(crate) enum Command {
     /// Find the weights, on this machine or with --server on a cluster
+    #[command(
+        override_usage = "perron solve <GRAPH> <--target FILE|--swap A,B|--scale NODE=FACTOR> [OPTIONS]"
+    )]
     #[command(after_help = "\
 Examples:
   perron solve net.csv --swap 1,2 --problem all --report net.html
@@ -68,6 +71,9 @@ Examples:
     Solve(Box<SolveFlags>),
 
     /// Start a job on a cluster, and print its id
+    #[command(
+        override_usage = "perron submit <GRAPH> <--target FILE|--swap A,B|--scale NODE=FACTOR> [OPTIONS]"
+    )]
     #[command(after_help = "\
 Example:
   job=$(perron submit net.csv --swap 1,2 --problem p5 --server http://localhost:7117)")]
@@ -80,6 +86,9 @@ Example:
     Fetch(FetchFlags),
 
     /// Solve many scenarios on one graph, and write one table
+    #[command(
+        override_usage = "perron sweep <GRAPH> <--target FILE|--swap A,B|--scale NODE=FACTOR> [OPTIONS]"
+    )]
     #[command(after_help = "\
 Each --target, --swap and --scale is a target of its own. The scenarios are every target with
 every rho and every epsilon.
@@ -144,10 +153,6 @@ Example:
         /// The shell
         shell: clap_complete::Shell,
     },
-
-    /// Runs HiGHS for the process that started it
-    #[command(hide = true)]
-    HighsChild,
 }
 
 impl Command {
@@ -220,7 +225,7 @@ pub(crate) struct SweepFlags {
     #[command(flatten)]
     pub(crate) problems: ProblemFlags,
     #[command(flatten)]
-    pub(crate) graph: GraphFlags,
+    pub(crate) graph: BoundedGraphFlags,
 
     /// Write the table as CSV; - is standard output
     #[arg(long, value_name = "FILE", help_heading = output::HEADING)]

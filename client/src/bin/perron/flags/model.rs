@@ -10,7 +10,8 @@ use perron_client::JobSpec;
 use perron_core::{DEFAULT_SHARD_ARCS, Measure, Problem, Settings, UnknownProblem, p5};
 use perron_proto::spec::MAX_TIME_LIMIT;
 
-use super::GraphFlags;
+use super::BoundedGraphFlags;
+use super::server::duration;
 use crate::failure::Failure;
 
 const TARGET: &str = "Target";
@@ -20,6 +21,12 @@ const PROBLEM: &str = "Problem";
 pub(crate) enum TargetSource {
     Uniform,
     File(PathBuf),
+}
+
+impl TargetSource {
+    pub(crate) fn file(&self) -> Option<&PathBuf> {
+        if let Self::File(path) = self { Some(path) } else { None }
+    }
 }
 
 impl FromStr for TargetSource {
@@ -65,7 +72,7 @@ pub(crate) struct ScenarioFlags {
     pub(crate) problems: ProblemFlags,
 
     #[command(flatten)]
-    pub(crate) graph: GraphFlags,
+    pub(crate) graph: BoundedGraphFlags,
 }
 
 #[derive(Debug, Args)]
@@ -147,10 +154,8 @@ impl FromStr for ProblemList {
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let limit = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    limit
-        .filter(|&limit| limit <= MAX_TIME_LIMIT)
-        .ok_or("expected a number of seconds, from 0 to a year")
+    let limit = duration(text).ok().filter(|&limit| limit <= MAX_TIME_LIMIT);
+    limit.ok_or("expected a number of seconds, or a time such as 5m, from 0 to a year")
 }
 
 #[derive(Debug, Args)]
@@ -201,7 +206,7 @@ impl ProblemFlags {
         &self,
         measure: Measure,
         epsilon: f64,
-        graph: &GraphFlags,
+        graph: &BoundedGraphFlags,
     ) -> Result<JobSpec, Failure> {
         let mut settings = Settings::new(measure);
         (settings.epsilon, settings.tolerance) = (epsilon, self.tolerance);

@@ -28,23 +28,52 @@ pub(crate) struct OutputFlags {
 impl OutputFlags {
     /// Refuses what could not be written, before any time is spent on solving.
     pub(crate) fn check(&self, problem_count: usize) -> Result<(), Failure> {
-        if self.json && self.fills_stdout() {
-            return Err(Failure::bad_input("--json needs standard output for itself")
-                .hint("give the other output a file name"));
-        }
-        if self.out.is_some() && self.out == self.report {
-            return Err(Failure::bad_input("--out and --report name the same file"));
-        }
         self.out.as_deref().map(|path| files::check_output(path, problem_count)).transpose()?;
         self.report.as_deref().map(files::check_writable).transpose()?;
         Ok(())
     }
 
+    pub(crate) fn files(&self) -> [(&'static str, &Option<PathBuf>); 2] {
+        [("--out", &self.out), ("--report", &self.report)]
+    }
+
     /// Whether a file goes to standard output, so that the summary must not.
     pub(crate) fn fills_stdout(&self) -> bool {
-        [&self.out, &self.report]
-            .into_iter()
-            .flatten()
-            .any(|path| [Path::new("-"), Path::new("/dev/stdout")].contains(&path.as_path()))
+        [&self.out, &self.report].into_iter().flatten().any(|path| is_stdout(path))
     }
+}
+
+fn is_stdout(path: &Path) -> bool {
+    path == "-" || path == "/dev/stdout"
+}
+
+/// Refuses an output that would overwrite one of the `inputs`, or another output. `stdout_user`
+/// names what else needs standard output for itself.
+pub(crate) fn check_distinct<'a>(
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+    outputs: impl IntoIterator<Item = (&'a str, &'a Option<PathBuf>)>,
+    stdout_user: Option<&'a str>,
+) -> Result<(), Failure> {
+    let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    let read = inputs.into_iter().filter(|path| path.is_file());
+    // Standard output is the place `None`.
+    let mut taken: Vec<_> = read
+        .map(|path| ("an input", resolved(path)))
+        .chain(stdout_user.map(|user| (user, None)))
+        .collect();
+    for (flag, path) in outputs.into_iter().filter_map(|(flag, path)| Some((flag, path.as_ref()?)))
+    {
+        let place = if is_stdout(path) { None } else { resolved(path) };
+        if let Some((other, _)) =
+            taken.iter().find(|(_, other)| *other == place && path != "/dev/null")
+        {
+            let place = place.map_or("standard output".to_owned(), |_| path.display().to_string());
+            return Err(Failure::bad_input(format_args!(
+                "{flag} and {other} would both be {place}"
+            ))
+            .hint(format_args!("give {flag} a file of its own")));
+        }
+        taken.push((flag, place));
+    }
+    Ok(())
 }

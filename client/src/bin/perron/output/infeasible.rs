@@ -1,11 +1,11 @@
 //! Explains a target that cannot be reached.
 
 use perron_client::files::LabelledNetwork;
-use perron_core::{Infeasibility, Settings};
+use perron_core::{Infeasibility, InfeasibleNode, Measure, Settings};
 use serde_json::{Value, json};
 
 use super::table::Table;
-use super::text::{label, limit, number};
+use super::text::{label, number, rounded_down, rounded_up};
 use super::{Notes, json, print};
 use crate::failure::Failure;
 
@@ -39,7 +39,7 @@ pub(crate) fn failure(
         count => format!("\nand {count} more"),
     };
     Failure::infeasible(format_args!("{}\n{table}{more}", headline(why, network)))
-        .hint(remedies(why))
+        .hint(remedies(why, settings.measure))
 }
 
 pub(crate) fn to_json(why: &Infeasibility, network: &LabelledNetwork) -> Value {
@@ -59,11 +59,16 @@ pub(crate) fn headline(why: &Infeasibility, network: &LabelledNetwork) -> String
     }
 }
 
-pub(crate) fn remedies(why: &Infeasibility) -> String {
+pub(crate) fn remedies(why: &Infeasibility, measure: Measure) -> String {
+    let off_scale = |node: &InfeasibleNode| node.target <= 1.0 || node.highest == Some(1.0);
+    if matches!(measure, Measure::Katz { .. }) && why.nodes.iter().any(off_scale) {
+        return "Katz centrality is exactly 1 at a node without in-arcs, and above 1 at every other".to_owned();
+    }
     let remedies: Vec<_> = [
-        why.largest_epsilon.map(|epsilon| format!("--epsilon lowered to {}", limit(epsilon, true))),
-        why.smallest_rho.map(|rho| format!("--rho raised to {}", limit(rho, false))),
-        why.largest_rho.map(|rho| format!("--rho lowered to {}", limit(rho, true))),
+        why.largest_epsilon
+            .map(|epsilon| format!("--epsilon lowered to {}", rounded_down(epsilon))),
+        why.smallest_rho.map(|rho| format!("--rho raised to {}", rounded_up(rho))),
+        why.largest_rho.map(|rho| format!("--rho lowered to {}", rounded_down(rho))),
     ]
     .into_iter()
     .flatten()

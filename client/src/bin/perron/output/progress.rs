@@ -35,12 +35,12 @@ fn start(template: &str, length: u64, doing: &'static str) -> ProgressBar {
 
 /// A bar that goes away when it is dropped.
 pub(crate) fn bar(doing: &'static str, length: u64) -> ProgressBar {
-    start("{prefix:>9} [{bar:24}] {percent:>3}% {elapsed:>3}  {wide_msg}", length, doing)
+    start("{prefix:>9} [{bar:16}] {percent:>3}% {elapsed:>3}  {msg}", length, doing)
 }
 
 /// For work of unknown length.
 pub(crate) fn spinner(doing: &'static str) -> ProgressBar {
-    start("{spinner} {prefix} {elapsed}  {wide_msg}", 0, doing)
+    start("{spinner} {prefix} {elapsed}  {msg}", 0, doing)
 }
 
 /// How far P5's bound has come toward its answer.

@@ -57,7 +57,8 @@ pub(crate) fn weight_columns<'a>(
 impl Solved {
     pub(crate) fn deliver(&self, flags: &OutputFlags) -> Result<(), Failure> {
         if let Some(details) = &self.details {
-            let _busy = (tracing::info_span!("write").entered(), progress::spinner("writing"));
+            let _span = tracing::info_span!("write").entered();
+            let _busy = (!flags.fills_stdout()).then(|| progress::spinner("writing"));
             if let Some(path) = &flags.out {
                 files::write_weights(
                     path,

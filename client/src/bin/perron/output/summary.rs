@@ -83,9 +83,7 @@ fn optima(results: &[ProblemResult]) -> Table {
     );
     for result in results {
         let problem = result.problem;
-        let end = |value| {
-            if problem.counts() { objective(problem, value) } else { significant(value, 4) }
-        };
+        let end = |value| objective(problem, value);
         let range = result.a_priori.and_then(|bounds| bounds.objective);
         table.push([
             title(problem),

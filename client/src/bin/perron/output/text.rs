@@ -18,10 +18,19 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
     }
 }
 
-/// Seven digits that do not pass `value`: rounded down if it is a largest, and up if a smallest.
-pub(crate) fn limit(value: f64, is_largest: bool) -> String {
-    let unit = 10_f64.powi(value.abs().log10().floor() as i32 - 6);
-    number(unit * if is_largest { (value / unit).floor() } else { (value / unit).ceil() })
+/// Seven digits that are not above `value`.
+pub(crate) fn rounded_down(value: f64) -> String {
+    rounded_with(value, f64::floor)
+}
+
+/// Seven digits that are not below `value`.
+pub(crate) fn rounded_up(value: f64) -> String {
+    rounded_with(value, f64::ceil)
+}
+
+fn rounded_with(value: f64, round: fn(f64) -> f64) -> String {
+    let unit = 10_f64.powi((value.abs().log10().floor() as i32).saturating_sub(6));
+    number(if unit.is_normal() { unit * round(value / unit) } else { value })
 }
 
 /// A value of `problem`'s objective. Counts are never rounded.
@@ -68,7 +77,7 @@ mod tests {
     #[test]
     fn a_limit_is_rounded_to_its_safe_side() {
         assert_eq!(
-            (limit(0.12345678, true), limit(3.1447441, false)),
+            (rounded_down(0.12345678), rounded_up(3.1447441)),
             ("0.1234567".into(), "3.144745".into())
         );
     }

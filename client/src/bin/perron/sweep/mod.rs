@@ -123,6 +123,7 @@ fn scenarios(flags: &SweepFlags, subject: &mut Subject) -> Result<Vec<Scenario>,
     // Bounds that exclude a starting weight do so under every target.
     if let (Some((_, target)), Some(spec)) = (targets.first(), specs.first()) {
         subject.instance(target.to_vec(), spec.settings).map(drop)?;
+        subject.note_if_floorless(&spec.settings);
     }
 
     let digits = (targets.len() * specs.len()).to_string().len();

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use super::{Outcome, Row};
 use crate::failure::Failure;
-use crate::flags::SweepFlags;
+use crate::flags::{SweepFlags, TargetSource, check_distinct};
 use crate::output::table::Table;
 use crate::output::text::{number, objective, printable, seconds};
 use crate::output::{infeasible, json, print, say};
@@ -21,9 +21,16 @@ fn fills_stdout(flags: &SweepFlags) -> bool {
 }
 
 pub(super) fn check_destination(flags: &SweepFlags) -> Result<(), Failure> {
-    if flags.json && fills_stdout(flags) {
-        return Err(Failure::bad_input("--json needs standard output for itself")
-            .hint("give --out a file name"));
+    let inputs = flags.scenarios.target.iter().filter_map(TargetSource::file).chain([&flags.path]);
+    check_distinct(inputs, [("--out", &flags.out)], flags.json.then_some("--json"))?;
+    if flags
+        .out
+        .as_ref()
+        .and_then(|path| path.extension())
+        .is_some_and(|ending| ending == "json" || ending == "tsv")
+    {
+        return Err(Failure::bad_input("a sweep's table is CSV")
+            .hint("end its name in .csv; --json prints JSON"));
     }
     Ok(flags.out.iter().try_for_each(|path| files::check_writable(path))?)
 }
@@ -36,6 +43,17 @@ pub(super) fn deliver(
     let network = &subject.network;
     if let Some(path) = &flags.out {
         files::write_atomically(path, |out| write_csv(out, network, rows))?;
+    }
+    for row in rows.iter().filter(|row| !matches!(row.outcome, Outcome::Solved(_))) {
+        if let Some(stale) = row.scenario.weights_path.as_ref().filter(|path| path.exists()) {
+            say(
+                "note",
+                format_args!(
+                    "{} is from an earlier run: this one has no weights for it",
+                    stale.display()
+                ),
+            );
+        }
     }
     if flags.json {
         let graph = network.graph();
@@ -78,7 +96,11 @@ impl Row<'_> {
         match &self.outcome {
             Outcome::Solved(_) => String::new(),
             Outcome::Infeasible(why) => {
-                format!("{}; {}", infeasible::headline(why, network), infeasible::remedies(why))
+                format!(
+                    "{}; {}",
+                    infeasible::headline(why, network),
+                    infeasible::remedies(why, self.scenario.spec.settings.measure)
+                )
             }
             Outcome::Failed(cause) => cause.clone(),
         }
