@@ -114,12 +114,14 @@ fn prometheus_follows_a_job_and_answers_every_deployed_query() {
     );
     assert!(panels.len() >= 10 && alerts.len() >= 5);
     for query in panels.iter().chain(&alerts).chain(&trigger) {
-        let is_answered = !prometheus.values(&query.replace("$__rate_interval", "1m")).is_empty();
-        assert_eq!(
-            is_answered,
-            !alerts.contains(query),
-            "a panel must show data, and no alert hold: {query}"
-        );
+        let is_answered =
+            || !prometheus.values(&query.replace("$__rate_interval", "1m")).is_empty();
+        if alerts.contains(query) {
+            assert!(!is_answered(), "an alert holds: {query}");
+        } else {
+            // A rate has no value until its series has been scraped twice.
+            until(&format!("{query} shows data"), is_answered);
+        }
         assert!(!selectors(query).is_empty(), "{query}");
         for selector in selectors(query) {
             assert!(!prometheus.values(selector).is_empty(), "nothing is called {selector}");
