@@ -11,7 +11,7 @@ import inputs
 import peer_numpy
 from figures import Figure, Setup, duration, require_same, speedup, times
 from posing import pose
-from running import Ran, Word, cluster, median_run, peak_bytes, perron
+from running import Ran, Word, cluster, median_run, memory_bytes, perron
 
 
 def _solve(graph: Path, target: Word, out: Path, *flags: Word) -> Ran:
@@ -56,8 +56,8 @@ def _both_ways(setup: Setup, graph: Path, target: Word, rounds: int) -> Pair:
         # A new store each time, so that the upload is part of every run.
         with cluster(setup.work_dir, 2) as running:
             clients.append(_solve(graph, target, there, "--server", running.url))
-            coordinator = max(coordinator, peak_bytes(running.coordinator))
-            worker = max(worker, *map(peak_bytes, running.workers))
+            coordinator = max(coordinator, memory_bytes(running.coordinator))
+            worker = max(worker, *map(memory_bytes, running.workers))
     if not filecmp.cmp(here, there, shallow=False):
         sys.exit(f"the cluster's weights for {graph} differ from the embedded ones")
     here.unlink()

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import bench_cluster
+import bench_faults
 import bench_p5
 import bench_scale
 import bench_solve
@@ -19,6 +20,8 @@ SECTIONS: dict[str, Callable[[Setup], Iterator[Figure]]] = {
     "hub": bench_scale.hub,
     "overhead": bench_cluster.overhead,
     "sweep": bench_cluster.sweep,
+    "recovery": bench_faults.recovery,
+    "rounds": bench_faults.rounds,
     "p5": bench_p5.reference_rows,
     "hard": bench_p5.hard_case,
 }

@@ -48,13 +48,15 @@ def median_run(runs: list[Ran]) -> Ran:
 @dataclass(frozen=True)
 class Cluster:
     url: str
+    data_dir: Path
     coordinator: int
     workers: list[int]
 
 
-def peak_bytes(process: int) -> int:
+def memory_bytes(process: int, field: str = "VmHWM") -> int:
+    """By default, the most that the process has held."""
     status = Path(f"/proc/{process}/status").read_text()
-    return int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) << 10
+    return int(re.findall(rf"{field}:\s*(\d+)", status)[0]) << 10
 
 
 @contextmanager
@@ -89,4 +91,9 @@ def cluster(work_dir: Path, workers: int) -> Iterator[Cluster]:
         coordinator, url = stack.enter_context(_service(folder / "log", r"address=(\S+)", *words))
         words = ["worker", "--coordinator", url, "--slots", 1]
         started = [_service(folder / f"log{n}", "INFO connected", *words) for n in range(workers)]
-        yield Cluster(url, coordinator, [stack.enter_context(worker)[0] for worker in started])
+        yield Cluster(
+            url,
+            folder / "data",
+            coordinator,
+            [stack.enter_context(worker)[0] for worker in started],
+        )
