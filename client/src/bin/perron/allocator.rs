@@ -3,6 +3,7 @@
 #![expect(unsafe_code, reason = "this is the boundary to the system's memory")]
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::time::Duration;
 
 /// A block of this size is a mapping of its own.
 const LARGE_BYTES: usize = 2 << 20;
@@ -15,6 +16,18 @@ pub(crate) fn configure() {
         libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE_BYTES as i32);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 4 * LARGE_BYTES as i32);
     }
+}
+
+/// glibc keeps the holes between small blocks, which after large jobs come to hundreds of
+/// megabytes. A process that lives long gives them back now and then.
+pub(crate) fn trim_in_background() {
+    std::thread::spawn(|| {
+        loop {
+            std::thread::sleep(Duration::from_secs(3));
+            // SAFETY: this touches only memory that is free, under the allocator's own locks.
+            unsafe { libc::malloc_trim(0) };
+        }
+    });
 }
 
 /// Asks for huge pages under large blocks. Without them, random reads of a large graph spend

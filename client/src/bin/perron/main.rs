@@ -30,6 +30,10 @@ fn main() -> ExitCode {
     }
     let matches = flags::command().get_matches();
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if cli.command.role() == telemetry::Role::Coordinator {
+        allocator::trim_in_background();
+    }
     match run(cli, flags::reproduction(&matches)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.report(),
