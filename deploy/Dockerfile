@@ -35,10 +35,11 @@ RUN cd /src \
  && mkdir /out/data
 
 FROM ${RUNTIME}
-COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 COPY --from=build /out/perron /usr/local/bin/perron
 # A new volume takes its owner from here.
 COPY --from=build --chown=65532:65532 /out/data /var/lib/perron
+# Last, since Docker's old builder fails on a COPY that follows one that changed nothing.
+COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 USER 65532:65532
 ENV PERRON_DATA_DIR=/var/lib/perron
 EXPOSE 7117 9464
