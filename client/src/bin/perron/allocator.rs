@@ -18,9 +18,12 @@ pub(crate) fn configure() {
     }
 }
 
-/// glibc keeps the holes between small blocks, which after large jobs come to hundreds of
-/// megabytes. A process that lives long gives them back now and then.
-pub(crate) fn trim_in_background() {
+/// glibc keeps the holes between small blocks, in up to eight arenas for each core, and after
+/// large jobs they come to hundreds of megabytes. So a process that lives long uses fewer arenas,
+/// and gives their holes back now and then.
+pub(crate) fn keep_level(cores: usize) {
+    // SAFETY: this only sets a number, and no other thread runs yet.
+    unsafe { libc::mallopt(libc::M_ARENA_MAX, cores.min(64) as i32) };
     std::thread::spawn(|| {
         loop {
             std::thread::sleep(Duration::from_secs(3));

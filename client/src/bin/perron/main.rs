@@ -32,7 +32,7 @@ fn main() -> ExitCode {
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     if cli.command.role() == telemetry::Role::Coordinator {
-        allocator::trim_in_background();
+        allocator::keep_level(embedded::cores());
     }
     match run(cli, flags::reproduction(&matches)) {
         Ok(()) => ExitCode::SUCCESS,
