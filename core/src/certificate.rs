@@ -44,7 +44,7 @@ impl Instance {
         let changed = Marks::new(graph.node_count());
         let parts = self.pass(|range, shard| {
             let (tails, weights) = (&graph.tails()[range.arcs()], &weights[range.arcs()]);
-            let residual = self.check(range, shard, weights)?;
+            let residual = self.check_gathered(range, shard, weights)?;
             let objectives = match shard.uniform_arcs() {
                 Some(arcs) => tally(&arcs, tails, weights, &changed),
                 None => tally(&shard.arcs(), tails, weights, &changed),
@@ -68,11 +68,18 @@ impl Instance {
     /// Checks the bounds and equations of one shard, given the weights of its arcs alone.
     #[doc(hidden)]
     pub fn check_shard(&self, range: &ShardRange, weights: &[f64]) -> Result<(), Violation> {
-        check_length(weights, range.arcs().len())?;
-        self.check(range, &self.shard(range), weights).map(drop)
+        self.check_gathered(range, &self.shard(range), weights).map(drop)
     }
 
-    fn check(&self, range: &ShardRange, shard: &Shard, weights: &[f64]) -> Result<f64, Violation> {
+    /// As [`Self::check_shard`], for a shard that is at hand. Returns the worst residual.
+    #[doc(hidden)]
+    pub fn check_gathered(
+        &self,
+        range: &ShardRange,
+        shard: &Shard,
+        weights: &[f64],
+    ) -> Result<f64, Violation> {
+        check_length(weights, range.arcs().len())?;
         let tolerance = self.settings().tolerance;
         match shard.uniform_arcs() {
             Some(arcs) => worst_residual(range, &arcs, shard.rows_of(arcs), weights, tolerance),

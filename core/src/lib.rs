@@ -29,6 +29,7 @@ mod feasibility;
 mod graph;
 mod instance;
 mod marks;
+mod measure;
 mod network;
 pub mod p5;
 mod problem;
@@ -36,6 +37,8 @@ mod row;
 mod rules;
 mod settings;
 mod shard;
+#[doc(hidden)]
+pub mod text;
 
 pub use a_priori::{Interval, WeightBounds};
 pub use certificate::{Certificate, Violation};
@@ -43,11 +46,15 @@ pub use components::Components;
 pub use feasibility::{Infeasibility, InfeasibleNode};
 pub use graph::{ArcId, ArcOrder, Graph, GraphError, NodeId};
 pub use instance::{Instance, InstanceError};
+pub use measure::Measure;
 pub use network::{ArcColumns, Column, MAX_WEIGHT, MIN_WEIGHT, Network, NetworkError};
 pub use problem::{PerProblem, Problem, UnknownProblem};
 pub use rules::Rule;
-pub use settings::{DEFAULT_EPSILON, DEFAULT_TOLERANCE, Measure, SettingError, Settings};
+pub use settings::{DEFAULT_EPSILON, DEFAULT_TOLERANCE, SettingError, Settings};
 pub use shard::DEFAULT_SHARD_ARCS;
 // What travels between a coordinator and its workers; no promise to other programs.
 #[doc(hidden)]
-pub use shard::{MalformedShard, Shard, ShardColumns, ShardRange};
+pub use {
+    rules::Method,
+    shard::{MalformedShard, Shard, ShardColumns, ShardRange},
+};

@@ -1,46 +1,11 @@
 //! The few numbers that, with a network and a target, pose an instance.
 
-use crate::{Column, MIN_WEIGHT};
+use crate::{Column, MIN_WEIGHT, Measure};
 
 /// The paper's ε.
 pub const DEFAULT_EPSILON: f64 = 1e-3;
 /// The relative error to which a node's equation must hold, unless told otherwise.
 pub const DEFAULT_TOLERANCE: f64 = 1e-9;
-
-/// The centrality that the target prescribes.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Measure {
-    /// `Aᵀc = ρ·c`. The target's scale does not matter.
-    Eigenvector {
-        /// The spectral radius that the new weights are to have.
-        rho: f64,
-    },
-    /// `c = α·Aᵀc + 1`, on that absolute scale.
-    Katz {
-        /// The attenuation.
-        alpha: f64,
-    },
-}
-
-impl Measure {
-    /// `Σ c_i·w_ij` at a node of this centrality: the right-hand side of its equation.
-    #[inline]
-    pub fn inflow_for(self, centrality: f64) -> f64 {
-        match self {
-            Self::Eigenvector { rho } => rho * centrality,
-            Self::Katz { alpha } => (centrality - 1.0) / alpha,
-        }
-    }
-
-    /// The inverse of [`Self::inflow_for`].
-    pub fn centrality_for(self, inflow: f64) -> f64 {
-        match self {
-            Self::Eigenvector { rho } => inflow / rho,
-            Self::Katz { alpha } => 1.0 + alpha * inflow,
-        }
-    }
-}
 
 /// The measure, and the limits of arcs that have none of their own.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -89,10 +54,7 @@ impl Settings {
             true => Ok(()),
             false => Err(SettingError { name, value, requirement }),
         };
-        let (name, value) = match self.measure {
-            Measure::Eigenvector { rho } => ("rho", rho),
-            Measure::Katz { alpha } => ("alpha", alpha),
-        };
+        let (name, value) = self.measure.parameter();
         require(value > 0.0 && value.is_normal(), name, value, "it must be a positive number")?;
         let Self { epsilon, tolerance, .. } = *self;
         require(

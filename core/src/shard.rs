@@ -113,6 +113,16 @@ impl Shard {
         self.columns
     }
 
+    /// Its numbers.
+    pub fn columns(&self) -> &ShardColumns {
+        &self.columns
+    }
+
+    /// The relative error to which each of its equations must hold.
+    pub fn tolerance(&self) -> f64 {
+        self.tolerance
+    }
+
     /// The number of arcs.
     pub fn arc_count(&self) -> usize {
         self.columns.coefficients.len()

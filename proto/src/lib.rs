@@ -10,7 +10,6 @@ pub mod result;
 pub mod spec;
 pub mod status;
 pub mod task;
-pub mod text;
 pub mod token;
 pub mod trace;
 

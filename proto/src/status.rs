@@ -6,7 +6,7 @@ use std::fmt::Display;
 use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, StatusExt};
 
-use crate::text::visible;
+use perron_core::text::visible;
 
 /// Statuses travel in headers, which peers cap at a few KiB.
 const MAX_MESSAGE_CHARS: usize = 400;

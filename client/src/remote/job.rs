@@ -5,7 +5,7 @@ use std::fmt;
 use std::time::SystemTime;
 
 use perron_core::Infeasibility;
-use perron_proto::text::visible;
+use perron_core::text::visible;
 use perron_proto::v1;
 
 use super::Error;

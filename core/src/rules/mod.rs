@@ -26,17 +26,36 @@ enum Kind {
     P6,
 }
 
+/// How a problem is solved. Only Perron's own crates see this, so that it can be exhaustive: a new
+/// method is a compile error wherever it is not yet handled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    /// Node by node, exactly.
+    Rule(Rule),
+    /// As one covering problem over all nodes.
+    Covering,
+}
+
 impl Problem {
-    /// The rule that solves this problem node by node. P5 couples the nodes, and has none.
-    pub fn rule(self) -> Option<Rule> {
-        Some(Rule(match self {
+    /// How this problem is solved.
+    #[doc(hidden)]
+    pub fn method(self) -> Method {
+        Method::Rule(Rule(match self {
             Self::P1 => Kind::P1,
             Self::P2 => Kind::P2,
             Self::P3 => Kind::P3,
             Self::P4 => Kind::P4,
-            Self::P5 => return None,
+            Self::P5 => return Method::Covering,
             Self::P6 => Kind::P6,
         }))
+    }
+
+    /// The rule that solves this problem node by node. P5 couples the nodes, and has none.
+    pub fn rule(self) -> Option<Rule> {
+        match self.method() {
+            Method::Rule(rule) => Some(rule),
+            Method::Covering => None,
+        }
     }
 }
 

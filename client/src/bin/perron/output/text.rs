@@ -1,8 +1,8 @@
 //! Numbers and names, as people read them.
 
 use perron_client::files::LabelledNetwork;
+use perron_core::text::visible;
 use perron_core::{Measure, NodeId, Problem};
-use perron_proto::text::visible;
 
 /// Seven significant digits, without trailing zeros.
 pub(crate) fn number(value: f64) -> String {

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 use perron_core::Problem;
-use perron_proto::text::visible;
+use perron_core::text::visible;
 
 use super::{measure, row_heading, scrolling};
 use crate::output::text::{number, objective, significant};

@@ -1,0 +1,82 @@
+//! The kinds of centrality, and all that the other crates ask about one.
+
+/// The centrality that the target prescribes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Measure {
+    /// `Aᵀc = ρ·c`. The target's scale does not matter.
+    Eigenvector {
+        /// The spectral radius that the new weights are to have.
+        rho: f64,
+    },
+    /// `c = α·Aᵀc + 1`, on that absolute scale.
+    Katz {
+        /// The attenuation.
+        alpha: f64,
+    },
+}
+
+impl Measure {
+    /// `Σ c_i·w_ij` at a node of this centrality: the right-hand side of its equation.
+    #[inline]
+    pub fn inflow_for(self, centrality: f64) -> f64 {
+        match self {
+            Self::Eigenvector { rho } => rho * centrality,
+            Self::Katz { alpha } => (centrality - 1.0) / alpha,
+        }
+    }
+
+    /// The inverse of [`Self::inflow_for`].
+    pub fn centrality_for(self, inflow: f64) -> f64 {
+        match self {
+            Self::Eigenvector { rho } => inflow / rho,
+            Self::Katz { alpha } => 1.0 + alpha * inflow,
+        }
+    }
+
+    /// `eigenvector` or `katz`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Eigenvector { .. } => "eigenvector",
+            Self::Katz { .. } => "katz",
+        }
+    }
+
+    /// The name and the value of its one parameter: `rho` or `alpha`.
+    pub fn parameter(self) -> (&'static str, f64) {
+        match self {
+            Self::Eigenvector { rho } => ("rho", rho),
+            Self::Katz { alpha } => ("alpha", alpha),
+        }
+    }
+
+    /// Whether a centrality stays the same when all its values are multiplied by one factor.
+    pub fn is_scale_free(self) -> bool {
+        match self {
+            Self::Eigenvector { .. } => true,
+            Self::Katz { .. } => false,
+        }
+    }
+
+    /// Whether only a strongly connected graph has this centrality.
+    pub fn needs_strong_connectivity(self) -> bool {
+        match self {
+            Self::Eigenvector { .. } => true,
+            Self::Katz { .. } => false,
+        }
+    }
+
+    /// A `match` for Perron's other crates. Theirs would need a catch-all arm, which a new measure
+    /// would fall into in silence; here it is a new argument, and so a compile error.
+    #[doc(hidden)]
+    pub fn match_with<T>(
+        self,
+        eigenvector: impl FnOnce(f64) -> T,
+        katz: impl FnOnce(f64) -> T,
+    ) -> T {
+        match self {
+            Self::Eigenvector { rho } => eigenvector(rho),
+            Self::Katz { alpha } => katz(alpha),
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! A network with its labels and the order in which its arcs were given.
+
+use std::sync::Arc;
+
+use perron_core::{ArcColumns, ArcOrder, Graph, Network, NetworkError, NodeId};
+
+use super::error::{FileError, FileErrorKind, Result, counted, listed, quoted};
+use super::labels::Labels;
+use super::notice::Notice;
+
+/// A [`Network`] with all that is needed to speak of it in the user's terms.
+#[derive(Clone, Debug)]
+pub struct LabelledNetwork {
+    pub(crate) network: Arc<Network>,
+    pub(crate) order: ArcOrder,
+    pub(crate) tails: Vec<u32>,
+    pub(crate) heads: Vec<u32>,
+    pub(crate) labels: Labels,
+    /// The nodes outside the giant component.
+    pub(crate) left_out: Labels,
+    pub(crate) notices: Vec<Notice>,
+}
+
+impl LabelledNetwork {
+    /// The arcs `tails[k] → heads[k]` exactly as given, with `columns` in that same order.
+    /// Labels must differ.
+    pub fn new(
+        labels: impl IntoIterator<Item = impl AsRef<str>>,
+        tails: Vec<u32>,
+        heads: Vec<u32>,
+        columns: ArcColumns,
+    ) -> Result<Self> {
+        let mut distinct = Labels::default();
+        for label in labels {
+            let label = label.as_ref();
+            distinct.add_new(label).ok_or_else(|| {
+                FileError::bad_value(format!("two nodes have the label {}", quoted(label)))
+            })?;
+        }
+        let (graph, order) = group(distinct.len(), &tails, &heads)?;
+        Self::assemble(distinct, tails, heads, columns, graph, order)
+    }
+
+    /// Joins the parts. `graph` and `order` are those of `tails` and `heads`.
+    pub(crate) fn assemble(
+        labels: Labels,
+        tails: Vec<u32>,
+        heads: Vec<u32>,
+        mut columns: ArcColumns,
+        graph: Graph,
+        order: ArcOrder,
+    ) -> Result<Self> {
+        let ArcColumns { weights, lower, upper, costs, locked, .. } = &mut columns;
+        // A column of the wrong length is left as it is, for `Network::new` to refuse.
+        for column in [weights, lower, upper, costs].into_iter().flatten() {
+            if column.len() == tails.len() {
+                *column = order.to_graph_order(std::mem::take(column).into());
+            }
+        }
+        if let Some(locked) = locked.as_mut().filter(|locked| locked.len() == tails.len()) {
+            *locked = order.to_graph_order(std::mem::take(locked).into());
+        }
+        let network = Network::new(graph, columns).map_err(|error| match error {
+            NetworkError::Value { column, arc, value } => {
+                let position = order.position(arc);
+                let arc = arc_name(&labels, tails[position], heads[position]);
+                let requirement = column.requirement();
+                FileError::bad_value(format!("{arc} has {value:?} in {column}: {requirement}"))
+            }
+            other => FileError::bad_value(other.to_string()),
+        })?;
+        let (left_out, notices) = Default::default();
+        Ok(Self { network: Arc::new(network), order, tails, heads, labels, left_out, notices })
+    }
+
+    /// The graph and the numbers on its arcs.
+    pub fn network(&self) -> &Arc<Network> {
+        &self.network
+    }
+
+    /// Translates between the input's arc order and the graph's.
+    pub fn order(&self) -> &ArcOrder {
+        &self.order
+    }
+
+    /// The graph alone.
+    pub fn graph(&self) -> &Graph {
+        self.network.graph()
+    }
+
+    /// The number of nodes.
+    pub fn node_count(&self) -> usize {
+        self.labels.len()
+    }
+
+    /// The number of arcs.
+    pub fn arc_count(&self) -> usize {
+        self.tails.len()
+    }
+
+    /// The tail and the head of the arc at `position` in the input. Panics past the last arc.
+    #[inline]
+    pub fn ends(&self, position: usize) -> (NodeId, NodeId) {
+        (NodeId(self.tails[position]), NodeId(self.heads[position]))
+    }
+
+    /// The tail and the head of each arc, in the input's order.
+    pub fn arcs(&self) -> impl ExactSizeIterator<Item = (NodeId, NodeId)> {
+        self.tails.iter().zip(&self.heads).map(|(&tail, &head)| (NodeId(tail), NodeId(head)))
+    }
+
+    /// What `node` is called. Panics if the graph has no such node.
+    pub fn label(&self, node: NodeId) -> &str {
+        self.labels.get(node.0)
+    }
+
+    /// Every node's label, in order.
+    pub fn labels(&self) -> impl Iterator<Item = &str> {
+        self.labels.iter()
+    }
+
+    /// The node that is called `label`.
+    pub fn node(&self, label: &str) -> Option<NodeId> {
+        self.labels.find(label).map(NodeId)
+    }
+
+    /// Whether the file has this node, but outside the giant component that was kept.
+    pub fn was_left_out(&self, label: &str) -> bool {
+        self.left_out.find(label).is_some()
+    }
+
+    /// What reading changed, left out or assumed.
+    pub fn notices(&self) -> &[Notice] {
+        &self.notices
+    }
+
+    /// Refuses a graph that has no eigenvector centrality, and says what would help.
+    pub fn require_strongly_connected(&self) -> Result<()> {
+        let sizes = self.network.component_sizes();
+        if sizes.len() == 1 {
+            return Ok(());
+        }
+        if sizes[0] == 1 && self.tails.iter().zip(&self.heads).all(|(tail, head)| tail != head) {
+            return Err(no_cycle());
+        }
+        let cause = format!(
+            "the graph is not strongly connected: its {} fall into {} components, of sizes {}. \
+             --giant keeps the largest; --measure katz takes the whole graph",
+            counted(self.labels.len(), "node"),
+            sizes.len(),
+            listed(sizes)
+        );
+        Err(FileError::new(FileErrorKind::NotStronglyConnected, cause))
+    }
+}
+
+pub(crate) fn group(nodes: usize, tails: &[u32], heads: &[u32]) -> Result<(Graph, ArcOrder)> {
+    Graph::from_arcs(nodes, tails, heads).map_err(|error| FileError::malformed(error.to_string()))
+}
+
+pub(crate) fn arc_name(labels: &Labels, tail: u32, head: u32) -> String {
+    format!("the arc from {} to {}", quoted(labels.get(tail)), quoted(labels.get(head)))
+}
+
+pub(crate) fn no_cycle() -> FileError {
+    FileError::new(
+        FileErrorKind::NoCycle,
+        "the graph has no cycle, so no part of it has an eigenvector centrality. \
+         --measure katz works without one (and without --giant); if each arc is meant to run \
+         both ways, pass --undirected",
+    )
+}

@@ -1,0 +1,35 @@
+//! Reads networks and targets from files, and writes weights and centralities to them.
+//!
+//! ```no_run
+//! use std::path::Path;
+//! use perron_files::{self as files, ReadOptions};
+//!
+//! let mut options = ReadOptions::default();
+//! options.giant = true;
+//! let network = files::read_graph(Path::new("routes.csv"), &options)?;
+//! for notice in network.notices() {
+//!     eprintln!("{notice}");
+//! }
+//! let ones = vec![1.0; network.arc_count()];
+//! files::write_weights(Path::new("routes.graphml"), &network, &[("weight", &ones)])?;
+//! # Ok::<(), files::FileError>(())
+//! ```
+
+mod cell;
+mod error;
+mod format;
+mod labelled;
+mod labels;
+mod notice;
+mod options;
+mod read;
+mod write;
+
+pub use cell::csv_cell;
+pub use error::{FileError, FileErrorKind};
+pub use format::Format;
+pub use labelled::LabelledNetwork;
+pub use notice::Notice;
+pub use options::{DecimalMark, Delimiter, Encoding, InvalidOption, ReadOptions};
+pub use read::{read_graph, read_target};
+pub use write::{check_output, check_writable, write_atomically, write_centrality, write_weights};

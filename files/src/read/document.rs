@@ -1,0 +1,147 @@
+//! A draft for the formats that list their nodes, with ids and attributes.
+
+use super::arcs::{Arcs, missing_column, same_name};
+use super::draft::Draft;
+use crate::error::{FileError, Result, counted, listed, quoted};
+use crate::labels::Labels;
+use crate::{Notice, ReadOptions};
+
+pub(super) struct Document<'a> {
+    pub(super) arcs: Arcs<'a>,
+    pub(super) notices: Vec<Notice>,
+    ids: Labels,
+    is_declared: Vec<bool>,
+    key: Option<&'a str>,
+    /// Each node's value of `key`.
+    names: Vec<Option<String>>,
+    /// The first few node attributes, for a message.
+    offered: Vec<String>,
+}
+
+/// The attribute that names the nodes, unless their ids do.
+pub(super) fn node_key(options: &ReadOptions) -> Option<&str> {
+    options.node_key.as_deref().filter(|&key| key != "id")
+}
+
+/// Refuses a count of nodes that nothing in the file bears out, before it costs memory.
+pub(super) fn check_node_count(nodes: u64, mentions: usize) -> Result<u32> {
+    const UNMENTIONED: u64 = 1 << 20;
+    u32::try_from(nodes).ok().filter(|_| nodes <= mentions as u64 + UNMENTIONED).ok_or_else(|| {
+        FileError::malformed(format!(
+            "the file claims {nodes} nodes, but names no more than {mentions} of them"
+        ))
+    })
+}
+
+impl<'a> Document<'a> {
+    pub(super) fn new(options: &'a ReadOptions) -> Self {
+        Self {
+            arcs: Arcs::new(options),
+            notices: Vec::new(),
+            ids: Labels::default(),
+            is_declared: Vec::new(),
+            key: node_key(options),
+            names: Vec::new(),
+            offered: Vec::new(),
+        }
+    }
+
+    pub(super) fn declare(&mut self, id: &str) -> Result<u32> {
+        let node = self.ids.intern(id);
+        self.is_declared.resize(self.ids.len(), false);
+        if std::mem::replace(&mut self.is_declared[node as usize], true) {
+            return Err(FileError::malformed(format!("two nodes have the id {}", quoted(id))));
+        }
+        Ok(node)
+    }
+
+    pub(super) fn find(&self, id: &str) -> Option<u32> {
+        self.ids.find(id)
+    }
+
+    pub(super) fn node_attribute(&mut self, node: u32, name: &str, value: &str) {
+        let Some(key) = self.key else { return };
+        if same_name(key, name) {
+            self.names.resize(self.ids.len(), None);
+            self.names[node as usize] = (!value.trim().is_empty()).then(|| value.to_owned());
+        } else if self.offered.len() < 64 && !self.offered.iter().any(|known| known == name) {
+            self.offered.push(name.to_owned());
+        }
+    }
+
+    /// The node with this id, which the file may declare later.
+    pub(super) fn mention(&mut self, id: &str) -> u32 {
+        self.ids.intern(id)
+    }
+
+    /// Notes that the file leaves the direction open, unless the user has settled it.
+    pub(super) fn assume_directed(&mut self) -> bool {
+        if !self.arcs.is_direction_given() {
+            self.note(Notice::DirectionAssumed);
+        }
+        true
+    }
+
+    pub(super) fn note(&mut self, notice: Notice) {
+        if !self.notices.contains(&notice) {
+            self.notices.push(notice);
+        }
+    }
+
+    pub(super) fn finish(mut self) -> Result<Draft<'a>> {
+        let ends = || self.arcs.tails.iter().zip(&self.arcs.heads);
+        if self.notices.contains(&Notice::DirectionAssumed)
+            && ends().len() > 0
+            && ends().all(|(tail, head)| tail < head)
+        {
+            return Err(FileError::ambiguous(
+                "the file does not say whether it is directed, and every arc leads to a later node, \
+                 as in a list of undirected edges: pass --undirected or --directed",
+            ));
+        }
+        let lists_nodes = !self.is_declared.is_empty();
+        self.is_declared.resize(self.ids.len(), false);
+        if lists_nodes && let Some(first) = self.is_declared.iter().position(|&is| !is) {
+            let nodes = self.is_declared.iter().filter(|&&is| !is).count();
+            self.notices.push(Notice::NodesUndeclared {
+                nodes,
+                first: self.ids.get(first as u32).to_owned(),
+            });
+        }
+        let labels = match self.key {
+            Some(key) => self.named_by(key)?,
+            None => self.ids,
+        };
+        Ok(Draft { labels, arcs: self.arcs, notices: self.notices })
+    }
+
+    fn named_by(&mut self, key: &str) -> Result<Labels> {
+        if self.names.is_empty() {
+            return Err(missing_column(key, self.offered.iter()));
+        }
+        self.names.resize(self.ids.len(), None);
+        let nameless = self.ids.iter().zip(&self.names).filter(|(_, name)| name.is_none());
+        let nameless: Vec<String> = nameless.map(|(id, _)| quoted(id)).collect();
+        if !nameless.is_empty() {
+            return Err(FileError::bad_value(format!(
+                "--node-key {} is missing at {}: {}",
+                quoted(key),
+                counted(nameless.len(), "node"),
+                listed(nameless)
+            )));
+        }
+        let mut labels = Labels::default();
+        for (id, name) in self.ids.iter().zip(self.names.iter().flatten()) {
+            if labels.add_new(name).is_none() {
+                return Err(FileError::bad_value(format!(
+                    "--node-key {} cannot tell the nodes {} and {} apart: both have {}",
+                    quoted(key),
+                    quoted(self.ids.get(labels.intern(name))),
+                    quoted(id),
+                    quoted(name)
+                )));
+            }
+        }
+        Ok(labels)
+    }
+}

@@ -1,0 +1,19 @@
+//! A graph just as its file has it.
+
+use super::arcs::Arcs;
+use crate::labels::Labels;
+use crate::{Notice, ReadOptions};
+
+/// What a parser hands over: loops, repeats and all.
+#[derive(Debug)]
+pub(super) struct Draft<'a> {
+    pub(super) labels: Labels,
+    pub(super) arcs: Arcs<'a>,
+    pub(super) notices: Vec<Notice>,
+}
+
+impl<'a> Draft<'a> {
+    pub(super) fn new(options: &'a ReadOptions) -> Self {
+        Self { labels: Labels::default(), arcs: Arcs::new(options), notices: Vec::new() }
+    }
+}

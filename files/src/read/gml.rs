@@ -1,0 +1,207 @@
+//! The Graph Modelling Language: keys with values, which may be lists of more keys.
+
+use std::borrow::Cow;
+
+use super::arcs::truth;
+use super::document::Document;
+use super::draft::Draft;
+use super::text::line_ends;
+use crate::ReadOptions;
+use crate::error::{FileError, Result, quoted};
+
+pub(super) fn read<'a>(text: &str, options: &'a ReadOptions) -> Result<Draft<'a>> {
+    let mut document = Document::new(options);
+    let mut tokens = Tokens { text, offset: 0 };
+    read_file(&mut tokens, &mut document)
+        .map_err(|error| error.at(1 + line_ends(text[..tokens.offset].trim_end().as_bytes())))?;
+    document.finish()
+}
+
+fn read_file(tokens: &mut Tokens<'_>, document: &mut Document<'_>) -> Result<()> {
+    let mut has_graph = false;
+    while !tokens.at_end() {
+        match tokens.entry()? {
+            Some(("graph", Value::List)) if has_graph => {
+                return Err(FileError::unsupported("a second graph starts here: keep only one"));
+            }
+            Some(("graph", Value::List)) => {
+                let directed = is_directed(*tokens);
+                read_graph(tokens, document, directed)?;
+                has_graph = true;
+            }
+            Some((_, Value::List)) => tokens.skip_list()?,
+            Some(_) => {}
+            None => return Err(FileError::malformed("this ] closes nothing")),
+        }
+    }
+    if has_graph { Ok(()) } else { Err(FileError::malformed("the file has no \"graph [\"")) }
+}
+
+/// Looks ahead for `directed`, which may follow the edges. Without it, GML is undirected.
+fn is_directed(mut tokens: Tokens<'_>) -> bool {
+    while let Ok(Some(entry)) = tokens.entry() {
+        match entry {
+            ("directed", Value::Scalar(value)) => return truth(&value) == Some(true),
+            (_, Value::List) if tokens.skip_list().is_err() => break,
+            _ => {}
+        }
+    }
+    false
+}
+
+fn read_graph(tokens: &mut Tokens<'_>, document: &mut Document<'_>, directed: bool) -> Result<()> {
+    while let Some(entry) = tokens.entry()? {
+        match entry {
+            ("node", Value::List) => read_node(tokens, document)?,
+            ("edge", Value::List) => read_edge(tokens, document, directed)?,
+            ("directed", Value::Scalar(value)) => drop(direction(&value)?),
+            (_, Value::List) => tokens.skip_list()?,
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+fn direction(value: &str) -> Result<bool> {
+    let cause = || format!("directed is {}, and not 0 or 1", quoted(value));
+    truth(value).ok_or_else(|| FileError::malformed(cause()))
+}
+
+fn read_node(tokens: &mut Tokens<'_>, document: &mut Document<'_>) -> Result<()> {
+    let attributes: Vec<_> =
+        std::iter::from_fn(|| tokens.scalar().transpose()).collect::<Result<_>>()?;
+    let mut ids = attributes.iter().filter(|(key, _)| *key == "id");
+    let (Some((_, id)), None) = (ids.next(), ids.next()) else {
+        return Err(FileError::malformed("a node needs one id"));
+    };
+    let node = document.declare(id)?;
+    attributes.iter().for_each(|(key, value)| document.node_attribute(node, key, value));
+    Ok(())
+}
+
+fn read_edge(
+    tokens: &mut Tokens<'_>,
+    document: &mut Document<'_>,
+    mut directed: bool,
+) -> Result<()> {
+    let incomplete = || FileError::malformed("an edge needs one source and one target");
+    let (mut tail, mut head) = (None, None);
+    while let Some((key, value)) = tokens.scalar()? {
+        match key {
+            "source" | "target" => {
+                let end = if key == "source" { &mut tail } else { &mut head };
+                if end.replace(document.mention(&value)).is_some() {
+                    return Err(incomplete());
+                }
+            }
+            // Gephi marks each edge of a mixed graph.
+            "directed" => directed = direction(&value)?,
+            _ => document.arcs.attribute(key, &value)?,
+        }
+    }
+    let (tail, head) = tail.zip(head).ok_or_else(incomplete)?;
+    document.arcs.push(tail, head, directed);
+    Ok(())
+}
+
+enum Value<'a> {
+    Scalar(Cow<'a, str>),
+    /// A list has opened. Its entries come next.
+    List,
+}
+
+#[derive(Clone, Copy)]
+struct Tokens<'a> {
+    text: &'a str,
+    offset: usize,
+}
+
+impl<'a> Tokens<'a> {
+    /// Passes over blanks and comments, and says whether nothing follows them.
+    fn at_end(&mut self) -> bool {
+        loop {
+            let rest = self.text[self.offset..].trim_start();
+            self.offset = self.text.len() - rest.len();
+            if !rest.starts_with('#') {
+                return rest.is_empty();
+            }
+            self.offset += rest.find('\n').unwrap_or(rest.len());
+        }
+    }
+
+    /// A bracket, a word, or a string with its quotes.
+    fn token(&mut self) -> Result<&'a str> {
+        if self.at_end() {
+            return Err(FileError::malformed("the file ends before its lists are closed"));
+        }
+        let rest = &self.text[self.offset..];
+        let length = match rest.as_bytes()[0] {
+            b'[' | b']' => 1,
+            b'"' => match rest[1..].find('"') {
+                Some(inner) => inner + 2,
+                None => return Err(FileError::malformed("a quote is opened and never closed")),
+            },
+            _ => rest.find(|c: char| c.is_whitespace() || "[]\"".contains(c)).unwrap_or(rest.len()),
+        };
+        self.offset += length;
+        Ok(&rest[..length])
+    }
+
+    /// The next key and value of the open list, or `None` as it closes.
+    fn entry(&mut self) -> Result<Option<(&'a str, Value<'a>)>> {
+        let key = self.token()?;
+        if key == "]" {
+            return Ok(None);
+        }
+        if !key.starts_with(|c: char| c.is_alphabetic() || c == '_') {
+            return Err(FileError::malformed(format!("expected a key, found {}", quoted(key))));
+        }
+        let value = match self.token()? {
+            "[" => Value::List,
+            "]" => return Err(FileError::malformed(format!("{} has no value", quoted(key)))),
+            string if string.starts_with('"') => {
+                Value::Scalar(unescape(&string[1..string.len() - 1]))
+            }
+            word => Value::Scalar(word.into()),
+        };
+        Ok(Some((key, value)))
+    }
+
+    /// As [`Self::entry`], passing over lists.
+    fn scalar(&mut self) -> Result<Option<(&'a str, Cow<'a, str>)>> {
+        loop {
+            match self.entry()? {
+                Some((key, Value::Scalar(value))) => return Ok(Some((key, value))),
+                Some((_, Value::List)) => self.skip_list()?,
+                None => return Ok(None),
+            }
+        }
+    }
+
+    /// Passes over the rest of the open list. It counts and does not recurse, so any depth is safe.
+    fn skip_list(&mut self) -> Result<()> {
+        let mut depth = 1_usize;
+        while depth > 0 {
+            match self.entry()? {
+                Some((_, Value::List)) => depth += 1,
+                Some(_) => {}
+                None => depth -= 1,
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Resolves references such as `&#235;` and `&amp;`, and leaves any other `&` as it is.
+fn unescape(string: &str) -> Cow<'_, str> {
+    let mut parts = string.split('&');
+    let first = Cow::from(parts.next().unwrap_or_default());
+    parts.fold(first, |mut plain, part| {
+        let (name, rest) = part.split_once(';').unwrap_or(("", part));
+        match quick_xml::escape::unescape(&format!("&{name};")) {
+            Ok(character) => plain.to_mut().extend([&character, rest]),
+            Err(_) => plain.to_mut().extend(["&", part]),
+        }
+        plain
+    })
+}

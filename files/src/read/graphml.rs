@@ -1,0 +1,151 @@
+//! GraphML. Nested graphs are flattened, and ports count as their nodes.
+
+use std::collections::HashMap;
+
+use super::arcs::truth;
+use super::document::Document;
+use super::draft::Draft;
+use super::text::Text;
+use super::xml::{self, Element, Visitor};
+use crate::ReadOptions;
+use crate::error::{FileError, Result, quoted};
+
+pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<Draft<'a>> {
+    let (node_keys, edge_keys) = Default::default();
+    let document = Document::new(options);
+    let mut reader = GraphMl { document, node_keys, edge_keys, has_graph: false };
+    xml::walk(text, "graphml", &mut reader)?;
+    reader.document.finish()
+}
+
+/// The declared attributes of nodes, or of edges. GEXF has the same.
+#[derive(Default)]
+pub(super) struct Keys {
+    names: HashMap<String, String>,
+    /// Names and values.
+    pub(super) defaults: Vec<(String, String)>,
+}
+
+impl Keys {
+    pub(super) fn declare(&mut self, id: &str, name: &str) {
+        self.names.insert(id.to_owned(), name.to_owned());
+    }
+
+    /// A key that was never declared goes by its id.
+    pub(super) fn name<'a>(&'a self, id: &'a str) -> &'a str {
+        self.names.get(id).map_or(id, String::as_str)
+    }
+}
+
+struct GraphMl<'a> {
+    document: Document<'a>,
+    node_keys: Keys,
+    edge_keys: Keys,
+    has_graph: bool,
+}
+
+enum Open {
+    Root,
+    Key { name: String, for_nodes: bool, for_edges: bool },
+    Default,
+    Graph { directed: Option<bool> },
+    Node(u32),
+    Edge { tail: u32, head: u32, directed: bool },
+    Data { key: String },
+    Other,
+}
+
+impl Visitor for GraphMl<'_> {
+    type Open = Open;
+
+    fn open(&mut self, element: &Element<'_>, parent: Option<&Open>) -> Result<Open> {
+        let document = &mut self.document;
+        Ok(match (element.name, parent) {
+            (_, None) => Open::Root,
+            ("key", Some(Open::Root | Open::Graph { .. })) => self.key(element)?,
+            ("default", Some(Open::Key { .. })) => Open::Default,
+            ("graph", Some(Open::Root)) if std::mem::replace(&mut self.has_graph, true) => {
+                return Err(FileError::unsupported("a second graph starts here: keep only one"));
+            }
+            ("graph", Some(Open::Root | Open::Node(_))) => {
+                Open::Graph { directed: element.get("edgedefault").map(direction).transpose()? }
+            }
+            ("node", Some(Open::Graph { .. })) => {
+                let node = document.declare(element.require("id")?)?;
+                for (name, value) in &self.node_keys.defaults {
+                    document.node_attribute(node, name, value);
+                }
+                Open::Node(node)
+            }
+            ("edge", Some(Open::Graph { directed })) => {
+                for (name, value) in &self.edge_keys.defaults {
+                    document.arcs.attribute(name, value)?;
+                }
+                let own = element.get("directed").map(direction).transpose()?;
+                Open::Edge {
+                    tail: document.mention(element.require("source")?),
+                    head: document.mention(element.require("target")?),
+                    directed: own.or(*directed).unwrap_or_else(|| document.assume_directed()),
+                }
+            }
+            ("data", Some(Open::Node(_) | Open::Edge { .. })) => {
+                Open::Data { key: element.require("key")?.to_owned() }
+            }
+            ("hyperedge", Some(Open::Graph { .. })) => {
+                return Err(FileError::unsupported("a hyperedge is no arc"));
+            }
+            ("node" | "edge" | "graph", Some(Open::Root | Open::Node(_) | Open::Edge { .. })) => {
+                return Err(FileError::malformed(format!("<{}> cannot stand here", element.name)));
+            }
+            _ => Open::Other,
+        })
+    }
+
+    fn close(&mut self, open: Open, parent: Option<&Open>, text: &str) -> Result<()> {
+        match (open, parent) {
+            (Open::Default, Some(Open::Key { name, for_nodes, for_edges })) => {
+                let default = || (name.clone(), text.trim().to_owned());
+                self.node_keys.defaults.extend(for_nodes.then(default));
+                self.edge_keys.defaults.extend(for_edges.then(default));
+            }
+            (Open::Data { key }, Some(&Open::Node(node))) => {
+                self.document.node_attribute(node, self.node_keys.name(&key), text.trim());
+            }
+            (Open::Data { key }, _) => {
+                self.document.arcs.attribute(self.edge_keys.name(&key), text)?;
+            }
+            (Open::Edge { tail, head, directed }, _) => {
+                self.document.arcs.push(tail, head, directed);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+impl GraphMl<'_> {
+    fn key(&mut self, element: &Element<'_>) -> Result<Open> {
+        let id = element.require("id")?;
+        let name = element.get("attr.name").unwrap_or(id);
+        let domain = element.get("for").unwrap_or("all");
+        let [for_nodes, for_edges] = ["node", "edge"].map(|own| domain == own || domain == "all");
+        if for_nodes {
+            self.node_keys.declare(id, name);
+        }
+        if for_edges {
+            self.edge_keys.declare(id, name);
+        }
+        Ok(Open::Key { name: name.to_owned(), for_nodes, for_edges })
+    }
+}
+
+/// Whether `word` means directed, in GraphML or GEXF.
+pub(super) fn direction(word: &str) -> Result<bool> {
+    match word.trim().to_ascii_lowercase().as_str() {
+        "directed" => Ok(true),
+        "undirected" | "mutual" => Ok(false),
+        other => truth(other).ok_or_else(|| {
+            FileError::malformed(format!("{} is neither directed nor undirected", quoted(word)))
+        }),
+    }
+}

@@ -1,0 +1,219 @@
+//! Pajek's `.net` files. Several relations are taken together.
+
+use super::arcs::same_name;
+use super::document::{Document, check_node_count};
+use super::draft::Draft;
+use super::number::is_number;
+use super::text::Text;
+use crate::ReadOptions;
+use crate::error::{FileError, Result, quoted};
+
+pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<Draft<'a>> {
+    let mut pajek = Pajek {
+        document: Document::new(options),
+        section: Section::Preamble,
+        size: None,
+        labels: Vec::new(),
+    };
+    text.for_each_line(|line, number| match line.as_bytes()[0] {
+        b'%' => Ok(()),
+        b'*' => pajek.start_section(line, number),
+        _ => pajek.line(line),
+    })?;
+    pajek.finish()
+}
+
+#[derive(Clone, Copy)]
+enum Section {
+    Preamble,
+    Vertices,
+    /// `*Arcs` or `*Edges`: two ends, a weight and attributes on each line.
+    Pairs {
+        directed: bool,
+    },
+    /// `*Arcslist` or `*Edgeslist`: a tail and all its heads on each line.
+    Lists {
+        directed: bool,
+    },
+    Matrix {
+        entries: u64,
+    },
+    /// A project file's partitions and vectors, which have `*Vertices` of their own.
+    Other,
+}
+
+#[derive(Clone, Copy)]
+struct Size {
+    nodes: u64,
+    /// How many nodes are of the first kind, in a two-mode network.
+    first_mode: Option<u64>,
+    line: u64,
+}
+
+impl Size {
+    /// The rows and columns of a `*Matrix`, and the node of its first column.
+    fn matrix(self) -> (u64, u64, u64) {
+        self.first_mode.map_or((self.nodes, self.nodes, 0), |rows| (rows, self.nodes - rows, rows))
+    }
+}
+
+struct Pajek<'a> {
+    document: Document<'a>,
+    section: Section,
+    size: Option<Size>,
+    labels: Vec<(u32, String)>,
+}
+
+impl<'a> Pajek<'a> {
+    fn start_section(&mut self, text: &str, line: u64) -> Result<()> {
+        self.end_section()?;
+        let words = words(text)?;
+        self.section = match (words[0].to_ascii_lowercase().as_str(), self.section) {
+            ("*network", Section::Preamble) => Section::Preamble,
+            ("*vertices", Section::Preamble) => {
+                self.size = Some(size(&words[1..], line)?);
+                Section::Vertices
+            }
+            ("*partition" | "*vector" | "*permutation" | "*cluster" | "*hierarchy", _)
+            | ("*vertices", Section::Other) => Section::Other,
+            ("*network" | "*vertices", _) => {
+                return Err(FileError::unsupported("a second network starts here: keep only one"));
+            }
+            ("*arcs", _) => Section::Pairs { directed: true },
+            ("*edges", _) => Section::Pairs { directed: false },
+            ("*arcslist", _) => Section::Lists { directed: true },
+            ("*edgeslist", _) => Section::Lists { directed: false },
+            ("*matrix", _) => Section::Matrix { entries: 0 },
+            _ => return Err(FileError::malformed(format!("{} is no section", quoted(words[0])))),
+        };
+        Ok(())
+    }
+
+    fn end_section(&self) -> Result<()> {
+        if let (Section::Matrix { entries }, Some(size)) = (self.section, self.size)
+            && let (rows, columns, _) = size.matrix()
+            && entries != rows * columns
+        {
+            let cause = format!("the matrix is {rows} by {columns}, but has {entries} entries");
+            return Err(FileError::malformed(cause));
+        }
+        Ok(())
+    }
+
+    fn line(&mut self, line: &str) -> Result<()> {
+        if let Section::Preamble | Section::Other = self.section {
+            return Ok(());
+        }
+        let size = self.size.ok_or_else(no_vertices)?;
+        let node = |word: &str| {
+            let node = word.parse::<u32>().ok().and_then(|number| number.checked_sub(1));
+            node.filter(|&node| u64::from(node) < size.nodes).ok_or_else(|| {
+                FileError::malformed(format!(
+                    "{} is no node from 1 to {}",
+                    quoted(word),
+                    size.nodes
+                ))
+            })
+        };
+        let words = words(line)?;
+        // A line may start with the number of its relation, as in `2: 1 3`.
+        let words = &words[usize::from(words.len() > 1 && words[0].ends_with(':'))..];
+        match (self.section, words) {
+            (Section::Vertices, [id, rest @ ..]) => {
+                self.labels.push((node(id)?, rest.first().unwrap_or(id).to_string()));
+            }
+            (Section::Pairs { directed }, [tail, head, rest @ ..]) => {
+                self.values(rest)?;
+                self.document.arcs.push(node(tail)?, node(head)?, directed);
+            }
+            (Section::Lists { directed }, [tail, heads @ ..]) => {
+                for head in heads {
+                    self.document.arcs.push(node(tail)?, node(head)?, directed);
+                }
+            }
+            (Section::Matrix { entries }, values) => self.matrix_entries(size, entries, values)?,
+            _ => {
+                let cause = format!("{} is no arc: it needs two nodes", quoted(line));
+                return Err(FileError::malformed(cause));
+            }
+        }
+        Ok(())
+    }
+
+    /// An optional weight, then names and values. Most of those only say how to draw the arc.
+    fn values(&mut self, words: &[&str]) -> Result<()> {
+        let arcs = &mut self.document.arcs;
+        let is_weight = |word: &&&str| is_number(word) || word.parse::<f64>().is_ok();
+        let weight = words.first().filter(is_weight);
+        if let Some(weight) = weight {
+            arcs.attribute("weight", weight)?;
+        }
+        for pair in words[usize::from(weight.is_some())..].chunks_exact(2) {
+            if arcs.wanted.iter().any(|wanted| same_name(wanted.name, pair[0])) {
+                arcs.attribute(pair[0], pair[1])?;
+            }
+        }
+        Ok(())
+    }
+
+    fn matrix_entries(&mut self, size: Size, before: u64, values: &[&str]) -> Result<()> {
+        let (rows, columns, first_head) = size.matrix();
+        let entries = before + values.len() as u64;
+        self.section = Section::Matrix { entries };
+        if entries > rows * columns {
+            return self.end_section();
+        }
+        let arcs = &mut self.document.arcs;
+        for (entry, value) in (before..).zip(values) {
+            if arcs.numbers.parse(value)? != 0.0 {
+                arcs.attribute("weight", value)?;
+                let (tail, head) = (entry / columns, first_head + entry % columns);
+                arcs.push(tail as u32, head as u32, size.first_mode.is_none());
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<Draft<'a>> {
+        self.end_section()?;
+        let size = self.size.ok_or_else(no_vertices)?;
+        let mentions = self.labels.len() + 2 * self.document.arcs.tails.len();
+        let nodes = check_node_count(size.nodes, mentions).map_err(|error| error.at(size.line))?;
+        for node in 0..nodes {
+            self.document.declare(itoa::Buffer::new().format(node + 1))?;
+        }
+        for (node, label) in &self.labels {
+            self.document.node_attribute(*node, "label", label);
+        }
+        self.document.finish()
+    }
+}
+
+fn no_vertices() -> FileError {
+    FileError::malformed("a Pajek network starts with *Vertices and their number")
+}
+
+fn size(words: &[&str], line: u64) -> Result<Size> {
+    let number = |index: usize| words.get(index)?.parse::<u64>().ok();
+    let nodes = number(0).ok_or_else(no_vertices)?;
+    if nodes > u64::from(u32::MAX) {
+        return Err(FileError::unsupported(format!("the file claims {nodes} nodes: too many")));
+    }
+    Ok(Size { nodes, first_mode: number(1).filter(|rows| (1..nodes).contains(rows)), line })
+}
+
+/// Splits a line that is not blank at its blanks, except between quotes.
+fn words(mut line: &str) -> Result<Vec<&str>> {
+    let mut words = Vec::new();
+    while !line.is_empty() {
+        let (word, rest) = match line.strip_prefix('"') {
+            Some(rest) => rest
+                .split_once('"')
+                .ok_or_else(|| FileError::malformed("a quote is opened and never closed"))?,
+            None => line.split_once([' ', '\t']).unwrap_or((line, "")),
+        };
+        words.push(word);
+        line = rest.trim_start();
+    }
+    Ok(words)
+}

@@ -1,0 +1,77 @@
+//! Arcs with the same tail and the same head.
+
+use perron_core::{ArcOrder, Column, Graph, NodeId};
+
+use super::arcs::Arcs;
+use crate::error::{FileError, Result, quoted};
+use crate::labelled::arc_name;
+use crate::labels::Labels;
+
+pub(crate) fn has_repeats(graph: &Graph) -> bool {
+    find(graph).is_some()
+}
+
+/// For each arc in the graph's order, whether an earlier one has the same ends. `None` if none has.
+pub(super) fn find(graph: &Graph) -> Option<Vec<bool>> {
+    let mut repeats = None;
+    // One bit a node, so that the marks stay in the cache.
+    let mut marks = vec![0_u64; graph.node_count().div_ceil(64)];
+    for head in graph.nodes() {
+        let arcs = graph.in_arcs(head);
+        let tails = &graph.tails()[arcs.clone()];
+        for (arc, tail) in arcs.zip(tails) {
+            let (word, bit) = (&mut marks[tail.index() / 64], 1 << (tail.0 % 64));
+            if *word & bit != 0 {
+                repeats.get_or_insert_with(|| vec![false; graph.arc_count()])[arc] = true;
+            }
+            *word |= bit;
+        }
+        tails.iter().for_each(|tail| marks[tail.index() / 64] = 0);
+    }
+    repeats
+}
+
+/// Folds the values of each repeat into the first arc with its ends, where `matters` accepts
+/// them. Amounts add up, in the input's order; all else must agree.
+pub(super) fn merge_values(
+    arcs: &mut Arcs<'_>,
+    labels: &Labels,
+    (graph, order): (&Graph, &ArcOrder),
+    repeats: &[bool],
+    matters: impl Fn(NodeId, NodeId) -> bool,
+) -> Result<()> {
+    if arcs.wanted.is_empty() {
+        return Ok(());
+    }
+    let weighted = arcs.values(Column::Weights).is_some();
+    let positions: Vec<u32> = order.to_graph_order((0..graph.arc_count() as u32).collect());
+    let mut first_from = vec![0; graph.node_count()];
+    for (arc, (&tail, head)) in graph.tails().iter().zip(graph.heads()).enumerate() {
+        if !repeats[arc] {
+            first_from[tail.index()] = positions[arc];
+        } else if matters(tail, head) {
+            let (first, repeat) = (first_from[tail.index()] as usize, positions[arc] as usize);
+            for wanted in &mut arcs.wanted {
+                let (a, b) = (wanted.values[first], wanted.values[repeat]);
+                wanted.values[first] = merged(wanted.column, a, b, weighted).ok_or_else(|| {
+                    FileError::bad_value(format!(
+                        "{} is repeated with different values of {}, so its copies cannot be \
+                         merged: make them agree, or keep one",
+                        arc_name(labels, tail.0, head.0),
+                        quoted(wanted.name)
+                    ))
+                })?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn merged(column: Column, a: f64, b: f64, weighted: bool) -> Option<f64> {
+    match column {
+        Column::Weights => Some(a + b),
+        Column::Lower if weighted => ((a == 0.0) == (b == 0.0)).then_some(a + b),
+        Column::Upper if weighted => (a.is_finite() == b.is_finite()).then_some(a + b),
+        _ => (a == b).then_some(a),
+    }
+}

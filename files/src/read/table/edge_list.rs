@@ -1,0 +1,298 @@
+//! Streams an edge list. Blocks are parsed in parallel, and their labels are numbered in the
+//! file's order, so the result does not depend on threads.
+
+use rayon::prelude::*;
+
+use super::dict;
+use super::edge_layout::EdgeLayout;
+use super::rows::{Row, Rows, Skipped, rejoin, unclosed_quote};
+use crate::cell::label_in;
+use crate::error::{FileError, Result, quoted};
+use crate::labels::{Texts, small_integer};
+use crate::read::arcs::Arcs;
+use crate::read::draft::Draft;
+use crate::read::number::is_number;
+use crate::read::text::{Block, Text};
+use crate::{Delimiter, ReadOptions};
+
+/// In a [`Piece`], an end with this bit is an index into its texts. Any other is a small integer.
+const TEXT: u32 = 1 << 31;
+
+/// The arcs of one block, before their ends are nodes.
+struct Piece<'a> {
+    arcs: Arcs<'a>,
+    texts: Texts,
+    skipped: Skipped,
+    unfinished: Option<Block>,
+}
+
+/// The file so far.
+struct Whole<'a> {
+    draft: Draft<'a>,
+    skipped: Skipped,
+    unfinished: Option<Block>,
+}
+
+pub(super) fn read<'a>(
+    text: &mut Text,
+    layout: EdgeLayout,
+    options: &'a ReadOptions,
+) -> Result<Draft<'a>> {
+    text.skip(layout.start.0, layout.start.1);
+    let mut whole =
+        Whole { draft: Draft::new(options), skipped: layout.skipped.clone(), unfinished: None };
+    for (name, is_numeric) in &layout.offered {
+        whole.draft.arcs.offer(name, || *is_numeric);
+    }
+
+    // While one batch is parsed, one thread takes in the last batch and reads the next.
+    let parse = |block: &Block| Piece::parse(block, &layout, options);
+    let (mut blocks, mut parsed) = (next_batch(text)?, Vec::new());
+    while !(blocks.is_empty() && parsed.is_empty()) {
+        let next;
+        (next, parsed) = rayon::join(
+            || whole.take_in(parsed, parse).and_then(|()| next_batch(text)),
+            || blocks.into_par_iter().with_max_len(1).map(|block| (parse(&block), block)).collect(),
+        );
+        blocks = next?;
+    }
+
+    let Whole { mut draft, skipped, unfinished } = whole;
+    if let Some(block) = unfinished {
+        return Err(unclosed_quote().at(block.first_line));
+    }
+    if let Some(line) = layout.doubtful {
+        check_first_row_is_an_arc(&draft, options.directed.unwrap_or(layout.directed))
+            .map_err(|error| error.at(line))?;
+    }
+    draft.notices.extend([skipped.notice(), layout.notice].into_iter().flatten());
+    Ok(draft)
+}
+
+fn next_batch(text: &mut Text) -> Result<Vec<Block>> {
+    let blocks = (4 * rayon::current_num_threads()).min(64);
+    std::iter::from_fn(|| text.next_block().transpose()).take(blocks).collect()
+}
+
+/// A first row of words that no other row uses may be a header with names of its own.
+fn check_first_row_is_an_arc(Draft { labels, arcs, .. }: &Draft<'_>, directed: bool) -> Result<()> {
+    let touches_first = arcs.tails.iter().zip(&arcs.heads).filter(|&(&a, &b)| a.min(b) < 2);
+    if labels.len() <= 2
+        || touches_first.count() > if directed { 1 } else { 2 }
+        || arcs.tails[0] == arcs.heads[0]
+    {
+        return Ok(());
+    }
+    Err(FileError::ambiguous(format!(
+        "{} and {} are on no other line, so they may be nodes or the names of columns: pass \
+         --header or --no-header",
+        quoted(labels.get(0)),
+        quoted(labels.get(1))
+    )))
+}
+
+impl<'a> Whole<'a> {
+    fn take_in(
+        &mut self,
+        batch: Vec<(Result<Piece<'a>>, Block)>,
+        parse: impl Fn(&Block) -> Result<Piece<'a>>,
+    ) -> Result<()> {
+        for (piece, block) in batch {
+            // A block that starts inside a quoted cell was parsed from the wrong place.
+            let mut piece = match self.unfinished.take() {
+                Some(unfinished) => parse(&rejoin(unfinished, &block)?)?,
+                None => piece?,
+            };
+            let labels = &mut self.draft.labels;
+            let known = labels.find_likely(&piece.texts);
+            let seen = labels
+                .find_integers(&piece.arcs.tails)
+                .zip(labels.find_integers(&piece.arcs.heads));
+            let mut node = |end: u32| match end & TEXT {
+                0 => labels.intern_integer(end),
+                _ => {
+                    let index = (end ^ TEXT) as usize;
+                    known[index].unwrap_or_else(|| labels.intern(piece.texts.get(index)))
+                }
+            };
+            let ends = piece.arcs.tails.iter_mut().zip(&mut piece.arcs.heads);
+            for ((tail, head), (seen_tail, seen_head)) in ends.zip(seen) {
+                *tail = seen_tail.unwrap_or_else(|| node(*tail));
+                *head = seen_head.unwrap_or_else(|| node(*head));
+            }
+            self.draft.arcs.append(piece.arcs);
+            self.skipped.append(piece.skipped);
+            self.unfinished = piece.unfinished;
+        }
+        Ok(())
+    }
+}
+
+impl<'a> Piece<'a> {
+    fn parse(block: &Block, layout: &EdgeLayout, options: &'a ReadOptions) -> Result<Self> {
+        let (texts, skipped) = Default::default();
+        let mut piece = Self { arcs: Arcs::new(options), texts, skipped, unfinished: None };
+        piece.arcs.numbers = layout.numbers;
+        piece.arcs.tails.reserve(block.text.len() / 8);
+        piece.arcs.heads.reserve(block.text.len() / 8);
+        let may_be_plain = (layout.source, layout.target) == (0, 1)
+            && layout
+                .wanted
+                .iter()
+                .all(|column| column.is_some_and(|c| (2..layout.width).contains(&c)));
+        let mut rows = Rows::new(&block.text, block.first_line, layout.dialect);
+        let mut row = Row::default();
+        loop {
+            if may_be_plain {
+                piece.add_plain_lines(&mut rows, layout);
+            }
+            if !rows.next(&mut row)? {
+                break;
+            }
+            piece.add_row(&row, layout).map_err(|error| error.at(row.line))?;
+        }
+        piece.unfinished = rows.unfinished();
+        piece.skipped.append(rows.skipped);
+        Ok(piece)
+    }
+
+    /// The fast path: takes lines for as long as they are two small integers and bare numbers.
+    fn add_plain_lines(&mut self, rows: &mut Rows<'_>, layout: &EdgeLayout) {
+        let delimiters = match layout.dialect.delimiter {
+            Delimiter::Byte(delimiter) => [delimiter; 2],
+            Delimiter::Whitespace => [b' ', b'\t'],
+        };
+        let text = rows.rest();
+        let (mut taken, mut lines) = (0, 0);
+        while let Some(window) = text.as_bytes()[taken..].first_chunk()
+            && let Some((tail, head, length)) = integer_pair(window, delimiters)
+            && let Some(end) = match layout.width {
+                2 => Some(taken + length),
+                _ => self.take_numbers(text, taken + length, delimiters, layout),
+            }
+        {
+            taken = match text.as_bytes()[end..] {
+                [b'\n', ..] => end + 1,
+                [b'\r', b'\n', ..] => end + 2,
+                _ => break,
+            };
+            self.arcs.push(tail, head, layout.directed);
+            lines += 1;
+        }
+        rows.advance(taken, lines);
+    }
+
+    /// Takes the cells from the third on, and returns where they end. On `None`, the general path
+    /// reads the line again and says what is wrong with it, if anything is.
+    fn take_numbers(
+        &mut self,
+        text: &str,
+        mut at: usize,
+        delimiters: [u8; 2],
+        layout: &EdgeLayout,
+    ) -> Option<usize> {
+        let is_numeric = |&&byte: &&u8| {
+            matches!(byte, b'0'..=b'9' | b'.' | b'e' | b'-' | b'+') && byte != delimiters[0]
+        };
+        for column in 2..layout.width {
+            text.as_bytes().get(at).filter(|sign| delimiters.contains(sign))?;
+            let length = text.as_bytes()[at + 1..].iter().take_while(is_numeric).count();
+            let cell = Some(&text[at + 1..][..length]).filter(|cell| !cell.is_empty())?;
+            at += 1 + length;
+            for index in (0..layout.wanted.len()).filter(|&i| layout.wanted[i] == Some(column)) {
+                self.arcs.value(index, cell).ok()?;
+            }
+        }
+        Some(at)
+    }
+
+    fn add_row(&mut self, row: &Row<'_>, layout: &EdgeLayout) -> Result<()> {
+        let (source, target) = (row.cell(layout.source), row.cell(layout.target));
+        if source.is_empty() || target.is_empty() {
+            let cause = format!("{} is no arc: it needs a source and a target", quoted(row.text));
+            return Err(FileError::malformed(cause));
+        }
+        if row.cells == layout.header && !is_number(source) {
+            self.skipped.add(row);
+            return Ok(());
+        }
+        // Without a header, some rows may have a weight and a time that others lack.
+        let extra = row.cells.get(layout.width..).unwrap_or_default();
+        if !(layout.header.is_empty()
+            && row.cells.len() <= 4
+            && extra.iter().all(|cell| is_number(cell)))
+        {
+            row.check_width(layout.width)?;
+        } else if layout.width == 2 && !extra.is_empty() {
+            self.arcs.offer("weight", || true);
+        }
+        for (index, column) in layout.wanted.iter().enumerate() {
+            if let Some(column) = *column {
+                self.arcs.value(index, row.cell(column))?;
+            }
+        }
+        if let Some(dict) = row.dict {
+            dict::for_each_entry(dict, |name, value| self.arcs.attribute(name, value))?;
+        }
+        let is_edge = |column| row.cell(column).eq_ignore_ascii_case("undirected");
+        let directed = layout.directed && !layout.direction.is_some_and(is_edge);
+        let tail = self.end(source);
+        let head = if source == target { tail } else { self.end(target) };
+        self.arcs.push(tail, head, directed);
+        Ok(())
+    }
+
+    fn end(&mut self, cell: &str) -> u32 {
+        small_integer(cell).unwrap_or_else(|| {
+            self.texts.push(label_in(cell));
+            TEXT | (self.texts.len() as u32 - 1)
+        })
+    }
+}
+
+/// The two integers that `window` starts with, and where the second ends.
+#[inline]
+fn integer_pair(window: &[u8; 17], delimiters: [u8; 2]) -> Option<(u32, u32, usize)> {
+    let (tail, digits) = leading_integer(window.first_chunk()?)?;
+    if window[digits] != delimiters[0] && window[digits] != delimiters[1] {
+        return None;
+    }
+    let (head, more) = leading_integer(window[digits + 1..].first_chunk()?)?;
+    Some((tail, head, digits + 1 + more))
+}
+
+/// The integer of up to eight digits that `bytes` start with, unless it has a leading zero, and
+/// its length. All eight bytes are handled at once, so no branch depends on the length.
+#[inline]
+fn leading_integer(bytes: &[u8; 8]) -> Option<(u32, usize)> {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    let values = u64::from_le_bytes(*bytes) ^ (ONES * u64::from(b'0'));
+    let above_nine = (values.wrapping_add(ONES * 0x76) | values) & (ONES * 0x80);
+    let digits = above_nine.trailing_zeros() as usize / 8;
+    if digits == 0 || ((bytes[0] == b'0') & (digits > 1)) {
+        return None;
+    }
+    let ones = values << (64 - 8 * digits);
+    let tens = (ones.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let thousands = (tens.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+    Some(((thousands.wrapping_mul(10_000 << 32 | 1) >> 32) as u32, digits))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_fast_integer_agrees_with_the_plain_one() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..100_000 {
+            let bytes: [u8; 8] = std::array::from_fn(|_| match rng.u8(..6) {
+                0 => rng.u8(..),
+                _ => rng.u8(b'0'..=b'9'),
+            });
+            let digits = bytes.iter().take_while(|byte| byte.is_ascii_digit()).count();
+            let expected = small_integer(std::str::from_utf8(&bytes[..digits]).unwrap());
+            assert_eq!(leading_integer(&bytes), expected.map(|value| (value, digits)));
+        }
+    }
+}

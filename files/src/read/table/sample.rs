@@ -1,0 +1,225 @@
+//! The first rows of a table, and the delimiter that suits them.
+
+use super::rows::{Dialect, Row, Rows, Skipped, unclosed_quote};
+use crate::error::{FileError, Result};
+use crate::read::number::{Numbers, is_number};
+use crate::read::text::Text;
+use crate::{DecimalMark, Delimiter, ReadOptions};
+
+const SAMPLE_ROWS: usize = 500;
+/// How far down a header is looked for.
+const TOP_ROWS: usize = 20;
+
+const TAB: Delimiter = Delimiter::Byte(b'\t');
+const SEMICOLON: Delimiter = Delimiter::Byte(b';');
+const COMMA: Delimiter = Delimiter::Byte(b',');
+/// Of those that suit a table equally well, the first is least likely to be part of a cell.
+const DELIMITERS: [Delimiter; 5] =
+    [TAB, SEMICOLON, COMMA, Delimiter::Byte(b'|'), Delimiter::Whitespace];
+
+pub(in crate::read) struct Sample<'a> {
+    pub(in crate::read) rows: Vec<Row<'a>>,
+    /// Whether these are all the rows of the file.
+    pub(super) is_all: bool,
+    head: &'a str,
+    dialect: Dialect,
+    /// What stopped the sample short.
+    fault: Option<FileError>,
+}
+
+impl<'a> Sample<'a> {
+    /// Splits the head of `text` at the `given` delimiter, or else at the one that shows a header,
+    /// or else at the one that gives the most even rows.
+    pub(in crate::read) fn take(
+        text: &'a Text,
+        given: Option<Delimiter>,
+        is_header: impl Fn(&Row<'_>) -> bool,
+    ) -> Result<Self> {
+        let first_line = text.head().lines().next().unwrap_or_default();
+        let declared = first_line.trim_matches('"').strip_prefix("sep=");
+        let declared = declared.and_then(|delimiter| delimiter.parse().ok());
+        let mut sample = match given.or(declared) {
+            Some(delimiter) => Self::split(text, delimiter),
+            None => Self::choose(text, is_header)?,
+        };
+        if declared.is_some() {
+            sample.rows.retain(|row| row.line > 1);
+        }
+        match sample.fault.take() {
+            Some(fault) => Err(fault),
+            None => Ok(sample),
+        }
+    }
+
+    fn split(text: &'a Text, delimiter: Delimiter) -> Self {
+        let head = text.head();
+        let has_dict = |line: &str| {
+            line.trim_end().ends_with('}') && (line.contains("{'") || line.contains("{}"))
+        };
+        let dicts = head.lines().take(TOP_ROWS).any(has_dict);
+        let dialect = Dialect { delimiter, dicts, hashtags: false };
+        let mut sample = Self { rows: Vec::new(), is_all: false, head, dialect, fault: None };
+        let (mut rows, mut row) = (Rows::new(head, 1, dialect), Row::default());
+        while sample.rows.len() < SAMPLE_ROWS {
+            match rows.next(&mut row) {
+                Ok(true) => sample.rows.push(row.clone()),
+                Ok(false) => {
+                    sample.is_all = text.head_is_all();
+                    let unfinished = rows.unfinished().filter(|_| sample.is_all);
+                    sample.fault = unfinished.map(|block| unclosed_quote().at(block.first_line));
+                    break;
+                }
+                Err(fault) => {
+                    sample.fault = Some(fault);
+                    break;
+                }
+            }
+        }
+        sample
+    }
+
+    fn choose(text: &'a Text, is_header: impl Fn(&Row<'_>) -> bool) -> Result<Self> {
+        let mut samples = Vec::new();
+        for delimiter in DELIMITERS {
+            let sample = Self::split(text, delimiter);
+            // Blanks split a title such as "flows from A to B" into what looks like a header.
+            let is_plausible = delimiter != Delimiter::Whitespace || sample.evenness() > 0;
+            if is_plausible && sample.top().any(|row| is_header(row) && !is_torn(row)) {
+                return Ok(sample);
+            }
+            samples.push(sample);
+        }
+        let scores: Vec<usize> = samples.iter().map(Self::evenness).collect();
+        let spaced = samples.len() - 1;
+        // Labels have spaces far more often than commas, so any sign that splits most rows wins.
+        let signs = (0..spaced).filter(|&index| 2 * scores[index] > scores[spaced]);
+        let mut best = signs.rev().max_by_key(|&index| scores[index]).unwrap_or(spaced);
+        if scores[spaced] >= scores[best] && samples[best].is_misread(&samples[spaced]) {
+            best = spaced;
+        }
+        let has_text_comma = |cell: &str| cell.contains(',') && !is_number(cell);
+        if DELIMITERS[best] == SEMICOLON
+            && scores[best + 1] == scores[best]
+            && samples[best].rows.iter().all(|row| row.cells.iter().any(|c| has_text_comma(c)))
+        {
+            let cause = "both commas and semicolons could separate the cells: pass --delimiter";
+            return Err(FileError::ambiguous(cause).at(samples[best].rows[0].line));
+        }
+        Ok(samples.swap_remove(best))
+    }
+
+    /// How many rows have the usual number of cells, if that is two or more.
+    fn evenness(&self) -> usize {
+        let usual = self.usual_length();
+        let fits = |row: &&Row<'_>| {
+            row.cells.len() == usual
+                && !is_torn(row)
+                && (!self.dialect.dicts || row.dict.is_some() || !row.text.contains('{'))
+        };
+        if usual < 2 { 0 } else { self.rows.iter().filter(fits).count() }
+    }
+
+    /// Whether blanks are the true delimiter: the commas are decimal, or tabs and spaces are mixed.
+    fn is_misread(&self, spaced: &Self) -> bool {
+        let cells = || spaced.rows.iter().flat_map(|row| &row.cells);
+        match self.dialect.delimiter {
+            COMMA => {
+                spaced.rows.iter().all(|row| row.cells.len() >= 2)
+                    && cells().all(|cell| !cell.contains(',') || is_number(cell))
+            }
+            TAB => {
+                let has_gap = |row: &Row<'_>| row.cell(0).is_empty() != row.cell(1).is_empty();
+                cells().all(|cell| is_number(cell))
+                    && (self.rows.iter().flat_map(|row| &row.cells).any(|cell| cell.contains(' '))
+                        || self.evenness() < spaced.evenness()
+                        || self.rows.iter().all(has_gap))
+            }
+            _ => false,
+        }
+    }
+
+    /// The commonest number of cells in a row, and the greater of two that tie.
+    pub(super) fn usual_length(&self) -> usize {
+        let mut lengths: Vec<usize> = self.rows.iter().map(|row| row.cells.len()).collect();
+        lengths.sort_unstable();
+        lengths.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map_or(0, |run| run[0])
+    }
+
+    /// The rows among which a header may stand.
+    pub(in crate::read) fn top(&self) -> impl Iterator<Item = &Row<'a>> {
+        self.rows.iter().take(TOP_ROWS)
+    }
+
+    /// The comment lines above the first row, without their marks.
+    pub(super) fn comments(&self) -> impl DoubleEndedIterator<Item = &'a str> {
+        let above = &self.head[..self.start_of(0).0];
+        above.lines().filter_map(|line| line.trim().strip_prefix(['#', '%'])).map(str::trim)
+    }
+
+    /// The comments above the first row that could be rows themselves.
+    pub(super) fn rows_in_comments(&self) -> Skipped {
+        let mut rows = Rows::new(self.head, 1, self.dialect);
+        // An error here is the first row's, which is reported when that is read.
+        let _ = rows.next(&mut Row::default());
+        rows.skipped
+    }
+
+    /// 1 if the rows below the one at `header` start with a name of their own, as R writes them.
+    pub(in crate::read) fn row_names(&self, header: usize) -> usize {
+        let (length, below) = (self.rows[header].cells.len(), &self.rows[header + 1..]);
+        let is_named = |row: &Row<'_>| row.width() == length + 1;
+        let counts_up = |(index, row): (usize, &Row<'_>)| row.cell(0).parse() == Ok(index + 1);
+        let is_from_r = below.iter().all(|row| row.text.starts_with('"'))
+            || (self.dialect.delimiter != COMMA && below.iter().enumerate().all(counts_up));
+        usize::from(!below.is_empty() && below.iter().all(is_named) && is_from_r)
+    }
+
+    /// The first `count` rows, as lines that are passed over.
+    pub(in crate::read) fn titles(&self, count: usize) -> Skipped {
+        let mut skipped = Skipped::default();
+        self.rows[..count].iter().for_each(|row| skipped.add(row));
+        skipped
+    }
+
+    /// The offset and line at which to go on reading, so as to skip the first `count` rows.
+    pub(in crate::read) fn start_of(&self, count: usize) -> (usize, u64) {
+        let Some(last) = count.checked_sub(1).map(|last| &self.rows[last]) else {
+            return self.rows.first().map_or((0, 1), |first| (first.offset, first.line));
+        };
+        let mut rows = Rows::new(&self.head[last.offset..], last.line, self.dialect);
+        // This row has been split once, so splitting it again cannot fail.
+        let _ = rows.next(&mut Row::default());
+        (self.head.len() - rows.rest().len(), rows.line())
+    }
+
+    pub(in crate::read) fn dialect(&self, hashtags: bool) -> Dialect {
+        Dialect { hashtags, ..self.dialect }
+    }
+
+    /// How to read the numbers in `columns`, going by the rows from `first` on.
+    pub(in crate::read) fn numbers(
+        &self,
+        first: usize,
+        columns: &[usize],
+        options: &ReadOptions,
+    ) -> Numbers {
+        let rows = self.rows[first..].iter();
+        let cells = rows.flat_map(|row| columns.iter().map(|&column| row.cell(column)));
+        let usual = match self.dialect.delimiter {
+            SEMICOLON => DecimalMark::Comma,
+            _ => DecimalMark::Point,
+        };
+        options.decimal.map_or_else(|| Numbers::infer(cells, usual), Numbers::Given)
+    }
+}
+
+/// Whether the row was split beside its true delimiter, as `a, b` is by blanks.
+fn is_torn(row: &Row<'_>) -> bool {
+    let inner = &row.cells[..row.cells.len() - 1];
+    !row.text.contains('"') && inner.iter().any(|cell| cell.ends_with([',', ';', '|']))
+}
+
+/// A column's name without case, blanks or punctuation.
+pub(in crate::read) fn plain_name(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}

@@ -1,0 +1,148 @@
+//! Streams XML to a format's reader. No DTD is read and no entity of the file's own is expanded.
+
+use std::borrow::Cow;
+use std::io::{self, BufRead, Read};
+
+use quick_xml::Reader;
+use quick_xml::escape::unescape;
+use quick_xml::events::{BytesStart, Event};
+
+use super::text::{Block, Text, line_ends};
+use crate::error::{FileError, Result, printable, quoted};
+
+/// The parser compares each attribute's name with all before it.
+const MOST_ATTRIBUTES: usize = 256;
+
+/// An opening tag. Its name has no namespace prefix.
+pub(super) struct Element<'a> {
+    pub(super) name: &'a str,
+    pub(super) attributes: Vec<(&'a str, Cow<'a, str>)>,
+}
+
+impl Element<'_> {
+    pub(super) fn get(&self, name: &str) -> Option<&str> {
+        self.attributes.iter().find(|(key, _)| *key == name).map(|(_, value)| value.as_ref())
+    }
+
+    pub(super) fn require(&self, name: &str) -> Result<&str> {
+        self.get(name).ok_or_else(|| FileError::malformed(format!("<{}> has no {name}", self.name)))
+    }
+}
+
+pub(super) trait Visitor {
+    /// What the visitor remembers of an element while it is open.
+    type Open;
+
+    fn open(&mut self, element: &Element<'_>, parent: Option<&Self::Open>) -> Result<Self::Open>;
+
+    /// `text` is what stood in the element since its last child opened.
+    fn close(&mut self, open: Self::Open, parent: Option<&Self::Open>, text: &str) -> Result<()>;
+}
+
+/// Walks a document whose root element must be `root`.
+pub(super) fn walk(text: &mut Text, root: &str, visitor: &mut impl Visitor) -> Result<()> {
+    let stream = Stream { text, block: Block::default(), offset: 0, fault: None };
+    let mut reader = Reader::from_reader(stream);
+    reader.config_mut().expand_empty_elements = true;
+    visit(&mut reader, root, visitor).map_err(|error| {
+        let Stream { block, offset, fault, .. } = reader.into_inner();
+        let before = &block.text.as_bytes()[..offset.saturating_sub(1)];
+        fault.unwrap_or_else(|| error.at(block.first_line + line_ends(before)))
+    })
+}
+
+fn visit(reader: &mut Reader<Stream<'_>>, root: &str, visitor: &mut impl Visitor) -> Result<()> {
+    let (mut buffer, mut content, mut path) = (Vec::new(), String::new(), Vec::new());
+    let mut has_root = false;
+    loop {
+        buffer.clear();
+        match reader.read_event_into(&mut buffer).map_err(malformed)? {
+            Event::Start(tag) => {
+                let element = element(&tag)?;
+                if path.is_empty() && (has_root || element.name != root) {
+                    let found = quoted(element.name);
+                    let cause = format!("expected one <{root}> around everything, found {found}");
+                    return Err(FileError::malformed(cause));
+                }
+                has_root = true;
+                content.clear();
+                path.push(visitor.open(&element, path.last())?);
+            }
+            Event::End(_) => {
+                if let Some(open) = path.pop() {
+                    visitor.close(open, path.last(), &content)?;
+                }
+            }
+            Event::Text(text) => content.push_str(utf8(&text)?),
+            Event::CData(text) => content.push_str(utf8(&text)?),
+            Event::GeneralRef(name) => {
+                content.push_str(&unescape(&format!("&{};", utf8(&name)?)).map_err(malformed)?);
+            }
+            Event::Eof if has_root && path.is_empty() => return Ok(()),
+            Event::Eof => {
+                let missing = if has_root { "before </" } else { "without <" };
+                return Err(FileError::malformed(format!("the file ends {missing}{root}>")));
+            }
+            _ => {}
+        }
+    }
+}
+
+fn element<'a>(tag: &'a BytesStart<'_>) -> Result<Element<'a>> {
+    let mut attributes = Vec::new();
+    for attribute in tag.attributes() {
+        if attributes.len() == MOST_ATTRIBUTES {
+            return Err(malformed(format!("a tag has over {MOST_ATTRIBUTES} attributes")));
+        }
+        let attribute = attribute.map_err(malformed)?;
+        let value = attribute.decode_and_unescape_value(tag.decoder()).map_err(malformed)?;
+        attributes.push((utf8(attribute.key.into_inner())?, value));
+    }
+    Ok(Element { name: utf8(tag.local_name().into_inner())?, attributes })
+}
+
+fn utf8(bytes: &[u8]) -> Result<&str> {
+    std::str::from_utf8(bytes).map_err(malformed)
+}
+
+fn malformed(error: impl ToString) -> FileError {
+    let cause: String = error.to_string().chars().take(200).collect();
+    FileError::malformed(format!("not well-formed XML: {}", printable(&cause)))
+}
+
+/// [`Text`] as the parser wants it, keeping its place for messages.
+struct Stream<'a> {
+    text: &'a mut Text,
+    block: Block,
+    offset: usize,
+    /// An error below the XML, which says more than the parser's account of it.
+    fault: Option<FileError>,
+}
+
+impl BufRead for Stream<'_> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.offset == self.block.text.len() {
+            match self.text.next_block() {
+                Ok(Some(block)) => (self.block, self.offset) = (block, 0),
+                Ok(None) => {}
+                Err(fault) => {
+                    self.fault = Some(fault);
+                    return Err(io::ErrorKind::InvalidData.into());
+                }
+            }
+        }
+        Ok(&self.block.text.as_bytes()[self.offset..])
+    }
+
+    fn consume(&mut self, amount: usize) {
+        self.offset += amount;
+    }
+}
+
+impl Read for Stream<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.fill_buf()?.read(buffer)?;
+        self.consume(count);
+        Ok(count)
+    }
+}
