@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use perron_client::files::{DecimalMark, Delimiter, FileErrorKind, Format, ReadOptions};
+use perron_files::{DecimalMark, Delimiter, FileErrorKind, Format, ReadOptions};
 
 use crate::{
     arcs, assert_reads, assert_refused, assert_says, gzip, notices, options, read, weighted,

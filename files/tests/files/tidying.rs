@@ -1,7 +1,7 @@
 //! Loops, repeats, the values on arcs, and components.
 
-use perron_client::files::{FileErrorKind, LabelledNetwork, ReadOptions};
 use perron_core::ArcColumns;
+use perron_files::{FileErrorKind, LabelledNetwork, ReadOptions};
 
 use crate::{assert_reads, assert_refused, assert_says, notices, options, read, sketch, weighted};
 

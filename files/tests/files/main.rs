@@ -11,8 +11,8 @@ mod tidying;
 
 use std::path::{Path, PathBuf};
 
-use perron_client::files::{FileError, FileErrorKind, LabelledNetwork, ReadOptions, read_graph};
 use perron_core::NodeId;
+use perron_files::{FileError, FileErrorKind, LabelledNetwork, ReadOptions, read_graph};
 use tempfile::TempDir;
 
 type Arc = (String, String, f64);

@@ -1,10 +1,8 @@
 //! Whatever Perron writes, it reads back to the bit.
 
 use fastrand::Rng;
-use perron_client::files::{
-    LabelledNetwork, read_graph, read_target, write_centrality, write_weights,
-};
 use perron_core::ArcColumns;
+use perron_files::{LabelledNetwork, read_graph, read_target, write_centrality, write_weights};
 use tempfile::TempDir;
 
 use crate::{arcs, notices, options};

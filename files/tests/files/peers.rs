@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use perron_client::files::{FileErrorKind, ReadOptions, csv_cell, read_graph, write_weights};
 use perron_core::{DEFAULT_SHARD_ARCS, Instance, Measure, Problem, Settings};
+use perron_files::{FileErrorKind, ReadOptions, csv_cell, read_graph, write_weights};
 use serde::de::DeserializeOwned;
 use tempfile::TempDir;
 

@@ -2,7 +2,7 @@
 
 use std::{fs, io};
 
-use perron_client::files::{check_output, write_atomically, write_weights};
+use perron_files::{check_output, write_atomically, write_weights};
 
 use crate::{assert_says, file, options, read};
 

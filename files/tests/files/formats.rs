@@ -1,6 +1,6 @@
 //! The formats that are not tables.
 
-use perron_client::files::ReadOptions;
+use perron_files::ReadOptions;
 
 use crate::{assert_reads, assert_refused, notices, options, weighted};
 

@@ -1,7 +1,7 @@
 //! Damaged files give an error or a graph: never a panic, a hang or a runaway allocation.
 
 use fastrand::Rng;
-use perron_client::files::{FileError, ReadOptions, read_graph, read_target};
+use perron_files::{FileError, ReadOptions, read_graph, read_target};
 
 use crate::formats::{GEXF, GML, GRAPHML, JSON, MATRIX_MARKET, PAJEK};
 use crate::{assert_refused, assert_says, file, gzip, options, read, weighted};

@@ -1,6 +1,6 @@
 //! Target files.
 
-use perron_client::files::{FileError, Notice, ReadOptions, read_target};
+use perron_files::{FileError, Notice, ReadOptions, read_target};
 
 use crate::{assert_says, file, gzip, options, read};
 
