@@ -8,7 +8,7 @@ use crate::{Notice, ReadOptions};
 
 /// A column that was asked for.
 #[derive(Debug)]
-pub(super) struct Wanted<'a> {
+pub(super) struct WantedColumn<'a> {
     pub(super) column: Column,
     pub(super) name: &'a str,
     /// One for each arc. A lock is 0 or 1.
@@ -24,7 +24,7 @@ pub(super) struct Wanted<'a> {
 pub(super) struct Arcs<'a> {
     pub(super) tails: Vec<u32>,
     pub(super) heads: Vec<u32>,
-    pub(super) wanted: Vec<Wanted<'a>>,
+    pub(super) wanted: Vec<WantedColumn<'a>>,
     pub(super) numbers: Numbers,
     /// The user's word on direction, which overrules the file's.
     directed: Option<bool>,
@@ -36,7 +36,7 @@ pub(super) struct Arcs<'a> {
 
 impl<'a> Arcs<'a> {
     pub(super) fn new(options: &'a ReadOptions) -> Self {
-        let wanted = options.columns().map(|(column, name)| Wanted {
+        let wanted = options.columns().map(|(column, name)| WantedColumn {
             column,
             name,
             values: Vec::new(),
@@ -170,7 +170,7 @@ impl<'a> Arcs<'a> {
 
     /// Checks that each wanted column was there, and says what was made of the values.
     pub(super) fn review(&self, notices: &mut Vec<Notice>) -> Result<()> {
-        for &Wanted { column, name, found, missing, .. } in &self.wanted {
+        for &WantedColumn { column, name, found, missing, .. } in &self.wanted {
             if !found {
                 return Err(missing_column(name, self.offered.iter().map(|(name, _)| name)));
             }

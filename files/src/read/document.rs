@@ -1,7 +1,7 @@
-//! A draft for the formats that list their nodes, with ids and attributes.
+//! Builds the graph for the formats that list their nodes, with ids and attributes.
 
 use super::arcs::{Arcs, missing_column, same_name};
-use super::draft::Draft;
+use super::raw_graph::RawGraph;
 use crate::error::{FileError, Result, counted, listed, quoted};
 use crate::labels::Labels;
 use crate::{Notice, ReadOptions};
@@ -88,7 +88,7 @@ impl<'a> Document<'a> {
         }
     }
 
-    pub(super) fn finish(mut self) -> Result<Draft<'a>> {
+    pub(super) fn finish(mut self) -> Result<RawGraph<'a>> {
         let ends = || self.arcs.tails.iter().zip(&self.arcs.heads);
         if self.notices.contains(&Notice::DirectionAssumed)
             && ends().len() > 0
@@ -112,7 +112,7 @@ impl<'a> Document<'a> {
             Some(key) => self.named_by(key)?,
             None => self.ids,
         };
-        Ok(Draft { labels, arcs: self.arcs, notices: self.notices })
+        Ok(RawGraph { labels, arcs: self.arcs, notices: self.notices })
     }
 
     fn named_by(&mut self, key: &str) -> Result<Labels> {

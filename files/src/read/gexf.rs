@@ -2,14 +2,14 @@
 
 use super::arcs::same_name;
 use super::document::Document;
-use super::draft::Draft;
 use super::graphml::{Keys, direction};
+use super::raw_graph::RawGraph;
 use super::text::Text;
 use super::xml::{self, Element, Visitor};
 use crate::error::{FileError, Result, quoted};
 use crate::{Notice, ReadOptions};
 
-pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<Draft<'a>> {
+pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
     let (node_keys, edge_keys) = Default::default();
     let mut reader =
         Gexf { document: Document::new(options), node_keys, edge_keys, directed: None };

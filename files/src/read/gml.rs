@@ -4,12 +4,12 @@ use std::borrow::Cow;
 
 use super::arcs::truth;
 use super::document::Document;
-use super::draft::Draft;
+use super::raw_graph::RawGraph;
 use super::text::line_ends;
 use crate::ReadOptions;
 use crate::error::{FileError, Result, quoted};
 
-pub(super) fn read<'a>(text: &str, options: &'a ReadOptions) -> Result<Draft<'a>> {
+pub(super) fn read<'a>(text: &str, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
     let mut document = Document::new(options);
     let mut tokens = Tokens { text, offset: 0 };
     read_file(&mut tokens, &mut document)

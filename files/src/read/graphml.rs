@@ -4,13 +4,13 @@ use std::collections::HashMap;
 
 use super::arcs::truth;
 use super::document::Document;
-use super::draft::Draft;
+use super::raw_graph::RawGraph;
 use super::text::Text;
 use super::xml::{self, Element, Visitor};
 use crate::ReadOptions;
 use crate::error::{FileError, Result, quoted};
 
-pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<Draft<'a>> {
+pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
     let (node_keys, edge_keys) = Default::default();
     let document = Document::new(options);
     let mut reader = GraphMl { document, node_keys, edge_keys, has_graph: false };

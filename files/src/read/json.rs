@@ -8,13 +8,13 @@ use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::document::Document;
-use super::draft::Draft;
 use super::graphml::direction;
+use super::raw_graph::RawGraph;
 use super::text::line_ends;
 use crate::error::{FileError, Result, printable, quoted};
 use crate::{Notice, ReadOptions};
 
-pub(super) fn read<'a>(text: &str, options: &'a ReadOptions) -> Result<Draft<'a>> {
+pub(super) fn read<'a>(text: &str, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
     let file: Object<'_> = serde_json::from_str(text).map_err(|error| {
         let cause: String = error.to_string().chars().take(200).collect();
         let cause = format!("not node-link JSON: {}", printable(&cause));
@@ -37,26 +37,26 @@ pub(super) fn read<'a>(text: &str, options: &'a ReadOptions) -> Result<Draft<'a>
         Some(value) => direction(&scalar(value)?).map_err(|error| at(value, error))?,
         None => document.assume_directed(),
     };
-    let mut naming = Naming::default();
+    let mut lookup = NodeLookup::default();
     for (position, node) in nodes.iter().enumerate() {
-        naming.declare(&mut document, position, node).map_err(|error| at(node, error))?;
+        lookup.declare(&mut document, position, node).map_err(|error| at(node, error))?;
     }
-    naming.settle(&mut document, &links);
+    lookup.settle(&mut document, &links);
     for link in links {
-        add_link(&mut document, &naming, link, directed).map_err(|error| at(link, error))?;
+        add_link(&mut document, &lookup, link, directed).map_err(|error| at(link, error))?;
     }
     document.finish()
 }
 
 fn add_link(
     document: &mut Document<'_>,
-    naming: &Naming,
+    lookup: &NodeLookup,
     link: &RawValue,
     directed: bool,
 ) -> Result<()> {
     let link: Object<'_> = parse(link, "an object with a source and a target")?;
     let [tail, head] = link.ends()?;
-    let (tail, head) = (naming.node(document, tail)?, naming.node(document, head)?);
+    let (tail, head) = (lookup.node(document, tail)?, lookup.node(document, head)?);
     for (name, value) in &link.0 {
         if !["source", "target", "from", "to", "index"].contains(&name.as_ref()) {
             document.arcs.attribute(name, &scalar(value)?)?;
@@ -68,7 +68,7 @@ fn add_link(
 
 /// How links refer to nodes: by id, or else by position as in older d3 and NetworkX.
 #[derive(Default)]
-struct Naming {
+struct NodeLookup {
     nodes: usize,
     string_ids: usize,
     has_ids: bool,
@@ -77,7 +77,7 @@ struct Naming {
     by_position: bool,
 }
 
-impl Naming {
+impl NodeLookup {
     fn declare(
         &mut self,
         document: &mut Document<'_>,

@@ -3,15 +3,15 @@
 use perron_core::Graph;
 
 use super::document::check_node_count;
-use super::draft::Draft;
+use super::raw_graph::RawGraph;
 use super::text::Text;
 use crate::error::{FileError, Result, quoted};
 use crate::labels::Labels;
 use crate::{Notice, ReadOptions};
 
-pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<Draft<'a>> {
+pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
     let mut matrix = Matrix {
-        draft: Draft::new(options),
+        raw: RawGraph::new(options),
         banner: Banner::default(),
         size: None,
         entries: 0,
@@ -45,7 +45,7 @@ struct Size {
 }
 
 struct Matrix<'a> {
-    draft: Draft<'a>,
+    raw: RawGraph<'a>,
     banner: Banner,
     size: Option<Size>,
     entries: u64,
@@ -68,7 +68,7 @@ impl<'a> Matrix<'a> {
                 "pattern" => self.banner.has_values = Some(false),
                 "real" | "double" | "integer" => self.banner.has_values = Some(true),
                 "symmetric" | "hermitian" => self.banner.is_symmetric = true,
-                "skew-symmetric" if self.draft.arcs.wanted.is_empty() => {
+                "skew-symmetric" if self.raw.arcs.wanted.is_empty() => {
                     (self.banner.is_symmetric, self.banner.is_skew) = (true, true);
                 }
                 _ => {
@@ -83,10 +83,10 @@ impl<'a> Matrix<'a> {
 
     /// A label as Perron writes it: the node's number and a JSON string.
     fn label(&mut self, node: &str) -> Result<()> {
-        let next = self.draft.labels.len() + 1;
+        let next = self.raw.labels.len() + 1;
         let label = node.strip_prefix(&format!("{next} "));
         let label = label.and_then(|label| serde_json::from_str::<String>(label).ok());
-        label.and_then(|label| self.draft.labels.add_new(&label)).map(drop).ok_or_else(|| {
+        label.and_then(|label| self.raw.labels.add_new(&label)).map(drop).ok_or_else(|| {
             FileError::malformed(format!(
                 "expected a new label for node {next}, found {}",
                 quoted(node)
@@ -151,17 +151,17 @@ impl<'a> Matrix<'a> {
             return Err(malformed());
         }
         if let Some(text) = value {
-            let value = self.draft.arcs.numbers.parse(text)?;
+            let value = self.raw.arcs.numbers.parse(text)?;
             if value == 0.0 {
                 self.zeros += usize::from(!self.banner.is_array);
                 return Ok(());
             }
             self.has_weights |= value != 1.0;
-            if !self.draft.arcs.wanted.is_empty() {
-                self.draft.arcs.attribute("weight", text)?;
+            if !self.raw.arcs.wanted.is_empty() {
+                self.raw.arcs.attribute("weight", text)?;
             }
         }
-        self.draft.arcs.push(tail, head, !self.banner.is_symmetric);
+        self.raw.arcs.push(tail, head, !self.banner.is_symmetric);
         Ok(())
     }
 
@@ -176,8 +176,8 @@ impl<'a> Matrix<'a> {
         (row, column)
     }
 
-    fn finish(self) -> Result<Draft<'a>> {
-        let Self { mut draft, entries, .. } = self;
+    fn finish(self) -> Result<RawGraph<'a>> {
+        let Self { mut raw, entries, .. } = self;
         let size = self.size.ok_or_else(|| FileError::malformed("the file has no matrix"))?;
         let at_size = |cause| Err(FileError::malformed(cause).at(size.line));
         if entries < size.entries {
@@ -186,10 +186,10 @@ impl<'a> Matrix<'a> {
                 size.entries
             ));
         }
-        match draft.labels.len() {
+        match raw.labels.len() {
             0 => {
                 let nodes = check_node_count(size.nodes, 2 * entries as usize);
-                draft.labels = Labels::numbered(nodes.map_err(|error| error.at(size.line))?);
+                raw.labels = Labels::numbered(nodes.map_err(|error| error.at(size.line))?);
             }
             labels if labels as u64 != size.nodes => {
                 return at_size(format!(
@@ -200,11 +200,11 @@ impl<'a> Matrix<'a> {
             _ => {}
         }
         if self.has_weights {
-            draft.arcs.offer("weight", || true);
+            raw.arcs.offer("weight", || true);
         }
         if self.zeros > 0 {
-            draft.notices.push(Notice::ZeroWeightsDropped { arcs: self.zeros });
+            raw.notices.push(Notice::ZeroWeightsDropped { arcs: self.zeros });
         }
-        Ok(draft)
+        Ok(raw)
     }
 }

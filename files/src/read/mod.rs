@@ -1,10 +1,9 @@
-//! Reading: bytes become [`Text`], a format's parser makes a [`Draft`] of it, and
+//! Reading: bytes become [`Text`], a format's parser makes a [`RawGraph`] of it, and
 //! [`tidy`](tidy::tidy) makes that a network.
 
 mod arcs;
 mod detect;
 mod document;
-mod draft;
 mod gexf;
 mod gml;
 mod graphml;
@@ -13,6 +12,7 @@ mod lookalikes;
 mod matrix_market;
 mod number;
 mod pajek;
+mod raw_graph;
 mod repeats;
 mod table;
 mod target;
@@ -22,7 +22,7 @@ mod xml;
 
 use std::path::Path;
 
-use self::draft::Draft;
+use self::raw_graph::RawGraph;
 use self::text::Text;
 use super::error::{FileError, Result};
 use super::{Format, LabelledNetwork, ReadOptions};
@@ -38,17 +38,17 @@ const STANDARD_INPUT: &str = "standard input";
 /// [`LabelledNetwork::require_strongly_connected`].
 pub fn read_graph(path: &Path, options: &ReadOptions) -> Result<LabelledNetwork> {
     parse(path, options)
-        .and_then(|draft| tidy::tidy(draft, options))
+        .and_then(|raw| tidy::tidy(raw, options))
         .map_err(|error| error.in_file(path, STANDARD_INPUT))
 }
 
-fn parse<'a>(path: &Path, options: &'a ReadOptions) -> Result<Draft<'a>> {
+fn parse<'a>(path: &Path, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
     let mut text = Text::open(path, options.encoding, options.progress.clone())?;
     let format = match options.format {
         Some(format) => Some(format),
         None => detect::format(path, text.head())?,
     };
-    let mut draft = match format {
+    let mut raw = match format {
         Some(Format::GraphMl) => graphml::read(&mut text, options),
         Some(Format::Gexf) => gexf::read(&mut text, options),
         Some(Format::Gml) => gml::read(&text.read_all()?, options),
@@ -62,6 +62,6 @@ fn parse<'a>(path: &Path, options: &'a ReadOptions) -> Result<Draft<'a>> {
             table::read(&mut text, format, options)
         }
     }?;
-    draft.notices.splice(..0, text.notice());
-    Ok(draft)
+    raw.notices.splice(..0, text.notice());
+    Ok(raw)
 }

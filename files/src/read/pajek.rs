@@ -2,13 +2,13 @@
 
 use super::arcs::same_name;
 use super::document::{Document, check_node_count};
-use super::draft::Draft;
 use super::number::is_number;
+use super::raw_graph::RawGraph;
 use super::text::Text;
 use crate::ReadOptions;
 use crate::error::{FileError, Result, quoted};
 
-pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<Draft<'a>> {
+pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
     let mut pajek = Pajek {
         document: Document::new(options),
         section: Section::Preamble,
@@ -174,7 +174,7 @@ impl<'a> Pajek<'a> {
         Ok(())
     }
 
-    fn finish(mut self) -> Result<Draft<'a>> {
+    fn finish(mut self) -> Result<RawGraph<'a>> {
         self.end_section()?;
         let size = self.size.ok_or_else(no_vertices)?;
         let mentions = self.labels.len() + 2 * self.document.arcs.tails.len();

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::STANDARD_INPUT;
 use super::number::{Numbers, is_number};
-use super::table::{Row, Sample, Skipped, for_each_row, plain_name};
+use super::table::{Record, Sample, Skipped, for_each_record, plain_name};
 use super::text::Text;
 use crate::cell::label_in;
 use crate::error::{FileError, FileErrorKind, Result, counted, listed, quoted};
@@ -34,7 +34,7 @@ fn read(
     // A delimiter that was given for the graph is a last resort here.
     let take = |delimiter| Sample::take(&text, delimiter, |row| named_columns(row).is_some());
     let sample = take(None).or_else(|_| take(options.delimiter))?;
-    let Layout { first, node, value, width } = Layout::of(&sample, network)?;
+    let TargetLayout { first, node, value, width } = TargetLayout::of(&sample, network)?;
     let numbers = sample.numbers(first, &[value], options);
     let mut skipped = sample.titles(first.saturating_sub(1));
     if let Some(above) = first.checked_sub(1).map(|above| &sample.rows[above])
@@ -45,15 +45,15 @@ fn read(
     let (dialect, start) = (sample.dialect(true), sample.start_of(first));
     text.skip(start.0, start.1);
 
-    let mut entries = Entries::new(network);
-    skipped.append(for_each_row(&mut text, dialect, |row| {
+    let mut values = TargetValues::new(network);
+    skipped.append(for_each_record(&mut text, dialect, |row| {
         row.check_width(width)?;
-        entries.add(label_in(row.cell(node)), row.cell(value), row.line, numbers)
+        values.add(label_in(row.cell(node)), row.cell(value), row.line, numbers)
     })?);
-    entries.finish(text.notice(), skipped)
+    values.finish(text.notice(), skipped)
 }
 
-fn named_columns(row: &Row<'_>) -> Option<(usize, usize)> {
+fn named_columns(row: &Record<'_>) -> Option<(usize, usize)> {
     let names: Vec<String> = row.cells.iter().map(|cell| plain_name(cell)).collect();
     let find =
         |known: &[&str]| known.iter().find_map(|known| names.iter().position(|n| n == known));
@@ -61,14 +61,14 @@ fn named_columns(row: &Row<'_>) -> Option<(usize, usize)> {
 }
 
 /// The first row of entries in a sample, and where their cells are.
-struct Layout {
+struct TargetLayout {
     first: usize,
     node: usize,
     value: usize,
     width: usize,
 }
 
-impl Layout {
+impl TargetLayout {
     fn of(sample: &Sample<'_>, network: &LabelledNetwork) -> Result<Self> {
         let named = |(index, row)| Some((index, row, named_columns(row)?));
         if let Some((index, header, (node, value))) = sample.top().enumerate().find_map(named) {
@@ -79,8 +79,8 @@ impl Layout {
         let is_node = |cell: &str| {
             network.node(label_in(cell)).is_some() || network.was_left_out(label_in(cell))
         };
-        let is_entry = |row: &Row<'_>| row.cells.iter().any(|c| is_number(c) || is_node(c));
-        let is_full = |row: &Row<'_>| row.filled().count() >= 2;
+        let is_entry = |row: &Record<'_>| row.cells.iter().any(|c| is_number(c) || is_node(c));
+        let is_full = |row: &Record<'_>| row.filled().count() >= 2;
         let Some(first) = sample.rows.iter().position(|row| is_full(row) && is_entry(row)) else {
             let cause = "a target needs two columns, node and centrality, and a row for each node";
             return Err(FileError::new(FileErrorKind::BadTarget, cause));
@@ -101,7 +101,7 @@ impl Layout {
 }
 
 /// The values so far, and all that is wrong with them.
-struct Entries<'a> {
+struct TargetValues<'a> {
     network: &'a LabelledNetwork,
     values: Vec<Option<f64>>,
     unknown: Vec<String>,
@@ -110,7 +110,7 @@ struct Entries<'a> {
     left_out: usize,
 }
 
-impl<'a> Entries<'a> {
+impl<'a> TargetValues<'a> {
     fn new(network: &'a LabelledNetwork) -> Self {
         let values = vec![None; network.labels.len()];
         let (unknown, repeated, not_positive) = Default::default();

@@ -3,16 +3,16 @@
 use perron_core::{ArcColumns, ArcOrder, Column, Components, Graph, NodeId};
 use rayon::prelude::*;
 
-use super::arcs::{Arcs, Wanted};
-use super::draft::Draft;
+use super::arcs::{Arcs, WantedColumn};
+use super::raw_graph::RawGraph;
 use super::{lookalikes, repeats};
 use crate::error::{FileError, Result};
 use crate::labelled::{group, no_cycle};
 use crate::labels::Labels;
 use crate::{LabelledNetwork, Notice, ReadOptions};
 
-pub(super) fn tidy(draft: Draft<'_>, options: &ReadOptions) -> Result<LabelledNetwork> {
-    let Draft { mut labels, mut arcs, mut notices } = draft;
+pub(super) fn tidy(raw: RawGraph<'_>, options: &ReadOptions) -> Result<LabelledNetwork> {
+    let RawGraph { mut labels, mut arcs, mut notices } = raw;
     if arcs.tails.is_empty() {
         return Err(FileError::malformed("the file has no arcs"));
     }
@@ -137,9 +137,9 @@ fn renumber(arcs: &mut Arcs<'_>, labels: &Labels, stays: &[bool]) -> (Labels, La
     (kept, left_out)
 }
 
-fn columns(wanted: Vec<Wanted<'_>>) -> ArcColumns {
+fn columns(wanted: Vec<WantedColumn<'_>>) -> ArcColumns {
     let mut columns = ArcColumns::default();
-    for Wanted { column, values, .. } in wanted {
+    for WantedColumn { column, values, .. } in wanted {
         match column {
             Column::Weights => columns.weights = Some(values),
             Column::Lower => columns.lower = Some(values),

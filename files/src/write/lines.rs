@@ -51,9 +51,9 @@ pub(super) fn write_arcs(
 ) -> io::Result<()> {
     write_runs(out, network.tails.len(), |run, text| {
         // Looking the names up in a loop of their own lets the cache misses overlap.
-        let slots = |ends: &[u32]| ends.iter().map(|&end| names.slots[end as usize]).collect();
-        let tails: Vec<Slot> = slots(&network.tails[run.clone()]);
-        let heads: Vec<Slot> = slots(&network.heads[run.clone()]);
+        let look_up = |ends: &[u32]| ends.iter().map(|&end| names.packed[end as usize]).collect();
+        let tails: Vec<PackedName> = look_up(&network.tails[run.clone()]);
+        let heads: Vec<PackedName> = look_up(&network.heads[run.clone()]);
         for (position, (tail, head)) in run.zip(tails.iter().zip(&heads)) {
             format(position, Name(tail, &names.long), Name(head, &names.long), text);
         }
@@ -61,46 +61,46 @@ pub(super) fn write_arcs(
 }
 
 /// A name of up to 15 bytes and then its length, or else its index in [`Names::long`].
-type Slot = [u8; 16];
+type PackedName = [u8; 16];
 const LONG: u8 = u8::MAX;
 
 /// Each node's label as a format spells it, worked out once.
 pub(super) struct Names {
-    slots: Vec<Slot>,
+    packed: Vec<PackedName>,
     long: Texts,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Name<'a>(&'a Slot, &'a Texts);
+pub(super) struct Name<'a>(&'a PackedName, &'a Texts);
 
 impl Names {
     pub(super) fn new<'a>(spelled: impl Iterator<Item = Cow<'a, str>>) -> Self {
         let mut long = Texts::default();
-        let slot = |name: Cow<'_, str>| {
-            let mut slot = [LONG; 16];
-            if name.len() < slot.len() {
-                slot[..name.len()].copy_from_slice(name.as_bytes());
-                slot[15] = name.len() as u8;
+        let pack = |name: Cow<'_, str>| {
+            let mut bytes = [LONG; 16];
+            if name.len() < bytes.len() {
+                bytes[..name.len()].copy_from_slice(name.as_bytes());
+                bytes[15] = name.len() as u8;
             } else {
-                slot[..4].copy_from_slice(&(long.len() as u32).to_le_bytes());
+                bytes[..4].copy_from_slice(&(long.len() as u32).to_le_bytes());
                 long.push(&name);
             }
-            slot
+            bytes
         };
-        Self { slots: spelled.map(slot).collect(), long }
+        Self { packed: spelled.map(pack).collect(), long }
     }
 
     pub(super) fn get(&self, node: usize) -> Name<'_> {
-        Name(&self.slots[node], &self.long)
+        Name(&self.packed[node], &self.long)
     }
 }
 
 /// Something that can be appended to a line.
-pub(super) trait Part {
+pub(super) trait Append {
     fn append_to(self, text: &mut Vec<u8>);
 }
 
-impl Part for Name<'_> {
+impl Append for Name<'_> {
     #[inline(always)]
     fn append_to(self, text: &mut Vec<u8>) {
         match *self.0 {
@@ -117,28 +117,28 @@ impl Part for Name<'_> {
     }
 }
 
-impl Part for &str {
+impl Append for &str {
     #[inline]
     fn append_to(self, text: &mut Vec<u8>) {
         text.extend_from_slice(self.as_bytes());
     }
 }
 
-impl Part for u8 {
+impl Append for u8 {
     #[inline]
     fn append_to(self, text: &mut Vec<u8>) {
         text.push(self);
     }
 }
 
-impl Part for usize {
+impl Append for usize {
     fn append_to(self, text: &mut Vec<u8>) {
         itoa::Buffer::new().format(self).append_to(text);
     }
 }
 
 /// The shortest digits that read back to the same bits.
-impl Part for f64 {
+impl Append for f64 {
     #[inline(always)]
     fn append_to(self, text: &mut Vec<u8>) {
         if self == 1.0 {
@@ -148,10 +148,10 @@ impl Part for f64 {
     }
 }
 
-/// Appends each [`Part`] to a buffer: like `write!`, at a fraction of the cost.
+/// Appends each value to a buffer: like `write!`, at a fraction of the cost.
 macro_rules! append {
     ($text:expr, $($part:expr),+) => {{
-        $($crate::write::lines::Part::append_to($part, $text);)+
+        $($crate::write::lines::Append::append_to($part, $text);)+
     }};
 }
 pub(super) use append;

@@ -2,17 +2,17 @@
 
 use std::collections::HashSet;
 
-use super::rows::{Dialect, Row, Skipped, for_each_row};
+use super::records::{Dialect, Record, Skipped, for_each_record};
 use super::sample::Sample;
 use crate::cell::label_in;
 use crate::error::{FileError, Result, counted, quoted};
 use crate::labels::Labels;
-use crate::read::draft::Draft;
 use crate::read::number::{Numbers, is_number};
+use crate::read::raw_graph::RawGraph;
 use crate::read::text::Text;
 use crate::{Notice, ReadOptions};
 
-pub(super) struct Shape {
+pub(super) struct MatrixLayout {
     /// The offset and line of the first row of entries.
     start: (usize, u64),
     dialect: Dialect,
@@ -25,11 +25,11 @@ pub(super) struct Shape {
     skipped: Skipped,
 }
 
-impl Shape {
-    /// The shape of a table that is known to be a matrix.
+impl MatrixLayout {
+    /// The layout of a table that is known to be a matrix.
     pub(super) fn of(sample: &Sample<'_>, options: &ReadOptions) -> Result<Self> {
         let usual = sample.usual_length();
-        let is_title = |row: &&Row<'_>| {
+        let is_title = |row: &&Record<'_>| {
             row.cells.len().abs_diff(usual) > 1
                 || (row.filled().count() == 1 && usual > 2 && !is_number(row.cell(row.width() - 1)))
         };
@@ -40,11 +40,11 @@ impl Shape {
         let is_word = |cell: &str| !cell.is_empty() && !is_number(cell);
         let rows = &sample.rows[titles..];
         let margin = rows.iter().filter_map(|row| row.filled().next()).min().unwrap_or(0);
-        let width = rows.iter().map(Row::width).max().unwrap_or(0);
+        let width = rows.iter().map(Record::width).max().unwrap_or(0);
         // Labels that are numbers show by an empty or missing corner above them.
         let lacks_corner =
             !below.is_empty() && below.iter().all(|row| row.width() == top.width() + 1);
-        let labels_rows = |row: &Row<'_>| top.cells[1..].iter().any(|c| c == row.cell(margin));
+        let labels_rows = |row: &Record<'_>| top.cells[1..].iter().any(|c| c == row.cell(margin));
         let has_corner = !is_number(top.cell(margin))
             && below.iter().all(|row| !row.cell(margin).is_empty() && labels_rows(row));
         let has_header = options.header.unwrap_or_else(|| {
@@ -76,63 +76,63 @@ impl Shape {
         })
     }
 
-    /// The table's shape if it is a matrix, and a notice if that was a judgement.
+    /// The table's layout if it is a matrix, and a notice if that was a judgement.
     pub(super) fn detect(
         sample: &Sample<'_>,
         options: &ReadOptions,
     ) -> Result<(Option<Self>, Option<Notice>)> {
-        let Ok(shape) = Self::of(sample, options) else { return Ok((None, None)) };
-        let body: Vec<&Row<'_>> =
-            sample.rows.iter().filter(|r| r.offset >= shape.start.0).collect();
-        let entries = || body.iter().flat_map(|row| row.cells.iter().skip(shape.first_column));
+        let Ok(layout) = Self::of(sample, options) else { return Ok((None, None)) };
+        let body: Vec<&Record<'_>> =
+            sample.rows.iter().filter(|r| r.offset >= layout.start.0).collect();
+        let entries = || body.iter().flat_map(|row| row.cells.iter().skip(layout.first_column));
         let words = entries().filter(|cell| !cell.is_empty() && !is_number(cell)).count();
         let is_square = match sample.is_all {
-            true => body.len() == shape.nodes,
-            false => body.len() <= shape.nodes && shape.nodes > 16,
+            true => body.len() == layout.nodes,
+            false => body.len() <= layout.nodes && layout.nodes > 16,
         };
-        if shape.nodes < 2 || body.is_empty() || sample.dialect(false).dicts {
+        if layout.nodes < 2 || body.is_empty() || sample.dialect(false).dicts {
             return Ok((None, None));
         }
         // Labels on both sides leave no doubt, even if an entry or a row is wrong.
-        if let Some(labels) = shape.column_labels.as_ref().filter(|_| shape.has_row_labels) {
+        if let Some(labels) = layout.column_labels.as_ref().filter(|_| layout.has_row_labels) {
             let labels: HashSet<&str> = labels.iter().map(String::as_str).collect();
             let own: HashSet<&str> =
-                body.iter().map(|r| label_in(r.cell(shape.first_column - 1))).collect();
+                body.iter().map(|r| label_in(r.cell(layout.first_column - 1))).collect();
             let shared = own.intersection(&labels).count();
             let lacks_corner = sample
                 .rows
                 .iter()
-                .rfind(|row| row.offset < shape.start.0)
-                .is_some_and(|header| header.cell(shape.first_column - 1).is_empty());
+                .rfind(|row| row.offset < layout.start.0)
+                .is_some_and(|header| header.cell(layout.first_column - 1).is_empty());
             let is_matrix = (words < body.len() && shared > 1 && 2 * shared > body.len())
                 || (words == 0
                     && is_square
                     && lacks_corner
                     && !own.iter().any(|label| is_number(label)));
-            return Ok((is_matrix.then_some(shape), None));
+            return Ok((is_matrix.then_some(layout), None));
         }
         if words > 0 {
             return Ok((None, None));
         }
         let read_as_matrix = match is_square {
-            true => shape.has_row_labels || shape.is_likelier_than_arcs(&body)?,
-            false if shape.nodes > 3 && shape.is_zeros_and_ones(&body) => true,
+            true => layout.has_row_labels || layout.is_likelier_than_arcs(&body)?,
+            false if layout.nodes > 3 && layout.is_zeros_and_ones(&body) => true,
             false => return Ok((None, None)),
         };
         // Two arcs are a square too, which is worth a word only if it starts as a matrix would.
-        let notice = (shape.nodes > 2 || read_as_matrix || body[0].cell(0).starts_with('0'))
+        let notice = (layout.nodes > 2 || read_as_matrix || body[0].cell(0).starts_with('0'))
             .then_some(Notice::SquareTable { read_as_matrix });
-        Ok((read_as_matrix.then_some(shape), notice))
+        Ok((read_as_matrix.then_some(layout), notice))
     }
 
-    fn is_zeros_and_ones(&self, body: &[&Row<'_>]) -> bool {
+    fn is_zeros_and_ones(&self, body: &[&Record<'_>]) -> bool {
         let mut entries = body.iter().flat_map(|row| row.cells.iter().skip(self.first_column));
         entries.all(|cell| matches!(cell.as_ref(), "" | "0" | "1"))
     }
 
     /// Judges a square of numbers. The rows of an edge list start with two different integers,
     /// and do not repeat; a matrix mostly has zeros on its diagonal.
-    fn is_likelier_than_arcs(&self, body: &[&Row<'_>]) -> Result<bool> {
+    fn is_likelier_than_arcs(&self, body: &[&Record<'_>]) -> Result<bool> {
         let first = self.first_column;
         let ends: Vec<[&str; 2]> =
             body.iter().map(|r| [r.cell(first), r.cell(first + 1)]).collect();
@@ -163,18 +163,18 @@ impl Shape {
 
 pub(super) fn read<'a>(
     text: &mut Text,
-    shape: Shape,
+    layout: MatrixLayout,
     options: &'a ReadOptions,
-) -> Result<Draft<'a>> {
-    let Shape { start, dialect, numbers, first_column, has_row_labels, nodes, .. } = shape;
-    let mut draft = Draft::new(options);
-    draft.arcs.numbers = numbers;
+) -> Result<RawGraph<'a>> {
+    let MatrixLayout { start, dialect, numbers, first_column, has_row_labels, nodes, .. } = layout;
+    let mut raw = RawGraph::new(options);
+    raw.arcs.numbers = numbers;
     let repeated = |label: &str| FileError::malformed(format!("{} is there twice", quoted(label)));
-    for label in shape.column_labels.iter().flatten() {
-        draft.labels.add_new(label).ok_or_else(|| repeated(label).at(start.1.max(2) - 1))?;
+    for label in layout.column_labels.iter().flatten() {
+        raw.labels.add_new(label).ok_or_else(|| repeated(label).at(start.1.max(2) - 1))?;
     }
-    if shape.column_labels.is_none() && !has_row_labels {
-        draft.labels = Labels::numbered(nodes as u32);
+    if layout.column_labels.is_none() && !has_row_labels {
+        raw.labels = Labels::numbered(nodes as u32);
     }
     let not_square = |rows: &str| {
         let columns = counted(nodes, "column");
@@ -185,16 +185,16 @@ pub(super) fn read<'a>(
 
     text.skip(start.0, start.1);
     let (mut rows, mut seen, mut is_binary) = (0, vec![false; nodes], true);
-    let mut skipped = shape.skipped;
-    skipped.append(for_each_row(text, dialect, |row| {
+    let mut skipped = layout.skipped;
+    skipped.append(for_each_record(text, dialect, |row| {
         if rows == nodes {
             return Err(not_square("more rows"));
         }
         let label = || label_in(row.cell(first_column - 1));
-        let tail = match (has_row_labels, &shape.column_labels) {
+        let tail = match (has_row_labels, &layout.column_labels) {
             (false, _) => rows as u32,
-            (true, None) => draft.labels.intern(label()),
-            (true, Some(_)) => draft.labels.find(label()).ok_or_else(|| {
+            (true, None) => raw.labels.intern(label()),
+            (true, Some(_)) => raw.labels.find(label()).ok_or_else(|| {
                 FileError::malformed(format!(
                     "the row {} has no column of that name",
                     quoted(label())
@@ -221,10 +221,10 @@ pub(super) fn read<'a>(
             }
             if value != 0.0 {
                 is_binary &= value == 1.0;
-                if !draft.arcs.wanted.is_empty() {
-                    draft.arcs.attribute("weight", cell)?;
+                if !raw.arcs.wanted.is_empty() {
+                    raw.arcs.attribute("weight", cell)?;
                 }
-                draft.arcs.push(tail, head, true);
+                raw.arcs.push(tail, head, true);
             }
         }
         rows += 1;
@@ -233,7 +233,7 @@ pub(super) fn read<'a>(
     if rows < nodes {
         return Err(not_square(&counted(rows, "row")));
     }
-    draft.arcs.offer("weight", || !is_binary);
-    draft.notices.extend(skipped.notice());
-    Ok(draft)
+    raw.arcs.offer("weight", || !is_binary);
+    raw.notices.extend(skipped.notice());
+    Ok(raw)
 }

@@ -1,6 +1,6 @@
 //! Where an edge list's header is, and which column is which.
 
-use super::rows::{Dialect, Row, Rows, Skipped};
+use super::records::{Dialect, Record, Records, Skipped};
 use super::sample::{Sample, plain_name};
 use crate::error::{FileError, Result, quoted};
 use crate::read::arcs::{missing_column, same_name};
@@ -48,7 +48,7 @@ pub(super) struct EdgeLayout {
 }
 
 /// The columns of tail and head, if `row` is a header that names them.
-pub(super) fn named_ends(row: &Row<'_>, options: &ReadOptions) -> Option<(usize, usize)> {
+pub(super) fn named_ends(row: &Record<'_>, options: &ReadOptions) -> Option<(usize, usize)> {
     let given = |name: &Option<String>| {
         let name = name.as_deref().filter(|name| !is_number(name))?;
         row.cells.iter().position(|cell| same_name(cell, name))
@@ -68,16 +68,16 @@ pub(super) fn named_ends(row: &Row<'_>, options: &ReadOptions) -> Option<(usize,
 }
 
 /// What stands above the first arc.
-struct Top<'a> {
+struct Preamble<'a> {
     titles: usize,
-    header: Option<Row<'a>>,
+    header: Option<Record<'a>>,
     /// The index of the first arc's row.
     first: usize,
 }
 
 impl EdgeLayout {
     pub(super) fn of(sample: &Sample<'_>, options: &ReadOptions) -> Result<Self> {
-        let Top { titles, header, first } = Top::of(sample, options);
+        let Preamble { titles, header, first } = Preamble::of(sample, options);
         let body = &sample.rows[first..];
         let has_header_row = first > titles;
         let shift = if has_header_row { sample.row_names(titles) } else { 0 };
@@ -128,7 +128,7 @@ impl EdgeLayout {
             (names[column].clone(), body.iter().any(|row| is_number(row.cell(column))))
         });
         let is_guess = named.is_none() && options.source_column.is_none();
-        let has_more_words = |row: &&Row<'_>| {
+        let has_more_words = |row: &&Record<'_>| {
             row.filled().any(|column| column > target && !is_number(row.cell(column)))
         };
         let notice = match &header {
@@ -144,7 +144,7 @@ impl EdgeLayout {
                 target: row.cell(target).to_owned(),
             }),
         };
-        let could_be_header = |row: &&Row<'_>| {
+        let could_be_header = |row: &&Record<'_>| {
             header.is_none()
                 && options.header.is_none()
                 && row.dict.is_none()
@@ -172,7 +172,7 @@ impl EdgeLayout {
     }
 }
 
-impl<'a> Top<'a> {
+impl<'a> Preamble<'a> {
     fn of(sample: &Sample<'a>, options: &ReadOptions) -> Self {
         let rows = &sample.rows;
         let with_header = |index: usize| Self {
@@ -184,7 +184,7 @@ impl<'a> Top<'a> {
             let named = sample.top().enumerate().filter(|&(index, row)| {
                 // Further down, "source" and "target" may be nodes that other arcs name too.
                 named_ends(row, options).is_some_and(|(source, target)| {
-                    let names_it = |other: &Row<'_>| {
+                    let names_it = |other: &Record<'_>| {
                         other.cells != row.cells
                             && [source, target].iter().any(|&end| {
                                 other.cell(source) == row.cell(end)
@@ -201,7 +201,7 @@ impl<'a> Top<'a> {
             }
         }
         let titles = count_titles(sample);
-        let is_header = |row: &Row<'_>| looks_like_header(row, &rows[titles + 1..], options);
+        let is_header = |row: &Record<'_>| looks_like_header(row, &rows[titles + 1..], options);
         if rows.get(titles).is_some_and(|row| options.header.unwrap_or_else(|| is_header(row))) {
             return with_header(titles);
         }
@@ -212,9 +212,9 @@ impl<'a> Top<'a> {
 /// The leading rows that cannot be arcs: lone cells, and prose above a table of numbers.
 fn count_titles(sample: &Sample<'_>) -> usize {
     let usual = sample.usual_length();
-    let is_numeric = |row: &Row<'_>| is_number(row.cell(0)) && is_number(row.cell(1));
+    let is_numeric = |row: &Record<'_>| is_number(row.cell(0)) && is_number(row.cell(1));
     let ends_in_numbers = sample.rows.last().is_some_and(is_numeric);
-    let is_title = |row: &&Row<'_>| {
+    let is_title = |row: &&Record<'_>| {
         row.filled().count() < 2
             || (ends_in_numbers && row.cells.len() != usual && !is_numeric(row))
     };
@@ -224,7 +224,7 @@ fn count_titles(sample: &Sample<'_>) -> usize {
 }
 
 /// Whether `row` has words where the rows below have numbers, or names a wanted column.
-fn looks_like_header(row: &Row<'_>, below: &[Row<'_>], options: &ReadOptions) -> bool {
+fn looks_like_header(row: &Record<'_>, below: &[Record<'_>], options: &ReadOptions) -> bool {
     if below.is_empty() || row.dict.is_some() || row.cells.iter().any(|cell| is_number(cell)) {
         return false;
     }
@@ -240,12 +240,12 @@ fn looks_like_header(row: &Row<'_>, below: &[Row<'_>], options: &ReadOptions) ->
 }
 
 /// A header in the last comment above the arcs, as SNAP and Netzschleuder write it.
-fn commented_header<'a>(sample: &Sample<'a>, options: &ReadOptions) -> Option<Row<'a>> {
+fn commented_header<'a>(sample: &Sample<'a>, options: &ReadOptions) -> Option<Record<'a>> {
     let comment = sample.comments().next_back().filter(|_| options.header != Some(false))?;
     let dialect = sample.dialect(false);
     [dialect.delimiter, Delimiter::Whitespace].into_iter().find_map(|delimiter| {
-        let mut row = Row::default();
-        Rows::new(comment, 0, Dialect { delimiter, ..dialect }).next(&mut row).ok()?;
+        let mut row = Record::default();
+        Records::new(comment, 0, Dialect { delimiter, ..dialect }).next(&mut row).ok()?;
         (row.cells.len() == sample.usual_length() && named_ends(&row, options).is_some())
             .then_some(row)
     })
@@ -266,14 +266,14 @@ fn declared_direction(sample: &Sample<'_>) -> Result<bool> {
 }
 
 /// The width that at least half of the rows reach.
-fn usual_width(rows: &[Row<'_>]) -> usize {
-    let mut widths: Vec<usize> = rows.iter().map(Row::width).collect();
+fn usual_width(rows: &[Record<'_>]) -> usize {
+    let mut widths: Vec<usize> = rows.iter().map(Record::width).collect();
     widths.sort_unstable();
     widths.get(widths.len().saturating_sub(1) / 2).map_or(2, |&width| width.max(2))
 }
 
-fn widest(rows: &[Row<'_>], has_header: bool) -> usize {
-    rows.iter().filter(|_| !has_header).map(Row::width).max().unwrap_or(0)
+fn widest(rows: &[Record<'_>], has_header: bool) -> usize {
+    rows.iter().filter(|_| !has_header).map(Record::width).max().unwrap_or(0)
 }
 
 /// The header's names. Without them, the column after the ends is `weight`, and others go by

@@ -5,21 +5,21 @@ use rayon::prelude::*;
 
 use super::dict;
 use super::edge_layout::EdgeLayout;
-use super::rows::{Row, Rows, Skipped, rejoin, unclosed_quote};
+use super::records::{Record, Records, Skipped, rejoin, unclosed_quote};
 use crate::cell::label_in;
 use crate::error::{FileError, Result, quoted};
 use crate::labels::{Texts, small_integer};
 use crate::read::arcs::Arcs;
-use crate::read::draft::Draft;
 use crate::read::number::is_number;
+use crate::read::raw_graph::RawGraph;
 use crate::read::text::{Block, Text};
 use crate::{Delimiter, ReadOptions};
 
-/// In a [`Piece`], an end with this bit is an index into its texts. Any other is a small integer.
+/// In a [`ParsedBlock`], an end with this bit is an index into its texts. Any other is a small integer.
 const TEXT: u32 = 1 << 31;
 
 /// The arcs of one block, before their ends are nodes.
-struct Piece<'a> {
+struct ParsedBlock<'a> {
     arcs: Arcs<'a>,
     texts: Texts,
     skipped: Skipped,
@@ -27,8 +27,8 @@ struct Piece<'a> {
 }
 
 /// The file so far.
-struct Whole<'a> {
-    draft: Draft<'a>,
+struct EdgeList<'a> {
+    raw: RawGraph<'a>,
     skipped: Skipped,
     unfinished: Option<Block>,
 }
@@ -37,36 +37,36 @@ pub(super) fn read<'a>(
     text: &mut Text,
     layout: EdgeLayout,
     options: &'a ReadOptions,
-) -> Result<Draft<'a>> {
+) -> Result<RawGraph<'a>> {
     text.skip(layout.start.0, layout.start.1);
-    let mut whole =
-        Whole { draft: Draft::new(options), skipped: layout.skipped.clone(), unfinished: None };
+    let mut list =
+        EdgeList { raw: RawGraph::new(options), skipped: layout.skipped.clone(), unfinished: None };
     for (name, is_numeric) in &layout.offered {
-        whole.draft.arcs.offer(name, || *is_numeric);
+        list.raw.arcs.offer(name, || *is_numeric);
     }
 
-    // While one batch is parsed, one thread takes in the last batch and reads the next.
-    let parse = |block: &Block| Piece::parse(block, &layout, options);
+    // While one batch is parsed, one thread appends the last batch and reads the next.
+    let parse = |block: &Block| ParsedBlock::parse(block, &layout, options);
     let (mut blocks, mut parsed) = (next_batch(text)?, Vec::new());
     while !(blocks.is_empty() && parsed.is_empty()) {
         let next;
         (next, parsed) = rayon::join(
-            || whole.take_in(parsed, parse).and_then(|()| next_batch(text)),
+            || list.append(parsed, parse).and_then(|()| next_batch(text)),
             || blocks.into_par_iter().with_max_len(1).map(|block| (parse(&block), block)).collect(),
         );
         blocks = next?;
     }
 
-    let Whole { mut draft, skipped, unfinished } = whole;
+    let EdgeList { mut raw, skipped, unfinished } = list;
     if let Some(block) = unfinished {
         return Err(unclosed_quote().at(block.first_line));
     }
     if let Some(line) = layout.doubtful {
-        check_first_row_is_an_arc(&draft, options.directed.unwrap_or(layout.directed))
+        check_first_row_is_an_arc(&raw, options.directed.unwrap_or(layout.directed))
             .map_err(|error| error.at(line))?;
     }
-    draft.notices.extend([skipped.notice(), layout.notice].into_iter().flatten());
-    Ok(draft)
+    raw.notices.extend([skipped.notice(), layout.notice].into_iter().flatten());
+    Ok(raw)
 }
 
 fn next_batch(text: &mut Text) -> Result<Vec<Block>> {
@@ -75,7 +75,10 @@ fn next_batch(text: &mut Text) -> Result<Vec<Block>> {
 }
 
 /// A first row of words that no other row uses may be a header with names of its own.
-fn check_first_row_is_an_arc(Draft { labels, arcs, .. }: &Draft<'_>, directed: bool) -> Result<()> {
+fn check_first_row_is_an_arc(
+    RawGraph { labels, arcs, .. }: &RawGraph<'_>,
+    directed: bool,
+) -> Result<()> {
     let touches_first = arcs.tails.iter().zip(&arcs.heads).filter(|&(&a, &b)| a.min(b) < 2);
     if labels.len() <= 2
         || touches_first.count() > if directed { 1 } else { 2 }
@@ -91,73 +94,73 @@ fn check_first_row_is_an_arc(Draft { labels, arcs, .. }: &Draft<'_>, directed: b
     )))
 }
 
-impl<'a> Whole<'a> {
-    fn take_in(
+impl<'a> EdgeList<'a> {
+    fn append(
         &mut self,
-        batch: Vec<(Result<Piece<'a>>, Block)>,
-        parse: impl Fn(&Block) -> Result<Piece<'a>>,
+        batch: Vec<(Result<ParsedBlock<'a>>, Block)>,
+        parse: impl Fn(&Block) -> Result<ParsedBlock<'a>>,
     ) -> Result<()> {
-        for (piece, block) in batch {
+        for (parsed, block) in batch {
             // A block that starts inside a quoted cell was parsed from the wrong place.
-            let mut piece = match self.unfinished.take() {
+            let mut parsed = match self.unfinished.take() {
                 Some(unfinished) => parse(&rejoin(unfinished, &block)?)?,
-                None => piece?,
+                None => parsed?,
             };
-            let labels = &mut self.draft.labels;
-            let known = labels.find_likely(&piece.texts);
+            let labels = &mut self.raw.labels;
+            let known = labels.find_likely(&parsed.texts);
             let seen = labels
-                .find_integers(&piece.arcs.tails)
-                .zip(labels.find_integers(&piece.arcs.heads));
+                .find_integers(&parsed.arcs.tails)
+                .zip(labels.find_integers(&parsed.arcs.heads));
             let mut node = |end: u32| match end & TEXT {
                 0 => labels.intern_integer(end),
                 _ => {
                     let index = (end ^ TEXT) as usize;
-                    known[index].unwrap_or_else(|| labels.intern(piece.texts.get(index)))
+                    known[index].unwrap_or_else(|| labels.intern(parsed.texts.get(index)))
                 }
             };
-            let ends = piece.arcs.tails.iter_mut().zip(&mut piece.arcs.heads);
+            let ends = parsed.arcs.tails.iter_mut().zip(&mut parsed.arcs.heads);
             for ((tail, head), (seen_tail, seen_head)) in ends.zip(seen) {
                 *tail = seen_tail.unwrap_or_else(|| node(*tail));
                 *head = seen_head.unwrap_or_else(|| node(*head));
             }
-            self.draft.arcs.append(piece.arcs);
-            self.skipped.append(piece.skipped);
-            self.unfinished = piece.unfinished;
+            self.raw.arcs.append(parsed.arcs);
+            self.skipped.append(parsed.skipped);
+            self.unfinished = parsed.unfinished;
         }
         Ok(())
     }
 }
 
-impl<'a> Piece<'a> {
+impl<'a> ParsedBlock<'a> {
     fn parse(block: &Block, layout: &EdgeLayout, options: &'a ReadOptions) -> Result<Self> {
         let (texts, skipped) = Default::default();
-        let mut piece = Self { arcs: Arcs::new(options), texts, skipped, unfinished: None };
-        piece.arcs.numbers = layout.numbers;
-        piece.arcs.tails.reserve(block.text.len() / 8);
-        piece.arcs.heads.reserve(block.text.len() / 8);
+        let mut parsed = Self { arcs: Arcs::new(options), texts, skipped, unfinished: None };
+        parsed.arcs.numbers = layout.numbers;
+        parsed.arcs.tails.reserve(block.text.len() / 8);
+        parsed.arcs.heads.reserve(block.text.len() / 8);
         let may_be_plain = (layout.source, layout.target) == (0, 1)
             && layout
                 .wanted
                 .iter()
                 .all(|column| column.is_some_and(|c| (2..layout.width).contains(&c)));
-        let mut rows = Rows::new(&block.text, block.first_line, layout.dialect);
-        let mut row = Row::default();
+        let mut rows = Records::new(&block.text, block.first_line, layout.dialect);
+        let mut row = Record::default();
         loop {
             if may_be_plain {
-                piece.add_plain_lines(&mut rows, layout);
+                parsed.add_plain_lines(&mut rows, layout);
             }
             if !rows.next(&mut row)? {
                 break;
             }
-            piece.add_row(&row, layout).map_err(|error| error.at(row.line))?;
+            parsed.add_row(&row, layout).map_err(|error| error.at(row.line))?;
         }
-        piece.unfinished = rows.unfinished();
-        piece.skipped.append(rows.skipped);
-        Ok(piece)
+        parsed.unfinished = rows.unfinished();
+        parsed.skipped.append(rows.skipped);
+        Ok(parsed)
     }
 
     /// The fast path: takes lines for as long as they are two small integers and bare numbers.
-    fn add_plain_lines(&mut self, rows: &mut Rows<'_>, layout: &EdgeLayout) {
+    fn add_plain_lines(&mut self, rows: &mut Records<'_>, layout: &EdgeLayout) {
         let delimiters = match layout.dialect.delimiter {
             Delimiter::Byte(delimiter) => [delimiter; 2],
             Delimiter::Whitespace => [b' ', b'\t'],
@@ -206,7 +209,7 @@ impl<'a> Piece<'a> {
         Some(at)
     }
 
-    fn add_row(&mut self, row: &Row<'_>, layout: &EdgeLayout) -> Result<()> {
+    fn add_row(&mut self, row: &Record<'_>, layout: &EdgeLayout) -> Result<()> {
         let (source, target) = (row.cell(layout.source), row.cell(layout.target));
         if source.is_empty() || target.is_empty() {
             let cause = format!("{} is no arc: it needs a source and a target", quoted(row.text));

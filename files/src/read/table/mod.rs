@@ -8,15 +8,16 @@ mod adjacency;
 mod dict;
 mod edge_layout;
 mod edge_list;
-mod rows;
+mod records;
 mod sample;
 
-use super::draft::Draft;
+use self::adjacency::MatrixLayout;
+use super::raw_graph::RawGraph;
 use super::text::Text;
 use crate::error::Result;
 use crate::{Format, Notice, ReadOptions};
 
-pub(super) use self::rows::{Row, Skipped, for_each_row};
+pub(super) use self::records::{Record, Skipped, for_each_record};
 pub(super) use self::sample::{Sample, plain_name};
 
 /// Reads an edge list or an adjacency matrix: the one that `format` names, or the one it finds.
@@ -24,24 +25,24 @@ pub(super) fn read<'a>(
     text: &mut Text,
     format: Option<Format>,
     options: &'a ReadOptions,
-) -> Result<Draft<'a>> {
-    let is_header = |row: &Row<'_>| edge_layout::named_ends(row, options).is_some();
+) -> Result<RawGraph<'a>> {
+    let is_header = |row: &Record<'_>| edge_layout::named_ends(row, options).is_some();
     let sample = Sample::take(text, options.delimiter, is_header)?;
     let names_ends = options.source_column.is_some() || options.target_column.is_some();
-    let (shape, notice): (_, Option<Notice>) = match format {
-        Some(Format::AdjacencyMatrix) => (Some(adjacency::Shape::of(&sample, options)?), None),
+    let (layout, notice): (_, Option<Notice>) = match format {
+        Some(Format::AdjacencyMatrix) => (Some(MatrixLayout::of(&sample, options)?), None),
         None if !names_ends && !sample.top().any(is_header) => {
-            adjacency::Shape::detect(&sample, options)?
+            MatrixLayout::detect(&sample, options)?
         }
         _ => (None, None),
     };
-    let mut draft = match shape {
-        Some(shape) => adjacency::read(text, shape, options)?,
+    let mut raw = match layout {
+        Some(layout) => adjacency::read(text, layout, options)?,
         None => {
             let layout = edge_layout::EdgeLayout::of(&sample, options)?;
             edge_list::read(text, layout, options)?
         }
     };
-    draft.notices.extend(notice);
-    Ok(draft)
+    raw.notices.extend(notice);
+    Ok(raw)
 }

@@ -1,6 +1,6 @@
 //! The first rows of a table, and the delimiter that suits them.
 
-use super::rows::{Dialect, Row, Rows, Skipped, unclosed_quote};
+use super::records::{Dialect, Record, Records, Skipped, unclosed_quote};
 use crate::error::{FileError, Result};
 use crate::read::number::{Numbers, is_number};
 use crate::read::text::Text;
@@ -18,7 +18,7 @@ const DELIMITERS: [Delimiter; 5] =
     [TAB, SEMICOLON, COMMA, Delimiter::Byte(b'|'), Delimiter::Whitespace];
 
 pub(in crate::read) struct Sample<'a> {
-    pub(in crate::read) rows: Vec<Row<'a>>,
+    pub(in crate::read) rows: Vec<Record<'a>>,
     /// Whether these are all the rows of the file.
     pub(super) is_all: bool,
     head: &'a str,
@@ -33,7 +33,7 @@ impl<'a> Sample<'a> {
     pub(in crate::read) fn take(
         text: &'a Text,
         given: Option<Delimiter>,
-        is_header: impl Fn(&Row<'_>) -> bool,
+        is_header: impl Fn(&Record<'_>) -> bool,
     ) -> Result<Self> {
         let first_line = text.head().lines().next().unwrap_or_default();
         let declared = first_line.trim_matches('"').strip_prefix("sep=");
@@ -59,7 +59,7 @@ impl<'a> Sample<'a> {
         let dicts = head.lines().take(TOP_ROWS).any(has_dict);
         let dialect = Dialect { delimiter, dicts, hashtags: false };
         let mut sample = Self { rows: Vec::new(), is_all: false, head, dialect, fault: None };
-        let (mut rows, mut row) = (Rows::new(head, 1, dialect), Row::default());
+        let (mut rows, mut row) = (Records::new(head, 1, dialect), Record::default());
         while sample.rows.len() < SAMPLE_ROWS {
             match rows.next(&mut row) {
                 Ok(true) => sample.rows.push(row.clone()),
@@ -78,13 +78,13 @@ impl<'a> Sample<'a> {
         sample
     }
 
-    fn choose(text: &'a Text, is_header: impl Fn(&Row<'_>) -> bool) -> Result<Self> {
+    fn choose(text: &'a Text, is_header: impl Fn(&Record<'_>) -> bool) -> Result<Self> {
         let mut samples = Vec::new();
         for delimiter in DELIMITERS {
             let sample = Self::split(text, delimiter);
             // Blanks split a title such as "flows from A to B" into what looks like a header.
             let is_plausible = delimiter != Delimiter::Whitespace || sample.evenness() > 0;
-            if is_plausible && sample.top().any(|row| is_header(row) && !is_torn(row)) {
+            if is_plausible && sample.top().any(|row| is_header(row) && !is_split_wrongly(row)) {
                 return Ok(sample);
             }
             samples.push(sample);
@@ -111,9 +111,9 @@ impl<'a> Sample<'a> {
     /// How many rows have the usual number of cells, if that is two or more.
     fn evenness(&self) -> usize {
         let usual = self.usual_length();
-        let fits = |row: &&Row<'_>| {
+        let fits = |row: &&Record<'_>| {
             row.cells.len() == usual
-                && !is_torn(row)
+                && !is_split_wrongly(row)
                 && (!self.dialect.dicts || row.dict.is_some() || !row.text.contains('{'))
         };
         if usual < 2 { 0 } else { self.rows.iter().filter(fits).count() }
@@ -128,7 +128,7 @@ impl<'a> Sample<'a> {
                     && cells().all(|cell| !cell.contains(',') || is_number(cell))
             }
             TAB => {
-                let has_gap = |row: &Row<'_>| row.cell(0).is_empty() != row.cell(1).is_empty();
+                let has_gap = |row: &Record<'_>| row.cell(0).is_empty() != row.cell(1).is_empty();
                 cells().all(|cell| is_number(cell))
                     && (self.rows.iter().flat_map(|row| &row.cells).any(|cell| cell.contains(' '))
                         || self.evenness() < spaced.evenness()
@@ -146,7 +146,7 @@ impl<'a> Sample<'a> {
     }
 
     /// The rows among which a header may stand.
-    pub(in crate::read) fn top(&self) -> impl Iterator<Item = &Row<'a>> {
+    pub(in crate::read) fn top(&self) -> impl Iterator<Item = &Record<'a>> {
         self.rows.iter().take(TOP_ROWS)
     }
 
@@ -158,17 +158,17 @@ impl<'a> Sample<'a> {
 
     /// The comments above the first row that could be rows themselves.
     pub(super) fn rows_in_comments(&self) -> Skipped {
-        let mut rows = Rows::new(self.head, 1, self.dialect);
+        let mut rows = Records::new(self.head, 1, self.dialect);
         // An error here is the first row's, which is reported when that is read.
-        let _ = rows.next(&mut Row::default());
+        let _ = rows.next(&mut Record::default());
         rows.skipped
     }
 
     /// 1 if the rows below the one at `header` start with a name of their own, as R writes them.
     pub(in crate::read) fn row_names(&self, header: usize) -> usize {
         let (length, below) = (self.rows[header].cells.len(), &self.rows[header + 1..]);
-        let is_named = |row: &Row<'_>| row.width() == length + 1;
-        let counts_up = |(index, row): (usize, &Row<'_>)| row.cell(0).parse() == Ok(index + 1);
+        let is_named = |row: &Record<'_>| row.width() == length + 1;
+        let counts_up = |(index, row): (usize, &Record<'_>)| row.cell(0).parse() == Ok(index + 1);
         let is_from_r = below.iter().all(|row| row.text.starts_with('"'))
             || (self.dialect.delimiter != COMMA && below.iter().enumerate().all(counts_up));
         usize::from(!below.is_empty() && below.iter().all(is_named) && is_from_r)
@@ -186,9 +186,9 @@ impl<'a> Sample<'a> {
         let Some(last) = count.checked_sub(1).map(|last| &self.rows[last]) else {
             return self.rows.first().map_or((0, 1), |first| (first.offset, first.line));
         };
-        let mut rows = Rows::new(&self.head[last.offset..], last.line, self.dialect);
+        let mut rows = Records::new(&self.head[last.offset..], last.line, self.dialect);
         // This row has been split once, so splitting it again cannot fail.
-        let _ = rows.next(&mut Row::default());
+        let _ = rows.next(&mut Record::default());
         (self.head.len() - rows.rest().len(), rows.line())
     }
 
@@ -214,7 +214,7 @@ impl<'a> Sample<'a> {
 }
 
 /// Whether the row was split beside its true delimiter, as `a, b` is by blanks.
-fn is_torn(row: &Row<'_>) -> bool {
+fn is_split_wrongly(row: &Record<'_>) -> bool {
     let inner = &row.cells[..row.cells.len() - 1];
     !row.text.contains('"') && inner.iter().any(|cell| cell.ends_with([',', ';', '|']))
 }

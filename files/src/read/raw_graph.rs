@@ -6,13 +6,13 @@ use crate::{Notice, ReadOptions};
 
 /// What a parser hands over: loops, repeats and all.
 #[derive(Debug)]
-pub(super) struct Draft<'a> {
+pub(super) struct RawGraph<'a> {
     pub(super) labels: Labels,
     pub(super) arcs: Arcs<'a>,
     pub(super) notices: Vec<Notice>,
 }
 
-impl<'a> Draft<'a> {
+impl<'a> RawGraph<'a> {
     pub(super) fn new(options: &'a ReadOptions) -> Self {
         Self { labels: Labels::default(), arcs: Arcs::new(options), notices: Vec::new() }
     }

@@ -1,4 +1,4 @@
-//! Splits text into rows of trimmed cells.
+//! Splits text into records: the rows of a table, as trimmed cells.
 
 use std::borrow::Cow;
 
@@ -20,7 +20,7 @@ pub(in crate::read) struct Dialect {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(in crate::read) struct Row<'a> {
+pub(in crate::read) struct Record<'a> {
     pub(in crate::read) cells: Vec<Cow<'a, str>>,
     pub(in crate::read) line: u64,
     /// Where the row starts in its block.
@@ -30,7 +30,7 @@ pub(in crate::read) struct Row<'a> {
     pub(super) dict: Option<&'a str>,
 }
 
-impl Row<'_> {
+impl Record<'_> {
     /// The cell in `column`, which is empty if the row is too short.
     #[inline]
     pub(in crate::read) fn cell(&self, column: usize) -> &str {
@@ -68,7 +68,7 @@ pub(in crate::read) struct Skipped {
 }
 
 impl Skipped {
-    pub(in crate::read) fn add(&mut self, row: &Row<'_>) {
+    pub(in crate::read) fn add(&mut self, row: &Record<'_>) {
         self.lines += 1;
         self.first.get_or_insert_with(|| (row.line, row.text.to_owned()));
     }
@@ -85,7 +85,7 @@ impl Skipped {
 }
 
 /// A cursor over the rows of one block. It passes over comments and empty rows.
-pub(super) struct Rows<'a> {
+pub(super) struct Records<'a> {
     text: &'a str,
     offset: usize,
     line: u64,
@@ -94,7 +94,7 @@ pub(super) struct Rows<'a> {
     pub(super) skipped: Skipped,
 }
 
-impl<'a> Rows<'a> {
+impl<'a> Records<'a> {
     pub(super) fn new(text: &'a str, line: u64, dialect: Dialect) -> Self {
         Self { text, offset: 0, line, dialect, unquoter: None, skipped: Skipped::default() }
     }
@@ -121,7 +121,7 @@ impl<'a> Rows<'a> {
     }
 
     /// Fills `row` with the next row, if there is one.
-    pub(super) fn next(&mut self, row: &mut Row<'a>) -> Result<bool> {
+    pub(super) fn next(&mut self, row: &mut Record<'a>) -> Result<bool> {
         while self.offset < self.text.len() {
             let rest = self.rest();
             row.cells.clear();
@@ -150,7 +150,7 @@ impl<'a> Rows<'a> {
         Ok(false)
     }
 
-    fn is_comment(&mut self, row: &Row<'_>) -> bool {
+    fn is_comment(&mut self, row: &Record<'_>) -> bool {
         let Some(after) = row.text.trim_ascii_start().strip_prefix(['#', '%']) else {
             return false;
         };
@@ -166,7 +166,7 @@ impl<'a> Rows<'a> {
     }
 
     /// Splits the row that `rest` starts with, and returns its length.
-    fn split(&mut self, rest: &'a str, row: &mut Row<'a>) -> Result<Option<usize>> {
+    fn split(&mut self, rest: &'a str, row: &mut Record<'a>) -> Result<Option<usize>> {
         let (bytes, delimiter) = (rest.as_bytes(), self.dialect.delimiter);
         let ends_cell = |byte: u8| match delimiter {
             Delimiter::Byte(delimiter) => byte == delimiter,
@@ -260,10 +260,10 @@ pub(super) fn rejoin(mut unfinished: Block, next: &Block) -> Result<Block> {
 }
 
 /// Visits the rest of `text` row by row. An error from `visit` gets the row's line.
-pub(in crate::read) fn for_each_row(
+pub(in crate::read) fn for_each_record(
     text: &mut Text,
     dialect: Dialect,
-    mut visit: impl FnMut(&Row<'_>) -> Result<()>,
+    mut visit: impl FnMut(&Record<'_>) -> Result<()>,
 ) -> Result<Skipped> {
     let (mut unfinished, mut skipped) = (None, Skipped::default());
     while let Some(mut block) = text.next_block()? {
@@ -271,7 +271,7 @@ pub(in crate::read) fn for_each_row(
             block = rejoin(unfinished, &block)?;
         }
         let (mut rows, mut row) =
-            (Rows::new(&block.text, block.first_line, dialect), Row::default());
+            (Records::new(&block.text, block.first_line, dialect), Record::default());
         while rows.next(&mut row)? {
             visit(&row).map_err(|error| error.at(row.line))?;
         }
