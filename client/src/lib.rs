@@ -25,11 +25,11 @@
 //!
 //! With default features off, it builds without HiGHS and sled.
 
+pub mod files;
 mod remote;
 
 /// The mathematics, which solves every problem but P5 without a cluster.
 pub use perron_core as core;
-pub use perron_files as files;
 pub use perron_proto::result::{APrioriBounds, ProblemResult};
 pub use perron_proto::spec::JobSpec;
 pub use remote::{

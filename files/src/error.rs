@@ -4,7 +4,9 @@ use std::fmt::{self, Write};
 use std::io;
 use std::path::Path;
 
-use perron_core::text::visible;
+use perron_core::text::{LABEL_CHARS, printable, visible};
+
+use super::{NamedOption, Notice, Spelling};
 
 pub(crate) type Result<T, E = FileError> = std::result::Result<T, E>;
 
@@ -16,7 +18,7 @@ pub enum FileErrorKind {
     Unreadable,
     /// The file breaks the rules of its format.
     Malformed,
-    /// The file can be read in two ways. The message names the flag that chooses.
+    /// The file can be read in two ways. The message names the option that chooses.
     Ambiguous,
     /// The file, or what is asked of it, is outside what Perron does.
     Unsupported,
@@ -44,6 +46,12 @@ pub struct FileError(Box<Details>);
 struct Details {
     kind: FileErrorKind,
     cause: String,
+    /// The rest of the cause: each option that it names, and the text after that. They are kept
+    /// apart so that no text from a file can pass for an option.
+    options: Vec<(NamedOption, String)>,
+    /// An assumption that may be to blame.
+    notice: Option<Notice>,
+    spelling: Spelling,
     file: Option<String>,
     line: Option<u64>,
     io: Option<io::ErrorKind>,
@@ -70,8 +78,17 @@ impl FileError {
         self.0.kind != FileErrorKind::WriteFailed
     }
 
+    /// The same error, displayed with a front end's words for the options.
+    #[must_use]
+    pub fn with_spelling(mut self, spelling: Spelling) -> Self {
+        self.0.spelling = spelling;
+        self
+    }
+
     pub(crate) fn new(kind: FileErrorKind, cause: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, cause: cause.into(), file: None, line: None, io: None }))
+        let (cause, spelling) = (cause.into(), NamedOption::to_string);
+        let (options, notice, file, line, io) = Default::default();
+        Self(Box::new(Details { kind, cause, options, notice, spelling, file, line, io }))
     }
 
     pub(crate) fn malformed(cause: impl Into<String>) -> Self {
@@ -96,6 +113,23 @@ impl FileError {
         this
     }
 
+    /// Goes on with an option, and then with `text`.
+    pub(crate) fn naming(mut self, option: NamedOption, text: impl Into<String>) -> Self {
+        self.0.options.push((option, text.into()));
+        self
+    }
+
+    /// Ends with a choice between two options.
+    pub(crate) fn either(self, first: NamedOption, second: NamedOption) -> Self {
+        self.naming(first, " or ").naming(second, "")
+    }
+
+    /// Ends with an assumption that may be to blame.
+    pub(crate) fn noting(mut self, notice: Option<Notice>) -> Self {
+        self.0.notice = notice;
+        self
+    }
+
     /// Names the line, unless one is named already.
     pub(crate) fn at(mut self, line: u64) -> Self {
         self.0.line.get_or_insert(line);
@@ -118,20 +152,32 @@ impl fmt::Display for FileError {
             (None, Some(line)) => write!(f, "line {line}: ")?,
             (None, None) => {}
         }
-        f.write_str(&self.0.cause)
+        let Details { cause, options, notice, spelling, .. } = &*self.0;
+        f.write_str(cause)?;
+        options.iter().try_for_each(|(option, text)| write!(f, "{}{text}", spelling(option)))?;
+        notice.iter().try_for_each(|notice| write!(f, "; {}", notice.describe(*spelling)))
     }
 }
 
 impl std::error::Error for FileError {}
 
-/// `text` with all that could steer a terminal spelled out.
-pub(crate) fn printable(text: &str) -> String {
-    visible(text, usize::MAX)
+pub(crate) fn unclosed_quote() -> FileError {
+    FileError::malformed("a quote is opened and never closed")
+}
+
+pub(crate) fn second_graph() -> FileError {
+    FileError::unsupported("a second graph starts here: keep only one")
+}
+
+/// A parser's own complaint, which may quote any amount of the file.
+pub(crate) fn unparsable(what: &str, error: impl ToString) -> FileError {
+    let cause: String = error.to_string().chars().take(200).collect();
+    FileError::malformed(format!("not {what}: {}", printable(&cause)))
 }
 
 /// A user's text for a message: in quotes, printable and short.
 pub(crate) fn quoted(text: &str) -> String {
-    format!("\"{}\"", visible(text, 60))
+    format!("\"{}\"", visible(text, LABEL_CHARS))
 }
 
 /// The first few items, and how many more there are.

@@ -6,7 +6,7 @@ use perron_core::{ArcColumns, ArcOrder, Graph, Network, NetworkError, NodeId};
 
 use super::error::{FileError, FileErrorKind, Result, counted, listed, quoted};
 use super::labels::Labels;
-use super::notice::Notice;
+use super::{NamedOption, Notice, Spelling};
 
 /// A [`Network`] with all that is needed to speak of it in the user's terms.
 #[derive(Clone, Debug)]
@@ -19,6 +19,7 @@ pub struct LabelledNetwork {
     /// The nodes outside the giant component.
     pub(crate) left_out: Labels,
     pub(crate) notices: Vec<Notice>,
+    pub(crate) spelling: Spelling,
 }
 
 impl LabelledNetwork {
@@ -51,7 +52,8 @@ impl LabelledNetwork {
         order: ArcOrder,
     ) -> Result<Self> {
         let ArcColumns { weights, lower, upper, costs, locked, .. } = &mut columns;
-        // A column of the wrong length is left as it is, for `Network::new` to refuse.
+        // A column of the wrong length cannot be reordered, and is left for `Network::new`
+        // to refuse.
         for column in [weights, lower, upper, costs].into_iter().flatten() {
             if column.len() == tails.len() {
                 *column = order.to_graph_order(std::mem::take(column).into());
@@ -70,7 +72,14 @@ impl LabelledNetwork {
             other => FileError::bad_value(other.to_string()),
         })?;
         let (left_out, notices) = Default::default();
-        Ok(Self { network: Arc::new(network), order, tails, heads, labels, left_out, notices })
+        let (network, spelling) = (Arc::new(network), NamedOption::to_string);
+        Ok(Self { network, order, tails, heads, labels, left_out, notices, spelling })
+    }
+
+    /// The same network, whose errors have a front end's words for the options.
+    #[must_use]
+    pub fn with_spelling(self, spelling: Spelling) -> Self {
+        Self { spelling, ..self }
     }
 
     /// The graph and the numbers on its arcs.
@@ -140,17 +149,22 @@ impl LabelledNetwork {
         if sizes.len() == 1 {
             return Ok(());
         }
-        if sizes[0] == 1 && self.tails.iter().zip(&self.heads).all(|(tail, head)| tail != head) {
-            return Err(no_cycle());
+        let weights = self.network.columns().weights.as_deref();
+        let katz =
+            suggest_katz(self.node_count(), self.graph().heads().map(|head| head.0), weights);
+        if sizes[0] == 1 && self.arcs().all(|(tail, head)| tail != head) {
+            return Err(no_cycle(katz).with_spelling(self.spelling));
         }
         let cause = format!(
-            "the graph is not strongly connected: its {} fall into {} components, of sizes {}. \
-             --giant keeps the largest; --measure katz takes the whole graph",
+            "the graph is not strongly connected: its {} fall into {} components, of sizes {}. ",
             counted(self.labels.len(), "node"),
             sizes.len(),
             listed(sizes)
         );
-        Err(FileError::new(FileErrorKind::NotStronglyConnected, cause))
+        Err(FileError::new(FileErrorKind::NotStronglyConnected, cause)
+            .naming(NamedOption::Giant, " keeps the largest; ")
+            .naming(katz, " takes the whole graph")
+            .with_spelling(self.spelling))
     }
 }
 
@@ -162,11 +176,25 @@ pub(crate) fn arc_name(labels: &Labels, tail: u32, head: u32) -> String {
     format!("the arc from {} to {}", quoted(labels.get(tail)), quoted(labels.get(head)))
 }
 
-pub(crate) fn no_cycle() -> FileError {
-    FileError::new(
-        FileErrorKind::NoCycle,
-        "the graph has no cycle, so no part of it has an eigenvector centrality. \
-         --measure katz works without one (and without --giant); if each arc is meant to run \
-         both ways, pass --undirected",
-    )
+/// Katz centrality with the largest power of ten α for which α·s ≤ 1/2, where s is the most weight
+/// that enters one node. As ρ ≤ s, that centrality exists, and its values lie between 1 and 2.
+pub(crate) fn suggest_katz(
+    nodes: usize,
+    heads: impl Iterator<Item = u32>,
+    weights: Option<&[f64]>,
+) -> NamedOption {
+    let mut entering = vec![0.0; nodes];
+    for (arc, head) in heads.enumerate() {
+        entering[head as usize] += weights.map_or(1.0, |weights| weights[arc]);
+    }
+    let most = entering.into_iter().filter(|&sum| sum > 0.0).reduce(f64::max).unwrap_or(1.0);
+    NamedOption::Katz { alpha: 10_f64.powf((0.5 / most).log10().floor()) }
+}
+
+pub(crate) fn no_cycle(katz: NamedOption) -> FileError {
+    let cause = "the graph has no cycle, so no part of it has an eigenvector centrality. ";
+    FileError::new(FileErrorKind::NoCycle, cause)
+        .naming(katz, " works without one (and without ")
+        .naming(NamedOption::Giant, "); if each arc is meant to run both ways, pass ")
+        .naming(NamedOption::Directed(false), "")
 }

@@ -1,5 +1,8 @@
 //! Reads networks and targets from files, and writes weights and centralities to them.
 //!
+//! Errors and notices name options as the fields of [`ReadOptions`]. A front end that has other
+//! words for them gives its own [`Spelling`].
+//!
 //! ```no_run
 //! use std::path::Path;
 //! use perron_files::{self as files, ReadOptions};
@@ -20,6 +23,7 @@ mod error;
 mod format;
 mod labelled;
 mod labels;
+mod named_option;
 mod notice;
 mod options;
 mod read;
@@ -29,6 +33,7 @@ pub use cell::csv_cell;
 pub use error::{FileError, FileErrorKind};
 pub use format::Format;
 pub use labelled::LabelledNetwork;
+pub use named_option::{NamedOption, Spelling};
 pub use notice::Notice;
 pub use options::{DecimalMark, Delimiter, Encoding, InvalidOption, ReadOptions};
 pub use read::{read_graph, read_target};

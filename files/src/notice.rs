@@ -1,10 +1,14 @@
 //! What was done to a file's content on the way in.
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use perron_core::Column;
 
 use super::error::{counted, quoted};
+use super::{Format, NamedOption, Spelling};
+
+static DEFAULT_SPELLING: OnceLock<Spelling> = OnceLock::new();
 
 /// Something that reading changed, left out or assumed.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -59,121 +63,135 @@ impl Notice {
             Self::TargetEntriesUnused { .. } => "target_entries_unused",
         }
     }
-}
 
-impl fmt::Display for Notice {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    /// The message, with a front end's words for the options.
+    pub fn describe(&self, spell: Spelling) -> String {
+        use NamedOption::{
+            Directed, Encoding, Giant, Header, KeepLoops, SourceColumn, TargetColumn, Weights,
+        };
+        let ends = |source: &str, target: &str| format!("{} to {}", quoted(source), quoted(target));
+        let unless_header = |header| {
+            let [source, target, header] =
+                [SourceColumn, TargetColumn, Header(header)].each_ref().map(spell);
+            format!("({source}, {target} or {header} says otherwise)")
+        };
         match self {
             Self::LoopsDropped { loops } => {
-                write!(f, "dropped {} (--keep-loops keeps loops)", counted(*loops, "loop"))
+                format!("dropped {} ({} keeps loops)", counted(*loops, "loop"), spell(&KeepLoops))
             }
-            Self::ArcsMerged { arcs, weighted } => write!(
-                f,
+            Self::ArcsMerged { arcs, weighted } => format!(
                 "merged {} into the first with the same ends ({})",
                 counted(*arcs, "repeated arc"),
                 if *weighted { "weights summed" } else { "it starts at 1, like every arc" }
             ),
             Self::ZeroWeightsDropped { arcs } => {
-                write!(f, "dropped {} of weight 0", counted(*arcs, "arc"))
+                format!("dropped {} of weight 0", counted(*arcs, "arc"))
             }
-            Self::WeightsIgnored { column } => write!(
-                f,
-                "ignored the numbers in {0}: every arc starts at 1 (--weights {0} uses them)",
-                quoted(column)
+            Self::WeightsIgnored { column } => format!(
+                "ignored the numbers in {}: every arc starts at 1 ({} uses them)",
+                quoted(column),
+                spell(&Weights(column.clone()))
             ),
             Self::ValuesMissing { name, arcs, .. } => {
-                write!(f, "took 1 for {} with no {}", counted(*arcs, "arc"), quoted(name))
+                format!("took 1 for {} with no {}", counted(*arcs, "arc"), quoted(name))
             }
-            Self::ZeroFloors { arcs } => write!(
-                f,
+            Self::ZeroFloors { arcs } => format!(
                 "gave the default floor to {} with a floor of 0: weights must stay positive",
                 counted(*arcs, "arc")
             ),
-            Self::Undirected { edges } => write!(
-                f,
+            Self::Undirected { edges } => format!(
                 "took {} as two independent arcs each, whose new weights may differ",
                 counted(*edges, "undirected edge")
             ),
-            Self::DirectionAssumed => f.write_str(
+            Self::DirectionAssumed => format!(
                 "the file does not say whether it is directed: took it as directed \
-                 (--directed or --undirected settles it)",
+                 ({} or {} settles it)",
+                spell(&Directed(true)),
+                spell(&Directed(false))
             ),
-            Self::NodesLeftOut { nodes, arcs, nodes_kept, arcs_kept } => write!(
-                f,
-                "--giant left out {} and {}, and kept {} and {}",
+            Self::NodesLeftOut { nodes, arcs, nodes_kept, arcs_kept } => format!(
+                "{} left out {} and {}, and kept {} and {}",
+                spell(&Giant),
                 counted(*nodes, "node"),
                 counted(*arcs, "arc"),
                 counted(*nodes_kept, "node"),
                 counted(*arcs_kept, "arc")
             ),
-            Self::ComponentsTie { components, nodes, taken } => write!(
-                f,
+            Self::ComponentsTie { components, nodes, taken } => format!(
                 "{components} components tie for largest, with {} each: took the one with node {}",
                 counted(*nodes, "node"),
                 quoted(taken)
             ),
-            Self::NodesUndeclared { nodes, first } => write!(
-                f,
+            Self::NodesUndeclared { nodes, first } => format!(
                 "added {} that arcs name but the list of nodes lacks, first {}",
                 counted(*nodes, "node"),
                 quoted(first)
             ),
             Self::LabelsAlike { first, second, others } => {
-                write!(
-                    f,
-                    "kept {} and {} as different nodes, though they look alike",
-                    quoted(first),
-                    quoted(second)
-                )?;
-                if *others > 0 {
-                    write!(f, " (so too {})", counted(*others, "more pair"))?;
-                }
-                Ok(())
+                let (first, second) = (quoted(first), quoted(second));
+                let more = format!(" (so too {})", counted(*others, "more pair"));
+                let more = if *others > 0 { &more } else { "" };
+                format!(
+                    "kept {first} and {second} as different nodes, though they look alike{more}"
+                )
             }
             Self::LinksByPosition => {
-                f.write_str("the links name no node's id: took them as positions, counted from 0")
+                "the links name no node's id: took them as positions, counted from 0".into()
             }
-            Self::TimeIgnored => f.write_str(
-                "ignored the times in the file: took every node and arc that ever exists",
-            ),
-            Self::EncodingAssumed { line, word } => write!(
-                f,
+            Self::TimeIgnored => {
+                "ignored the times in the file: took every node and arc that ever exists".into()
+            }
+            Self::EncodingAssumed { line, word } => format!(
                 "the text is not UTF-8: took it as Windows-1252, in which line {line} has {} \
-                 (--encoding names another)",
-                quoted(word)
+                 ({} names another)",
+                quoted(word),
+                spell(&Encoding)
             ),
-            Self::LinesSkipped { lines, first, text } => write!(
-                f,
+            Self::LinesSkipped { lines, first, text } => format!(
                 "skipped {} of title, comment or repeated header, first line {first}: {}",
                 counted(*lines, "line"),
                 quoted(text)
             ),
-            Self::HeaderAssumed { line, source, target } => write!(
-                f,
-                "took line {line} as a header, and arcs as leading from {} to {} \
-                 (--source-column, --target-column or --no-header says otherwise)",
-                quoted(source),
-                quoted(target)
+            Self::HeaderAssumed { line, source, target } => format!(
+                "took line {line} as a header, and arcs as leading from {} {}",
+                ends(source, target),
+                unless_header(false)
             ),
-            Self::EndsAssumed { line, source, target } => write!(
-                f,
-                "there is no header: took line {line} as an arc from {} to {}, and the others \
-                 likewise (--source-column, --target-column or --header says otherwise)",
-                quoted(source),
-                quoted(target)
+            Self::EndsAssumed { line, source, target } => format!(
+                "there is no header: took line {line} as an arc from {}, and the others \
+                 likewise {}",
+                ends(source, target),
+                unless_header(true)
             ),
-            Self::SquareTable { read_as_matrix: true } => f.write_str(
+            Self::SquareTable { read_as_matrix: true } => format!(
                 "took the square table of numbers as an adjacency matrix, with arcs from row to \
-                 column (--format edges says otherwise)",
+                 column ({} says otherwise)",
+                spell(&NamedOption::Format(Some(Format::EdgeList)))
             ),
-            Self::SquareTable { read_as_matrix: false } => f.write_str(
-                "took the square table of numbers as an edge list (--format matrix says otherwise)",
+            Self::SquareTable { read_as_matrix: false } => format!(
+                "took the square table of numbers as an edge list ({} says otherwise)",
+                spell(&NamedOption::Format(Some(Format::AdjacencyMatrix)))
             ),
-            Self::TargetEntriesUnused { entries } => write!(
-                f,
-                "ignored the target for {} that --giant left out",
-                counted(*entries, "node")
-            ),
+            Self::TargetEntriesUnused { entries } => {
+                let nodes = counted(*entries, "node");
+                format!("ignored the target for {nodes} that {} left out", spell(&Giant))
+            }
         }
+    }
+
+    /// Sets how notices display in this process. The first call wins, and errors are not affected.
+    ///
+    /// It is for `perron_client::files`, whose notices are promised to display with flags, and to
+    /// have no other fields in which a spelling could travel. Prefer [`Self::describe`].
+    #[doc(hidden)]
+    pub fn set_default_spelling(spelling: Spelling) {
+        DEFAULT_SPELLING.get_or_init(|| spelling);
+    }
+}
+
+impl fmt::Display for Notice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let spelling = DEFAULT_SPELLING.get().copied().unwrap_or(NamedOption::to_string);
+        f.write_str(&self.describe(spelling))
     }
 }

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use crate::Format;
 use crate::error::{FileError, Result};
 use crate::format::extension;
+use crate::{Format, NamedOption};
 
 /// `None` is a table, which may be an edge list or an adjacency matrix.
 pub(super) fn format(path: &Path, head: &str) -> Result<Option<Format>> {
@@ -13,10 +13,12 @@ pub(super) fn format(path: &Path, head: &str) -> Result<Option<Format>> {
         return Ok(Some(format));
     }
     if let Some(other) = unsupported(head, &extension) {
-        return Err(FileError::unsupported(format!(
+        let cause = format!(
             "this looks like {other}, which Perron does not read. Save the graph as an edge list \
-             or as GraphML, or pass --format if it is in another format"
-        )));
+             or as GraphML, or pass "
+        );
+        return Err(FileError::unsupported(cause)
+            .naming(NamedOption::Format(None), " if it is in another format"));
     }
     Ok(match extension.as_str() {
         "graphml" | "gexf" | "gml" | "json" | "mtx" => extension.parse().ok(),

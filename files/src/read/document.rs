@@ -4,7 +4,7 @@ use super::arcs::{Arcs, missing_column, same_name};
 use super::raw_graph::RawGraph;
 use crate::error::{FileError, Result, counted, listed, quoted};
 use crate::labels::Labels;
-use crate::{Notice, ReadOptions};
+use crate::{NamedOption, Notice, ReadOptions};
 
 pub(super) struct Document<'a> {
     pub(super) arcs: Arcs<'a>,
@@ -94,10 +94,10 @@ impl<'a> Document<'a> {
             && ends().len() > 0
             && ends().all(|(tail, head)| tail < head)
         {
-            return Err(FileError::ambiguous(
-                "the file does not say whether it is directed, and every arc leads to a later node, \
-                 as in a list of undirected edges: pass --undirected or --directed",
-            ));
+            let cause = "the file does not say whether it is directed, and every arc leads to a \
+                         later node, as in a list of undirected edges: pass ";
+            let [edges, arcs] = [false, true].map(NamedOption::Directed);
+            return Err(FileError::ambiguous(cause).either(edges, arcs));
         }
         let lists_nodes = !self.is_declared.is_empty();
         self.is_declared.resize(self.ids.len(), false);
@@ -122,24 +122,20 @@ impl<'a> Document<'a> {
         self.names.resize(self.ids.len(), None);
         let nameless = self.ids.iter().zip(&self.names).filter(|(_, name)| name.is_none());
         let nameless: Vec<String> = nameless.map(|(id, _)| quoted(id)).collect();
+        let refuse = |fault| {
+            Err(FileError::bad_value("").naming(NamedOption::NodeKey(Some(key.into())), fault))
+        };
         if !nameless.is_empty() {
-            return Err(FileError::bad_value(format!(
-                "--node-key {} is missing at {}: {}",
-                quoted(key),
-                counted(nameless.len(), "node"),
-                listed(nameless)
-            )));
+            let nodes = counted(nameless.len(), "node");
+            return refuse(format!(" is missing at {nodes}: {}", listed(nameless)));
         }
         let mut labels = Labels::default();
         for (id, name) in self.ids.iter().zip(self.names.iter().flatten()) {
             if labels.add_new(name).is_none() {
-                return Err(FileError::bad_value(format!(
-                    "--node-key {} cannot tell the nodes {} and {} apart: both have {}",
-                    quoted(key),
-                    quoted(self.ids.get(labels.intern(name))),
-                    quoted(id),
-                    quoted(name)
-                )));
+                let [first, id, name] = [self.ids.get(labels.intern(name)), id, name].map(quoted);
+                return refuse(format!(
+                    " cannot tell the nodes {first} and {id} apart: both have {name}"
+                ));
             }
         }
         Ok(labels)

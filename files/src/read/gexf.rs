@@ -6,7 +6,7 @@ use super::graphml::{Keys, direction};
 use super::raw_graph::RawGraph;
 use super::text::Text;
 use super::xml::{self, Element, Visitor};
-use crate::error::{FileError, Result, quoted};
+use crate::error::{FileError, Result, quoted, second_graph};
 use crate::{Notice, ReadOptions};
 
 pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
@@ -52,9 +52,7 @@ impl Visitor for Gexf<'_> {
                 // The format's own default is undirected.
                 let directed = element.get("defaultedgetype").map_or(Ok(false), direction)?;
                 if self.directed.replace(directed).is_some() {
-                    return Err(FileError::unsupported(
-                        "a second graph starts here: keep only one",
-                    ));
+                    return Err(second_graph());
                 }
                 Open::Other
             }

@@ -7,7 +7,7 @@ use super::document::Document;
 use super::raw_graph::RawGraph;
 use super::text::line_ends;
 use crate::ReadOptions;
-use crate::error::{FileError, Result, quoted};
+use crate::error::{FileError, Result, quoted, second_graph, unclosed_quote};
 
 pub(super) fn read<'a>(text: &str, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
     let mut document = Document::new(options);
@@ -21,9 +21,7 @@ fn read_file(tokens: &mut Tokens<'_>, document: &mut Document<'_>) -> Result<()>
     let mut has_graph = false;
     while !tokens.at_end() {
         match tokens.entry()? {
-            Some(("graph", Value::List)) if has_graph => {
-                return Err(FileError::unsupported("a second graph starts here: keep only one"));
-            }
+            Some(("graph", Value::List)) if has_graph => return Err(second_graph()),
             Some(("graph", Value::List)) => {
                 let directed = is_directed(*tokens);
                 read_graph(tokens, document, directed)?;
@@ -137,10 +135,7 @@ impl<'a> Tokens<'a> {
         let rest = &self.text[self.offset..];
         let length = match rest.as_bytes()[0] {
             b'[' | b']' => 1,
-            b'"' => match rest[1..].find('"') {
-                Some(inner) => inner + 2,
-                None => return Err(FileError::malformed("a quote is opened and never closed")),
-            },
+            b'"' => rest[1..].find('"').ok_or_else(unclosed_quote)? + 2,
             _ => rest.find(|c: char| c.is_whitespace() || "[]\"".contains(c)).unwrap_or(rest.len()),
         };
         self.offset += length;

@@ -8,7 +8,7 @@ use super::raw_graph::RawGraph;
 use super::text::Text;
 use super::xml::{self, Element, Visitor};
 use crate::ReadOptions;
-use crate::error::{FileError, Result, quoted};
+use crate::error::{FileError, Result, quoted, second_graph};
 
 pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
     let (node_keys, edge_keys) = Default::default();
@@ -65,7 +65,7 @@ impl Visitor for GraphMl<'_> {
             ("key", Some(Open::Root | Open::Graph { .. })) => self.key(element)?,
             ("default", Some(Open::Key { .. })) => Open::Default,
             ("graph", Some(Open::Root)) if std::mem::replace(&mut self.has_graph, true) => {
-                return Err(FileError::unsupported("a second graph starts here: keep only one"));
+                return Err(second_graph());
             }
             ("graph", Some(Open::Root | Open::Node(_))) => {
                 Open::Graph { directed: element.get("edgedefault").map(direction).transpose()? }

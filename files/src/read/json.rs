@@ -11,15 +11,12 @@ use super::document::Document;
 use super::graphml::direction;
 use super::raw_graph::RawGraph;
 use super::text::line_ends;
-use crate::error::{FileError, Result, printable, quoted};
+use crate::error::{FileError, Result, quoted, unparsable};
 use crate::{Notice, ReadOptions};
 
 pub(super) fn read<'a>(text: &str, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
-    let file: Object<'_> = serde_json::from_str(text).map_err(|error| {
-        let cause: String = error.to_string().chars().take(200).collect();
-        let cause = format!("not node-link JSON: {}", printable(&cause));
-        FileError::malformed(cause).at(error.line() as u64)
-    })?;
+    let file: Object<'_> = serde_json::from_str(text)
+        .map_err(|error| unparsable("node-link JSON", &error).at(error.line() as u64))?;
     // Values are slices of `text`, so their addresses give their lines.
     let at = |value: &RawValue, error: FileError| {
         let offset = value.get().as_ptr().addr() - text.as_ptr().addr();

@@ -7,7 +7,7 @@ use super::raw_graph::RawGraph;
 use super::text::Text;
 use crate::error::{FileError, Result, quoted};
 use crate::labels::Labels;
-use crate::{Notice, ReadOptions};
+use crate::{Format, NamedOption, Notice, ReadOptions};
 
 pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
     let mut matrix = Matrix {
@@ -87,10 +87,8 @@ impl<'a> Matrix<'a> {
         let label = node.strip_prefix(&format!("{next} "));
         let label = label.and_then(|label| serde_json::from_str::<String>(label).ok());
         label.and_then(|label| self.raw.labels.add_new(&label)).map(drop).ok_or_else(|| {
-            FileError::malformed(format!(
-                "expected a new label for node {next}, found {}",
-                quoted(node)
-            ))
+            let found = quoted(node);
+            FileError::malformed(format!("expected a new label for node {next}, found {found}"))
         })
     }
 
@@ -100,10 +98,11 @@ impl<'a> Matrix<'a> {
             (Some(&[rows, columns, entries]), false) => (rows, columns, Some(entries)),
             (Some(&[rows, columns]), true) => (rows, columns, None),
             _ => {
-                return Err(FileError::malformed(format!(
-                    "expected the matrix's size, found {} (--format edges reads a plain list of arcs)",
-                    quoted(text)
-                )));
+                let cause = format!("expected the matrix's size, found {} (", quoted(text));
+                let edges = NamedOption::Format(Some(Format::EdgeList));
+                return Err(
+                    FileError::malformed(cause).naming(edges, " reads a plain list of arcs)")
+                );
             }
         };
         if rows != columns {
@@ -178,24 +177,19 @@ impl<'a> Matrix<'a> {
 
     fn finish(self) -> Result<RawGraph<'a>> {
         let Self { mut raw, entries, .. } = self;
-        let size = self.size.ok_or_else(|| FileError::malformed("the file has no matrix"))?;
-        let at_size = |cause| Err(FileError::malformed(cause).at(size.line));
-        if entries < size.entries {
-            return at_size(format!(
-                "{} entries are announced, but {entries} follow",
-                size.entries
-            ));
+        let Size { nodes, entries: announced, line } =
+            self.size.ok_or_else(|| FileError::malformed("the file has no matrix"))?;
+        let at_size = |cause| Err(FileError::malformed(cause).at(line));
+        if entries < announced {
+            return at_size(format!("{announced} entries are announced, but {entries} follow"));
         }
         match raw.labels.len() {
             0 => {
-                let nodes = check_node_count(size.nodes, 2 * entries as usize);
-                raw.labels = Labels::numbered(nodes.map_err(|error| error.at(size.line))?);
+                let nodes = check_node_count(nodes, 2 * entries as usize);
+                raw.labels = Labels::numbered(nodes.map_err(|error| error.at(line))?);
             }
-            labels if labels as u64 != size.nodes => {
-                return at_size(format!(
-                    "{} nodes are announced, but {labels} are labelled",
-                    size.nodes
-                ));
+            labels if labels as u64 != nodes => {
+                return at_size(format!("{nodes} nodes are announced, but {labels} are labelled"));
             }
             _ => {}
         }

@@ -13,7 +13,7 @@ mod matrix_market;
 mod number;
 mod pajek;
 mod raw_graph;
-mod repeats;
+pub(crate) mod repeats;
 mod table;
 mod target;
 mod text;
@@ -25,9 +25,8 @@ use std::path::Path;
 use self::raw_graph::RawGraph;
 use self::text::Text;
 use super::error::{FileError, Result};
-use super::{Format, LabelledNetwork, ReadOptions};
+use super::{Format, LabelledNetwork, NamedOption, ReadOptions};
 
-pub(super) use self::repeats::has_repeats;
 pub use self::target::read_target;
 
 const STANDARD_INPUT: &str = "standard input";
@@ -54,8 +53,9 @@ fn parse<'a>(path: &Path, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
         Some(Format::Gml) => gml::read(&text.read_all()?, options),
         Some(Format::NodeLink) => json::read(&text.read_all()?, options),
         Some(Format::Pajek) => pajek::read(&mut text, options),
-        _ if document::node_key(options).is_some() => Err(FileError::unsupported(
-            "--node-key needs node attributes, which tables and matrices do not have",
+        _ if document::node_key(options).is_some() => Err(FileError::unsupported("").naming(
+            NamedOption::NodeKey(None),
+            " needs node attributes, which tables and matrices do not have",
         )),
         Some(Format::MatrixMarket) => matrix_market::read(&mut text, options),
         Some(Format::EdgeList | Format::AdjacencyMatrix) | None => {

@@ -1,6 +1,7 @@
 //! Numbers as programs and spreadsheets write them.
 
 use crate::DecimalMark::{self, Comma, Point};
+use crate::NamedOption::Decimal;
 use crate::error::{FileError, Result, quoted};
 
 /// What is known of a file's decimal mark.
@@ -43,10 +44,9 @@ impl Numbers {
             (Self::Given(Point), value, _) | (Self::Given(Comma), _, value) => value,
             (Self::Inferred(mark), Some(point), Some(comma)) if text.contains(['.', ',']) => {
                 if text.contains(',') != (mark == Comma) {
-                    return Err(FileError::ambiguous(format!(
-                        "{} is {point} with --decimal point, and {comma} with --decimal comma",
-                        quoted(text)
-                    )));
+                    return Err(FileError::ambiguous(format!("{} is {point} with ", quoted(text)))
+                        .naming(Decimal(Point), format!(", and {comma} with "))
+                        .naming(Decimal(Comma), ""));
                 }
                 Some(if mark == Point { point } else { comma })
             }

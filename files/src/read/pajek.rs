@@ -6,7 +6,7 @@ use super::number::is_number;
 use super::raw_graph::RawGraph;
 use super::text::Text;
 use crate::ReadOptions;
-use crate::error::{FileError, Result, quoted};
+use crate::error::{FileError, Result, quoted, unclosed_quote};
 
 pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
     let mut pajek = Pajek {
@@ -108,11 +108,8 @@ impl<'a> Pajek<'a> {
         let node = |word: &str| {
             let node = word.parse::<u32>().ok().and_then(|number| number.checked_sub(1));
             node.filter(|&node| u64::from(node) < size.nodes).ok_or_else(|| {
-                FileError::malformed(format!(
-                    "{} is no node from 1 to {}",
-                    quoted(word),
-                    size.nodes
-                ))
+                let (word, last) = (quoted(word), size.nodes);
+                FileError::malformed(format!("{word} is no node from 1 to {last}"))
             })
         };
         let words = words(line)?;
@@ -207,9 +204,7 @@ fn words(mut line: &str) -> Result<Vec<&str>> {
     let mut words = Vec::new();
     while !line.is_empty() {
         let (word, rest) = match line.strip_prefix('"') {
-            Some(rest) => rest
-                .split_once('"')
-                .ok_or_else(|| FileError::malformed("a quote is opened and never closed"))?,
+            Some(rest) => rest.split_once('"').ok_or_else(unclosed_quote)?,
             None => line.split_once([' ', '\t']).unwrap_or((line, "")),
         };
         words.push(word);

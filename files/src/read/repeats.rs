@@ -1,5 +1,6 @@
 //! Arcs with the same tail and the same head.
 
+use fixedbitset::FixedBitSet;
 use perron_core::{ArcOrder, Column, Graph, NodeId};
 
 use super::arcs::Arcs;
@@ -7,26 +8,21 @@ use crate::error::{FileError, Result, quoted};
 use crate::labelled::arc_name;
 use crate::labels::Labels;
 
-pub(crate) fn has_repeats(graph: &Graph) -> bool {
-    find(graph).is_some()
-}
-
-/// For each arc in the graph's order, whether an earlier one has the same ends. `None` if none has.
-pub(super) fn find(graph: &Graph) -> Option<Vec<bool>> {
+/// The arcs, in the graph's order, whose ends an earlier one has too. `None` if there are none.
+pub(crate) fn find(graph: &Graph) -> Option<FixedBitSet> {
     let mut repeats = None;
     // One bit a node, so that the marks stay in the cache.
-    let mut marks = vec![0_u64; graph.node_count().div_ceil(64)];
+    let mut seen = FixedBitSet::with_capacity(graph.node_count());
     for head in graph.nodes() {
         let arcs = graph.in_arcs(head);
         let tails = &graph.tails()[arcs.clone()];
         for (arc, tail) in arcs.zip(tails) {
-            let (word, bit) = (&mut marks[tail.index() / 64], 1 << (tail.0 % 64));
-            if *word & bit != 0 {
-                repeats.get_or_insert_with(|| vec![false; graph.arc_count()])[arc] = true;
+            if seen.put(tail.index()) {
+                let none = || FixedBitSet::with_capacity(graph.arc_count());
+                repeats.get_or_insert_with(none).insert(arc);
             }
-            *word |= bit;
         }
-        tails.iter().for_each(|tail| marks[tail.index() / 64] = 0);
+        tails.iter().for_each(|tail| seen.remove(tail.index()));
     }
     repeats
 }
@@ -37,7 +33,7 @@ pub(super) fn merge_values(
     arcs: &mut Arcs<'_>,
     labels: &Labels,
     (graph, order): (&Graph, &ArcOrder),
-    repeats: &[bool],
+    repeats: &FixedBitSet,
     matters: impl Fn(NodeId, NodeId) -> bool,
 ) -> Result<()> {
     if arcs.wanted.is_empty() {

@@ -33,7 +33,7 @@ fn read(
     let mut text = Text::open(path, options.encoding, None)?;
     // A delimiter that was given for the graph is a last resort here.
     let take = |delimiter| Sample::take(&text, delimiter, |row| named_columns(row).is_some());
-    let sample = take(None).or_else(|_| take(options.delimiter))?;
+    let sample = take(None).or_else(|_| take(options.delimiter)).map_err(suggest_header)?;
     let TargetLayout { first, node, value, width } = TargetLayout::of(&sample, network)?;
     let numbers = sample.numbers(first, &[value], options);
     let mut skipped = sample.titles(first.saturating_sub(1));
@@ -51,6 +51,16 @@ fn read(
         values.add(label_in(row.cell(node)), row.cell(value), row.line, numbers)
     })?);
     values.finish(text.notice(), skipped)
+}
+
+/// A delimiter would apply to the graph too, so it is a header that settles a target's.
+fn suggest_header(error: FileError) -> FileError {
+    let cause = "both commas and semicolons could separate the cells: head the columns node and \
+                 centrality";
+    match (error.kind(), error.line()) {
+        (FileErrorKind::Ambiguous, Some(line)) => FileError::ambiguous(cause).at(line),
+        _ => error,
+    }
 }
 
 fn named_columns(row: &Record<'_>) -> Option<(usize, usize)> {
@@ -153,11 +163,10 @@ impl<'a> TargetValues<'a> {
         .map(|(fault, nodes)| {
             format!("{} {fault}: {}", counted(nodes.len(), "node"), listed(nodes))
         })
-        .chain(encoding.iter().map(Notice::to_string))
         .collect();
-        if faults.len() > encoding.iter().len() {
+        if !faults.is_empty() {
             let cause = format!("each node needs one positive value. {}", faults.join("; "));
-            return Err(FileError::new(FileErrorKind::BadTarget, cause));
+            return Err(FileError::new(FileErrorKind::BadTarget, cause).noting(encoding));
         }
         let unused = Notice::TargetEntriesUnused { entries: self.left_out };
         let notices = [encoding, skipped.notice(), (self.left_out > 0).then_some(unused)];

@@ -12,7 +12,7 @@ use flate2::read::MultiGzDecoder;
 
 use crate::cell::trim;
 use crate::error::{FileError, FileErrorKind, Result};
-use crate::{Encoding, Notice};
+use crate::{Encoding, NamedOption, Notice};
 
 /// Small enough that a block and what is parsed from it stay in a core's cache.
 pub(super) const BLOCK_BYTES: usize = 256 << 10;
@@ -198,8 +198,8 @@ impl Text {
         if self.fallback.is_none() {
             if self.seen_utf8 || (self.assumed.is_none() && is_mostly_utf8(&bytes)) {
                 let cause = "the text is UTF-8 elsewhere, but not here. Mend this line, or name \
-                             the file's encoding with --encoding";
-                return Err(FileError::ambiguous(cause).at(line));
+                             the file's encoding with ";
+                return Err(FileError::ambiguous(cause).naming(NamedOption::Encoding, "").at(line));
             }
             self.assumed.get_or_insert_with(|| Notice::EncodingAssumed {
                 line,

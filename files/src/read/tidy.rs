@@ -1,5 +1,6 @@
 //! From a file's graph to the one that is solved: drops loops, merges repeats, takes the giant.
 
+use fixedbitset::FixedBitSet;
 use perron_core::{ArcColumns, ArcOrder, Column, Components, Graph, NodeId};
 use rayon::prelude::*;
 
@@ -7,9 +8,9 @@ use super::arcs::{Arcs, WantedColumn};
 use super::raw_graph::RawGraph;
 use super::{lookalikes, repeats};
 use crate::error::{FileError, Result};
-use crate::labelled::{group, no_cycle};
+use crate::labelled::{group, no_cycle, suggest_katz};
 use crate::labels::Labels;
-use crate::{LabelledNetwork, Notice, ReadOptions};
+use crate::{LabelledNetwork, NamedOption, Notice, ReadOptions};
 
 pub(super) fn tidy(raw: RawGraph<'_>, options: &ReadOptions) -> Result<LabelledNetwork> {
     let RawGraph { mut labels, mut arcs, mut notices } = raw;
@@ -25,7 +26,7 @@ pub(super) fn tidy(raw: RawGraph<'_>, options: &ReadOptions) -> Result<LabelledN
 
     let (mut graph, mut order) = group(labels.len(), &arcs.tails, &arcs.heads)?;
     let (giant, repeats) = rayon::join(
-        || options.giant.then(|| find_giant(&graph, &labels)).transpose(),
+        || options.giant.then(|| find_giant(&graph, &labels, &arcs)).transpose(),
         || repeats::find(&graph),
     );
     let giant = giant?.filter(|giant| giant.nodes < labels.len());
@@ -37,7 +38,7 @@ pub(super) fn tidy(raw: RawGraph<'_>, options: &ReadOptions) -> Result<LabelledN
         if let Some(repeats) = &repeats {
             repeats::merge_values(&mut arcs, &labels, (&graph, &order), repeats, inside)?;
         }
-        let (keep, merged) = arcs_to_keep(&arcs, &order, repeats.as_deref(), inside);
+        let (keep, merged) = arcs_to_keep(&arcs, &order, repeats.as_ref(), inside);
         if merged > 0 {
             let weighted = arcs.values(Column::Weights).is_some();
             notices.push(Notice::ArcsMerged { arcs: merged, weighted });
@@ -80,7 +81,8 @@ fn drop_loops(arcs: &mut Arcs<'_>, notices: &mut Vec<Notice>) -> Result<()> {
         notices.push(Notice::LoopsDropped { loops: arcs.retain(&keep) });
     }
     if arcs.tails.is_empty() {
-        return Err(FileError::bad_value("every arc is a loop (--keep-loops keeps loops)"));
+        return Err(FileError::bad_value("every arc is a loop (")
+            .naming(NamedOption::KeepLoops, " keeps loops)"));
     }
     Ok(())
 }
@@ -93,14 +95,16 @@ struct Giant {
 }
 
 /// Of components that tie, this takes the one whose first node comes first in the file.
-fn find_giant(graph: &Graph, labels: &Labels) -> Result<Giant> {
+fn find_giant(graph: &Graph, labels: &Labels, arcs: &Arcs<'_>) -> Result<Giant> {
     let components = Components::of(graph);
     let nodes = components.sizes().iter().copied().max().unwrap_or(0);
     let mut members = graph.nodes().filter(|&node| match nodes {
         1 => graph.tails()[graph.in_arcs(node)].contains(&node),
         _ => components.sizes()[components.containing(node)] == nodes,
     });
-    let first = members.next().ok_or_else(no_cycle)?;
+    let katz =
+        || suggest_katz(labels.len(), arcs.heads.iter().copied(), arcs.values(Column::Weights));
+    let first = members.next().ok_or_else(|| no_cycle(katz()))?;
     let tied = (1 + members.count()) / nodes;
     let taken = labels.get(first.0).to_owned();
     let giant = components.containing(first);
@@ -115,14 +119,14 @@ fn find_giant(graph: &Graph, labels: &Labels) -> Result<Giant> {
 fn arcs_to_keep(
     arcs: &Arcs<'_>,
     order: &ArcOrder,
-    repeats: Option<&[bool]>,
+    repeats: Option<&FixedBitSet>,
     inside: impl Fn(NodeId, NodeId) -> bool + Sync,
 ) -> (Vec<bool>, usize) {
     let keep = (0..arcs.tails.len()).into_par_iter().with_min_len(1 << 16).map(|position| {
         let is_repeat = repeats.is_some_and(|repeats| repeats[order.arc(position).index()]);
         !is_repeat & inside(NodeId(arcs.tails[position]), NodeId(arcs.heads[position]))
     });
-    (keep.collect(), repeats.map_or(0, |repeats| repeats.iter().filter(|&&is| is).count()))
+    (keep.collect(), repeats.map_or(0, |repeats| repeats.count_ones(..)))
 }
 
 /// Numbers the nodes that stay from 0, and returns their labels and those of the others.

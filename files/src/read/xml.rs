@@ -8,7 +8,7 @@ use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
 
 use super::text::{Block, Text, line_ends};
-use crate::error::{FileError, Result, printable, quoted};
+use crate::error::{FileError, Result, quoted, unparsable};
 
 /// The parser compares each attribute's name with all before it.
 const MOST_ATTRIBUTES: usize = 256;
@@ -106,8 +106,7 @@ fn utf8(bytes: &[u8]) -> Result<&str> {
 }
 
 fn malformed(error: impl ToString) -> FileError {
-    let cause: String = error.to_string().chars().take(200).collect();
-    FileError::malformed(format!("not well-formed XML: {}", printable(&cause)))
+    unparsable("well-formed XML", error)
 }
 
 /// [`Text`] as the parser wants it, keeping its place for messages.

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::Columns;
 use super::lines::{Names, append, write_arcs, write_runs};
 use crate::LabelledNetwork;
-use crate::read::has_repeats;
+use crate::read::repeats;
 
 pub(super) fn write(
     out: &mut dyn Write,
@@ -16,7 +16,7 @@ pub(super) fn write(
     let keys: Vec<String> = columns.iter().map(|(name, _)| string(name)).collect();
     let separator = |index: usize| if index == 0 { "\n  " } else { ",\n  " };
 
-    let multigraph = has_repeats(network.network.graph());
+    let multigraph = repeats::find(network.graph()).is_some();
     write!(out, r#"{{"directed": true, "multigraph": {multigraph}, "graph": {{}}, "nodes": ["#)?;
     write_runs(out, network.labels.len(), |nodes, text| {
         nodes.for_each(|node| append!(text, separator(node), r#"{"id": "#, names.get(node), "}"));

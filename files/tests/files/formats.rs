@@ -94,7 +94,7 @@ fn links_name_nodes_by_id_position_or_name() {
         notices(&assert_reads(json(names, ["1", "0"]), &plain, "1>0")),
         ["direction_assumed"]
     );
-    assert_refused(json(names, ["0", "1"]), &plain, &["--undirected"]);
+    assert_refused(json(names, ["0", "1"]), &plain, &["`directed = false`"]);
     assert_refused(json(names, ["0", "2"]), &directed, &["line 1", "\"2\""]);
 }
 
@@ -136,5 +136,5 @@ fn a_node_key_must_tell_all_nodes_apart() {
     let by_label = options(|o| o.node_key = Some("label".into()));
     assert_refused(GML.replace("label \"c\"", ""), &by_label, &["missing", "\"3\""]);
     assert_refused(GML.replace("Zo&#235;", "c"), &by_label, &["\"2\" and \"3\"", "\"c\""]);
-    assert_refused("a b\nb a\n", &by_label, &["--node-key"]);
+    assert_refused("a b\nb a\n", &by_label, &["`node_key`"]);
 }

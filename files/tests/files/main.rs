@@ -2,6 +2,7 @@
 
 mod formats;
 mod mangled;
+mod messages;
 mod output;
 mod peers;
 mod round_trip;
@@ -12,7 +13,7 @@ mod tidying;
 use std::path::{Path, PathBuf};
 
 use perron_core::NodeId;
-use perron_files::{FileError, FileErrorKind, LabelledNetwork, ReadOptions, read_graph};
+use perron_files::{FileError, FileErrorKind, LabelledNetwork, Notice, ReadOptions, read_graph};
 use tempfile::TempDir;
 
 type Arc = (String, String, f64);
@@ -39,7 +40,26 @@ fn file(name: &str, content: impl AsRef<[u8]>) -> (TempDir, PathBuf) {
 /// Reads `content` from a file whose name says nothing of its format.
 fn read(content: impl AsRef<[u8]>, options: &ReadOptions) -> Result<LabelledNetwork, FileError> {
     let (_folder, path) = file("graph", content);
-    read_graph(&path, options)
+    let read = read_graph(&path, options);
+    assert_names_no_flag(read.as_ref());
+    read
+}
+
+/// Checks all that is said of a file. Since [`read`] calls it, it sees every test's messages.
+#[track_caller]
+fn assert_names_no_flag(read: Result<&LabelledNetwork, &FileError>) {
+    let mut messages = Vec::from_iter(read.err().map(FileError::to_string));
+    if let Ok(network) = read {
+        messages.extend(network.notices().iter().map(Notice::to_string));
+        messages.extend(network.require_strongly_connected().err().map(|error| error.to_string()));
+    }
+    messages.iter().for_each(|message| assert!(!has_flag(message), "{message}"));
+}
+
+/// Whether a word starts with two dashes and a letter. A file's own text follows a quote.
+fn has_flag(message: &str) -> bool {
+    let mut names = message.split([' ', '(', '`']).filter_map(|word| word.strip_prefix("--"));
+    names.any(|name| name.starts_with(char::is_alphabetic))
 }
 
 /// Tail, head and starting weight, in the input's order.
@@ -106,8 +126,9 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 fn public_data() -> Option<PathBuf> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data");
     if !folder.is_dir() {
-        // Unlike `eprintln!`, this is not hidden when the test passes.
-        let said = format!("SKIPPED: there is no public data in {}\n", folder.display());
+        // Unlike `eprintln!`, this is not hidden when the test passes. The harness may have
+        // begun a line already.
+        let said = format!("\nSKIPPED: there is no public data in {}\n", folder.display());
         std::io::Write::write_all(&mut std::io::stderr(), said.as_bytes()).ok();
     }
     folder.is_dir().then_some(folder)

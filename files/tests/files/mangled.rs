@@ -4,7 +4,10 @@ use fastrand::Rng;
 use perron_files::{FileError, ReadOptions, read_graph, read_target};
 
 use crate::formats::{GEXF, GML, GRAPHML, JSON, MATRIX_MARKET, PAJEK};
-use crate::{assert_refused, assert_says, file, gzip, options, read, weighted};
+use crate::{
+    assert_names_no_flag, assert_refused, assert_says, file, gzip, has_flag, options, read,
+    weighted,
+};
 
 const SEEDS: [(&str, &str); 15] = [
     ("graphml", GRAPHML),
@@ -88,12 +91,15 @@ fn mangled_files_are_read_or_refused() {
                 (o.giant, o.keep_loops) = (rng.bool(), rng.bool());
             });
             let errors = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
-                [read_graph(&path, &options).err(), read_target(&path, &network, &options).err()]
+                let graph = read_graph(&path, &options);
+                assert_names_no_flag(graph.as_ref());
+                [graph.err(), read_target(&path, &network, &options).err()]
             }));
             let shown = String::from_utf8_lossy(&bytes);
             let errors = errors.unwrap_or_else(|_| panic!("{shown:?} with {options:?}"));
             for message in errors.iter().flatten().map(FileError::to_string) {
                 assert!(!message.contains(char::is_control), "{message:?} for {shown:?}");
+                assert!(!has_flag(&message), "{message:?} for {shown:?}");
             }
         }
     }

@@ -64,7 +64,7 @@ fn public_files_are_read_as_their_own_tools_read_them() {
     for (path, (mut labels, mut expected)) in paths.iter().zip(answers) {
         let mut options = options(|o| o.keep_loops = true);
         if path.ends_with("networkx_force.json") {
-            assert_says(&read_graph(path, &options).unwrap_err(), &["--undirected"]);
+            assert_says(&read_graph(path, &options).unwrap_err(), &["`directed = false`"]);
             options.directed = Some(false);
         }
         let name = path.file_name().unwrap().to_string_lossy();

@@ -69,12 +69,12 @@ fn encodings_and_gzip_are_undone() {
     let legacy = encoding_rs::WINDOWS_1252.encode(CLEAN).0;
     assert_says(
         &assert_reads(&legacy, &weighted(), ARCS).notices()[0],
-        &["line 2", "Zoë", "--encoding"],
+        &["line 2", "Zoë", "`encoding`"],
     );
     let cyrillic = options(|o| o.encoding = "windows-1251".parse().ok());
     assert!(assert_reads(b"from,to\n\xff,b\n", &cyrillic, "я>b").notices().is_empty());
     let mixed = [CLEAN.as_bytes(), b"Zo\xeb,c,1\n"].concat();
-    assert_refused(mixed, &weighted(), &["line 5", "--encoding"]);
+    assert_refused(mixed, &weighted(), &["line 5", "`encoding`"]);
 }
 
 #[test]
@@ -132,27 +132,37 @@ fn what_is_skipped_or_assumed_is_noticed() {
 }
 
 #[test]
-fn an_ambiguity_names_the_flag_that_settles_it() {
+fn an_ambiguity_names_the_option_that_settles_it() {
     type Edit = fn(&mut ReadOptions);
     let cases: [(&str, &[&str], Edit, &str); 6] = [
-        ("who,whom\na,b\nb,a\n", &["line 1", "--header"], |o| o.header = Some(true), "a>b b>a"),
-        ("c,d\na,b\n", &["line 1", "--no-header"], |o| o.header = Some(false), "c>d a>b"),
-        ("a,b;c\n", &["--delimiter"], |o| o.delimiter = Some(Delimiter::Byte(b';')), "a,b>c"),
+        (
+            "who,whom\na,b\nb,a\n",
+            &["line 1", "`header = true`"],
+            |o| o.header = Some(true),
+            "a>b b>a",
+        ),
+        ("c,d\na,b\n", &["line 1", "`header = false`"], |o| o.header = Some(false), "c>d a>b"),
+        (
+            "a,b;c\n",
+            &["`delimiter = Byte(b';')`"],
+            |o| o.delimiter = Some(Delimiter::Byte(b';')),
+            "a,b>c",
+        ),
         (
             "0 1 1\n1 0 1\n2 1 0\n",
-            &["--format"],
+            &["`format = EdgeList`"],
             |o| o.format = Some(Format::EdgeList),
             "0>1 1>0 2>1",
         ),
         (
             "a\tb\t1,234\n",
-            &["line 1", "--decimal"],
+            &["line 1", "`decimal = Point`"],
             |o| o.decimal = Some(DecimalMark::Point),
             "a>b:1234",
         ),
         (
             "a;b;1.234\n",
-            &["line 1", "--decimal"],
+            &["line 1", "`decimal = Point`"],
             |o| o.decimal = Some(DecimalMark::Point),
             "a>b:1.234",
         ),
@@ -192,7 +202,7 @@ fn a_row_that_does_not_fit_is_refused_at_its_line() {
         (",a,b,c\na,0,1,0\nb,1,0,0\n", &["3 columns and 2 rows"]),
         (",a,b,c\na,0,1,0\nb,1,0,0\nd,1,0,0\n", &["line 4", "\"d\""]),
         (",A,B,C\na,0,1,0\nb,1,0,0\nc,1,0,0\n", &["line 2", "\"a\""]),
-        ("source,weight\na,1\n", &["--target-column"]),
+        ("source,weight\na,1\n", &["`target_column`"]),
         ("\n \n", &["empty"]),
         ("from,to,weight\n", &["no arcs"]),
     ] {

@@ -2,14 +2,33 @@
 
 use perron_files::{FileError, Notice, ReadOptions, read_target};
 
-use crate::{assert_says, file, gzip, options, read};
+use crate::{assert_says, file, gzip, has_flag, options, read};
 
-/// Reads a target for the nodes `7`, `007` and `Zoë`, beside which `--giant` left out `x`.
+/// Reads a target for the nodes `7`, `007` and `Zoë`, beside which `giant` left out `x`.
 fn target(content: impl AsRef<[u8]>) -> Result<(Vec<f64>, Vec<Notice>), FileError> {
     let network =
         read("from,to\n7,007\n007,Zoë\nZoë,7\n7,x\n", &options(|o| o.giant = true)).unwrap();
     let (_folder, path) = file("target", content);
-    read_target(&path, &network, &ReadOptions::default())
+    let read = read_target(&path, &network, &ReadOptions::default());
+    match &read {
+        Ok((_, notices)) => assert!(!notices.iter().any(|notice| has_flag(&notice.to_string()))),
+        Err(error) => assert!(!has_flag(&error.to_string()), "{error}"),
+    }
+    read
+}
+
+#[test]
+fn a_header_settles_the_delimiter() {
+    let rows = "7;a,b\n007;a,b\n";
+    assert_says(&target(rows).unwrap_err(), &["line 1", "head the columns node and centrality"]);
+    assert_says(&target(format!("node;centrality\n{rows}")).unwrap_err(), &["\"7\" has \"a,b\""]);
+}
+
+#[test]
+fn a_guessed_encoding_is_named_beside_the_faults() {
+    let error = target(b"node,centrality\nZo\xe9,1\n").unwrap_err();
+    assert_says(&error, &["(line 2); the text is not UTF-8", "(`encoding` names another)"]);
+    assert_says(&error.with_spelling(|_| "IT".into()), &["(IT names another)"]);
 }
 
 #[test]
@@ -41,7 +60,7 @@ fn every_faulty_entry_is_named() {
     assert_says(&error, &["missing: \"Zoë\"", "\"07\" (line 3)", "repeated: \"007\" (line 5)"]);
     assert_says(&error, &["\"7\" has \"0\" (line 2)", "has \"-1\"", "has \"inf\""]);
     assert_says(&target("node,centrality\n7,0,5\n").unwrap_err(), &["line 2", "3 cells"]);
-    assert_says(&target("7;1.234\n").unwrap_err(), &["line 1", "--decimal"]);
+    assert_says(&target("7;1.234\n").unwrap_err(), &["line 1", "`decimal = Point`"]);
     assert_says(&target("1\n2\n3\n").unwrap_err(), &["two columns"]);
     assert_says(&target("7,1,2\n").unwrap_err(), &["line 1", "more than two columns"]);
 }

@@ -68,7 +68,7 @@ fn a_graph_in_pieces_is_refused_or_cut_to_its_giant() {
         |table| read(table, &ReadOptions::default()).unwrap().require_strongly_connected();
 
     let table = "from,to\nx,a\na,b\nb,c\nc,a\nb,c\nc,y\ny,z\nz,y\n";
-    assert_says(&refusal(table).unwrap_err(), &["sizes 3, 2, 1", "--giant"]);
+    assert_says(&refusal(table).unwrap_err(), &["sizes 3, 2, 1", "`giant`"]);
     let network = assert_reads(table, &giant, "a>b b>c c>a");
     network.require_strongly_connected().unwrap();
     assert_says(&network.notices()[1], &["3 nodes and 4 arcs"]);
@@ -78,7 +78,7 @@ fn a_graph_in_pieces_is_refused_or_cut_to_its_giant() {
     assert_says(&network.notices()[0], &["2 components tie", "\"c\""]);
 
     let acyclic = "from,to\na,b\nb,c\nc,c\n";
-    assert_says(&refusal(acyclic).unwrap_err(), &["no cycle", "katz"]);
+    assert_says(&refusal(acyclic).unwrap_err(), &["no cycle", "Katz"]);
     assert_eq!(assert_refused(acyclic, &giant, &["no cycle"]), FileErrorKind::NoCycle);
     assert_reads(acyclic, &options(|o| (o.giant, o.keep_loops) = (true, true)), "c>c");
 }

@@ -10,7 +10,7 @@ use crate::labels::Labels;
 use crate::read::number::{Numbers, is_number};
 use crate::read::raw_graph::RawGraph;
 use crate::read::text::Text;
-use crate::{Notice, ReadOptions};
+use crate::{Format, NamedOption, Notice, ReadOptions};
 
 pub(super) struct MatrixLayout {
     /// The offset and line of the first row of entries.
@@ -152,11 +152,13 @@ impl MatrixLayout {
             (true, false) => Ok(true),
             (false, true) => Ok(false),
             (false, false) if self.nodes > 4 => Ok(true),
-            _ => Err(FileError::ambiguous(
-                "this square table of numbers could be an adjacency matrix or an edge list: pass \
-                 --format matrix or --format edges",
-            )
-            .at(body[0].line)),
+            _ => {
+                let cause = "this square table of numbers could be an adjacency matrix or an edge \
+                             list: pass ";
+                let [matrix, edges] =
+                    [Format::AdjacencyMatrix, Format::EdgeList].map(Some).map(NamedOption::Format);
+                Err(FileError::ambiguous(cause).either(matrix, edges).at(body[0].line))
+            }
         }
     }
 }
@@ -195,10 +197,8 @@ pub(super) fn read<'a>(
             (false, _) => rows as u32,
             (true, None) => raw.labels.intern(label()),
             (true, Some(_)) => raw.labels.find(label()).ok_or_else(|| {
-                FileError::malformed(format!(
-                    "the row {} has no column of that name",
-                    quoted(label())
-                ))
+                let label = quoted(label());
+                FileError::malformed(format!("the row {label} has no column of that name"))
             })?,
         };
         if std::mem::replace(&mut seen[tail as usize], true) {
@@ -206,10 +206,8 @@ pub(super) fn read<'a>(
         }
         row.check_width(first_column + nodes)?;
         if row.cells.len() < first_column + nodes {
-            return Err(not_square(&format!(
-                "a row of {}",
-                row.cells.len().saturating_sub(first_column)
-            )));
+            let entries = row.cells.len().saturating_sub(first_column);
+            return Err(not_square(&format!("a row of {entries}")));
         }
         for (head, cell) in (0..).zip(&row.cells[first_column..]) {
             if matches!(cell.as_ref(), "" | "0") {

@@ -2,6 +2,7 @@
 
 use super::records::{Dialect, Record, Records, Skipped};
 use super::sample::{Sample, plain_name};
+use crate::NamedOption::{SourceColumn, TargetColumn};
 use crate::error::{FileError, Result, quoted};
 use crate::read::arcs::{missing_column, same_name};
 use crate::read::number::{Numbers, is_number};
@@ -94,15 +95,19 @@ impl EdgeLayout {
         let mut used = (0..width).filter(is_used);
         let leftmost = (used.next().unwrap_or(0), used.next().unwrap_or(1));
         let ends = named.map_or(leftmost, |(source, target)| (source + shift, target + shift));
-        let names = column_names(&header_cells, width.max(widest(body, header.is_some())), ends);
+        let widest =
+            body.iter().filter(|_| header.is_none()).map(Record::width).fold(width, usize::max);
+        let names = column_names(&header_cells, widest, ends);
         let find = |name: &str| find_column(&names, name);
         let end = |given: &Option<String>, usual| given.as_deref().map_or(Ok(usual), find);
         let source = end(&options.source_column, ends.0)?;
         let target = end(&options.target_column, ends.1)?;
+        let name_ends = |cause, rest| {
+            FileError::ambiguous(cause).naming(SourceColumn, " and ").naming(TargetColumn, rest)
+        };
         if source == target {
-            let cause = "tails and heads would come from one column: pass both --source-column \
-                         and --target-column";
-            return Err(FileError::ambiguous(cause));
+            let cause = "tails and heads would come from one column: pass both ";
+            return Err(name_ends(cause.to_owned(), ""));
         }
 
         let dialect = sample.dialect(has_header_row);
@@ -113,11 +118,9 @@ impl EdgeLayout {
         let wanted: Vec<Option<usize>> = wanted.collect::<Result<_>>()?;
         let wanted_columns: Vec<usize> = wanted.iter().flatten().copied().collect();
         if let Some(&end) = wanted_columns.iter().find(|column| [source, target].contains(column)) {
-            return Err(FileError::ambiguous(format!(
-                "{} would hold both nodes and values: say with --source-column and \
-                 --target-column where the nodes are",
-                quoted(&names[end])
-            )));
+            let cause =
+                format!("{} would hold both nodes and values: say with ", quoted(&names[end]));
+            return Err(name_ends(cause, " where the nodes are"));
         }
         let is_offered = |column: &usize| {
             ![source, target].contains(column)
@@ -270,10 +273,6 @@ fn usual_width(rows: &[Record<'_>]) -> usize {
     let mut widths: Vec<usize> = rows.iter().map(Record::width).collect();
     widths.sort_unstable();
     widths.get(widths.len().saturating_sub(1) / 2).map_or(2, |&width| width.max(2))
-}
-
-fn widest(rows: &[Record<'_>], has_header: bool) -> usize {
-    rows.iter().filter(|_| !has_header).map(Record::width).max().unwrap_or(0)
 }
 
 /// The header's names. Without them, the column after the ends is `weight`, and others go by

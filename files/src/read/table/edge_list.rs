@@ -5,17 +5,18 @@ use rayon::prelude::*;
 
 use super::dict;
 use super::edge_layout::EdgeLayout;
-use super::records::{Record, Records, Skipped, rejoin, unclosed_quote};
+use super::records::{Record, Records, Skipped, rejoin};
 use crate::cell::label_in;
-use crate::error::{FileError, Result, quoted};
+use crate::error::{FileError, Result, quoted, unclosed_quote};
 use crate::labels::{Texts, small_integer};
 use crate::read::arcs::Arcs;
 use crate::read::number::is_number;
 use crate::read::raw_graph::RawGraph;
 use crate::read::text::{Block, Text};
-use crate::{Delimiter, ReadOptions};
+use crate::{Delimiter, NamedOption, ReadOptions};
 
-/// In a [`ParsedBlock`], an end with this bit is an index into its texts. Any other is a small integer.
+/// In a [`ParsedBlock`], an end with this bit is an index into its texts. Any other is a
+/// small integer.
 const TEXT: u32 = 1 << 31;
 
 /// The arcs of one block, before their ends are nodes.
@@ -86,12 +87,12 @@ fn check_first_row_is_an_arc(
     {
         return Ok(());
     }
-    Err(FileError::ambiguous(format!(
-        "{} and {} are on no other line, so they may be nodes or the names of columns: pass \
-         --header or --no-header",
-        quoted(labels.get(0)),
-        quoted(labels.get(1))
-    )))
+    let [first, second] = [0, 1].map(|node| quoted(labels.get(node)));
+    let cause = format!(
+        "{first} and {second} are on no other line, so they may be nodes or the names of columns: \
+         pass "
+    );
+    Err(FileError::ambiguous(cause).either(NamedOption::Header(true), NamedOption::Header(false)))
 }
 
 impl<'a> EdgeList<'a> {

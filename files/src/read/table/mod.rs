@@ -15,7 +15,7 @@ use self::adjacency::MatrixLayout;
 use super::raw_graph::RawGraph;
 use super::text::Text;
 use crate::error::Result;
-use crate::{Format, Notice, ReadOptions};
+use crate::{Format, ReadOptions};
 
 pub(super) use self::records::{Record, Skipped, for_each_record};
 pub(super) use self::sample::{Sample, plain_name};
@@ -29,7 +29,7 @@ pub(super) fn read<'a>(
     let is_header = |row: &Record<'_>| edge_layout::named_ends(row, options).is_some();
     let sample = Sample::take(text, options.delimiter, is_header)?;
     let names_ends = options.source_column.is_some() || options.target_column.is_some();
-    let (layout, notice): (_, Option<Notice>) = match format {
+    let (layout, notice) = match format {
         Some(Format::AdjacencyMatrix) => (Some(MatrixLayout::of(&sample, options)?), None),
         None if !names_ends && !sample.top().any(is_header) => {
             MatrixLayout::detect(&sample, options)?

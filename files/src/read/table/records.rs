@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use csv_core::{ReadFieldResult, ReaderBuilder, Terminator};
 
 use crate::cell::trim;
-use crate::error::{FileError, Result, quoted};
+use crate::error::{FileError, Result, quoted, unclosed_quote};
 use crate::read::text::{BLOCK_BYTES, Block, Text, line_ends};
 use crate::{Delimiter, Notice};
 
@@ -244,10 +244,6 @@ impl<'a> Records<'a> {
 #[inline]
 fn line_length(text: &str) -> usize {
     memchr::memchr2(b'\n', b'\r', text.as_bytes()).unwrap_or(text.len())
-}
-
-pub(super) fn unclosed_quote() -> FileError {
-    FileError::malformed("a quote is opened and never closed")
 }
 
 /// Puts a row that one block left unfinished in front of the next block.

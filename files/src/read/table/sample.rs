@@ -1,10 +1,10 @@
 //! The first rows of a table, and the delimiter that suits them.
 
-use super::records::{Dialect, Record, Records, Skipped, unclosed_quote};
-use crate::error::{FileError, Result};
+use super::records::{Dialect, Record, Records, Skipped};
+use crate::error::{FileError, Result, unclosed_quote};
 use crate::read::number::{Numbers, is_number};
 use crate::read::text::Text;
-use crate::{DecimalMark, Delimiter, ReadOptions};
+use crate::{DecimalMark, Delimiter, NamedOption, ReadOptions};
 
 const SAMPLE_ROWS: usize = 500;
 /// How far down a header is looked for.
@@ -102,8 +102,10 @@ impl<'a> Sample<'a> {
             && scores[best + 1] == scores[best]
             && samples[best].rows.iter().all(|row| row.cells.iter().any(|c| has_text_comma(c)))
         {
-            let cause = "both commas and semicolons could separate the cells: pass --delimiter";
-            return Err(FileError::ambiguous(cause).at(samples[best].rows[0].line));
+            let cause = "both commas and semicolons could separate the cells: pass ";
+            let [comma, semicolon] = [COMMA, SEMICOLON].map(NamedOption::Delimiter);
+            let line = samples[best].rows[0].line;
+            return Err(FileError::ambiguous(cause).either(comma, semicolon).at(line));
         }
         Ok(samples.swap_remove(best))
     }
