@@ -16,11 +16,11 @@ const UNSEEN: u32 = 0;
 const FINISHED: u32 = u32::MAX;
 
 /// A node on the path of the depth-first search.
-struct Visit {
+struct Frame {
     node: NodeId,
     next_arc: u32,
     /// The earliest unfinished node that the search has reached from here.
-    low: u32,
+    lowlink: u32,
 }
 
 impl Components {
@@ -52,48 +52,48 @@ impl Components {
 struct Tarjan<'a> {
     graph: &'a Graph,
     found: Components,
-    rank: Vec<u32>,
+    preorder: Vec<u32>,
     seen: u32,
-    path: Vec<Visit>,
+    path: Vec<Frame>,
     unfinished: Vec<NodeId>,
 }
 
 impl<'a> Tarjan<'a> {
     fn new(graph: &'a Graph) -> Self {
         let found = Components { of_node: vec![0; graph.node_count()], sizes: Vec::new() };
-        let rank = vec![UNSEEN; graph.node_count()];
-        Self { graph, found, rank, seen: 0, path: Vec::new(), unfinished: Vec::new() }
+        let preorder = vec![UNSEEN; graph.node_count()];
+        Self { graph, found, preorder, seen: 0, path: Vec::new(), unfinished: Vec::new() }
     }
 
     /// Finds the components of `root` and of all that reaches it.
     fn start_at(&mut self, root: NodeId) {
         let (offsets, tails) = (self.graph.offsets(), self.graph.tails());
-        let mut entering = (self.rank[root.index()] == UNSEEN).then_some(root);
+        let mut entering = (self.preorder[root.index()] == UNSEEN).then_some(root);
         loop {
             if let Some(node) = entering.take() {
                 self.seen += 1;
-                self.rank[node.index()] = self.seen;
+                self.preorder[node.index()] = self.seen;
                 self.unfinished.push(node);
-                self.path.push(Visit { node, next_arc: offsets[node.index()], low: self.seen });
+                self.path.push(Frame { node, next_arc: offsets[node.index()], lowlink: self.seen });
             }
-            let Some(visit) = self.path.last_mut() else { break };
-            for &tail in &tails[visit.next_arc as usize..offsets[visit.node.index() + 1] as usize] {
-                visit.next_arc += 1;
-                if self.rank[tail.index()] == UNSEEN {
+            let Some(frame) = self.path.last_mut() else { break };
+            for &tail in &tails[frame.next_arc as usize..offsets[frame.node.index() + 1] as usize] {
+                frame.next_arc += 1;
+                if self.preorder[tail.index()] == UNSEEN {
                     entering = Some(tail);
                     break;
                 }
-                visit.low = visit.low.min(self.rank[tail.index()]);
+                frame.lowlink = frame.lowlink.min(self.preorder[tail.index()]);
             }
             if entering.is_some() {
                 continue;
             }
-            let Visit { node, low, .. } = *visit;
+            let Frame { node, lowlink, .. } = *frame;
             self.path.pop();
-            if low == self.rank[node.index()] {
+            if lowlink == self.preorder[node.index()] {
                 self.close(node);
             } else if let Some(parent) = self.path.last_mut() {
-                parent.low = parent.low.min(low);
+                parent.lowlink = parent.lowlink.min(lowlink);
             }
         }
     }
@@ -110,7 +110,7 @@ impl<'a> Tarjan<'a> {
     fn take_as_component(&mut self, nodes: impl Iterator<Item = NodeId>) {
         let mut size = 0;
         for node in nodes {
-            if std::mem::replace(&mut self.rank[node.index()], FINISHED) != FINISHED {
+            if std::mem::replace(&mut self.preorder[node.index()], FINISHED) != FINISHED {
                 self.found.of_node[node.index()] = self.found.sizes.len() as u32;
                 size += 1;
             }
@@ -139,11 +139,11 @@ impl Hub {
         let mut reached = NodeSet::of(graph, hub);
         let mut budget = 8 * (graph.node_count() + graph.arc_count());
         loop {
-            let (before, mut work) = (upstream.len(), 0);
+            let (before, mut visited) = (upstream.len(), 0);
             upstream.retain(|&node| {
                 let tails = &graph.tails()[graph.in_arcs(node)];
                 let hit = tails.iter().position(|&tail| reached.contains(tail));
-                work += 1 + hit.unwrap_or(tails.len());
+                visited += 1 + hit.unwrap_or(tails.len());
                 if hit.is_some() {
                     reached.insert(node);
                 }
@@ -152,7 +152,7 @@ impl Hub {
             if upstream.len() == before {
                 return Some(Self { ancestors, upstream });
             }
-            budget = budget.checked_sub(work)?;
+            budget = budget.checked_sub(visited)?;
         }
     }
 

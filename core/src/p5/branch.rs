@@ -1,10 +1,10 @@
 //! Branch and reduce. It proves a small problem in less time than a MILP solver takes to start.
 
 use super::cover::Cover;
+use super::effort::{Effort, Interrupted};
 use super::greedy;
-use super::lagrange::Relaxation;
 use super::reduce::{Reduced, reduce};
-use super::work::{Interrupted, Work};
+use super::relaxation::Relaxation;
 
 /// Rounds that the bound gets after each decision.
 const ROUNDS: usize = 4;
@@ -12,7 +12,7 @@ const ROUNDS: usize = 4;
 /// Why the search of the tree did not end.
 pub(super) enum Unfinished {
     Interrupted,
-    TooMuchWork,
+    OverBudget,
 }
 
 impl From<Interrupted> for Unfinished {
@@ -22,54 +22,54 @@ impl From<Interrupted> for Unfinished {
 }
 
 /// A smallest cover, if there is one with fewer columns than the limit.
-type Outcome = Result<Option<Vec<u32>>, Unfinished>;
+type Improvement = Result<Option<Vec<u32>>, Unfinished>;
 
 /// Searches for a cover of fewer than `limit` columns, with no more than about `effort`.
 pub(super) fn smallest_cover(
     cover: &Cover,
     relaxation: &Relaxation,
     limit: usize,
-    effort: u64,
-    work: &mut Work,
-) -> Outcome {
-    Tree { enough: work.done() + effort, work }.branch(cover, relaxation, limit)
+    budget: u64,
+    effort: &mut Effort,
+) -> Improvement {
+    Tree { stop_at: effort.spent() + budget, effort }.branch(cover, relaxation, limit)
 }
 
 struct Tree<'a, 'b> {
-    work: &'a mut Work<'b>,
-    enough: u64,
+    effort: &'a mut Effort<'b>,
+    stop_at: u64,
 }
 
 impl Tree<'_, '_> {
-    fn bound_and_branch(&mut self, cover: &Cover, limit: usize) -> Outcome {
-        if self.work.done() > self.enough {
-            return Err(Unfinished::TooMuchWork);
+    fn bound_and_branch(&mut self, cover: &Cover, limit: usize) -> Improvement {
+        if self.effort.spent() > self.stop_at {
+            return Err(Unfinished::OverBudget);
         }
-        let mut relaxation = Relaxation::new(cover, self.work)?;
+        let mut relaxation = Relaxation::new(cover, self.effort)?;
         for _ in 0..ROUNDS {
-            relaxation.tighten(cover, self.work)?;
+            relaxation.tighten(cover, self.effort)?;
             if relaxation.bound() >= limit {
                 return Ok(None);
             }
         }
-        let rounded = greedy::complete(cover, &relaxation.favourites(), self.work)?;
+        let rounded = greedy::complete(cover, &relaxation.rounded_columns(), self.effort)?;
         let better = self.branch(cover, &relaxation, limit.min(rounded.len()))?;
         Ok(better.or((rounded.len() < limit).then_some(rounded)))
     }
 
-    fn branch(&mut self, cover: &Cover, relaxation: &Relaxation, mut limit: usize) -> Outcome {
-        let columns = cover.columns(self.work)?;
-        let mut decisions = relaxation.decisions(limit);
+    fn branch(&mut self, cover: &Cover, relaxation: &Relaxation, mut limit: usize) -> Improvement {
+        let columns = cover.columns(self.effort)?;
+        let mut fixings = relaxation.fixings(limit);
         // Deciding a doubtful column with many rows changes the most.
-        let promise = |&column: &u32| {
+        let score = |&column: &u32| {
             let value = relaxation.values()[column as usize];
             let rows = columns.of(column as usize).len() as f64;
             ((value * (1.0 - value) + 1e-3) * rows * rows).to_bits()
         };
-        let is_open = |column: &u32| decisions.binary_search_by_key(column, |d| d.0).is_err();
-        let open_columns = (0..cover.column_count() as u32).filter(is_open);
-        let Some(pivot) = open_columns.max_by_key(promise) else {
-            return self.reduce_and_split(cover, &decisions, limit);
+        let is_free = |column: &u32| fixings.binary_search_by_key(column, |d| d.0).is_err();
+        let free_columns = (0..cover.column_count() as u32).filter(is_free);
+        let Some(column) = free_columns.max_by_key(score) else {
+            return self.reduce_and_split(cover, &fixings, limit);
         };
 
         let mut best = None;
@@ -77,12 +77,12 @@ impl Tree<'_, '_> {
             if relaxation.bound() >= limit {
                 break;
             }
-            decisions.push((pivot, take));
-            if let Some(found) = self.reduce_and_split(cover, &decisions, limit)? {
+            fixings.push((column, take));
+            if let Some(found) = self.reduce_and_split(cover, &fixings, limit)? {
                 limit = found.len();
                 best = Some(found);
             }
-            decisions.pop();
+            fixings.pop();
         }
         Ok(best)
     }
@@ -90,16 +90,18 @@ impl Tree<'_, '_> {
     fn reduce_and_split(
         &mut self,
         cover: &Cover,
-        decided: &[(u32, bool)],
+        fixings: &[(u32, bool)],
         limit: usize,
-    ) -> Outcome {
-        let Some(Reduced { mut chosen, kernel }) = reduce(cover, decided, self.work)? else {
+    ) -> Improvement {
+        let Some(Reduced { mut chosen, kernel }) = reduce(cover, fixings, self.effort)? else {
             return Ok(None);
         };
-        for piece in kernel.split(self.work)? {
+        for component in kernel.split(self.effort)? {
             let room = limit.saturating_sub(chosen.len());
-            let Some(found) = self.bound_and_branch(&piece.cover, room)? else { return Ok(None) };
-            chosen.extend(piece.lift(&found));
+            let Some(found) = self.bound_and_branch(&component.cover, room)? else {
+                return Ok(None);
+            };
+            chosen.extend(component.lift(&found));
         }
         Ok((chosen.len() < limit).then_some(chosen))
     }

@@ -4,7 +4,7 @@
 
 use std::cell::OnceCell;
 
-use super::work::{Interrupted, Work};
+use super::effort::{Effort, Interrupted};
 
 /// What one column gives to one row. `index` is the column in a row's list, and the reverse.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,12 +23,12 @@ impl Entry {
 
 /// The rows or the columns of a sparse matrix, each by rising index.
 #[derive(Clone, Debug)]
-pub(super) struct Lists {
+pub(super) struct SparseMatrix {
     starts: Vec<u32>,
     entries: Vec<Entry>,
 }
 
-impl Lists {
+impl SparseMatrix {
     #[inline]
     pub(super) fn of(&self, list: usize) -> &[Entry] {
         &self.entries[self.starts[list] as usize..self.starts[list + 1] as usize]
@@ -40,13 +40,13 @@ impl Lists {
 pub struct Cover {
     column_count: usize,
     needs: Vec<u64>,
-    rows: Lists,
-    columns: OnceCell<Lists>,
+    rows: SparseMatrix,
+    columns: OnceCell<SparseMatrix>,
 }
 
 impl Cover {
     pub(super) fn new(column_count: usize) -> Self {
-        let rows = Lists { starts: vec![0], entries: Vec::new() };
+        let rows = SparseMatrix { starts: vec![0], entries: Vec::new() };
         Self { column_count, needs: Vec::new(), rows, columns: OnceCell::new() }
     }
 
@@ -97,14 +97,14 @@ impl Cover {
     }
 
     /// The same entries by column. They are sorted that way once.
-    pub(super) fn columns(&self, work: &mut Work) -> Result<&Lists, Interrupted> {
+    pub(super) fn columns(&self, effort: &mut Effort) -> Result<&SparseMatrix, Interrupted> {
         if let Some(columns) = self.columns.get() {
             return Ok(columns);
         }
         let mut starts = vec![0_u32; self.column_count + 1];
         let mut entries = Vec::with_capacity(self.rows.entries.len());
         for chunk in self.rows.entries.chunks(1 << 16) {
-            work.spend(chunk.len())?;
+            effort.spend(chunk.len())?;
             chunk.iter().for_each(|entry| starts[entry.at() + 1] += 1);
             entries.resize(entries.len() + chunk.len(), Entry::default());
         }
@@ -113,13 +113,13 @@ impl Cover {
         }
         let mut next = starts.clone();
         for (row, (_, listed)) in self.rows().enumerate() {
-            work.spend(listed.len())?;
+            effort.spend(listed.len())?;
             for entry in listed {
                 entries[next[entry.at()] as usize] = Entry { index: row as u32, ..*entry };
                 next[entry.at()] += 1;
             }
         }
-        Ok(self.columns.get_or_init(|| Lists { starts, entries }))
+        Ok(self.columns.get_or_init(|| SparseMatrix { starts, entries }))
     }
 }
 

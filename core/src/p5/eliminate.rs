@@ -5,7 +5,7 @@
 //! the certificate.
 
 use super::cover::{Cover, Entry};
-use super::work::{Interrupted, Work};
+use super::effort::{Effort, Interrupted};
 use crate::row::{PerArc, Row};
 use crate::settings::slack;
 use crate::{Instance, NodeId};
@@ -18,13 +18,13 @@ const ROW_TOTAL: f64 = (1_u64 << 61) as f64;
 impl Cover {
     /// P5 of `instance`. Column `i` is node `i`.
     pub fn of(instance: &Instance) -> Self {
-        eliminate_weights(instance, &mut Work::new(&|| false)).expect("nothing interrupts it")
+        eliminate_weights(instance, &mut Effort::new(&|| false)).expect("nothing interrupts it")
     }
 }
 
 pub(super) fn eliminate_weights(
     instance: &Instance,
-    work: &mut Work,
+    effort: &mut Effort,
 ) -> Result<Cover, Interrupted> {
     let (graph, tolerance) = (instance.network().graph(), instance.settings().tolerance);
     let mut builder = Builder {
@@ -34,7 +34,7 @@ pub(super) fn eliminate_weights(
         entries: Vec::new(),
     };
     for span in instance.split(SPAN_ARCS) {
-        work.spend(span.arcs().len())?;
+        effort.spend(span.arcs().len())?;
         let (shard, tails) = (instance.shard(&span), &graph.tails()[span.arcs()]);
         for (arcs, row) in shard.rows().filter(|(arcs, _)| !arcs.is_empty()) {
             let gap = row.gap();

@@ -3,15 +3,15 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::cover::{Cover, Entry, Lists, listed, supply};
-use super::work::{Interrupted, Work};
+use super::cover::{Cover, Entry, SparseMatrix, listed, supply};
+use super::effort::{Effort, Interrupted};
 
 /// A cover from one pass over the rows, in which each row takes its largest amounts until met.
-pub(super) fn first_fit(cover: &Cover, work: &mut Work) -> Result<Vec<u32>, Interrupted> {
+pub(super) fn row_by_row(cover: &Cover, effort: &mut Effort) -> Result<Vec<u32>, Interrupted> {
     let mut chosen = vec![false; cover.column_count()];
     let mut unchosen: Vec<Entry> = Vec::new();
     for (need, entries) in cover.rows() {
-        work.spend(entries.len())?;
+        effort.spend(entries.len())?;
         let mut supplied = supply(entries, &chosen);
         if supplied >= need {
             continue;
@@ -31,38 +31,38 @@ pub(super) fn first_fit(cover: &Cover, work: &mut Work) -> Result<Vec<u32>, Inte
 pub(super) fn complete(
     cover: &Cover,
     start: &[u32],
-    work: &mut Work,
+    effort: &mut Effort,
 ) -> Result<Vec<u32>, Interrupted> {
     let mut greedy = Greedy {
         needs: cover.needs(),
-        columns: cover.columns(work)?,
-        lacking: cover.needs().iter().map(|&need| need as i64).collect(),
+        columns: cover.columns(effort)?,
+        deficits: cover.needs().iter().map(|&need| need as i64).collect(),
         chosen: vec![false; cover.column_count()],
     };
     let mut order = start.to_vec();
     for &column in start {
-        greedy.set(column, true, work)?;
+        greedy.set(column, true, effort)?;
     }
     // Gains only fall, so a stale one is an upper bound, and most never need a second look.
     let mut gains = Vec::new();
     for column in 0..cover.column_count() as u32 {
-        gains.extend(greedy.gain(column, work)?);
+        gains.extend(greedy.gain(column, effort)?);
     }
     let mut gains = BinaryHeap::from(gains);
     while let Some((_, Reverse(column))) = gains.pop() {
-        let Some(gain) = greedy.gain(column, work)? else { continue };
+        let Some(gain) = greedy.gain(column, effort)? else { continue };
         if gains.peek().is_some_and(|&next| next > gain) {
             gains.push(gain);
         } else {
-            greedy.set(column, true, work)?;
+            greedy.set(column, true, effort)?;
             order.push(column);
         }
     }
     for column in order {
         let entries = greedy.columns.of(column as usize);
-        work.spend(entries.len())?;
-        if entries.iter().all(|entry| greedy.lacking[entry.at()] + entry.amount as i64 <= 0) {
-            greedy.set(column, false, work)?;
+        effort.spend(entries.len())?;
+        if entries.iter().all(|entry| greedy.deficits[entry.at()] + entry.amount as i64 <= 0) {
+            greedy.set(column, false, effort)?;
         }
     }
     Ok(listed(&greedy.chosen))
@@ -70,9 +70,9 @@ pub(super) fn complete(
 
 struct Greedy<'a> {
     needs: &'a [u64],
-    columns: &'a Lists,
+    columns: &'a SparseMatrix,
     /// Negative where a row has more than it needs.
-    lacking: Vec<i64>,
+    deficits: Vec<i64>,
     chosen: Vec<bool>,
 }
 
@@ -80,27 +80,27 @@ struct Greedy<'a> {
 type Gain = (u32, Reverse<u32>);
 
 impl Greedy<'_> {
-    fn gain(&self, column: u32, work: &mut Work) -> Result<Option<Gain>, Interrupted> {
+    fn gain(&self, column: u32, effort: &mut Effort) -> Result<Option<Gain>, Interrupted> {
         if self.chosen[column as usize] {
             return Ok(None);
         }
         let entries = self.columns.of(column as usize);
-        work.spend(entries.len())?;
+        effort.spend(entries.len())?;
         let share = |entry: &Entry| {
-            let closed = self.lacking[entry.at()].clamp(0, entry.amount as i64);
+            let closed = self.deficits[entry.at()].clamp(0, entry.amount as i64);
             closed as f32 / self.needs[entry.at()] as i64 as f32
         };
         let gain: f32 = entries.iter().map(share).sum();
         Ok((gain > 0.0).then_some((gain.to_bits(), Reverse(column))))
     }
 
-    fn set(&mut self, column: u32, chosen: bool, work: &mut Work) -> Result<(), Interrupted> {
+    fn set(&mut self, column: u32, chosen: bool, effort: &mut Effort) -> Result<(), Interrupted> {
         let entries = self.columns.of(column as usize);
         self.chosen[column as usize] = chosen;
         for entry in entries {
             let amount = entry.amount as i64;
-            self.lacking[entry.at()] += if chosen { -amount } else { amount };
+            self.deficits[entry.at()] += if chosen { -amount } else { amount };
         }
-        work.spend(entries.len())
+        effort.spend(entries.len())
     }
 }

@@ -1,7 +1,7 @@
 //! What is left of a problem after its reductions, and how that falls into pieces.
 
 use super::cover::{Cover, Entry};
-use super::work::{Interrupted, Work};
+use super::effort::{Effort, Interrupted};
 
 /// A problem on some of the columns of a larger one.
 #[derive(Debug)]
@@ -18,46 +18,46 @@ impl Kernel {
     }
 
     /// The connected pieces, smallest first. Each can be solved by itself.
-    pub(super) fn split(self, work: &mut Work) -> Result<Vec<Self>, Interrupted> {
-        let mut leaders: Vec<u32> = (0..self.origins.len() as u32).collect();
+    pub(super) fn split(self, effort: &mut Effort) -> Result<Vec<Self>, Interrupted> {
+        let mut parents: Vec<u32> = (0..self.origins.len() as u32).collect();
         for (_, entries) in self.cover.rows() {
-            work.spend(entries.len())?;
+            effort.spend(entries.len())?;
             for pair in entries.windows(2) {
-                let [one, other] = [pair[0], pair[1]].map(|e| find_leader(&mut leaders, e.index));
-                leaders[one.max(other) as usize] = one.min(other);
+                let [one, other] = [pair[0], pair[1]].map(|e| find_root(&mut parents, e.index));
+                parents[one.max(other) as usize] = one.min(other);
             }
         }
         // A leader is the first column of its piece, so it has its place before the others ask.
         let mut origins: Vec<Vec<u32>> = Vec::new();
-        let mut places: Vec<(u32, u32)> = Vec::with_capacity(leaders.len());
+        let mut places: Vec<(u32, u32)> = Vec::with_capacity(parents.len());
         for (column, &origin) in (0..).zip(&self.origins) {
-            let piece = match find_leader(&mut leaders, column) {
-                leader if leader < column => places[leader as usize].0 as usize,
+            let component = match find_root(&mut parents, column) {
+                root if root < column => places[root as usize].0 as usize,
                 _ => origins.len(),
             };
-            origins.resize_with(origins.len().max(piece + 1), Vec::new);
-            places.push((piece as u32, origins[piece].len() as u32));
-            origins[piece].push(origin);
+            origins.resize_with(origins.len().max(component + 1), Vec::new);
+            places.push((component as u32, origins[component].len() as u32));
+            origins[component].push(origin);
         }
         if origins.len() == 1 {
             return Ok(vec![self]);
         }
         let empty = |origins: Vec<u32>| Self { cover: Cover::new(origins.len()), origins };
-        let mut pieces: Vec<_> = origins.into_iter().map(empty).collect();
+        let mut components: Vec<_> = origins.into_iter().map(empty).collect();
         for (need, entries) in self.cover.rows() {
-            work.spend(entries.len())?;
+            effort.spend(entries.len())?;
             let moved = entries.iter().map(|entry| Entry { index: places[entry.at()].1, ..*entry });
-            pieces[places[entries[0].at()].0 as usize].cover.push_row(need, moved);
+            components[places[entries[0].at()].0 as usize].cover.push_row(need, moved);
         }
-        pieces.sort_by_key(|piece| piece.cover.entry_count());
-        Ok(pieces)
+        components.sort_by_key(|component| component.cover.entry_count());
+        Ok(components)
     }
 }
 
-fn find_leader(leaders: &mut [u32], mut column: u32) -> u32 {
-    while leaders[column as usize] != column {
-        leaders[column as usize] = leaders[leaders[column as usize] as usize];
-        column = leaders[column as usize];
+fn find_root(parents: &mut [u32], mut column: u32) -> u32 {
+    while parents[column as usize] != column {
+        parents[column as usize] = parents[parents[column as usize] as usize];
+        column = parents[column as usize];
     }
     column
 }

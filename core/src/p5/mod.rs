@@ -2,26 +2,26 @@
 //!
 //! Once the nodes are chosen, the weights follow node by node. So an answer is a [`Selection`],
 //! and finding the smallest is a covering problem. `eliminate` poses it, `reduce` shrinks it, and
-//! `kernel` splits the rest into parts. `greedy` and `walk` find a part's answers, `lagrange` and
-//! `rounding` its bound, and `branch` closes a small gap. `search` puts these steps in order.
+//! `kernel` splits the rest into parts. `greedy` and `local_search` find a part's answers, `relaxation` and
+//! `mir` its bound, and `branch` closes a small gap. `search` puts these steps in order.
 
 mod branch;
 mod cover;
+mod effort;
 mod eliminate;
 mod greedy;
 mod kernel;
-mod lagrange;
+mod local_search;
+mod mir;
 mod part;
 mod reduce;
-mod rounding;
+mod relaxation;
 mod search;
 mod selection;
 #[cfg(test)]
 mod tests;
-mod walk;
-mod work;
 
 pub use selection::Model;
 // The worker drives these, and hands what they leave open to a MILP solver. They are no promise.
 #[doc(hidden)]
-pub use {cover::Cover, part::Part, search::Search, selection::Selection, work::Interrupted};
+pub use {cover::Cover, effort::Interrupted, part::Part, search::Search, selection::Selection};

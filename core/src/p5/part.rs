@@ -1,9 +1,9 @@
 //! A piece of the problem that shares no column with any other, and what is known of it.
 
 use super::cover::{Cover, Entry, flagged, listed, supply};
+use super::effort::{Effort, Interrupted};
 use super::greedy;
 use super::kernel::Kernel;
-use super::work::{Interrupted, Work};
 
 /// A covering problem, with its best answer and bound so far.
 #[derive(Debug)]
@@ -82,37 +82,37 @@ impl Part {
     pub(super) fn complete_and_keep(
         &mut self,
         start: &[u32],
-        work: &mut Work,
+        effort: &mut Effort,
     ) -> Result<(), Interrupted> {
-        greedy::complete(self.cover(), start, work).map(|columns| self.keep(columns))
+        greedy::complete(self.cover(), start, effort).map(|columns| self.keep(columns))
     }
 
     /// Takes an answer that may miss rows by a solver's tolerance. It is mended, and cut off.
     pub(super) fn check_and_keep(
         &mut self,
         columns: &[u32],
-        work: &mut Work,
+        effort: &mut Effort,
     ) -> Result<(), Interrupted> {
         let chosen = flagged(columns, self.cover().column_count());
         for (need, entries) in self.kernel.cover.rows() {
-            work.spend(entries.len())?;
+            effort.spend(entries.len())?;
             let supplied = supply(entries, &chosen);
             if supplied < need {
                 cut_off(entries, &chosen, need - supplied, &mut self.cuts);
             }
         }
-        self.complete_and_keep(&listed(&chosen), work)
+        self.complete_and_keep(&listed(&chosen), effort)
     }
 }
 
 /// Adds an extended cover inequality. It has only ones, so no tolerance lets `chosen` through.
-fn cut_off(entries: &[Entry], chosen: &[bool], mut lacking: u64, cuts: &mut Cover) {
+fn cut_off(entries: &[Entry], chosen: &[bool], mut deficit: u64, cuts: &mut Cover) {
     let mut missing: Vec<Entry> = entries.iter().filter(|e| !chosen[e.at()]).copied().collect();
     missing.sort_unstable_by_key(|entry| (entry.amount, entry.index));
     // The row would still fall short with the smallest of them, so one of the others is needed.
     missing.retain(|entry| {
-        let too_small = entry.amount < lacking;
-        lacking -= if too_small { entry.amount } else { 0 };
+        let too_small = entry.amount < deficit;
+        deficit -= if too_small { entry.amount } else { 0 };
         !too_small
     });
     // Leaving out a column at least as large in the place of one of those is no better.

@@ -8,12 +8,12 @@
 //!
 //! On real networks these leave little or nothing.
 
-use super::cover::{Cover, Entry, Lists};
+use super::cover::{Cover, Entry, SparseMatrix};
+use super::effort::{Effort, Interrupted};
 use super::kernel::Kernel;
-use super::work::{Interrupted, Work};
 
 /// The reductions end after this much work for each entry, which keeps them linear.
-const EFFORT: u64 = 100;
+const BUDGET_PER_ENTRY: u64 = 100;
 
 /// The columns that the reductions chose, and the problem that remains.
 pub(super) struct Reduced {
@@ -24,42 +24,42 @@ pub(super) struct Reduced {
 /// Takes or leaves each of `decisions`, and reduces the rest. `None` if that leaves no cover.
 pub(super) fn reduce(
     cover: &Cover,
-    decisions: &[(u32, bool)],
-    work: &mut Work,
+    fixings: &[(u32, bool)],
+    effort: &mut Effort,
 ) -> Result<Option<Reduced>, Interrupted> {
-    let mut reducer = Reducer::new(cover, cover.columns(work)?);
-    for &(column, take) in decisions {
-        work.spend(reducer.decide(column as usize, take))?;
+    let mut reducer = Reducer::new(cover, cover.columns(effort)?);
+    for &(column, take) in fixings {
+        effort.spend(reducer.fix(column as usize, take))?;
     }
-    let enough = work.done() + EFFORT * cover.entry_count() as u64;
+    let stop_at = effort.spent() + BUDGET_PER_ENTRY * cover.entry_count() as u64;
     // Cheap steps go first, and each kind takes its whole queue, so that a long row is not read
     // again for every column that leaves it.
-    while work.done() < enough {
+    while effort.spent() < stop_at {
         let (queue, step): (_, fn(&mut _, _) -> _) = if !reducer.changed_rows.is_empty() {
-            (reducer.changed_rows.take(), Reducer::settle_row)
+            (reducer.changed_rows.take(), Reducer::tighten_row)
         } else if !reducer.weakened_columns.is_empty() {
             (reducer.weakened_columns.take(), Reducer::drop_if_dominated)
         } else if !reducer.shortened_rows.is_empty() {
-            (reducer.shortened_rows.take(), Reducer::drop_implied_rows)
+            (reducer.shortened_rows.take(), Reducer::drop_dominated_rows)
         } else {
             break;
         };
         for index in queue {
-            if work.done() < enough {
-                work.spend(step(&mut reducer, index as usize))?;
+            if effort.spent() < stop_at {
+                effort.spend(step(&mut reducer, index as usize))?;
             }
         }
     }
-    reducer.finish(work)
+    reducer.finish(effort)
 }
 
 /// Indices that wait for a look, each at most once.
-struct Queue {
+struct Worklist {
     waiting: Vec<u32>,
     is_waiting: Vec<bool>,
 }
 
-impl Queue {
+impl Worklist {
     fn empty(count: usize) -> Self {
         Self { waiting: Vec::new(), is_waiting: vec![false; count] }
     }
@@ -86,22 +86,22 @@ impl Queue {
 }
 
 #[derive(Clone, Copy)]
-struct RowState {
+struct ResidualRow {
     /// What the chosen columns leave; 0 once the row is met or dropped.
     need: u64,
-    partial_is_void: bool,
+    ignores_partial: bool,
     /// Whether its columns have yet to be compared under its present need.
-    eased: bool,
+    recheck_columns: bool,
 }
 
-impl RowState {
+impl ResidualRow {
     /// What an entry of the original row is still worth.
     #[inline]
-    fn worth(self, entry: Entry) -> u64 {
+    fn residual(self, entry: Entry) -> u64 {
         let amount = entry.amount;
         match amount {
             _ if amount >= self.need => self.need,
-            _ if self.partial_is_void => 0,
+            _ if self.ignores_partial => 0,
             _ => amount,
         }
     }
@@ -118,49 +118,50 @@ fn signature(entries: &[Entry]) -> Signature {
 /// Each step returns the work that it did.
 struct Reducer<'a> {
     cover: &'a Cover,
-    columns: &'a Lists,
-    rows: Vec<RowState>,
-    undecided: Vec<bool>,
+    columns: &'a SparseMatrix,
+    rows: Vec<ResidualRow>,
+    free: Vec<bool>,
     chosen: Vec<u32>,
     row_signatures: Vec<Signature>,
     column_signatures: Vec<Signature>,
-    changed_rows: Queue,
-    weakened_columns: Queue,
-    shortened_rows: Queue,
+    changed_rows: Worklist,
+    weakened_columns: Worklist,
+    shortened_rows: Worklist,
     /// The entries that still count in the row or column at hand, at their present worth.
     live: Vec<Entry>,
-    lacking: Vec<u64>,
+    deficits: Vec<u64>,
 }
 
 impl<'a> Reducer<'a> {
-    fn new(cover: &'a Cover, columns: &'a Lists) -> Self {
-        let state = |&need: &u64| RowState { need, partial_is_void: false, eased: true };
+    fn new(cover: &'a Cover, columns: &'a SparseMatrix) -> Self {
+        let state =
+            |&need: &u64| ResidualRow { need, ignores_partial: false, recheck_columns: true };
         Self {
             cover,
             columns,
             rows: cover.needs().iter().map(state).collect(),
-            undecided: vec![true; cover.column_count()],
+            free: vec![true; cover.column_count()],
             chosen: Vec::new(),
             row_signatures: vec![Signature::MAX; cover.row_count()],
             column_signatures: vec![Signature::MAX; cover.column_count()],
-            changed_rows: Queue::full(cover.row_count()),
-            weakened_columns: Queue::empty(cover.column_count()),
-            shortened_rows: Queue::empty(cover.row_count()),
+            changed_rows: Worklist::full(cover.row_count()),
+            weakened_columns: Worklist::empty(cover.column_count()),
+            shortened_rows: Worklist::empty(cover.row_count()),
             live: Vec::new(),
-            lacking: Vec::new(),
+            deficits: Vec::new(),
         }
     }
 
-    fn decide(&mut self, column: usize, take: bool) -> usize {
-        self.undecided[column] = false;
+    fn fix(&mut self, column: usize, take: bool) -> usize {
+        self.free[column] = false;
         self.chosen.extend(take.then_some(column as u32));
         let entries = self.columns.of(column);
         for &entry in entries {
             let row = &mut self.rows[entry.at()];
-            let worth = row.worth(entry);
-            if worth > 0 {
-                row.need -= if take { worth } else { 0 };
-                row.eased |= take;
+            let residual = row.residual(entry);
+            if residual > 0 {
+                row.need -= if take { residual } else { 0 };
+                row.recheck_columns |= take;
                 self.changed_rows.push(entry.at());
             }
         }
@@ -169,117 +170,118 @@ impl<'a> Reducer<'a> {
 
     fn load_row(&mut self, row: usize) -> usize {
         let (state, entries) = (self.rows[row], self.cover.row(row));
-        let undecided = entries.iter().filter(|entry| self.undecided[entry.at()]);
-        let worths = undecided.map(|&entry| Entry { amount: state.worth(entry), ..entry });
+        let free = entries.iter().filter(|entry| self.free[entry.at()]);
+        let residuals = free.map(|&entry| Entry { amount: state.residual(entry), ..entry });
         self.live.clear();
-        self.live.extend(worths.filter(|entry| entry.amount > 0));
+        self.live.extend(residuals.filter(|entry| entry.amount > 0));
         entries.len()
     }
 
     /// Finds a changed row's void amounts and forced columns, and queues what may follow.
-    fn settle_row(&mut self, row: usize) -> usize {
-        let (need, mut work) = (self.rows[row].need, 0);
+    fn tighten_row(&mut self, row: usize) -> usize {
+        let (need, mut visited) = (self.rows[row].need, 0);
         if need > 0 {
-            work += self.load_row(row);
+            visited += self.load_row(row);
             let amounts = || self.live.iter().map(|entry| entry.amount);
             if (1..need).contains(&amounts().filter(|&amount| amount < need).sum()) {
-                self.rows[row] = RowState { need, partial_is_void: true, eased: true };
+                self.rows[row] = ResidualRow { need, ignores_partial: true, recheck_columns: true };
                 self.live.retain(|entry| entry.amount == need);
             }
             let total: u64 = self.live.iter().map(|entry| entry.amount).sum();
             for place in 0..self.live.len() {
                 if total - self.live[place].amount < need {
-                    work += self.decide(self.live[place].at(), true);
+                    visited += self.fix(self.live[place].at(), true);
                 }
             }
             self.row_signatures[row] = signature(&self.live);
             self.shortened_rows.push(row);
         }
-        if std::mem::take(&mut self.rows[row].eased) {
-            work += self.cover.row(row).len();
-            for entry in self.cover.row(row).iter().filter(|entry| self.undecided[entry.at()]) {
+        if std::mem::take(&mut self.rows[row].recheck_columns) {
+            visited += self.cover.row(row).len();
+            for entry in self.cover.row(row).iter().filter(|entry| self.free[entry.at()]) {
                 self.weakened_columns.push(entry.at());
             }
         }
-        work
+        visited
     }
 
     fn drop_if_dominated(&mut self, column: usize) -> usize {
-        if !self.undecided[column] {
+        if !self.free[column] {
             return 0;
         }
         let (entries, rows) = (self.columns.of(column), &self.rows);
-        let worths =
-            entries.iter().map(|&entry| Entry { amount: rows[entry.at()].worth(entry), ..entry });
+        let residuals = entries
+            .iter()
+            .map(|&entry| Entry { amount: rows[entry.at()].residual(entry), ..entry });
         self.live.clear();
-        self.live.extend(worths.filter(|entry| entry.amount > 0));
-        let mut work = entries.len();
+        self.live.extend(residuals.filter(|entry| entry.amount > 0));
+        let mut visited = entries.len();
         let Some(&shortest) = self.live.iter().min_by_key(|e| self.cover.row(e.at()).len()) else {
-            self.undecided[column] = false;
-            return work;
+            self.free[column] = false;
+            return visited;
         };
         let bits = signature(&self.live);
         self.column_signatures[column] = bits;
-        self.lacking.clear();
-        self.lacking.extend(self.live.iter().map(|entry| rows[entry.at()].need));
+        self.deficits.clear();
+        self.deficits.extend(self.live.iter().map(|entry| rows[entry.at()].need));
         // Columns are dropped from the front, so the undecided ones are met sooner from the back.
-        for rival in self.cover.row(shortest.at()).iter().rev() {
-            work += 1;
-            if rival.amount < shortest.amount
-                || !self.undecided[rival.at()]
-                || bits & !self.column_signatures[rival.at()] != 0
-                || rival.at() == column
+        for other in self.cover.row(shortest.at()).iter().rev() {
+            visited += 1;
+            if other.amount < shortest.amount
+                || !self.free[other.at()]
+                || bits & !self.column_signatures[other.at()] != 0
+                || other.at() == column
             {
                 continue;
             }
-            let theirs = self.columns.of(rival.at());
-            let worth =
-                |own: &Entry| find(theirs, own.index).map_or(0, |e| rows[own.at()].worth(e));
-            if self.live.iter().inspect(|_| work += 2).all(|own| worth(own) >= own.amount) {
-                for (own, lacking) in self.live.iter().zip(&mut self.lacking) {
-                    *lacking = lacking.saturating_sub(worth(own));
+            let theirs = self.columns.of(other.at());
+            let residual =
+                |own: &Entry| find(theirs, own.index).map_or(0, |e| rows[own.at()].residual(e));
+            if self.live.iter().inspect(|_| visited += 2).all(|own| residual(own) >= own.amount) {
+                for (own, deficit) in self.live.iter().zip(&mut self.deficits) {
+                    *deficit = deficit.saturating_sub(residual(own));
                 }
-                if self.lacking.iter().all(|&lacking| lacking == 0) {
-                    return work + self.decide(column, false);
+                if self.deficits.iter().all(|&deficit| deficit == 0) {
+                    return visited + self.fix(column, false);
                 }
             }
         }
-        work
+        visited
     }
 
-    fn drop_implied_rows(&mut self, row: usize) -> usize {
+    fn drop_dominated_rows(&mut self, row: usize) -> usize {
         let need = u128::from(self.rows[row].need);
         if need == 0 {
             return 0;
         }
-        let mut work = self.load_row(row);
+        let mut visited = self.load_row(row);
         let lists = self.live.iter().map(|entry| self.columns.of(entry.at()));
         let (shortest, bits) = (lists.min_by_key(|list| list.len()), signature(&self.live));
         for other in shortest.unwrap_or_default().iter().map(|entry| entry.at()) {
-            work += 1;
+            visited += 1;
             let state = self.rows[other];
             if state.need == 0 || bits & !self.row_signatures[other] != 0 || other == row {
                 continue;
             }
             let theirs = self.cover.row(other);
             let has_no_smaller_share = |own: &Entry| {
-                let worth = find(theirs, own.index).map_or(0, |entry| state.worth(entry));
-                u128::from(worth) * need >= u128::from(own.amount) * u128::from(state.need)
+                let residual = find(theirs, own.index).map_or(0, |entry| state.residual(entry));
+                u128::from(residual) * need >= u128::from(own.amount) * u128::from(state.need)
             };
-            if self.live.iter().inspect(|_| work += 2).all(has_no_smaller_share) {
-                self.rows[other] = RowState { need: 0, eased: true, ..state };
+            if self.live.iter().inspect(|_| visited += 2).all(has_no_smaller_share) {
+                self.rows[other] = ResidualRow { need: 0, recheck_columns: true, ..state };
                 self.changed_rows.push(other);
             }
         }
-        work
+        visited
     }
 
-    fn finish(mut self, work: &mut Work) -> Result<Option<Reduced>, Interrupted> {
+    fn finish(mut self, effort: &mut Effort) -> Result<Option<Reduced>, Interrupted> {
         let open_rows: Vec<_> =
             (0..self.rows.len()).filter(|&row| self.rows[row].need > 0).collect();
-        let mut is_used = vec![false; self.undecided.len()];
+        let mut is_used = vec![false; self.free.len()];
         for &row in &open_rows {
-            work.spend(self.load_row(row))?;
+            effort.spend(self.load_row(row))?;
             self.live.iter().for_each(|entry| is_used[entry.at()] = true);
             if self.live.iter().map(|entry| entry.amount).sum::<u64>() < self.rows[row].need {
                 return Ok(None);
@@ -290,8 +292,8 @@ impl<'a> Reducer<'a> {
         (0..).zip(&origins).for_each(|(place, &origin)| places[origin as usize] = place);
         let mut cover = Cover::new(origins.len());
         for row in open_rows {
-            work.spend(self.load_row(row))?;
-            let need = count_if_alike(self.rows[row].need, &mut self.live);
+            effort.spend(self.load_row(row))?;
+            let need = to_cardinality_row(self.rows[row].need, &mut self.live);
             cover.push_row(need, self.live.iter().map(|e| Entry { index: places[e.at()], ..*e }));
         }
         Ok(Some(Reduced { chosen: self.chosen, kernel: Kernel { cover, origins } }))
@@ -305,7 +307,7 @@ fn find(entries: &[Entry], index: u32) -> Option<Entry> {
 
 /// Where any `k` of the partial amounts meet the row and no fewer do, rewrites it to count them,
 /// which is the tightest form. Returns the row's need.
-fn count_if_alike(need: u64, entries: &mut [Entry]) -> u64 {
+fn to_cardinality_row(need: u64, entries: &mut [Entry]) -> u64 {
     let partial = || entries.iter().map(|entry| entry.amount).filter(|&amount| amount < need);
     let count = need.div_ceil(partial().max().unwrap_or(need));
     if count != need.div_ceil(partial().min().unwrap_or(need)) {

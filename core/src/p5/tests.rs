@@ -4,17 +4,17 @@ use fastrand::Rng;
 
 use super::branch::smallest_cover;
 use super::cover::{Cover, Entry, flagged, supply};
+use super::effort::Effort;
 use super::greedy;
 use super::kernel::Kernel;
-use super::lagrange::{Relaxation, quick_bound};
+use super::local_search::LocalSearch;
+use super::mir::separate;
 use super::part::Part;
 use super::reduce::{Reduced, reduce};
-use super::rounding::round_row;
-use super::walk::Walk;
-use super::work::Work;
+use super::relaxation::{Relaxation, dual_fitting_bound};
 
-fn work() -> Work<'static> {
-    Work::new(&|| false)
+fn effort() -> Effort<'static> {
+    Effort::new(&|| false)
 }
 
 /// Coarse amounts make ties and exact fits common, and fine ones fill the whole range.
@@ -54,8 +54,8 @@ fn optimum(cover: &Cover) -> Vec<u32> {
     all_covers(cover).into_iter().min_by_key(Vec::len).unwrap()
 }
 
-fn obeys(columns: &[u32], decisions: &[(u32, bool)]) -> bool {
-    decisions.iter().all(|(column, take)| columns.contains(column) == *take)
+fn obeys(columns: &[u32], fixings: &[(u32, bool)]) -> bool {
+    fixings.iter().all(|(column, take)| columns.contains(column) == *take)
 }
 
 fn cover_of(columns: usize, rows: &[(u64, &[(u32, u64)])]) -> Cover {
@@ -67,24 +67,24 @@ fn cover_of(columns: usize, rows: &[(u64, &[(u32, u64)])]) -> Cover {
 }
 
 #[test]
-fn reducing_and_splitting_keep_the_optimum_under_any_decisions() {
-    let (mut infeasible, mut pieces_seen) = (0, 0);
+fn reducing_and_splitting_keep_the_optimum_under_any_fixings() {
+    let (mut infeasible, mut components_seen) = (0, 0);
     for (mut rng, cover) in problems() {
-        let decisions: Vec<_> = (0..rng.u32(..3)).map(|column| (column, rng.bool())).collect();
-        let obedient = all_covers(&cover).into_iter().filter(|set| obeys(set, &decisions));
-        let found = reduce(&cover, &decisions, &mut work()).unwrap().map(|reduced| {
+        let fixings: Vec<_> = (0..rng.u32(..3)).map(|column| (column, rng.bool())).collect();
+        let obedient = all_covers(&cover).into_iter().filter(|set| obeys(set, &fixings));
+        let found = reduce(&cover, &fixings, &mut effort()).unwrap().map(|reduced| {
             let Reduced { mut chosen, kernel } = reduced;
-            for piece in kernel.split(&mut work()).unwrap() {
-                chosen.extend(piece.lift(&optimum(&piece.cover)));
-                pieces_seen += 1;
+            for component in kernel.split(&mut effort()).unwrap() {
+                chosen.extend(component.lift(&optimum(&component.cover)));
+                components_seen += 1;
             }
-            assert!(covers(&cover, &chosen) && obeys(&chosen, &decisions));
+            assert!(covers(&cover, &chosen) && obeys(&chosen, &fixings));
             chosen.len()
         });
-        assert_eq!(found, obedient.map(|set| set.len()).min(), "{cover:?} {decisions:?}");
+        assert_eq!(found, obedient.map(|set| set.len()).min(), "{cover:?} {fixings:?}");
         infeasible += usize::from(found.is_none());
     }
-    assert!(infeasible > 50 && pieces_seen > 50, "{infeasible} {pieces_seen}");
+    assert!(infeasible > 50 && components_seen > 50, "{infeasible} {components_seen}");
 }
 
 #[test]
@@ -109,34 +109,37 @@ fn each_reduction_fires_and_what_is_left_falls_apart() {
             (6, &[(7, 4), (8, 4), (9, 3)]),
         ],
     );
-    let Reduced { chosen, kernel } = reduce(&cover, &[], &mut work()).unwrap().unwrap();
+    let Reduced { chosen, kernel } = reduce(&cover, &[], &mut effort()).unwrap().unwrap();
     assert_eq!(chosen, [6, 7, 8]);
-    let pieces = kernel.split(&mut work()).unwrap();
-    let shapes: Vec<_> = pieces.iter().map(|p| (&p.origins[..], p.cover.row_count())).collect();
+    let components = kernel.split(&mut effort()).unwrap();
+    let shapes: Vec<_> = components.iter().map(|p| (&p.origins[..], p.cover.row_count())).collect();
     assert_eq!(shapes, [(&[0, 1, 2][..], 3), (&[3, 4, 5][..], 3)]);
 }
 
 #[test]
-fn the_bound_and_its_decisions_lose_no_cover() {
-    let (mut tight, mut decided) = (0, 0);
+fn the_bound_and_its_fixings_lose_no_cover() {
+    let (mut tight, mut fixed) = (0, 0);
     for (_, cover) in problems() {
         let (all, optimum) = (all_covers(&cover), optimum(&cover).len());
-        let mut relaxation = Relaxation::new(&cover, &mut work()).unwrap();
-        assert!((optimum.min(1)..=optimum).contains(&quick_bound(&cover, &mut work()).unwrap()));
+        let mut relaxation = Relaxation::new(&cover, &mut effort()).unwrap();
+        assert!(
+            (optimum.min(1)..=optimum)
+                .contains(&dual_fitting_bound(&cover, &mut effort()).unwrap())
+        );
         for _ in 0..6 {
-            relaxation.tighten(&cover, &mut work()).unwrap();
+            relaxation.tighten(&cover, &mut effort()).unwrap();
             assert!(relaxation.bound() <= optimum, "{cover:?}");
-            let decisions = relaxation.decisions(optimum + 1);
-            assert!(all.iter().all(|set| set.len() > optimum || obeys(set, &decisions)));
-            decided += decisions.len();
+            let fixings = relaxation.fixings(optimum + 1);
+            assert!(all.iter().all(|set| set.len() > optimum || obeys(set, &fixings)));
+            fixed += fixings.len();
         }
         tight += usize::from(relaxation.bound() == optimum);
     }
-    assert!(tight > 1400 && decided > 1000, "{tight} {decided}");
+    assert!(tight > 1400 && fixed > 1000, "{tight} {fixed}");
 }
 
 #[test]
-fn a_rounded_row_admits_every_set_that_the_row_does_but_not_the_fractional_answer() {
+fn a_mir_cut_admits_every_set_that_the_row_does_but_not_the_fractional_answer() {
     let mut cuts = 0;
     for (mut rng, cover) in problems().take(400) {
         let sets: Vec<_> =
@@ -145,7 +148,7 @@ fn a_rounded_row_admits_every_set_that_the_row_does_but_not_the_fractional_answe
             let value = |_| (2.0 * rng.f64() - 0.7).clamp(0.0, 1.0);
             let values: Vec<_> = (0..cover.column_count()).map(value).collect();
             let mut cut = entries.to_vec();
-            let Some(cut_need) = round_row(need, &mut cut, &values) else { continue };
+            let Some(cut_need) = separate(need, &mut cut, &values) else { continue };
             assert!(
                 sets.iter().all(|set| supply(entries, set) < need || supply(&cut, set) >= cut_need)
             );
@@ -161,8 +164,8 @@ fn a_rounded_row_admits_every_set_that_the_row_does_but_not_the_fractional_answe
 fn branching_finds_the_optimum_and_nothing_below_it() {
     for (_, cover) in problems() {
         // Without prices there is no bound at the root, so it has to branch.
-        let relaxation = Relaxation::new(&cover, &mut work()).unwrap();
-        let below = |limit| smallest_cover(&cover, &relaxation, limit, 1 << 40, &mut work());
+        let relaxation = Relaxation::new(&cover, &mut effort()).unwrap();
+        let below = |limit| smallest_cover(&cover, &relaxation, limit, 1 << 40, &mut effort());
         let optimum = optimum(&cover).len();
         assert!(matches!(below(optimum), Ok(None)));
         let Ok(Some(found)) = below(cover.column_count() + 1) else { panic!("{cover:?}") };
@@ -171,20 +174,24 @@ fn branching_finds_the_optimum_and_nothing_below_it() {
 }
 
 #[test]
-fn the_quick_answers_are_covers_and_the_walk_reaches_the_optimum() {
+fn the_quick_answers_are_covers_and_the_local_search_reaches_the_optimum() {
     for (_, cover) in problems().filter(|(_, cover)| cover.row_count() > 0) {
-        let first = greedy::first_fit(&cover, &mut work()).unwrap();
-        let greedy = greedy::complete(&cover, &[], &mut work()).unwrap();
+        let first = greedy::row_by_row(&cover, &mut effort()).unwrap();
+        let greedy = greedy::complete(&cover, &[], &mut effort()).unwrap();
         assert!(covers(&cover, &first) && covers(&cover, &greedy));
         assert!(
             (0..greedy.len()).all(|k| !covers(&cover, &[&greedy[..k], &greedy[k + 1..]].concat()))
         );
 
         let everything: Vec<_> = (0..cover.column_count() as u32).collect();
-        let mut walk = Walk::new(&cover, &everything, &mut work()).unwrap();
-        walk.go(&cover, 1, 100_000, &mut work()).unwrap();
-        assert!(covers(&cover, &walk.best()));
-        assert_eq!([walk.best().len(), walk.best_size()], [optimum(&cover).len(); 2], "{cover:?}");
+        let mut search = LocalSearch::new(&cover, &everything, &mut effort()).unwrap();
+        search.run(&cover, 1, 100_000, &mut effort()).unwrap();
+        assert!(covers(&cover, &search.best()));
+        assert_eq!(
+            [search.best().len(), search.best_size()],
+            [optimum(&cover).len(); 2],
+            "{cover:?}"
+        );
     }
 }
 
@@ -195,7 +202,7 @@ fn an_answer_that_falls_short_is_mended_and_cut_off_and_no_cover_with_it() {
         let offered: Vec<_> = everything.iter().copied().filter(|_| rng.bool()).collect();
         let kernel = Kernel { cover: cover.clone(), origins: everything.clone() };
         let mut part = Part::new(kernel, everything);
-        part.check_and_keep(&offered, &mut work()).unwrap();
+        part.check_and_keep(&offered, &mut effort()).unwrap();
         assert!(covers(&cover, part.best()));
         assert_eq!(covers(part.cuts(), &offered), covers(&cover, &offered));
         assert!(all_covers(&cover).iter().all(|set| covers(part.cuts(), set)));

@@ -9,13 +9,13 @@ use crate::row::{PerArc, Row, sum};
 
 /// Room for a node's arcs, kept from node to node.
 #[derive(Default)]
-pub(super) struct Queue(Vec<Entry>);
+pub(super) struct Queue(Vec<SortKey>);
 
 /// An arc's place in line, then the arc, in one integer: such keys compare without a branch.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Entry(u128);
+struct SortKey(u128);
 
-impl Entry {
+impl SortKey {
     #[inline]
     fn new(priority: f64, arc: usize) -> Self {
         // Flipped so that, as unsigned integers, the highest priority is the least.
@@ -64,17 +64,17 @@ pub(super) fn raise<V: PerArc>(
     row: &Row<'_, V>,
     base: V,
     top: V,
-    lacking: f64,
+    deficit: f64,
     priority: impl Fn(usize) -> f64,
     queue: &mut Queue,
     weights: &mut [f64],
 ) -> Option<usize> {
-    if lacking <= 0.0 {
+    if deficit <= 0.0 {
         return None;
     }
-    move_best_arc(row, base, top, lacking, &priority, weights).or_else(|| {
+    move_best_arc(row, base, top, deficit, &priority, weights).or_else(|| {
         queue.load(row, priority);
-        queue.raise(row, base, top, lacking, |a, b| a.cmp(b), weights)
+        queue.raise(row, base, top, deficit, |a, b| a.cmp(b), weights)
     })
 }
 
@@ -106,7 +106,7 @@ impl Queue {
     #[inline]
     fn load<V: PerArc>(&mut self, row: &Row<'_, V>, priority: impl Fn(usize) -> f64) {
         self.0.clear();
-        self.0.extend((0..row.a.len()).map(|arc| Entry::new(priority(arc), arc)));
+        self.0.extend((0..row.a.len()).map(|arc| SortKey::new(priority(arc), arc)));
     }
 
     /// Takes arcs from `base` to `top` in `order` while their amounts fit into `budget`. The first
@@ -117,13 +117,13 @@ impl Queue {
         base: V,
         top: V,
         budget: f64,
-        order: impl Fn(&Entry, &Entry) -> Ordering + Copy,
+        order: impl Fn(&SortKey, &SortKey) -> Ordering + Copy,
         weights: &mut [f64],
     ) -> Option<usize> {
         let amount = |arc| row.a[arc] * (top.at(arc) - base.at(arc));
         let fitting = count_fitting(&mut self.0, budget, amount, order);
-        for entry in &self.0[..fitting] {
-            weights[entry.arc()] = top.at(entry.arc());
+        for key in &self.0[..fitting] {
+            weights[key.arc()] = top.at(key.arc());
         }
         let last = self.0.get(fitting)?.arc();
         weights[last] = 0.0;
@@ -136,14 +136,14 @@ impl Queue {
 /// Puts the entries that fit at the front, and the first that does not right behind them.
 /// Halving by selection takes linear time, where a sort would not.
 fn count_fitting(
-    entries: &mut [Entry],
+    keys: &mut [SortKey],
     mut budget: f64,
     amount: impl Fn(usize) -> f64,
-    order: impl Fn(&Entry, &Entry) -> Ordering + Copy,
+    order: impl Fn(&SortKey, &SortKey) -> Ordering + Copy,
 ) -> usize {
-    let (mut fitting, mut end) = (0, entries.len());
+    let (mut fitting, mut end) = (0, keys.len());
     while end - fitting > 12 {
-        let open = &mut entries[fitting..end];
+        let open = &mut keys[fitting..end];
         let half = open.len() / 2;
         open.select_nth_unstable_by(half, order);
         let first_half = sum(half, |k| amount(open[k].arc()));
@@ -155,9 +155,9 @@ fn count_fitting(
             end = fitting + half;
         }
     }
-    entries[fitting..end].sort_unstable_by(order);
-    while fitting < end && amount(entries[fitting].arc()) <= budget {
-        budget -= amount(entries[fitting].arc());
+    keys[fitting..end].sort_unstable_by(order);
+    while fitting < end && amount(keys[fitting].arc()) <= budget {
+        budget -= amount(keys[fitting].arc());
         fitting += 1;
     }
     fitting

@@ -14,9 +14,9 @@ pub(super) fn solve<V: PerArc>(
     queue: &mut Queue,
     weights: &mut [f64],
 ) {
-    let lacking = 1.0 - row.total(row.lower);
+    let deficit = 1.0 - row.total(row.lower);
     let cheapness = |arc| -row.cost.at(arc) / row.a[arc];
-    let Some(last) = fill::raise(row, row.lower, row.upper, lacking, cheapness, queue, weights)
+    let Some(last) = fill::raise(row, row.lower, row.upper, deficit, cheapness, queue, weights)
     else {
         return;
     };

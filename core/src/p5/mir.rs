@@ -46,7 +46,7 @@ impl Rounding {
 
 /// Looks for a rounding of a row that the fractional answer `values` does not meet. If there is
 /// one, it rewrites `entries` and returns their new need.
-pub(super) fn round_row(need: u64, entries: &mut [Entry], values: &[f64]) -> Option<u64> {
+pub(super) fn separate(need: u64, entries: &mut [Entry], values: &[f64]) -> Option<u64> {
     // Partial amounts come first, by falling value, and columns that have no value last.
     let value = |entry: &Entry| values[entry.at()];
     let key = |e: &Entry| (value(e) == 0.0, e.amount == need, !value(e).to_bits(), e.index);

@@ -5,8 +5,8 @@
 //! which needs no factorisation, and gives a fractional answer to cut off and to round.
 
 use super::cover::{Cover, Entry};
-use super::rounding::round_row;
-use super::work::{Interrupted, Work};
+use super::effort::{Effort, Interrupted};
+use super::mir::separate;
 
 /// Far more than the rounding in a bound's sums, relative to the bound.
 const SAFETY: f64 = 1e-7;
@@ -48,7 +48,7 @@ pub(super) struct Relaxation {
 }
 
 impl Relaxation {
-    pub(super) fn new(cover: &Cover, work: &mut Work) -> Result<Self, Interrupted> {
+    pub(super) fn new(cover: &Cover, effort: &mut Effort) -> Result<Self, Interrupted> {
         let mut relaxation = Self {
             rows: Vec::with_capacity(cover.row_count()),
             terms: Vec::with_capacity(cover.entry_count()),
@@ -58,7 +58,7 @@ impl Relaxation {
             bound: 0.0,
         };
         for (need, entries) in cover.rows() {
-            work.spend(entries.len())?;
+            effort.spend(entries.len())?;
             relaxation.push_row(need, entries);
         }
         Ok(relaxation)
@@ -88,17 +88,21 @@ impl Relaxation {
     }
 
     /// One round: new cuts, better prices, and the bound that they give.
-    pub(super) fn tighten(&mut self, cover: &Cover, work: &mut Work) -> Result<(), Interrupted> {
+    pub(super) fn tighten(
+        &mut self,
+        cover: &Cover,
+        effort: &mut Effort,
+    ) -> Result<(), Interrupted> {
         // Before the first round there is no fractional answer to cut off.
         if self.step > FIRST_STEP {
-            self.renew_cuts(cover, work)?;
+            self.renew_cuts(cover, effort)?;
         }
-        self.climb(work)?;
+        self.climb(effort)?;
         self.step = LONGEST_STEP.min(1.1 * self.step);
-        self.evaluate(work)
+        self.evaluate(effort)
     }
 
-    fn climb(&mut self, work: &mut Work) -> Result<(), Interrupted> {
+    fn climb(&mut self, effort: &mut Effort) -> Result<(), Interrupted> {
         let step = self.step;
         let aim = |(value, cost): (&f64, &f64)| value - step * cost;
         // Where each value would go at the present prices, were it not held between 0 and 1.
@@ -107,10 +111,10 @@ impl Relaxation {
             let mut start = 0;
             for row in &mut self.rows {
                 let terms = &self.terms[std::mem::replace(&mut start, row.end)..row.end];
-                work.spend(terms.len())?;
+                effort.spend(terms.len())?;
                 let met = |t: &Term| f64::from(t.share) * unit_clamp(aims[t.column as usize]);
-                let lacking = 1.0 - terms.iter().map(met).sum::<f64>();
-                let rise = (lacking * row.inverse_norm / step).max(-row.price);
+                let deficit = 1.0 - terms.iter().map(met).sum::<f64>();
+                let rise = (deficit * row.inverse_norm / step).max(-row.price);
                 if rise != 0.0 {
                     row.price += rise;
                     for term in terms {
@@ -129,13 +133,13 @@ impl Relaxation {
     }
 
     /// Computes the bound afresh from the prices, so that no drift of the climb enters it.
-    fn evaluate(&mut self, work: &mut Work) -> Result<(), Interrupted> {
+    fn evaluate(&mut self, effort: &mut Effort) -> Result<(), Interrupted> {
         self.reduced_costs.fill(1.0);
         let (mut start, mut total) = (0, 0.0);
         for row in &self.rows {
             let terms = &self.terms[std::mem::replace(&mut start, row.end)..row.end];
             if row.price > 0.0 {
-                work.spend(terms.len())?;
+                effort.spend(terms.len())?;
                 total += row.price;
                 for term in terms {
                     self.reduced_costs[term.column as usize] -= row.price * f64::from(term.share);
@@ -147,7 +151,7 @@ impl Relaxation {
     }
 
     /// Swaps the cuts that have no price for ones that the fractional answer does not meet.
-    fn renew_cuts(&mut self, cover: &Cover, work: &mut Work) -> Result<(), Interrupted> {
+    fn renew_cuts(&mut self, cover: &Cover, effort: &mut Effort) -> Result<(), Interrupted> {
         let cuts = self.rows.split_off(cover.row_count());
         let (mut start, mut end) = (cover.entry_count(), cover.entry_count());
         for cut in cuts {
@@ -162,15 +166,15 @@ impl Relaxation {
 
         let mut cut = Vec::new();
         for (need, entries) in cover.rows().filter(|&(need, _)| need > 1) {
-            work.spend(entries.len())?;
+            effort.spend(entries.len())?;
             let met = |entry: &Entry| entry.amount as f64 * self.values[entry.at()];
             // A row with much to spare yields no cut.
             if entries.iter().map(met).sum::<f64>() > 2.0 * need as f64 {
                 continue;
             }
-            work.spend(16 * entries.len())?;
+            effort.spend(16 * entries.len())?;
             entries.clone_into(&mut cut);
-            if let Some(need) = round_row(need, &mut cut, &self.values) {
+            if let Some(need) = separate(need, &mut cut, &self.values) {
                 self.push_row(need, &cut);
             }
         }
@@ -178,14 +182,14 @@ impl Relaxation {
     }
 
     /// Columns that every cover with fewer than `limit` columns takes (`true`) or leaves.
-    pub(super) fn decisions(&self, limit: usize) -> Vec<(u32, bool)> {
+    pub(super) fn fixings(&self, limit: usize) -> Vec<(u32, bool)> {
         let columns = (0..).zip(&self.reduced_costs);
         let decided = columns.filter(|(_, cost)| whole_bound(self.bound + cost.abs()) >= limit);
         decided.map(|(column, &cost)| (column, cost < 0.0)).collect()
     }
 
     /// The columns with some weight in the fractional answer, lightest first.
-    pub(super) fn favourites(&self) -> Vec<u32> {
+    pub(super) fn rounded_columns(&self) -> Vec<u32> {
         let columns = (0..).zip(&self.values).filter(|&(_, &value)| value >= FAVOURITE);
         let mut columns: Vec<_> =
             columns.map(|(column, value)| (value.to_bits(), column)).collect();
@@ -196,18 +200,18 @@ impl Relaxation {
 
 /// A first bound, in two passes. A column's load is the sum of its shares, and with each row priced
 /// at one over its heaviest load, no reduced cost is negative. One long row may need more still.
-pub(super) fn quick_bound(cover: &Cover, work: &mut Work) -> Result<usize, Interrupted> {
+pub(super) fn dual_fitting_bound(cover: &Cover, effort: &mut Effort) -> Result<usize, Interrupted> {
     let mut loads = vec![0.0; cover.column_count()];
     let mut for_one_row = 0;
     for (need, entries) in cover.rows() {
-        work.spend(entries.len())?;
+        effort.spend(entries.len())?;
         let largest = entries.iter().map(|entry| entry.amount).fold(1, u64::max);
         for_one_row = for_one_row.max(need.div_ceil(largest) as usize);
         entries.iter().for_each(|entry| loads[entry.at()] += entry.amount as f64 / need as f64);
     }
     let mut prices = 0.0;
     for (_, entries) in cover.rows() {
-        work.spend(entries.len())?;
+        effort.spend(entries.len())?;
         prices += entries.iter().map(|entry| loads[entry.at()]).fold(0.0, f64::max).recip();
     }
     Ok(for_one_row.max(whole_bound(prices)))

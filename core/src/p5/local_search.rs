@@ -8,41 +8,41 @@ use std::collections::BinaryHeap;
 
 use fastrand::Rng;
 
-use super::cover::{Cover, Lists, listed};
-use super::work::{Interrupted, Work};
+use super::cover::{Cover, SparseMatrix, listed};
+use super::effort::{Effort, Interrupted};
 
 /// A row's penalty for not being met, however little it lacks.
-const PENALTY_FOR_ANY_LACK: i64 = 64;
+const UNMET_PENALTY: i64 = 64;
 /// Its further penalty for each average amount that it lacks.
-const PENALTY_FOR_A_COLUMN: f32 = 192.0;
+const DEFICIT_PENALTY: f32 = 192.0;
 /// Rows start with some weight, so that the first steps do not undo the starting cover.
-const FIRST_WEIGHT: i64 = 30;
+const INITIAL_WEIGHT: i64 = 30;
 /// A column that has left may not return for up to this many steps.
-const LONGEST_REST: u64 = 2;
+const MAX_TABU_TENURE: u64 = 2;
 /// No cost falls below this.
 const NOT_QUEUED: i64 = i64::MIN;
 
 /// A set that can be drawn from at random.
-struct Pool {
+struct SparseSet {
     members: Vec<u32>,
-    places: Vec<u32>,
+    positions: Vec<u32>,
 }
 
-impl Pool {
+impl SparseSet {
     fn new(count: usize) -> Self {
-        Self { members: Vec::new(), places: vec![0; count] }
+        Self { members: Vec::new(), positions: vec![0; count] }
     }
 
     #[inline]
     fn set(&mut self, member: usize, present: bool) {
         if present {
-            self.places[member] = self.members.len() as u32;
+            self.positions[member] = self.members.len() as u32;
             self.members.push(member as u32);
         } else {
-            let place = self.places[member];
+            let place = self.positions[member];
             self.members.swap_remove(place as usize);
             if let Some(&moved) = self.members.get(place as usize) {
-                self.places[moved as usize] = place;
+                self.positions[moved as usize] = place;
             }
         }
     }
@@ -54,35 +54,35 @@ impl Pool {
 }
 
 #[derive(Clone, Copy)]
-struct WeightedRow {
+struct RowState {
     /// Negative where the row has more than it needs.
-    lacking: i64,
+    deficit: i64,
     largest_amount: i64,
     weight: i64,
-    scale: f32,
+    slope: f32,
 }
 
-impl WeightedRow {
+impl RowState {
     #[inline]
-    fn penalty(&self, lacking: i64) -> i64 {
-        let unmet = PENALTY_FOR_ANY_LACK + (lacking as f32 * self.scale) as i64;
-        std::hint::select_unpredictable(lacking > 0, unmet, 0)
+    fn penalty(&self, deficit: i64) -> i64 {
+        let unmet = UNMET_PENALTY + (deficit as f32 * self.slope) as i64;
+        std::hint::select_unpredictable(deficit > 0, unmet, 0)
     }
 }
 
 #[derive(Clone, Copy, Default)]
-struct Column {
+struct ColumnState {
     /// What flipping it would add to the weighted penalty.
-    cost: i64,
+    delta: i64,
     /// The cost under which it waits to leave, which is never above the true one.
-    queued_cost: i64,
+    queued_delta: i64,
     flipped_at: u64,
     chosen: bool,
     in_best: bool,
     in_journal: bool,
 }
 
-impl Column {
+impl ColumnState {
     /// What flipping it would add to the lack of a row to which it gives `amount`.
     #[inline]
     fn shift(&self, amount: u64) -> i64 {
@@ -91,31 +91,31 @@ impl Column {
 
     /// Queues it at its present cost.
     #[inline]
-    fn queue(&mut self, index: usize, leavers: &mut BinaryHeap<Leaver>) {
-        self.queued_cost = self.cost;
-        leavers.push(Reverse((self.cost, self.flipped_at, index as u32)));
+    fn queue(&mut self, index: usize, removal_queue: &mut BinaryHeap<RemovalKey>) {
+        self.queued_delta = self.delta;
+        removal_queue.push(Reverse((self.delta, self.flipped_at, index as u32)));
     }
 }
 
 /// A column's cost, its last flip and its index: the cheapest leaves, and of those the oldest.
-type Leaver = Reverse<(i64, u64, u32)>;
+type RemovalKey = Reverse<(i64, u64, u32)>;
 
 /// Whether no later entry has replaced this one.
 #[inline]
-fn is_current(columns: &[Column], &Reverse((cost, flipped_at, index)): &Leaver) -> bool {
+fn is_current(columns: &[ColumnState], &Reverse((delta, flipped_at, index)): &RemovalKey) -> bool {
     let column = &columns[index as usize];
-    (column.queued_cost, column.flipped_at) == (cost, flipped_at)
+    (column.queued_delta, column.flipped_at) == (delta, flipped_at)
 }
 
-pub(super) struct Walk {
-    rows: Vec<WeightedRow>,
-    columns: Vec<Column>,
+pub(super) struct LocalSearch {
+    rows: Vec<RowState>,
+    columns: Vec<ColumnState>,
     size: usize,
     /// The chosen columns, cheapest first. An entry is brought up to date when it reaches the top.
-    leavers: BinaryHeap<Leaver>,
+    removal_queue: BinaryHeap<RemovalKey>,
     /// The column that entered last. It is queued only after the next one has left.
-    newcomer: Option<usize>,
-    unmet: Pool,
+    last_added: Option<usize>,
+    unmet: SparseSet,
     /// The columns flipped since the best cover, so that saving the next one costs no full copy.
     journal: Vec<u32>,
     best_size: usize,
@@ -123,44 +123,48 @@ pub(super) struct Walk {
     rng: Rng,
 }
 
-impl Walk {
+impl LocalSearch {
     /// Starts at the cover `start`.
-    pub(super) fn new(cover: &Cover, start: &[u32], work: &mut Work) -> Result<Self, Interrupted> {
-        let mut walk = Self {
+    pub(super) fn new(
+        cover: &Cover,
+        start: &[u32],
+        effort: &mut Effort,
+    ) -> Result<Self, Interrupted> {
+        let mut search = Self {
             rows: Vec::with_capacity(cover.row_count()),
             columns: vec![
-                Column { queued_cost: NOT_QUEUED, ..Column::default() };
+                ColumnState { queued_delta: NOT_QUEUED, ..ColumnState::default() };
                 cover.column_count()
             ],
             size: start.len(),
-            leavers: BinaryHeap::new(),
-            newcomer: None,
-            unmet: Pool::new(cover.row_count()),
+            removal_queue: BinaryHeap::new(),
+            last_added: None,
+            unmet: SparseSet::new(cover.row_count()),
             journal: Vec::new(),
             best_size: start.len(),
-            steps: LONGEST_REST,
+            steps: MAX_TABU_TENURE,
             rng: Rng::with_seed(0),
         };
         for &column in start {
-            let column = &mut walk.columns[column as usize];
+            let column = &mut search.columns[column as usize];
             (column.chosen, column.in_best) = (true, true);
         }
         for (index, (need, entries)) in cover.rows().enumerate() {
-            work.spend(entries.len())?;
-            let chosen = entries.iter().filter(|entry| walk.columns[entry.at()].chosen);
+            effort.spend(entries.len())?;
+            let chosen = entries.iter().filter(|entry| search.columns[entry.at()].chosen);
             let amounts = || entries.iter().map(|entry| entry.amount as i64);
-            walk.rows.push(WeightedRow {
-                lacking: need as i64 - chosen.map(|entry| entry.amount as i64).sum::<i64>(),
+            search.rows.push(RowState {
+                deficit: need as i64 - chosen.map(|entry| entry.amount as i64).sum::<i64>(),
                 largest_amount: amounts().fold(0, i64::max),
                 weight: 0,
-                scale: PENALTY_FOR_A_COLUMN * entries.len() as f32 / amounts().sum::<i64>() as f32,
+                slope: DEFICIT_PENALTY * entries.len() as f32 / amounts().sum::<i64>() as f32,
             });
-            walk.add_weight(cover, index, FIRST_WEIGHT);
+            search.add_weight(cover, index, INITIAL_WEIGHT);
         }
         for &column in start {
-            walk.columns[column as usize].queue(column as usize, &mut walk.leavers);
+            search.columns[column as usize].queue(column as usize, &mut search.removal_queue);
         }
-        Ok(walk)
+        Ok(search)
     }
 
     pub(super) fn best_size(&self) -> usize {
@@ -172,26 +176,26 @@ impl Walk {
     }
 
     /// Walks on for `effort`, or until it has a cover of `bound` columns, which is at least 1.
-    pub(super) fn go(
+    pub(super) fn run(
         &mut self,
         cover: &Cover,
         bound: usize,
-        effort: u64,
-        work: &mut Work,
+        budget: u64,
+        effort: &mut Effort,
     ) -> Result<(), Interrupted> {
-        let (lists, enough) = (cover.columns(work)?, work.done() + effort);
-        while self.best_size > bound && work.done() < enough {
+        let (by_column, stop_at) = (cover.columns(effort)?, effort.spent() + budget);
+        while self.best_size > bound && effort.spent() < stop_at {
             self.steps += 1;
             let was_a_cover = self.unmet.members.is_empty();
-            let leaving = self.pick_to_leave(work)?;
-            work.spend(self.flip(cover, lists, leaving))?;
+            let removed = self.pick_removal(effort)?;
+            effort.spend(self.flip(cover, by_column, removed))?;
             if !was_a_cover {
                 let row = self.unmet.draw(&mut self.rng);
-                let entering = self.pick_to_enter(cover, row);
-                work.spend(cover.row(row).len() + self.flip(cover, lists, entering))?;
-                self.newcomer = Some(entering);
+                let added = self.pick_addition(cover, row);
+                effort.spend(cover.row(row).len() + self.flip(cover, by_column, added))?;
+                self.last_added = Some(added);
                 for place in 0..self.unmet.members.len() {
-                    work.spend(self.add_weight(cover, self.unmet.members[place] as usize, 1))?;
+                    effort.spend(self.add_weight(cover, self.unmet.members[place] as usize, 1))?;
                 }
             }
             if self.unmet.members.is_empty() {
@@ -209,47 +213,52 @@ impl Walk {
         }
     }
 
-    fn pick_to_leave(&mut self, work: &mut Work) -> Result<usize, Interrupted> {
-        if self.leavers.len() > 4 * self.size + 64 {
-            work.spend(self.leavers.len())?;
-            self.leavers.retain(|leaver| is_current(&self.columns, leaver));
+    fn pick_removal(&mut self, effort: &mut Effort) -> Result<usize, Interrupted> {
+        if self.removal_queue.len() > 4 * self.size + 64 {
+            effort.spend(self.removal_queue.len())?;
+            self.removal_queue.retain(|key| is_current(&self.columns, key));
         }
-        while let Some(leaver @ Reverse((cost, _, index))) = self.leavers.pop() {
-            work.spend(8)?;
-            if !is_current(&self.columns, &leaver) {
+        while let Some(key @ Reverse((delta, _, index))) = self.removal_queue.pop() {
+            effort.spend(8)?;
+            if !is_current(&self.columns, &key) {
                 continue;
             }
             let index = index as usize;
-            if self.columns[index].cost == cost {
-                if let Some(newcomer) = self.newcomer.take() {
-                    self.columns[newcomer].queue(newcomer, &mut self.leavers);
+            if self.columns[index].delta == delta {
+                if let Some(last_added) = self.last_added.take() {
+                    self.columns[last_added].queue(last_added, &mut self.removal_queue);
                 }
                 return Ok(index);
             }
-            self.columns[index].queue(index, &mut self.leavers);
+            self.columns[index].queue(index, &mut self.removal_queue);
         }
-        Ok(self.newcomer.take().expect("the walk ends before it runs out of columns"))
+        Ok(self.last_added.take().expect("the search ends before it runs out of columns"))
     }
 
-    fn pick_to_enter(&mut self, cover: &Cover, row: usize) -> usize {
-        let rest = self.rng.u64(0..=LONGEST_REST);
+    fn pick_addition(&mut self, cover: &Cover, row: usize) -> usize {
+        let tenure = self.rng.u64(0..=MAX_TABU_TENURE);
         let rank = |&column: &usize| {
             let column = &self.columns[column];
-            (column.chosen, column.flipped_at + rest >= self.steps, column.cost, column.flipped_at)
+            (
+                column.chosen,
+                column.flipped_at + tenure >= self.steps,
+                column.delta,
+                column.flipped_at,
+            )
         };
         let best = cover.row(row).iter().map(|entry| entry.at()).min_by_key(rank);
         best.expect("a row that is not met has a column that is not chosen")
     }
 
     /// Takes or leaves a column, and returns the work done.
-    fn flip(&mut self, cover: &Cover, lists: &Lists, index: usize) -> usize {
+    fn flip(&mut self, cover: &Cover, by_column: &SparseMatrix, index: usize) -> usize {
         let column = self.columns[index];
-        self.columns[index].queued_cost = NOT_QUEUED;
-        let mut work = lists.of(index).len();
-        for entry in lists.of(index) {
+        self.columns[index].queued_delta = NOT_QUEUED;
+        let mut visited = by_column.of(index).len();
+        for entry in by_column.of(index) {
             let row = &mut self.rows[entry.at()];
-            let (before, after) = (row.lacking, row.lacking + column.shift(entry.amount));
-            row.lacking = after;
+            let (before, after) = (row.deficit, row.deficit + column.shift(entry.amount));
+            row.deficit = after;
             // A row that can spare any one column, before and after, is in no column's cost.
             if before.max(after) + row.largest_amount <= 0 {
                 continue;
@@ -259,28 +268,28 @@ impl Walk {
             }
             let change = row.penalty(after) - row.penalty(before);
             let neighbours = cover.row(entry.at());
-            work += neighbours.len();
+            visited += neighbours.len();
             for neighbour in neighbours {
                 let other = &mut self.columns[neighbour.at()];
                 let shift = other.shift(neighbour.amount);
                 let moved = row.penalty(after + shift) - row.penalty(before + shift);
-                other.cost += row.weight * (moved - change);
-                if other.cost < other.queued_cost {
-                    other.queue(neighbour.at(), &mut self.leavers);
+                other.delta += row.weight * (moved - change);
+                if other.delta < other.queued_delta {
+                    other.queue(neighbour.at(), &mut self.removal_queue);
                 }
             }
         }
         self.journal.extend((!column.in_journal).then_some(index as u32));
         self.size = if column.chosen { self.size - 1 } else { self.size + 1 };
-        self.columns[index] = Column {
-            cost: -column.cost,
-            queued_cost: NOT_QUEUED,
+        self.columns[index] = ColumnState {
+            delta: -column.delta,
+            queued_delta: NOT_QUEUED,
             flipped_at: self.steps,
             chosen: !column.chosen,
             in_journal: true,
             ..column
         };
-        work
+        visited
     }
 
     /// Makes a row heavier, and returns the work done.
@@ -289,8 +298,8 @@ impl Walk {
         row.weight += weight;
         for entry in cover.row(index) {
             let column = &mut self.columns[entry.at()];
-            let flipped = row.lacking + column.shift(entry.amount);
-            column.cost += weight * (row.penalty(flipped) - row.penalty(row.lacking));
+            let flipped = row.deficit + column.shift(entry.amount);
+            column.delta += weight * (row.penalty(flipped) - row.penalty(row.deficit));
         }
         cover.row(index).len()
     }

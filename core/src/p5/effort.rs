@@ -10,28 +10,28 @@ const POLL_EVERY: u64 = 1 << 16;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Interrupted;
 
-pub(super) struct Work<'a> {
-    done: u64,
+pub(super) struct Effort<'a> {
+    spent: u64,
     next_poll: u64,
     interrupted: &'a dyn Fn() -> bool,
 }
 
-impl<'a> Work<'a> {
+impl<'a> Effort<'a> {
     pub(super) fn new(interrupted: &'a dyn Fn() -> bool) -> Self {
-        Self { done: 0, next_poll: POLL_EVERY, interrupted }
+        Self { spent: 0, next_poll: POLL_EVERY, interrupted }
     }
 
-    pub(super) fn done(&self) -> u64 {
-        self.done
+    pub(super) fn spent(&self) -> u64 {
+        self.spent
     }
 
     #[inline]
     pub(super) fn spend(&mut self, entries: usize) -> Result<(), Interrupted> {
-        self.done += entries as u64 + 1;
-        if self.done < self.next_poll {
+        self.spent += entries as u64 + 1;
+        if self.spent < self.next_poll {
             return Ok(());
         }
-        self.next_poll = self.done + POLL_EVERY;
+        self.next_poll = self.spent + POLL_EVERY;
         if (self.interrupted)() { Err(Interrupted) } else { Ok(()) }
     }
 }
