@@ -1,4 +1,8 @@
-//! Branch and reduce. It proves a small problem in less time than a MILP solver takes to start.
+//! Depth-first branch and reduce. It proves a small problem faster than a MILP solver starts.
+//!
+//! Each subproblem is reduced, split into components, and pruned by its Lagrangian bound. Reduced
+//! costs fix what columns they can. It then branches on the column with the largest
+//! `x·(1 − x)·rows²`, since fixing a fractional column with many rows changes the most.
 
 use super::cover::Cover;
 use super::effort::{Effort, Interrupted};
@@ -6,8 +10,10 @@ use super::greedy;
 use super::reduce::{Reduced, reduce};
 use super::relaxation::Relaxation;
 
-/// Rounds that the bound gets after each decision.
+/// Rounds of the relaxation for each subproblem: few, since each starts again from nothing.
 const ROUNDS: usize = 4;
+/// Added to `x·(1 − x)`, so that columns at 0 or 1 are still ranked by their number of rows.
+const MIN_FRACTIONALITY: f64 = 1e-3;
 
 /// Why the search of the tree did not end.
 pub(super) enum Unfinished {
@@ -24,7 +30,7 @@ impl From<Interrupted> for Unfinished {
 /// A smallest cover, if there is one with fewer columns than the limit.
 type Improvement = Result<Option<Vec<u32>>, Unfinished>;
 
-/// Searches for a cover of fewer than `limit` columns, with no more than about `effort`.
+/// Searches for a cover of fewer than `limit` columns, with no more than about `budget` of effort.
 pub(super) fn smallest_cover(
     cover: &Cover,
     relaxation: &Relaxation,
@@ -60,11 +66,10 @@ impl Tree<'_, '_> {
     fn branch(&mut self, cover: &Cover, relaxation: &Relaxation, mut limit: usize) -> Improvement {
         let columns = cover.columns(self.effort)?;
         let mut fixings = relaxation.fixings(limit);
-        // Deciding a doubtful column with many rows changes the most.
         let score = |&column: &u32| {
             let value = relaxation.values()[column as usize];
             let rows = columns.of(column as usize).len() as f64;
-            ((value * (1.0 - value) + 1e-3) * rows * rows).to_bits()
+            ((value * (1.0 - value) + MIN_FRACTIONALITY) * rows * rows).to_bits()
         };
         let is_free = |column: &u32| fixings.binary_search_by_key(column, |d| d.0).is_err();
         let free_columns = (0..cover.column_count() as u32).filter(is_free);

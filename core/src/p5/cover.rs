@@ -1,10 +1,13 @@
-//! The covering problem: choose the fewest columns whose amounts meet every row's need.
+//! The covering integer program `min Σ x` subject to `A·x ≥ b`, with binary `x`.
 //!
-//! Amounts are whole numbers, so whether a row is met is never a matter of rounding.
+//! An entry of `A` is an *amount*, a row's `b` is its *need*, and their ratio is a *share*. Amounts
+//! are whole numbers, so whether a row is met is never a matter of rounding.
 
 use std::cell::OnceCell;
 
-use super::effort::{Effort, Interrupted};
+use fixedbitset::FixedBitSet;
+
+use super::effort::{Effort, Interrupted, POLL_EVERY};
 
 /// What one column gives to one row. `index` is the column in a row's list, and the reverse.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,7 +24,7 @@ impl Entry {
     }
 }
 
-/// The rows or the columns of a sparse matrix, each by rising index.
+/// Compressed sparse rows, or columns. Each lists its entries by rising index.
 #[derive(Clone, Debug)]
 pub(super) struct SparseMatrix {
     starts: Vec<u32>,
@@ -96,14 +99,14 @@ impl Cover {
         self.needs.iter().enumerate().map(|(row, &need)| (need, self.row(row)))
     }
 
-    /// The same entries by column. They are sorted that way once.
+    /// The same entries by column, from a counting sort on the first call.
     pub(super) fn columns(&self, effort: &mut Effort) -> Result<&SparseMatrix, Interrupted> {
         if let Some(columns) = self.columns.get() {
             return Ok(columns);
         }
         let mut starts = vec![0_u32; self.column_count + 1];
         let mut entries = Vec::with_capacity(self.rows.entries.len());
-        for chunk in self.rows.entries.chunks(1 << 16) {
+        for chunk in self.rows.entries.chunks(POLL_EVERY as usize) {
             effort.spend(chunk.len())?;
             chunk.iter().for_each(|entry| starts[entry.at() + 1] += 1);
             entries.resize(entries.len() + chunk.len(), Entry::default());
@@ -125,18 +128,14 @@ impl Cover {
 
 /// What the chosen columns give to a row.
 #[inline]
-pub(super) fn supply(entries: &[Entry], chosen: &[bool]) -> u64 {
+pub(super) fn supply(entries: &[Entry], chosen: &FixedBitSet) -> u64 {
     entries.iter().map(|entry| if chosen[entry.at()] { entry.amount } else { 0 }).sum()
 }
 
-/// The places at which `flags` is set.
-pub(super) fn listed(flags: &[bool]) -> Vec<u32> {
-    (0..).zip(flags).filter_map(|(place, &set)| set.then_some(place)).collect()
+pub(super) fn to_list(columns: &FixedBitSet) -> Vec<u32> {
+    columns.ones().map(|column| column as u32).collect()
 }
 
-/// The inverse of [`listed`].
-pub(super) fn flagged(places: &[u32], count: usize) -> Vec<bool> {
-    let mut flags = vec![false; count];
-    places.iter().for_each(|&place| flags[place as usize] = true);
-    flags
+pub(super) fn to_set(columns: &[u32]) -> FixedBitSet {
+    columns.iter().map(|&column| column as usize).collect()
 }

@@ -1,10 +1,10 @@
-//! Effort, counted in entries visited.
+//! Effort, counted in matrix entries visited.
 //!
 //! Every budget is set in this unit, so the search takes the same steps on every machine. The
 //! clock can only cut it short.
 
-/// Well under a millisecond of work.
-const POLL_EVERY: u64 = 1 << 16;
+/// The effort between two checks for an interruption: well under a millisecond.
+pub(super) const POLL_EVERY: u64 = 1 << 16;
 
 /// The caller asked for the search to end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

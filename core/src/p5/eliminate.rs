@@ -1,8 +1,10 @@
 //! Eliminates the weights from P5, which leaves a [`Cover`] with one column for each node.
 //!
 //! A chosen tail can close `a·room` of its head's gap, and the gap must close to within the slack.
-//! Each row is scaled to whole numbers and rounded to the safe side, so that every cover passes
-//! the certificate.
+//! So each unbalanced node gives the row `Σ a·room·x ≥ |gap| − slack`. It is scaled to whole
+//! numbers and rounded to the safe side, so that every cover passes the certificate.
+
+use fixedbitset::FixedBitSet;
 
 use super::cover::{Cover, Entry};
 use super::effort::{Effort, Interrupted};
@@ -10,7 +12,8 @@ use crate::row::{PerArc, Row};
 use crate::settings::slack;
 use crate::{Instance, NodeId};
 
-const SPAN_ARCS: usize = 1 << 14;
+/// Rows are built in shards of this many arcs, which stay in cache and keep interruption prompt.
+const SHARD_ARCS: usize = 1 << 14;
 /// What a row's amounts are scaled to add up to. That is finer than a double, and twice it still
 /// fits an `i64`.
 const ROW_TOTAL: f64 = (1_u64 << 61) as f64;
@@ -29,13 +32,13 @@ pub(super) fn eliminate_weights(
     let (graph, tolerance) = (instance.network().graph(), instance.settings().tolerance);
     let mut builder = Builder {
         cover: Cover::new(graph.node_count()),
-        forced: vec![false; graph.node_count()],
+        forced: FixedBitSet::with_capacity(graph.node_count()),
         amounts: Vec::new(),
         entries: Vec::new(),
     };
-    for span in instance.split(SPAN_ARCS) {
-        effort.spend(span.arcs().len())?;
-        let (shard, tails) = (instance.shard(&span), &graph.tails()[span.arcs()]);
+    for range in instance.split(SHARD_ARCS) {
+        effort.spend(range.arcs().len())?;
+        let (shard, tails) = (instance.shard(&range), &graph.tails()[range.arcs()]);
         for (arcs, row) in shard.rows().filter(|(arcs, _)| !arcs.is_empty()) {
             let gap = row.gap();
             if gap.abs() <= tolerance {
@@ -43,9 +46,9 @@ pub(super) fn eliminate_weights(
             }
             builder.gather(&row, row.limit(gap), &tails[arcs]);
             if gap > 0.0 {
-                builder.rising(gap - slack(tolerance));
+                builder.push_rising(gap - slack(tolerance));
             } else {
-                builder.falling((1.0 - row.total(row.lower) + slack(tolerance)).max(0.0));
+                builder.push_falling((1.0 - row.total(row.lower) + slack(tolerance)).max(0.0));
             }
         }
     }
@@ -55,7 +58,7 @@ pub(super) fn eliminate_weights(
 struct Builder {
     cover: Cover,
     /// Nodes that already have a row to themselves.
-    forced: Vec<bool>,
+    forced: FixedBitSet,
     /// How much of the present row's gap each tail can close.
     amounts: Vec<(NodeId, f64)>,
     entries: Vec<Entry>,
@@ -67,7 +70,7 @@ impl Builder {
         self.amounts.clear();
         self.amounts.extend(tails.iter().enumerate().map(|(arc, &tail)| (tail, amount(arc))));
         self.amounts.sort_unstable_by_key(|&(tail, _)| tail);
-        // Parallel arcs are freed together.
+        // Choosing a tail frees all of its parallel arcs, so their amounts add up.
         if self.amounts.windows(2).any(|pair| pair[0].0 == pair[1].0) {
             let merge = |arcs: &[(NodeId, f64)]| {
                 (arcs[0].0, crate::row::sum(arcs.len(), |arc| arcs[arc].1))
@@ -76,8 +79,8 @@ impl Builder {
         }
     }
 
-    /// The chosen tails must add `need`.
-    fn rising(&mut self, need: f64) {
+    /// Adds the row of a node whose weights must rise: the chosen tails must add `need`.
+    fn push_rising(&mut self, need: f64) {
         let total: f64 = self.amounts.iter().map(|&(_, amount)| amount.min(need)).sum();
         let scale = ROW_TOTAL / total.max(need);
         let whole_need = (need * scale) as u64 + 1;
@@ -87,11 +90,11 @@ impl Builder {
         self.cover.push_row(whole_need.min(total), self.entries.drain(..));
     }
 
-    /// The tails that are not chosen may keep `spare` above their floors. Unlike the gap, which
-    /// can be 1e20, that is at most about 1, so nothing cancels.
-    fn falling(&mut self, spare: f64) {
+    /// Adds the row of a node whose weights must fall: the unchosen tails may keep `spare` above
+    /// their floors. The gap can be 1e20, but `spare` is at most about 1, so nothing cancels.
+    fn push_falling(&mut self, spare: f64) {
         for (tail, _) in self.amounts.extract_if(.., |&mut (_, amount)| amount > spare) {
-            if !std::mem::replace(&mut self.forced[tail.index()], true) {
+            if !self.forced.put(tail.index()) {
                 self.cover.push_row(1, [Entry { index: tail.0, amount: 1 }]);
             }
         }

@@ -1,14 +1,19 @@
-//! Covers that are quick to find.
+//! Greedy covers.
+//!
+//! The greedy rule for covering integer programs takes the column with the largest gain,
+//! `Σ min(amount, deficit) / need` over its unmet rows, until every row is met.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::cover::{Cover, Entry, SparseMatrix, listed, supply};
+use fixedbitset::FixedBitSet;
+
+use super::cover::{Cover, Entry, SparseMatrix, supply, to_list};
 use super::effort::{Effort, Interrupted};
 
 /// A cover from one pass over the rows, in which each row takes its largest amounts until met.
 pub(super) fn row_by_row(cover: &Cover, effort: &mut Effort) -> Result<Vec<u32>, Interrupted> {
-    let mut chosen = vec![false; cover.column_count()];
+    let mut chosen = FixedBitSet::with_capacity(cover.column_count());
     let mut unchosen: Vec<Entry> = Vec::new();
     for (need, entries) in cover.rows() {
         effort.spend(entries.len())?;
@@ -19,15 +24,15 @@ pub(super) fn row_by_row(cover: &Cover, effort: &mut Effort) -> Result<Vec<u32>,
         unchosen.extend(entries.iter().filter(|entry| !chosen[entry.at()]));
         unchosen.sort_unstable_by_key(|entry| (Reverse(entry.amount), entry.index));
         for entry in unchosen.drain(..) {
-            chosen[entry.at()] = supplied < need;
+            chosen.set(entry.at(), supplied < need);
             supplied += entry.amount;
         }
     }
-    Ok(listed(&chosen))
+    Ok(to_list(&chosen))
 }
 
-/// Adds to `start` whichever column closes the most, until every row is met. Then drops the
-/// columns that have become needless, beginning at the front of `start`.
+/// Completes `start` to a cover by the greedy rule. Then drops the redundant columns, in the order
+/// in which they were taken.
 pub(super) fn complete(
     cover: &Cover,
     start: &[u32],
@@ -37,13 +42,13 @@ pub(super) fn complete(
         needs: cover.needs(),
         columns: cover.columns(effort)?,
         deficits: cover.needs().iter().map(|&need| need as i64).collect(),
-        chosen: vec![false; cover.column_count()],
+        chosen: FixedBitSet::with_capacity(cover.column_count()),
     };
     let mut order = start.to_vec();
     for &column in start {
         greedy.set(column, true, effort)?;
     }
-    // Gains only fall, so a stale one is an upper bound, and most never need a second look.
+    // Lazy evaluation: gains only fall, so only the one on top of the heap must be up to date.
     let mut gains = Vec::new();
     for column in 0..cover.column_count() as u32 {
         gains.extend(greedy.gain(column, effort)?);
@@ -65,15 +70,15 @@ pub(super) fn complete(
             greedy.set(column, false, effort)?;
         }
     }
-    Ok(listed(&greedy.chosen))
+    Ok(to_list(&greedy.chosen))
 }
 
 struct Greedy<'a> {
     needs: &'a [u64],
     columns: &'a SparseMatrix,
-    /// Negative where a row has more than it needs.
+    /// Each row's need less its supply, which is negative where it has more than it needs.
     deficits: Vec<i64>,
-    chosen: Vec<bool>,
+    chosen: FixedBitSet,
 }
 
 /// The bits of a positive float, which order as it does, and the column, to break ties.
@@ -96,7 +101,7 @@ impl Greedy<'_> {
 
     fn set(&mut self, column: u32, chosen: bool, effort: &mut Effort) -> Result<(), Interrupted> {
         let entries = self.columns.of(column as usize);
-        self.chosen[column as usize] = chosen;
+        self.chosen.set(column as usize, chosen);
         for entry in entries {
             let amount = entry.amount as i64;
             self.deficits[entry.at()] += if chosen { -amount } else { amount };

@@ -1,4 +1,4 @@
-//! What is left of a problem after its reductions, and how that falls into pieces.
+//! What is left of a problem after its reductions, and its connected components.
 
 use super::cover::{Cover, Entry};
 use super::effort::{Effort, Interrupted};
@@ -17,8 +17,9 @@ impl Kernel {
         columns.iter().map(|&column| self.origins[column as usize])
     }
 
-    /// The connected pieces, smallest first. Each can be solved by itself.
+    /// The connected components, smallest first. They share no column, so each is solved alone.
     pub(super) fn split(self, effort: &mut Effort) -> Result<Vec<Self>, Interrupted> {
+        // Union-find, in which two columns are joined if they share a row.
         let mut parents: Vec<u32> = (0..self.origins.len() as u32).collect();
         for (_, entries) in self.cover.rows() {
             effort.spend(entries.len())?;
@@ -27,14 +28,13 @@ impl Kernel {
                 parents[one.max(other) as usize] = one.min(other);
             }
         }
-        // A leader is the first column of its piece, so it has its place before the others ask.
+        // Each column's component, and its index there. A root is the first column of its
+        // component, so it is placed before the others.
         let mut origins: Vec<Vec<u32>> = Vec::new();
         let mut places: Vec<(u32, u32)> = Vec::with_capacity(parents.len());
         for (column, &origin) in (0..).zip(&self.origins) {
-            let component = match find_root(&mut parents, column) {
-                root if root < column => places[root as usize].0 as usize,
-                _ => origins.len(),
-            };
+            let root = find_root(&mut parents, column) as usize;
+            let component = places.get(root).map_or(origins.len(), |place| place.0 as usize);
             origins.resize_with(origins.len().max(component + 1), Vec::new);
             places.push((component as u32, origins[component].len() as u32));
             origins[component].push(origin);

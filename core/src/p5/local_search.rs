@@ -1,38 +1,42 @@
-//! Weighted local search.
+//! Row weighting local search, with a short tabu list.
 //!
-//! The walk holds one column fewer than the best cover, and swaps columns until every row is met.
-//! A row gains weight for as long as it is not, which drives the walk out of any local optimum.
+//! The search holds one column fewer than the best cover, and minimises `Σ weight·penalty` over the
+//! unmet rows, where `penalty = UNMET_PENALTY + DEFICIT_PENALTY · deficit / mean amount`. Each step
+//! removes the column that raises this least, and adds the best column of a random unmet row.
+//! Then every row still unmet gains weight, which drives the search out of any local optimum.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use fastrand::Rng;
 
-use super::cover::{Cover, SparseMatrix, listed};
+use super::cover::{Cover, SparseMatrix};
 use super::effort::{Effort, Interrupted};
 
-/// A row's penalty for not being met, however little it lacks.
+/// A row pays this however small its deficit, so that meeting it beats nearly meeting it.
 const UNMET_PENALTY: i64 = 64;
-/// Its further penalty for each average amount that it lacks.
+/// It pays this for each mean amount of its deficit, so that progress on a large need counts too.
 const DEFICIT_PENALTY: f32 = 192.0;
 /// Rows start with some weight, so that the first steps do not undo the starting cover.
 const INITIAL_WEIGHT: i64 = 30;
-/// A column that has left may not return for up to this many steps.
+/// A removed column may not return for a random number of steps up to this, which breaks cycles.
 const MAX_TABU_TENURE: u64 = 2;
-/// No cost falls below this.
+/// The queue is purged of stale keys once it holds this many for each chosen column, and some to
+/// spare. That bounds its size, and a purge is rare enough to cost little.
+const MAX_KEYS_PER_COLUMN: usize = 4;
+const SPARE_KEYS: usize = 64;
+/// The effort charged for a pop from the queue, which visits a key on each level of the heap.
+const POP_EFFORT: usize = 8;
+/// No delta falls below this, so a column that has it as its queued delta stays out of the queue.
 const NOT_QUEUED: i64 = i64::MIN;
 
-/// A set that can be drawn from at random.
+/// A set with constant-time insertion, removal and random choice.
 struct SparseSet {
     members: Vec<u32>,
     positions: Vec<u32>,
 }
 
 impl SparseSet {
-    fn new(count: usize) -> Self {
-        Self { members: Vec::new(), positions: vec![0; count] }
-    }
-
     #[inline]
     fn set(&mut self, member: usize, present: bool) {
         if present {
@@ -55,10 +59,11 @@ impl SparseSet {
 
 #[derive(Clone, Copy)]
 struct RowState {
-    /// Negative where the row has more than it needs.
+    /// Need less supply, which is negative where the row has more than it needs.
     deficit: i64,
     largest_amount: i64,
     weight: i64,
+    /// The penalty for each unit of deficit.
     slope: f32,
 }
 
@@ -74,7 +79,7 @@ impl RowState {
 struct ColumnState {
     /// What flipping it would add to the weighted penalty.
     delta: i64,
-    /// The cost under which it waits to leave, which is never above the true one.
+    /// The delta under which it is in the removal queue, which is never above the true one.
     queued_delta: i64,
     flipped_at: u64,
     chosen: bool,
@@ -83,13 +88,13 @@ struct ColumnState {
 }
 
 impl ColumnState {
-    /// What flipping it would add to the lack of a row to which it gives `amount`.
+    /// What flipping it would add to the deficit of a row to which it gives `amount`.
     #[inline]
     fn shift(&self, amount: u64) -> i64 {
         std::hint::select_unpredictable(self.chosen, amount as i64, -(amount as i64))
     }
 
-    /// Queues it at its present cost.
+    /// Queues it for removal at its present delta.
     #[inline]
     fn queue(&mut self, index: usize, removal_queue: &mut BinaryHeap<RemovalKey>) {
         self.queued_delta = self.delta;
@@ -97,10 +102,10 @@ impl ColumnState {
     }
 }
 
-/// A column's cost, its last flip and its index: the cheapest leaves, and of those the oldest.
+/// A column's delta, last flip and index. The least delta is removed first, then the oldest flip.
 type RemovalKey = Reverse<(i64, u64, u32)>;
 
-/// Whether no later entry has replaced this one.
+/// Whether no later key has replaced this one.
 #[inline]
 fn is_current(columns: &[ColumnState], &Reverse((delta, flipped_at, index)): &RemovalKey) -> bool {
     let column = &columns[index as usize];
@@ -111,9 +116,9 @@ pub(super) struct LocalSearch {
     rows: Vec<RowState>,
     columns: Vec<ColumnState>,
     size: usize,
-    /// The chosen columns, cheapest first. An entry is brought up to date when it reaches the top.
+    /// The chosen columns. A delta that has risen is updated only when its key reaches the top.
     removal_queue: BinaryHeap<RemovalKey>,
-    /// The column that entered last. It is queued only after the next one has left.
+    /// It joins the queue only after the next removal, so that no step undoes the one before.
     last_added: Option<usize>,
     unmet: SparseSet,
     /// The columns flipped since the best cover, so that saving the next one costs no full copy.
@@ -130,18 +135,17 @@ impl LocalSearch {
         start: &[u32],
         effort: &mut Effort,
     ) -> Result<Self, Interrupted> {
+        let unchosen = ColumnState { queued_delta: NOT_QUEUED, ..ColumnState::default() };
         let mut search = Self {
             rows: Vec::with_capacity(cover.row_count()),
-            columns: vec![
-                ColumnState { queued_delta: NOT_QUEUED, ..ColumnState::default() };
-                cover.column_count()
-            ],
+            columns: vec![unchosen; cover.column_count()],
             size: start.len(),
             removal_queue: BinaryHeap::new(),
             last_added: None,
-            unmet: SparseSet::new(cover.row_count()),
+            unmet: SparseSet { members: Vec::new(), positions: vec![0; cover.row_count()] },
             journal: Vec::new(),
             best_size: start.len(),
+            // No column is tabu at the start.
             steps: MAX_TABU_TENURE,
             rng: Rng::with_seed(0),
         };
@@ -172,10 +176,10 @@ impl LocalSearch {
     }
 
     pub(super) fn best(&self) -> Vec<u32> {
-        listed(&self.columns.iter().map(|column| column.in_best).collect::<Vec<_>>())
+        (0..).zip(&self.columns).filter_map(|(i, column)| column.in_best.then_some(i)).collect()
     }
 
-    /// Walks on for `effort`, or until it has a cover of `bound` columns, which is at least 1.
+    /// Searches until it has spent `budget`, or has a cover of `bound ≥ 1` columns.
     pub(super) fn run(
         &mut self,
         cover: &Cover,
@@ -199,13 +203,13 @@ impl LocalSearch {
                 }
             }
             if self.unmet.members.is_empty() {
-                self.save();
+                self.save_best();
             }
         }
         Ok(())
     }
 
-    fn save(&mut self) {
+    fn save_best(&mut self) {
         self.best_size = self.size;
         for column in self.journal.drain(..) {
             let column = &mut self.columns[column as usize];
@@ -214,12 +218,12 @@ impl LocalSearch {
     }
 
     fn pick_removal(&mut self, effort: &mut Effort) -> Result<usize, Interrupted> {
-        if self.removal_queue.len() > 4 * self.size + 64 {
+        if self.removal_queue.len() > MAX_KEYS_PER_COLUMN * self.size + SPARE_KEYS {
             effort.spend(self.removal_queue.len())?;
             self.removal_queue.retain(|key| is_current(&self.columns, key));
         }
         while let Some(key @ Reverse((delta, _, index))) = self.removal_queue.pop() {
-            effort.spend(8)?;
+            effort.spend(POP_EFFORT)?;
             if !is_current(&self.columns, &key) {
                 continue;
             }
@@ -239,18 +243,14 @@ impl LocalSearch {
         let tenure = self.rng.u64(0..=MAX_TABU_TENURE);
         let rank = |&column: &usize| {
             let column = &self.columns[column];
-            (
-                column.chosen,
-                column.flipped_at + tenure >= self.steps,
-                column.delta,
-                column.flipped_at,
-            )
+            let is_tabu = column.flipped_at + tenure >= self.steps;
+            (column.chosen, is_tabu, column.delta, column.flipped_at)
         };
         let best = cover.row(row).iter().map(|entry| entry.at()).min_by_key(rank);
         best.expect("a row that is not met has a column that is not chosen")
     }
 
-    /// Takes or leaves a column, and returns the work done.
+    /// Adds or removes a column, and returns the number of entries visited.
     fn flip(&mut self, cover: &Cover, by_column: &SparseMatrix, index: usize) -> usize {
         let column = self.columns[index];
         self.columns[index].queued_delta = NOT_QUEUED;
@@ -259,7 +259,7 @@ impl LocalSearch {
             let row = &mut self.rows[entry.at()];
             let (before, after) = (row.deficit, row.deficit + column.shift(entry.amount));
             row.deficit = after;
-            // A row that can spare any one column, before and after, is in no column's cost.
+            // A row that can spare any one column, before and after, is in no column's delta.
             if before.max(after) + row.largest_amount <= 0 {
                 continue;
             }
@@ -292,7 +292,7 @@ impl LocalSearch {
         visited
     }
 
-    /// Makes a row heavier, and returns the work done.
+    /// Makes a row heavier, and returns the number of entries visited.
     fn add_weight(&mut self, cover: &Cover, index: usize, weight: i64) -> usize {
         let row = &mut self.rows[index];
         row.weight += weight;

@@ -1,77 +1,88 @@
-//! Cuts by mixed-integer rounding. A row's shares let a fractional answer meet it with, say, 1.4
-//! columns where every cover needs 2. Rounding the row takes that away.
+//! Complemented mixed-integer rounding (c-MIR) cuts.
+//!
+//! A fractional answer may meet a row `Σ a·x ≥ b` with 1.4 columns where every cover needs 2. To
+//! cut it off, complement a set `C` of columns (write `1 − x` for `x`), which leaves the need
+//! `β = b − Σ_C a`. Pick a divisor `δ`, and let `r` in `(0, δ]` be the remainder of `β / δ`.
+//! Whatever `C` and `δ` are, every cover meets
+//!
+//! ```text
+//! Σ_{not C} F(a)·x + Σ_C F(−a)·(1 − x) ≥ F(β)        F(a) = r·⌊a/δ⌋ + min(r, a mod δ)
+//! ```
 
 use super::cover::Entry;
 
-/// How many of a row's columns are tried as the unit of rounding, and as taken for granted.
+/// Only this many fractional columns are tried in `C` and for `δ`: the cost grows with its square.
 const CANDIDATES: usize = 6;
-/// A cut is kept only if the fractional answer meets less than this share of it.
-const MOST_MET: f64 = 0.99;
+/// Each candidate amount is tried as `δ` whole, halved and quartered, as is usual for c-MIR.
+const DIVISOR_FRACTIONS: [u64; 3] = [1, 2, 4];
+/// The fractional answer is approximate, so a value above this counts as 1.
+const NEARLY_ONE: f64 = 0.99;
+/// A cut is worth its row only if the fractional answer meets less than this share of it.
+const MAX_ACTIVITY: f64 = 0.99;
 
-/// Counts the row in multiples of `unit`, with its first `granted` columns measured by their
-/// absence. Every cover meets the result, whatever the two are.
-struct Rounding {
-    granted: usize,
-    unit: u64,
-    /// What the last, incomplete unit of the need amounts to.
+/// The cut in which `C` is the row's first `complemented` columns.
+struct MirCut {
+    complemented: usize,
+    divisor: u64,
     remainder: u64,
     need: u64,
 }
 
-impl Rounding {
-    fn new(need: u64, entries: &[Entry], granted: usize, unit: u64) -> Option<Self> {
-        let amounts = || entries[..granted].iter().map(|entry| entry.amount);
+impl MirCut {
+    fn new(need: u64, entries: &[Entry], complemented: usize, divisor: u64) -> Option<Self> {
+        let amounts = || entries[..complemented].iter().map(|entry| entry.amount);
         let rest = need.checked_sub(amounts().sum()).filter(|&rest| rest > 0)?;
-        let unit = unit.min(rest);
-        let remainder = (rest - 1) % unit + 1;
-        let mut rounding = Self { granted, unit, remainder, need: remainder * rest.div_ceil(unit) };
-        rounding.need += amounts().map(|amount| rounding.of_granted(amount)).sum::<u64>();
-        Some(rounding)
+        let divisor = divisor.min(rest);
+        let remainder = (rest - 1) % divisor + 1;
+        let need = remainder * rest.div_ceil(divisor);
+        let mut cut = Self { complemented, divisor, remainder, need };
+        cut.need += amounts().map(|amount| cut.complemented_amount(amount)).sum::<u64>();
+        Some(cut)
     }
 
-    fn of_granted(&self, amount: u64) -> u64 {
-        let units = amount.div_ceil(self.unit);
-        units * self.remainder - (units * self.unit - amount).min(self.remainder)
+    /// `−F(−a)`: the amount of a complemented column, once the cut is written in `x` again.
+    fn complemented_amount(&self, amount: u64) -> u64 {
+        let quotient = amount.div_ceil(self.divisor);
+        quotient * self.remainder - (quotient * self.divisor - amount).min(self.remainder)
     }
 
     fn amount(&self, place: usize, amount: u64) -> u64 {
-        if place < self.granted {
-            return self.of_granted(amount);
+        if place < self.complemented {
+            return self.complemented_amount(amount);
         }
-        let rounded =
-            amount / self.unit * self.remainder + (amount % self.unit).min(self.remainder);
-        rounded.min(self.need)
+        let (quotient, rest) = (amount / self.divisor, amount % self.divisor);
+        (quotient * self.remainder + rest.min(self.remainder)).min(self.need)
     }
 }
 
-/// Looks for a rounding of a row that the fractional answer `values` does not meet. If there is
-/// one, it rewrites `entries` and returns their new need.
+/// Looks for the cut of a row that the fractional answer `values` violates most. If there is one,
+/// it rewrites `entries` to that cut and returns its need.
 pub(super) fn separate(need: u64, entries: &mut [Entry], values: &[f64]) -> Option<u64> {
-    // Partial amounts come first, by falling value, and columns that have no value last.
+    // Amounts below the need come first, by falling value, and columns at 0 last.
     let value = |entry: &Entry| values[entry.at()];
     let key = |e: &Entry| (value(e) == 0.0, e.amount == need, !value(e).to_bits(), e.index);
     entries.sort_unstable_by_key(key);
-    let valued = &entries[..entries.partition_point(|entry| value(entry) > 0.0)];
-    let partial = &valued[..valued.partition_point(|entry| entry.amount < need)];
+    let support = &entries[..entries.partition_point(|entry| value(entry) > 0.0)];
+    let partial = &support[..support.partition_point(|entry| entry.amount < need)];
 
-    let mut best = None;
-    let mut least_met = MOST_MET;
-    let whole = partial.partition_point(|entry| value(entry) > 0.99);
-    let fractional = &partial[whole..partial.len().min(whole + CANDIDATES)];
-    for granted in (whole..=whole + fractional.len()).chain((whole > 0).then_some(0)) {
-        let units = fractional.iter().chain(partial.first()).map(|entry| entry.amount);
-        for unit in units.chain([need]).flat_map(|unit| [1, 2, 4].map(|k| unit.div_ceil(k))) {
-            let Some(rounding) = Rounding::new(need, partial, granted, unit) else { break };
-            let term = |(place, e): (_, &Entry)| rounding.amount(place, e.amount) as f64 * value(e);
-            let met = valued.iter().enumerate().map(term).sum::<f64>() / rounding.need as f64;
-            if met < least_met {
-                (least_met, best) = (met, Some(rounding));
+    let (mut best, mut least_activity) = (None, MAX_ACTIVITY);
+    let ones = partial.partition_point(|entry| value(entry) > NEARLY_ONE);
+    let fractional = &partial[ones..partial.len().min(ones + CANDIDATES)];
+    // `C` is the columns at 1 and ever more of the fractional ones, and at last is empty.
+    for complemented in (ones..=ones + fractional.len()).chain((ones > 0).then_some(0)) {
+        let amounts = fractional.iter().chain(partial.first()).map(|e| e.amount).chain([need]);
+        for divisor in amounts.flat_map(|amount| DIVISOR_FRACTIONS.map(|k| amount.div_ceil(k))) {
+            let Some(cut) = MirCut::new(need, partial, complemented, divisor) else { break };
+            let term = |(place, e): (_, &Entry)| cut.amount(place, e.amount) as f64 * value(e);
+            let activity = support.iter().enumerate().map(term).sum::<f64>() / cut.need as f64;
+            if activity < least_activity {
+                (least_activity, best) = (activity, Some(cut));
             }
         }
     }
-    let rounding = best?;
+    let cut = best?;
     for (place, entry) in entries.iter_mut().enumerate() {
-        entry.amount = rounding.amount(place, entry.amount);
+        entry.amount = cut.amount(place, entry.amount);
     }
-    Some(rounding.need)
+    Some(cut.need)
 }

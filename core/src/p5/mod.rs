@@ -2,8 +2,8 @@
 //!
 //! Once the nodes are chosen, the weights follow node by node. So an answer is a [`Selection`],
 //! and finding the smallest is a covering problem. `eliminate` poses it, `reduce` shrinks it, and
-//! `kernel` splits the rest into parts. `greedy` and `local_search` find a part's answers, `relaxation` and
-//! `mir` its bound, and `branch` closes a small gap. `search` puts these steps in order.
+//! `kernel` splits the rest into parts. `greedy` and `local_search` find a part's answers,
+//! `relaxation` and `mir` its bound, and `branch` closes a small gap. `search` runs them in order.
 
 mod branch;
 mod cover;

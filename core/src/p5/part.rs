@@ -1,6 +1,8 @@
-//! A piece of the problem that shares no column with any other, and what is known of it.
+//! A subproblem that shares no column with any other, and what is known of it.
 
-use super::cover::{Cover, Entry, flagged, listed, supply};
+use fixedbitset::FixedBitSet;
+
+use super::cover::{Cover, Entry, supply, to_list, to_set};
 use super::effort::{Effort, Interrupted};
 use super::greedy;
 use super::kernel::Kernel;
@@ -13,7 +15,7 @@ pub struct Part {
     best: Vec<u32>,
     bound: usize,
     /// From a MILP solver, and so open to doubt.
-    offered_bound: usize,
+    pub(super) offered_bound: usize,
     cuts: Cover,
 }
 
@@ -64,14 +66,6 @@ impl Part {
         self.bound = self.bound.max(bound);
     }
 
-    pub(super) fn offer_bound(&mut self, bound: usize) {
-        self.offered_bound = self.offered_bound.max(bound);
-    }
-
-    pub(super) fn forget_offered_bound(&mut self) {
-        self.offered_bound = 0;
-    }
-
     /// Keeps only what is strictly better, so the answer is the first of its size to be found.
     pub(super) fn keep(&mut self, columns: Vec<u32>) {
         if columns.len() < self.best.len() {
@@ -87,13 +81,14 @@ impl Part {
         greedy::complete(self.cover(), start, effort).map(|columns| self.keep(columns))
     }
 
-    /// Takes an answer that may miss rows by a solver's tolerance. It is mended, and cut off.
+    /// Takes an answer that may miss rows by a solver's tolerance. It is completed to a cover,
+    /// and each row that it misses yields a cut.
     pub(super) fn check_and_keep(
         &mut self,
         columns: &[u32],
         effort: &mut Effort,
     ) -> Result<(), Interrupted> {
-        let chosen = flagged(columns, self.cover().column_count());
+        let chosen = to_set(columns);
         for (need, entries) in self.kernel.cover.rows() {
             effort.spend(entries.len())?;
             let supplied = supply(entries, &chosen);
@@ -101,25 +96,26 @@ impl Part {
                 cut_off(entries, &chosen, need - supplied, &mut self.cuts);
             }
         }
-        self.complete_and_keep(&listed(&chosen), effort)
+        self.complete_and_keep(&to_list(&chosen), effort)
     }
 }
 
-/// Adds an extended cover inequality. It has only ones, so no tolerance lets `chosen` through.
-fn cut_off(entries: &[Entry], chosen: &[bool], mut deficit: u64, cuts: &mut Cover) {
+/// Adds an extended cover inequality, `Σ_E (1 − x) ≤ |C| − 1`. The row cannot be met with all of
+/// `C` left out, and `E` is `C` with the chosen columns that are at least as large as any in it.
+/// The cut has only ones, so no solver's tolerance lets `chosen` through again.
+fn cut_off(entries: &[Entry], chosen: &FixedBitSet, mut deficit: u64, cuts: &mut Cover) {
     let mut missing: Vec<Entry> = entries.iter().filter(|e| !chosen[e.at()]).copied().collect();
     missing.sort_unstable_by_key(|entry| (entry.amount, entry.index));
-    // The row would still fall short with the smallest of them, so one of the others is needed.
+    // `C` sheds its smallest columns for as long as the row falls short even with them.
     missing.retain(|entry| {
         let too_small = entry.amount < deficit;
         deficit -= if too_small { entry.amount } else { 0 };
         !too_small
     });
-    // Leaving out a column at least as large in the place of one of those is no better.
     let largest = missing.last().map_or(0, |entry| entry.amount);
-    let needed_besides = missing.len();
+    let size_of_c = missing.len();
     missing.extend(entries.iter().filter(|entry| chosen[entry.at()] && entry.amount >= largest));
     missing.sort_unstable_by_key(|entry| entry.index);
-    let need = 1 + missing.len() - needed_besides;
+    let need = 1 + missing.len() - size_of_c;
     cuts.push_row(need as u64, missing.into_iter().map(|entry| Entry { amount: 1, ..entry }));
 }

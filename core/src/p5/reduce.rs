@@ -1,18 +1,22 @@
-//! Reductions: steps that shrink a covering problem and keep at least one optimum.
+//! Presolve: reductions that shrink a covering problem and keep at least one optimum.
 //!
-//! - A column is *forced* if some row cannot be met without it.
-//! - Partial amounts are *void* in a row that all of them together do not meet.
-//! - A column is *dominated* if the columns that give at least as much to each of its rows
-//!   together meet those rows. Either one of them can take its place, or it is not needed.
-//! - A row is *implied* by another to which no column gives a larger share.
+//! - *Forced columns.* A column is taken if some row cannot be met without it.
+//! - *Coefficient tightening.* An amount is capped at its row's need. The partial amounts, those
+//!   below the need, are dropped if all of them together do not meet it.
+//! - *Column dominance.* A column is left out if the others that give at least as much to each of
+//!   its rows together meet those rows: either one of them can replace it, or it is redundant.
+//! - *Row dominance.* A row is dropped if no column gives a larger share to some other row than to
+//!   it, since whatever meets the other row then meets it too.
 //!
 //! On real networks these leave little or nothing.
 
-use super::cover::{Cover, Entry, SparseMatrix};
+use fixedbitset::FixedBitSet;
+
+use super::cover::{Cover, Entry, SparseMatrix, to_list};
 use super::effort::{Effort, Interrupted};
 use super::kernel::Kernel;
 
-/// The reductions end after this much work for each entry, which keeps them linear.
+/// The reductions end after this much effort for each entry, which keeps their time linear.
 const BUDGET_PER_ENTRY: u64 = 100;
 
 /// The columns that the reductions chose, and the problem that remains.
@@ -21,30 +25,31 @@ pub(super) struct Reduced {
     pub(super) kernel: Kernel,
 }
 
-/// Takes or leaves each of `decisions`, and reduces the rest. `None` if that leaves no cover.
+/// Takes (`true`) or leaves each of `fixings`, and reduces the rest. `None` if no cover is left.
 pub(super) fn reduce(
     cover: &Cover,
     fixings: &[(u32, bool)],
     effort: &mut Effort,
 ) -> Result<Option<Reduced>, Interrupted> {
     let mut reducer = Reducer::new(cover, cover.columns(effort)?);
+    (0..cover.row_count()).for_each(|row| reducer.changed_rows.push(row));
     for &(column, take) in fixings {
         effort.spend(reducer.fix(column as usize, take))?;
     }
     let stop_at = effort.spent() + BUDGET_PER_ENTRY * cover.entry_count() as u64;
-    // Cheap steps go first, and each kind takes its whole queue, so that a long row is not read
+    // Cheap steps go first, and each kind takes its whole worklist, so that a long row is not read
     // again for every column that leaves it.
     while effort.spent() < stop_at {
-        let (queue, step): (_, fn(&mut _, _) -> _) = if !reducer.changed_rows.is_empty() {
+        let (indices, step): (_, fn(&mut _, _) -> _) = if !reducer.changed_rows.waiting.is_empty() {
             (reducer.changed_rows.take(), Reducer::tighten_row)
-        } else if !reducer.weakened_columns.is_empty() {
+        } else if !reducer.weakened_columns.waiting.is_empty() {
             (reducer.weakened_columns.take(), Reducer::drop_if_dominated)
-        } else if !reducer.shortened_rows.is_empty() {
+        } else if !reducer.shortened_rows.waiting.is_empty() {
             (reducer.shortened_rows.take(), Reducer::drop_dominated_rows)
         } else {
             break;
         };
-        for index in queue {
+        for index in indices {
             if effort.spent() < stop_at {
                 effort.spend(step(&mut reducer, index as usize))?;
             }
@@ -53,34 +58,26 @@ pub(super) fn reduce(
     reducer.finish(effort)
 }
 
-/// Indices that wait for a look, each at most once.
+/// Rows or columns that wait to be examined, each at most once.
 struct Worklist {
     waiting: Vec<u32>,
-    is_waiting: Vec<bool>,
+    is_waiting: FixedBitSet,
 }
 
 impl Worklist {
-    fn empty(count: usize) -> Self {
-        Self { waiting: Vec::new(), is_waiting: vec![false; count] }
-    }
-
-    fn full(count: usize) -> Self {
-        Self { waiting: (0..count as u32).collect(), is_waiting: vec![true; count] }
-    }
-
-    fn is_empty(&self) -> bool {
-        self.waiting.is_empty()
+    fn new(count: usize) -> Self {
+        Self { waiting: Vec::new(), is_waiting: FixedBitSet::with_capacity(count) }
     }
 
     #[inline]
     fn push(&mut self, index: usize) {
-        if !std::mem::replace(&mut self.is_waiting[index], true) {
+        if !self.is_waiting.put(index) {
             self.waiting.push(index as u32);
         }
     }
 
     fn take(&mut self) -> Vec<u32> {
-        self.waiting.iter().for_each(|&index| self.is_waiting[index as usize] = false);
+        self.waiting.iter().for_each(|&index| self.is_waiting.remove(index as usize));
         std::mem::take(&mut self.waiting)
     }
 }
@@ -90,32 +87,28 @@ struct ResidualRow {
     /// What the chosen columns leave; 0 once the row is met or dropped.
     need: u64,
     ignores_partial: bool,
-    /// Whether its columns have yet to be compared under its present need.
+    /// The row has become easier to meet, so its columns may have become dominated.
     recheck_columns: bool,
 }
 
 impl ResidualRow {
-    /// What an entry of the original row is still worth.
+    /// What an entry of the original row still gives, after coefficient tightening.
     #[inline]
     fn residual(self, entry: Entry) -> u64 {
-        let amount = entry.amount;
-        match amount {
-            _ if amount >= self.need => self.need,
-            _ if self.ignores_partial => 0,
-            _ => amount,
-        }
+        let is_dropped = self.ignores_partial && entry.amount < self.need;
+        if is_dropped { 0 } else { self.need.min(entry.amount) }
     }
 }
 
-/// A list's members hashed to bits. It may have bits to spare, but none missing, so one
-/// comparison rules out most pairs of which one should contain the other.
+/// A one-word Bloom filter of a row's or a column's indices. It may have bits to spare, but none
+/// missing, so one comparison rules out most pairs in which neither contains the other.
 type Signature = u64;
 
 fn signature(entries: &[Entry]) -> Signature {
-    entries.iter().fold(0, |bits, entry| bits | 1 << (entry.index % 64))
+    entries.iter().fold(0, |bits, entry| bits | 1 << (entry.index % Signature::BITS))
 }
 
-/// Each step returns the work that it did.
+/// Each step returns the number of entries that it visited.
 struct Reducer<'a> {
     cover: &'a Cover,
     columns: &'a SparseMatrix,
@@ -127,7 +120,7 @@ struct Reducer<'a> {
     changed_rows: Worklist,
     weakened_columns: Worklist,
     shortened_rows: Worklist,
-    /// The entries that still count in the row or column at hand, at their present worth.
+    /// The entries that still count in the row or column at hand, with their residual amounts.
     live: Vec<Entry>,
     deficits: Vec<u64>,
 }
@@ -144,9 +137,9 @@ impl<'a> Reducer<'a> {
             chosen: Vec::new(),
             row_signatures: vec![Signature::MAX; cover.row_count()],
             column_signatures: vec![Signature::MAX; cover.column_count()],
-            changed_rows: Worklist::full(cover.row_count()),
-            weakened_columns: Worklist::empty(cover.column_count()),
-            shortened_rows: Worklist::empty(cover.row_count()),
+            changed_rows: Worklist::new(cover.row_count()),
+            weakened_columns: Worklist::new(cover.column_count()),
+            shortened_rows: Worklist::new(cover.row_count()),
             live: Vec::new(),
             deficits: Vec::new(),
         }
@@ -177,7 +170,7 @@ impl<'a> Reducer<'a> {
         entries.len()
     }
 
-    /// Finds a changed row's void amounts and forced columns, and queues what may follow.
+    /// Tightens a changed row's amounts, takes its forced columns, and lists what to examine next.
     fn tighten_row(&mut self, row: usize) -> usize {
         let (need, mut visited) = (self.rows[row].need, 0);
         if need > 0 {
@@ -210,9 +203,7 @@ impl<'a> Reducer<'a> {
             return 0;
         }
         let (entries, rows) = (self.columns.of(column), &self.rows);
-        let residuals = entries
-            .iter()
-            .map(|&entry| Entry { amount: rows[entry.at()].residual(entry), ..entry });
+        let residuals = entries.iter().map(|&e| Entry { amount: rows[e.at()].residual(e), ..e });
         self.live.clear();
         self.live.extend(residuals.filter(|entry| entry.amount > 0));
         let mut visited = entries.len();
@@ -224,7 +215,8 @@ impl<'a> Reducer<'a> {
         self.column_signatures[column] = bits;
         self.deficits.clear();
         self.deficits.extend(self.live.iter().map(|entry| rows[entry.at()].need));
-        // Columns are dropped from the front, so the undecided ones are met sooner from the back.
+        // A dominating column is in all of these rows, so the shortest lists every candidate.
+        // Columns are dropped from the front, so the free ones are found sooner from the back.
         for other in self.cover.row(shortest.at()).iter().rev() {
             visited += 1;
             if other.amount < shortest.amount
@@ -279,16 +271,16 @@ impl<'a> Reducer<'a> {
     fn finish(mut self, effort: &mut Effort) -> Result<Option<Reduced>, Interrupted> {
         let open_rows: Vec<_> =
             (0..self.rows.len()).filter(|&row| self.rows[row].need > 0).collect();
-        let mut is_used = vec![false; self.free.len()];
+        let mut used = FixedBitSet::with_capacity(self.free.len());
         for &row in &open_rows {
             effort.spend(self.load_row(row))?;
-            self.live.iter().for_each(|entry| is_used[entry.at()] = true);
+            self.live.iter().for_each(|entry| used.insert(entry.at()));
             if self.live.iter().map(|entry| entry.amount).sum::<u64>() < self.rows[row].need {
                 return Ok(None);
             }
         }
-        let origins = super::cover::listed(&is_used);
-        let mut places = vec![0; is_used.len()];
+        let origins = to_list(&used);
+        let mut places = vec![0; used.len()];
         (0..).zip(&origins).for_each(|(place, &origin)| places[origin as usize] = place);
         let mut cover = Cover::new(origins.len());
         for row in open_rows {
@@ -305,8 +297,8 @@ fn find(entries: &[Entry], index: u32) -> Option<Entry> {
     entries.binary_search_by_key(&index, |entry| entry.index).ok().map(|place| entries[place])
 }
 
-/// Where any `k` of the partial amounts meet the row and no fewer do, rewrites it to count them,
-/// which is the tightest form. Returns the row's need.
+/// Where any `k` of the partial amounts meet the row and no fewer do, rewrites it in its tightest
+/// form: a need of `k`, to which each of them gives 1. Returns the row's need.
 fn to_cardinality_row(need: u64, entries: &mut [Entry]) -> u64 {
     let partial = || entries.iter().map(|entry| entry.amount).filter(|&amount| amount < need);
     let count = need.div_ceil(partial().max().unwrap_or(need));

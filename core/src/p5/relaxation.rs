@@ -1,22 +1,45 @@
-//! A lower bound from prices on the rows.
+//! A lower bound by Lagrangian relaxation, with cuts added on the way (relax-and-cut).
 //!
-//! For any prices `y ≥ 0`, no cover has fewer than `Σ y + Σ min(0, 1 − Aᵀy)` columns. So the bound
-//! is valid however the prices were found. Here they climb row by row on a proximal Lagrangian,
-//! which needs no factorisation, and gives a fractional answer to cut off and to round.
+//! Divide each row by its need, so that the rows read `A·x ≥ 1`. For any multipliers `y ≥ 0`, no
+//! cover has fewer columns than
+//!
+//! ```text
+//! L(y) = Σ y + Σ min(0, r)        with the reduced costs r = 1 − Aᵀy.
+//! ```
+//!
+//! Good multipliers come from the proximal point method on the linear relaxation. With step size
+//! `t`, it moves the fractional answer `x̄` to the `x` in `[0, 1]` that meets the rows and minimises
+//! `Σ x + ‖x − x̄‖² / 2t`. That subproblem is solved roughly, by coordinate ascent on its dual
+//! (Hildreth's method), which takes one row `a` at a time and needs no factorisation:
+//!
+//! ```text
+//! x = clip(x̄ − t·r, 0, 1)        y ← max(0, y + (1 − a·x) / (t·‖a‖²))
+//! ```
+
+use std::ops::Range;
 
 use super::cover::{Cover, Entry};
 use super::effort::{Effort, Interrupted};
-use super::mir::separate;
+use super::mir;
+use crate::row::{greater, lesser};
 
-/// Far more than the rounding in a bound's sums, relative to the bound.
-const SAFETY: f64 = 1e-7;
-/// Passes over the rows between one renewal of the cuts and the next.
-const SWEEPS: usize = 16;
-/// Short steps move the prices quickly, and long ones make the bound that they give sharp.
-const FIRST_STEP: f64 = 1.0;
-const LONGEST_STEP: f64 = 10.0;
-/// Rounding starts from the columns of at least this value.
-const FAVOURITE: f64 = 0.3;
+/// The bound is lowered by this share, far more than its rounding errors, before it is rounded up.
+const BOUND_MARGIN: f64 = 1e-7;
+/// Proximal steps in a round: enough for the multipliers to adjust to the round's new cuts.
+const PROXIMAL_STEPS: usize = 8;
+/// Passes over the rows in each proximal step. With only one, `x̄` would oscillate.
+const SWEEPS: usize = 2;
+/// Short steps move the multipliers quickly, and long ones make their bound sharp. So the step
+/// size starts small, and grows with each round.
+const FIRST_STEP_SIZE: f64 = 1.0;
+const STEP_SIZE_GROWTH: f64 = 1.1;
+const MAX_STEP_SIZE: f64 = 10.0;
+/// Below a half: rounding up too many columns is safe, since the redundant ones are dropped.
+const ROUND_UP_FROM: f64 = 0.3;
+/// A row that `x̄` meets more than this many times over seldom yields a cut, and is not tried.
+const MAX_ACTIVITY_TO_CUT: f64 = 2.0;
+/// The effort charged for each entry of a row that is tried, since it is read for many divisors.
+const SEPARATION_EFFORT: usize = 16;
 
 #[derive(Clone, Copy)]
 struct Term {
@@ -25,25 +48,22 @@ struct Term {
     share: f32,
 }
 
-#[derive(Clone, Copy)]
-struct PricedRow {
-    /// Where its terms end.
-    end: usize,
-    price: f64,
-    /// One over the sum of its squared shares.
+struct RelaxedRow {
+    terms: Range<usize>,
+    multiplier: f64,
+    /// `1 / ‖a‖²`.
     inverse_norm: f64,
 }
 
 pub(super) struct Relaxation {
     /// The problem's own rows, and then the cuts.
-    rows: Vec<PricedRow>,
+    rows: Vec<RelaxedRow>,
     terms: Vec<Term>,
-    /// The fractional answer.
+    /// The fractional answer `x̄`.
     values: Vec<f64>,
-    /// Each column's `1 − Aᵀy`.
     reduced_costs: Vec<f64>,
-    /// How far a unit of reduced cost moves a value.
-    step: f64,
+    step_size: f64,
+    /// `L(y)`.
     bound: f64,
 }
 
@@ -54,7 +74,7 @@ impl Relaxation {
             terms: Vec::with_capacity(cover.entry_count()),
             values: vec![0.0; cover.column_count()],
             reduced_costs: vec![1.0; cover.column_count()],
-            step: FIRST_STEP,
+            step_size: FIRST_STEP_SIZE,
             bound: 0.0,
         };
         for (need, entries) in cover.rows() {
@@ -65,13 +85,14 @@ impl Relaxation {
     }
 
     fn push_row(&mut self, need: u64, entries: &[Entry]) {
-        let mut norm = 0.0;
+        let (start, mut norm) = (self.terms.len(), 0.0);
         for entry in entries.iter().filter(|entry| entry.amount > 0) {
             let share = ((entry.amount as f64 / need as f64) as f32).next_up().min(1.0);
             self.terms.push(Term { column: entry.index, share });
             norm += f64::from(share * share);
         }
-        self.rows.push(PricedRow { end: self.terms.len(), price: 0.0, inverse_norm: 1.0 / norm });
+        let terms = start..self.terms.len();
+        self.rows.push(RelaxedRow { terms, multiplier: 0.0, inverse_norm: 1.0 / norm });
     }
 
     pub(super) fn values(&self) -> &[f64] {
@@ -87,119 +108,114 @@ impl Relaxation {
         whole_bound(self.bound)
     }
 
-    /// One round: new cuts, better prices, and the bound that they give.
+    /// One round: new cuts, better multipliers, and the bound that they give.
     pub(super) fn tighten(
         &mut self,
         cover: &Cover,
         effort: &mut Effort,
     ) -> Result<(), Interrupted> {
         // Before the first round there is no fractional answer to cut off.
-        if self.step > FIRST_STEP {
+        if self.step_size > FIRST_STEP_SIZE {
             self.renew_cuts(cover, effort)?;
         }
-        self.climb(effort)?;
-        self.step = LONGEST_STEP.min(1.1 * self.step);
-        self.evaluate(effort)
+        self.take_proximal_steps(effort)?;
+        self.step_size = MAX_STEP_SIZE.min(STEP_SIZE_GROWTH * self.step_size);
+        self.evaluate_bound(effort)
     }
 
-    fn climb(&mut self, effort: &mut Effort) -> Result<(), Interrupted> {
-        let step = self.step;
-        let aim = |(value, cost): (&f64, &f64)| value - step * cost;
-        // Where each value would go at the present prices, were it not held between 0 and 1.
-        let mut aims: Vec<f64> = self.values.iter().zip(&self.reduced_costs).map(aim).collect();
-        for sweep in 1..=SWEEPS {
-            let mut start = 0;
+    fn take_proximal_steps(&mut self, effort: &mut Effort) -> Result<(), Interrupted> {
+        let (t, clip) = (self.step_size, |x| lesser(greater(x, 0.0), 1.0));
+        // `x̄ − t·r`, kept up to date as the multipliers and `x̄` move.
+        let mut unclipped: Vec<f64> =
+            self.values.iter().zip(&self.reduced_costs).map(|(x, r)| x - t * r).collect();
+        for sweep in 1..=PROXIMAL_STEPS * SWEEPS {
             for row in &mut self.rows {
-                let terms = &self.terms[std::mem::replace(&mut start, row.end)..row.end];
+                let terms = &self.terms[row.terms.clone()];
                 effort.spend(terms.len())?;
-                let met = |t: &Term| f64::from(t.share) * unit_clamp(aims[t.column as usize]);
-                let deficit = 1.0 - terms.iter().map(met).sum::<f64>();
-                let rise = (deficit * row.inverse_norm / step).max(-row.price);
-                if rise != 0.0 {
-                    row.price += rise;
+                let activity = |a: &Term| f64::from(a.share) * clip(unclipped[a.column as usize]);
+                let violation = 1.0 - terms.iter().map(activity).sum::<f64>();
+                let change = (violation * row.inverse_norm / t).max(-row.multiplier);
+                if change != 0.0 {
+                    row.multiplier += change;
                     for term in terms {
-                        aims[term.column as usize] += step * rise * f64::from(term.share);
+                        unclipped[term.column as usize] += t * change * f64::from(term.share);
                     }
                 }
             }
-            // Moving the values after every sweep would make them swing.
-            if sweep % 2 == 0 {
-                for (value, aim) in self.values.iter_mut().zip(&mut aims) {
-                    *aim += unit_clamp(*aim) - std::mem::replace(value, unit_clamp(*aim));
+            // The proximal step itself: `x̄ ← x`.
+            if sweep % SWEEPS == 0 {
+                for (value, x) in self.values.iter_mut().zip(&mut unclipped) {
+                    *x += clip(*x) - std::mem::replace(value, clip(*x));
                 }
             }
         }
         Ok(())
     }
 
-    /// Computes the bound afresh from the prices, so that no drift of the climb enters it.
-    fn evaluate(&mut self, effort: &mut Effort) -> Result<(), Interrupted> {
+    /// Computes `L(y)` afresh, so that no rounding error of the many updates enters it.
+    fn evaluate_bound(&mut self, effort: &mut Effort) -> Result<(), Interrupted> {
         self.reduced_costs.fill(1.0);
-        let (mut start, mut total) = (0, 0.0);
-        for row in &self.rows {
-            let terms = &self.terms[std::mem::replace(&mut start, row.end)..row.end];
-            if row.price > 0.0 {
-                effort.spend(terms.len())?;
-                total += row.price;
-                for term in terms {
-                    self.reduced_costs[term.column as usize] -= row.price * f64::from(term.share);
-                }
+        let mut total = 0.0;
+        for row in self.rows.iter().filter(|row| row.multiplier > 0.0) {
+            effort.spend(row.terms.len())?;
+            total += row.multiplier;
+            for term in &self.terms[row.terms.clone()] {
+                self.reduced_costs[term.column as usize] -= row.multiplier * f64::from(term.share);
             }
         }
         self.bound = total + self.reduced_costs.iter().map(|cost| cost.min(0.0)).sum::<f64>();
         Ok(())
     }
 
-    /// Swaps the cuts that have no price for ones that the fractional answer does not meet.
+    /// Drops the cuts whose multiplier is 0, and adds ones that the fractional answer violates.
     fn renew_cuts(&mut self, cover: &Cover, effort: &mut Effort) -> Result<(), Interrupted> {
         let cuts = self.rows.split_off(cover.row_count());
-        let (mut start, mut end) = (cover.entry_count(), cover.entry_count());
-        for cut in cuts {
-            let terms = std::mem::replace(&mut start, cut.end)..cut.end;
-            if cut.price > 0.0 {
-                self.terms.copy_within(terms.clone(), end);
-                end += terms.len();
-                self.rows.push(PricedRow { end, ..cut });
-            }
+        let mut end = cover.entry_count();
+        for cut in cuts.into_iter().filter(|cut| cut.multiplier > 0.0) {
+            let start = end;
+            end += cut.terms.len();
+            self.terms.copy_within(cut.terms, start);
+            self.rows.push(RelaxedRow { terms: start..end, ..cut });
         }
         self.terms.truncate(end);
 
         let mut cut = Vec::new();
         for (need, entries) in cover.rows().filter(|&(need, _)| need > 1) {
             effort.spend(entries.len())?;
-            let met = |entry: &Entry| entry.amount as f64 * self.values[entry.at()];
-            // A row with much to spare yields no cut.
-            if entries.iter().map(met).sum::<f64>() > 2.0 * need as f64 {
+            let activity = |entry: &Entry| entry.amount as f64 * self.values[entry.at()];
+            if entries.iter().map(activity).sum::<f64>() > MAX_ACTIVITY_TO_CUT * need as f64 {
                 continue;
             }
-            effort.spend(16 * entries.len())?;
+            effort.spend(SEPARATION_EFFORT * entries.len())?;
             entries.clone_into(&mut cut);
-            if let Some(need) = separate(need, &mut cut, &self.values) {
+            if let Some(need) = mir::separate(need, &mut cut, &self.values) {
                 self.push_row(need, &cut);
             }
         }
         Ok(())
     }
 
-    /// Columns that every cover with fewer than `limit` columns takes (`true`) or leaves.
+    /// Reduced-cost fixing: going against the sign of a column's `r` raises the bound by `|r|`.
+    /// Returns the columns that every cover smaller than `limit` thus takes (`true`) or leaves.
     pub(super) fn fixings(&self, limit: usize) -> Vec<(u32, bool)> {
         let columns = (0..).zip(&self.reduced_costs);
-        let decided = columns.filter(|(_, cost)| whole_bound(self.bound + cost.abs()) >= limit);
-        decided.map(|(column, &cost)| (column, cost < 0.0)).collect()
+        let fixed = columns.filter(|(_, cost)| whole_bound(self.bound + cost.abs()) >= limit);
+        fixed.map(|(column, &cost)| (column, cost < 0.0)).collect()
     }
 
-    /// The columns with some weight in the fractional answer, lightest first.
+    /// The columns that the fractional answer rounds up, by rising value.
     pub(super) fn rounded_columns(&self) -> Vec<u32> {
-        let columns = (0..).zip(&self.values).filter(|&(_, &value)| value >= FAVOURITE);
+        let value = |&column: &u32| self.values[column as usize];
         let mut columns: Vec<_> =
-            columns.map(|(column, value)| (value.to_bits(), column)).collect();
-        columns.sort_unstable();
-        columns.into_iter().map(|(_, column)| column).collect()
+            (0..self.values.len() as u32).filter(|column| value(column) >= ROUND_UP_FROM).collect();
+        columns.sort_by_key(|column| value(column).to_bits());
+        columns
     }
 }
 
-/// A first bound, in two passes. A column's load is the sum of its shares, and with each row priced
-/// at one over its heaviest load, no reduced cost is negative. One long row may need more still.
+/// A first bound, in two passes. A column's load is the sum of its shares. If each row's multiplier
+/// is one over the largest load among its columns, no reduced cost is negative, and `L(y) = Σ y`.
+/// A single row may ask for more columns than that: its need over its largest amount.
 pub(super) fn dual_fitting_bound(cover: &Cover, effort: &mut Effort) -> Result<usize, Interrupted> {
     let mut loads = vec![0.0; cover.column_count()];
     let mut for_one_row = 0;
@@ -209,21 +225,14 @@ pub(super) fn dual_fitting_bound(cover: &Cover, effort: &mut Effort) -> Result<u
         for_one_row = for_one_row.max(need.div_ceil(largest) as usize);
         entries.iter().for_each(|entry| loads[entry.at()] += entry.amount as f64 / need as f64);
     }
-    let mut prices = 0.0;
+    let mut multipliers = 0.0;
     for (_, entries) in cover.rows() {
         effort.spend(entries.len())?;
-        prices += entries.iter().map(|entry| loads[entry.at()]).fold(0.0, f64::max).recip();
+        multipliers += entries.iter().map(|entry| loads[entry.at()]).fold(0.0, f64::max).recip();
     }
-    Ok(for_one_row.max(whole_bound(prices)))
+    Ok(for_one_row.max(whole_bound(multipliers)))
 }
 
 fn whole_bound(bound: f64) -> usize {
-    (bound * (1.0 - SAFETY)).ceil() as usize
-}
-
-/// Unlike `clamp`, these comparisons compile to two instructions.
-#[inline]
-fn unit_clamp(value: f64) -> f64 {
-    let floored = if value > 0.0 { value } else { 0.0 };
-    if floored < 1.0 { floored } else { 1.0 }
+    (bound * (1.0 - BOUND_MARGIN)).ceil() as usize
 }

@@ -14,14 +14,21 @@ use super::relaxation::{Relaxation, dual_fitting_bound};
 use super::{Selection, greedy};
 use crate::{Instance, NodeId};
 
-/// The bound gets 1, 2, 4, … rounds at a time, in at most this many stages.
-const BOUND_STAGES: u32 = 8;
+/// The bound gets 1, 2, 4, … rounds at a time, with a local search after each such stage. The first
+/// stages are too short to tell whether it has stalled, and past the last it gains little.
+const MIN_STAGES: u32 = 3;
+const MAX_STAGES: u32 = 8;
+/// The bound has stalled if a stage gains less than this factor and this much of a column.
+const STALL_FACTOR: f64 = 1.0002;
+const STALL_COLUMNS: f64 = 0.1;
 /// Branching gets about the time that a MILP solver needs for an easy problem.
 const BRANCH_BUDGET: u64 = 20_000_000;
-/// Some seconds.
-const LONG_WALK: u64 = 2_000_000_000;
-/// Past this size a MILP solver takes a great deal of memory, and seldom gets through its first LP.
-const MILP_MAX_ENTRIES: u64 = 1 << 20;
+/// Roughly the passes over the entries that one subproblem of the branching takes.
+const PASSES_PER_SUBPROBLEM: f64 = 200.0;
+/// Passes in one run of the local search, enough to outweigh copying its best cover afterwards.
+const PASSES_PER_RUN: u64 = 8;
+/// A report copies the answer, so this much effort for each of its nodes lies between two.
+const REPORT_SPACING: u64 = 32;
 
 /// A P5 solve under way. It reports each better answer or bound.
 pub struct Search<'a> {
@@ -31,7 +38,7 @@ pub struct Search<'a> {
     current: usize,
     selection: Selection,
     effort: Effort<'a>,
-    /// A report costs a pass over the answer, so it waits until more than that has been done.
+    /// The effort at which the next report is due.
     next_report: u64,
     on_progress: &'a mut dyn FnMut(&Selection),
 }
@@ -59,16 +66,18 @@ impl<'a> Search<'a> {
 
     /// Tries the greedy answer, and leaves the problem whole.
     pub fn try_greedy(&mut self) -> Result<(), Interrupted> {
-        self.offer_columns(|part, effort| part.complete_and_keep(&[], effort))
+        self.parts[self.current].complete_and_keep(&[], &mut self.effort)?;
+        self.report();
+        Ok(())
     }
 
     /// Does all that can be done without a MILP solver. On a problem that is beyond one, this
     /// goes on improving the answer until it is interrupted.
     pub fn narrow(&mut self) -> Result<(), Interrupted> {
         self.reduce()?;
-        let parts = 0..self.parts.len();
-        let outcome = (parts.clone().try_for_each(|part| self.bound_and_improve(part)))
-            .and_then(|()| parts.into_iter().try_for_each(|part| self.improve_until_stalled(part)));
+        let parts = self.parts.len();
+        let outcome = ((0..parts).try_for_each(|part| self.bound_and_improve(part)))
+            .and_then(|()| (0..parts).try_for_each(|part| self.improve_until_stalled(part)));
         self.report();
         outcome
     }
@@ -86,20 +95,22 @@ impl<'a> Search<'a> {
 
     /// Takes a solver's answer to the current part. If it falls short, the part gains a cut.
     pub fn offer_answer(&mut self, columns: &[u32]) -> Result<(), Interrupted> {
-        self.offer_columns(|part, effort| part.check_and_keep(columns, effort))
+        self.parts[self.current].check_and_keep(columns, &mut self.effort)?;
+        self.report();
+        Ok(())
     }
 
     /// Takes a solver's bound on the current part.
     pub fn offer_bound(&mut self, bound: usize) {
-        self.parts[self.current].offer_bound(bound);
+        let part = &mut self.parts[self.current];
+        part.offered_bound = part.offered_bound.max(bound);
         self.report();
     }
 
     /// Goes back to the bounds that were proved here, once a solver has shown itself unreliable.
     pub fn forget_offered_bounds(&mut self) {
-        self.parts.iter_mut().for_each(Part::forget_offered_bound);
-        let proved = self.fixed.len() + self.parts.iter().map(Part::bound).sum::<usize>();
-        self.selection.bound = self.selection.bound.min(proved);
+        self.parts.iter_mut().for_each(|part| part.offered_bound = 0);
+        self.selection.bound = self.selection.bound.min(self.total(Part::bound));
         self.report();
     }
 
@@ -108,16 +119,12 @@ impl<'a> Search<'a> {
         self.selection
     }
 
-    fn offer_columns(
-        &mut self,
-        offer: impl FnOnce(&mut Part, &mut Effort) -> Result<(), Interrupted>,
-    ) -> Result<(), Interrupted> {
-        offer(&mut self.parts[self.current], &mut self.effort)?;
-        self.report();
-        Ok(())
+    /// A count of nodes for the whole problem, from that of each part.
+    fn total(&self, count: impl Fn(&Part) -> usize) -> usize {
+        self.fixed.len() + self.parts.iter().map(count).sum::<usize>()
     }
 
-    /// Replaces the whole problem by the pieces that its reductions leave.
+    /// Replaces the whole problem by the parts that its reductions leave.
     fn reduce(&mut self) -> Result<(), Interrupted> {
         let reduced = reduce(self.parts.remove(0).cover(), &[], &mut self.effort)?;
         let Reduced { chosen, kernel } = reduced.expect("the first answer is a cover");
@@ -132,7 +139,7 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// Gives equal work to a part's bound and to its answer until the bound stalls, and then
+    /// Gives equal effort to a part's bound and to its answer until the bound stalls, and then
     /// tries to close what is left by branching.
     fn bound_and_improve(&mut self, index: usize) -> Result<(), Interrupted> {
         let part = &self.parts[index];
@@ -140,9 +147,10 @@ impl<'a> Search<'a> {
             return Ok(());
         }
         let mut relaxation = Relaxation::new(part.cover(), &mut self.effort)?;
-        let mut local_search = None;
-        for stage in 0..BOUND_STAGES {
-            let (spent_before, bound_before) = (self.effort.spent(), relaxation.fractional_bound());
+        let mut search = None;
+        for stage in 0..MAX_STAGES {
+            let spent_before = self.effort.spent();
+            let stalled_below = relaxation.fractional_bound() * STALL_FACTOR + STALL_COLUMNS;
             for _ in 0..1 << stage {
                 let part = &mut self.parts[index];
                 if !part.is_open() {
@@ -153,8 +161,8 @@ impl<'a> Search<'a> {
                 self.report_if_due();
             }
             self.parts[index].complete_and_keep(&relaxation.rounded_columns(), &mut self.effort)?;
-            self.local_search(index, &mut local_search, self.effort.spent() - spent_before)?;
-            if stage >= 2 && relaxation.fractional_bound() < bound_before * 1.0002 + 0.1 {
+            self.local_search(index, &mut search, self.effort.spent() - spent_before)?;
+            if stage + 1 >= MIN_STAGES && relaxation.fractional_bound() < stalled_below {
                 break;
             }
         }
@@ -162,10 +170,11 @@ impl<'a> Search<'a> {
         let part = &mut self.parts[index];
         let (cover, size) = (part.cover(), part.best().len());
         // The tree doubles with each column of the gap, at the very least.
-        let least_effort = 200.0 * cover.entry_count() as f64 * (part.gap() as f64).exp2();
+        let subproblems = (part.gap() as f64).exp2();
+        let least_effort = PASSES_PER_SUBPROBLEM * cover.entry_count() as f64 * subproblems;
         if part.is_open() && least_effort < BRANCH_BUDGET as f64 {
-            match branch::smallest_cover(cover, &relaxation, size, BRANCH_BUDGET, &mut self.effort)
-            {
+            let effort = &mut self.effort;
+            match branch::smallest_cover(cover, &relaxation, size, BRANCH_BUDGET, effort) {
                 Ok(smaller) => {
                     smaller.into_iter().for_each(|columns| part.keep(columns));
                     part.raise_bound(part.best().len());
@@ -177,10 +186,10 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// Walks until the answer has stood for long. The less hope there is of a proof, the longer.
+    /// Runs the local search until it has gone for [`stall_limit`] without a better answer.
     fn improve_until_stalled(&mut self, index: usize) -> Result<(), Interrupted> {
         let started_at = self.effort.spent();
-        let (mut local_search, mut improved_at) = (None, started_at);
+        let (mut search, mut improved_at) = (None, started_at);
         loop {
             let part = &self.parts[index];
             let (entries, size) = (part.cover().entry_count(), part.best().len());
@@ -188,35 +197,28 @@ impl<'a> Search<'a> {
             if !part.is_open() || idle > stall_limit(part, improved_at - started_at) {
                 return Ok(());
             }
-            self.local_search(index, &mut local_search, 8 * entries as u64)?;
+            self.local_search(index, &mut search, PASSES_PER_RUN * entries as u64)?;
             if self.parts[index].best().len() < size {
                 improved_at = self.effort.spent();
             }
         }
     }
 
-    /// Continues `walk`, or starts it anew if the part has a better cover than it has seen.
+    /// Continues `search`, or starts it anew if the part has a better cover than it has seen.
     fn local_search(
         &mut self,
         index: usize,
-        local_search: &mut Option<LocalSearch>,
+        search: &mut Option<LocalSearch>,
         budget: u64,
     ) -> Result<(), Interrupted> {
-        let part = &mut self.parts[index];
+        let (part, effort) = (&mut self.parts[index], &mut self.effort);
         if part.is_open() {
-            let local_search = match local_search
-                .take()
-                .filter(|local_search| local_search.best_size() <= part.best().len())
-            {
-                Some(old) => local_search.insert(old),
-                None => local_search.insert(LocalSearch::new(
-                    part.cover(),
-                    part.best(),
-                    &mut self.effort,
-                )?),
+            let search = match search.take().filter(|old| old.best_size() <= part.best().len()) {
+                Some(old) => search.insert(old),
+                None => search.insert(LocalSearch::new(part.cover(), part.best(), effort)?),
             };
-            let outcome = local_search.run(part.cover(), part.bound(), budget, &mut self.effort);
-            part.keep(local_search.best());
+            let outcome = search.run(part.cover(), part.bound(), budget, effort);
+            part.keep(search.best());
             outcome?;
         }
         self.report_if_due();
@@ -233,16 +235,13 @@ impl<'a> Search<'a> {
         if self.parts.iter().any(Part::refutes_its_bound) {
             return;
         }
-        let total = |count: fn(&Part) -> usize| {
-            self.fixed.len() + self.parts.iter().map(count).sum::<usize>()
-        };
-        let (size, bound) = (total(|part| part.best().len()), total(Part::bound));
-        self.next_report = self.effort.spent() + 32 * size as u64;
+        let (size, bound) = (self.total(|part| part.best().len()), self.total(Part::bound));
+        self.next_report = self.effort.spent() + REPORT_SPACING * size as u64;
         let is_smaller = size < self.selection.nodes.len();
         if is_smaller {
             let nodes = self.parts.iter().flat_map(Part::best_nodes);
             self.selection.nodes = nodes.chain(self.fixed.iter().copied()).map(NodeId).collect();
-            // This merges runs, and most of the nodes come in a few long ones.
+            // The stable sort merges sorted runs, and most of the nodes come in a few long ones.
             self.selection.nodes.sort();
         }
         if is_smaller || bound > self.selection.bound {
@@ -252,17 +251,29 @@ impl<'a> Search<'a> {
     }
 }
 
-/// How much work without a better answer ends the walk, and hands the part to a MILP solver.
-/// `fruitful` is the work that led up to the last one.
+/// The effort without a better answer after which a part goes to a MILP solver. The less hope there
+/// is that the solver closes the gap, the longer the local search keeps the part.
 fn stall_limit(part: &Part, to_last_improvement: u64) -> u64 {
+    /// Past this size a solver takes a great deal of memory, and seldom gets through its first LP.
+    const MILP_MAX_ENTRIES: u64 = 1 << 20;
+    /// A solver may well close a gap of this many columns, or of one column in this many.
+    const SMALL_GAP: u64 = 20;
+    /// Any gap gets a brief search: these passes over the entries for each column, up to a cap.
+    const PASSES_PER_GAP: u64 = 500;
+    const MAX_BRIEF_PASSES: u64 = 4000;
+    /// A large gap gets these passes for each unit of its square as well, up to some seconds.
+    const PASSES_PER_SQUARED_GAP: u64 = 100;
+    const MAX_LONG_EFFORT: u64 = 2_000_000_000;
+
     let (entries, gap) = (part.cover().entry_count() as u64, part.gap() as u64);
     if entries > MILP_MAX_ENTRIES {
         return u64::MAX;
     }
-    let brief = 500 * gap.min(8) * entries;
-    // A solver may well close a gap of a few columns, or of a few in a hundred.
-    if gap <= 20 || 20 * gap <= part.best().len() as u64 {
+    let brief = MAX_BRIEF_PASSES.min(PASSES_PER_GAP * gap) * entries;
+    if gap <= SMALL_GAP || SMALL_GAP * gap <= part.best().len() as u64 {
         return brief;
     }
-    brief + LONG_WALK.min((100 * gap * gap).saturating_mul(entries)) + 2 * to_last_improvement
+    let long = MAX_LONG_EFFORT.min((PASSES_PER_SQUARED_GAP * gap * gap).saturating_mul(entries));
+    // Improvements come ever more slowly, so the wait grows with the effort that they have taken.
+    brief + long + 2 * to_last_improvement
 }

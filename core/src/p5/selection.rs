@@ -1,5 +1,7 @@
 //! An answer to P5, and the weights that follow from it.
 
+use fixedbitset::FixedBitSet;
+
 use crate::row::PerArc;
 use crate::{DEFAULT_SHARD_ARCS, Instance, NodeId, Rule, Shard};
 
@@ -38,10 +40,8 @@ impl Instance {
     #[doc(hidden)]
     pub fn weights_changing_only(&self, nodes: &[NodeId]) -> Vec<f64> {
         let graph = self.network().graph();
-        let mut chosen = vec![false; graph.node_count()];
-        for node in nodes.iter().filter(|node| node.index() < graph.node_count()) {
-            chosen[node.index()] = true;
-        }
+        let indices = nodes.iter().map(|node| node.index());
+        let chosen: FixedBitSet = indices.filter(|&node| node < graph.node_count()).collect();
         self.solve_shards(Rule::P1, DEFAULT_SHARD_ARCS, |range| {
             let mut columns = self.shard(range).into_columns();
             let tails = &graph.tails()[range.arcs()];

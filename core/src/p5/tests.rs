@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::branch::smallest_cover;
-use super::cover::{Cover, Entry, flagged, supply};
+use super::cover::{Cover, Entry, supply, to_set};
 use super::effort::Effort;
 use super::greedy;
 use super::kernel::Kernel;
@@ -36,8 +36,8 @@ fn problems() -> impl Iterator<Item = (Rng, Cover)> {
 }
 
 fn covers(cover: &Cover, columns: &[u32]) -> bool {
-    let chosen = flagged(columns, cover.column_count());
-    assert_eq!(chosen.iter().filter(|&&chosen| chosen).count(), columns.len(), "a column twice");
+    let chosen = to_set(columns);
+    assert_eq!(chosen.count_ones(..), columns.len(), "a column twice");
     cover.rows().all(|(need, entries)| supply(entries, &chosen) >= need)
 }
 
@@ -56,14 +56,6 @@ fn optimum(cover: &Cover) -> Vec<u32> {
 
 fn obeys(columns: &[u32], fixings: &[(u32, bool)]) -> bool {
     fixings.iter().all(|(column, take)| columns.contains(column) == *take)
-}
-
-fn cover_of(columns: usize, rows: &[(u64, &[(u32, u64)])]) -> Cover {
-    let mut cover = Cover::new(columns);
-    for &(need, entries) in rows {
-        cover.push_row(need, entries.iter().map(|&(index, amount)| Entry { index, amount }));
-    }
-    cover
 }
 
 #[test]
@@ -91,24 +83,25 @@ fn reducing_and_splitting_keep_the_optimum_under_any_fixings() {
 fn each_reduction_fires_and_what_is_left_falls_apart() {
     let triangle = |first: u32| [[0, 1], [1, 2], [0, 2]].map(|ends| ends.map(|k| (first + k, 1)));
     let ([a, b, c], [d, e, f]) = (triangle(0), triangle(3));
-    let cover = cover_of(
-        10,
-        &[
-            (1, &a),
-            (1, &b),
-            (1, &c),
-            (1, &d),
-            (1, &e),
-            // Column 2 is void here, so it does not tie the triangles together.
-            (5, &[(2, 4), (f[0].0, 5), (f[1].0, 5)]),
-            // The first row implies this one.
-            (1, &[(0, 1), (1, 1), (4, 1)]),
-            // Column 6 is forced.
-            (3, &[(0, 1), (3, 1), (6, 3)]),
-            // Columns 7 and 8 together dominate 9.
-            (6, &[(7, 4), (8, 4), (9, 3)]),
-        ],
-    );
+    let rows: [(u64, &[(u32, u64)]); _] = [
+        (1, &a),
+        (1, &b),
+        (1, &c),
+        (1, &d),
+        (1, &e),
+        // Tightening drops column 2 here, so it does not tie the triangles together.
+        (5, &[(2, 4), (f[0].0, 5), (f[1].0, 5)]),
+        // The first row dominates this one.
+        (1, &[(0, 1), (1, 1), (4, 1)]),
+        // Column 6 is forced.
+        (3, &[(0, 1), (3, 1), (6, 3)]),
+        // Columns 7 and 8 together dominate 9.
+        (6, &[(7, 4), (8, 4), (9, 3)]),
+    ];
+    let mut cover = Cover::new(10);
+    for (need, entries) in rows {
+        cover.push_row(need, entries.iter().map(|&(index, amount)| Entry { index, amount }));
+    }
     let Reduced { chosen, kernel } = reduce(&cover, &[], &mut effort()).unwrap().unwrap();
     assert_eq!(chosen, [6, 7, 8]);
     let components = kernel.split(&mut effort()).unwrap();
@@ -142,8 +135,7 @@ fn the_bound_and_its_fixings_lose_no_cover() {
 fn a_mir_cut_admits_every_set_that_the_row_does_but_not_the_fractional_answer() {
     let mut cuts = 0;
     for (mut rng, cover) in problems().take(400) {
-        let sets: Vec<_> =
-            all_sets(&cover).map(|set| flagged(&set, cover.column_count())).collect();
+        let sets: Vec<_> = all_sets(&cover).map(|set| to_set(&set)).collect();
         for (need, entries) in cover.rows() {
             let value = |_| (2.0 * rng.f64() - 0.7).clamp(0.0, 1.0);
             let values: Vec<_> = (0..cover.column_count()).map(value).collect();
@@ -163,7 +155,7 @@ fn a_mir_cut_admits_every_set_that_the_row_does_but_not_the_fractional_answer() 
 #[test]
 fn branching_finds_the_optimum_and_nothing_below_it() {
     for (_, cover) in problems() {
-        // Without prices there is no bound at the root, so it has to branch.
+        // Without multipliers there is no bound at the root, so it has to branch.
         let relaxation = Relaxation::new(&cover, &mut effort()).unwrap();
         let below = |limit| smallest_cover(&cover, &relaxation, limit, 1 << 40, &mut effort());
         let optimum = optimum(&cover).len();
