@@ -1,5 +1,7 @@
 //! Strongly connected components.
 
+use fixedbitset::{Block, FixedBitSet};
+
 use crate::{Graph, NodeId};
 
 /// The strongly connected components of a graph.
@@ -12,10 +14,12 @@ pub struct Components {
     sizes: Vec<usize>,
 }
 
+/// The preorder numbers of a node not yet reached, and of one that is in a component. The second
+/// is the largest, so that such a node lowers no lowlink.
 const UNSEEN: u32 = 0;
 const FINISHED: u32 = u32::MAX;
 
-/// A node on the path of the depth-first search.
+/// A stack frame of the depth-first search: one node on its path.
 struct Frame {
     node: NodeId,
     next_arc: u32,
@@ -30,7 +34,7 @@ impl Components {
         if let Some(Hub { ancestors, upstream }) = Hub::find(graph) {
             // No arc leads into `upstream` from outside, so this search stays within it.
             upstream.iter().for_each(|&node| search.start_at(node));
-            search.take_as_component(ancestors.iter());
+            search.take_as_component(nodes_in(&ancestors));
         }
         graph.nodes().for_each(|node| search.start_at(node));
         search.found
@@ -119,33 +123,40 @@ impl<'a> Tarjan<'a> {
     }
 }
 
-/// The component of the node with the most in-arcs: its `ancestors`, less those `upstream`.
+/// The component of the node with the most in-arcs, by one forward-backward search: the hub's
+/// `ancestors`, less those `upstream`.
 ///
 /// In most networks that is nearly every node, and paths are short. A few sweeps through the arcs
 /// in their stored order then find it, where a depth-first search waits on memory at each step.
 struct Hub {
-    /// The nodes that reach the hub.
-    ancestors: NodeSet,
+    /// The nodes that reach the hub. One bit a node stays in the cache where one byte would not.
+    ancestors: FixedBitSet,
     /// Those of them that the hub does not reach.
     upstream: Vec<NodeId>,
 }
 
 impl Hub {
+    /// Past this many passes over the graph, Tarjan's algorithm would have been quicker.
+    const MAX_FORWARD_PASSES: usize = 8;
+    /// Backward sweeps read each arc only once between them, so many more are affordable.
+    const MAX_BACKWARD_SWEEPS: usize = 256;
+
     /// Gives up where paths are long, and sweeps would cost more than they save.
     fn find(graph: &Graph) -> Option<Self> {
         let hub = graph.nodes().max_by_key(|&node| graph.in_arcs(node).len())?;
         let ancestors = Self::ancestors(graph, hub)?;
-        let mut upstream: Vec<NodeId> = ancestors.iter().filter(|&node| node != hub).collect();
-        let mut reached = NodeSet::of(graph, hub);
-        let mut budget = 8 * (graph.node_count() + graph.arc_count());
+        let mut upstream: Vec<NodeId> = nodes_in(&ancestors).filter(|&node| node != hub).collect();
+        let mut reached = FixedBitSet::with_capacity(graph.node_count());
+        reached.insert(hub.index());
+        let mut budget = Self::MAX_FORWARD_PASSES * (graph.node_count() + graph.arc_count());
         loop {
             let (before, mut visited) = (upstream.len(), 0);
             upstream.retain(|&node| {
                 let tails = &graph.tails()[graph.in_arcs(node)];
-                let hit = tails.iter().position(|&tail| reached.contains(tail));
+                let hit = tails.iter().position(|&tail| reached.contains(tail.index()));
                 visited += 1 + hit.unwrap_or(tails.len());
                 if hit.is_some() {
-                    reached.insert(node);
+                    reached.insert(node.index());
                 }
                 hit.is_none()
             });
@@ -156,19 +167,22 @@ impl Hub {
         }
     }
 
-    fn ancestors(graph: &Graph, hub: NodeId) -> Option<NodeSet> {
-        const MOST_SWEEPS: usize = 256;
-        let mut found = NodeSet::of(graph, hub);
-        let mut visited = vec![0; found.words.len()];
-        for _ in 0..MOST_SWEEPS {
-            if found.words == visited {
+    fn ancestors(graph: &Graph, hub: NodeId) -> Option<FixedBitSet> {
+        let mut found = FixedBitSet::with_capacity(graph.node_count());
+        found.insert(hub.index());
+        // The nodes whose in-arcs have been followed, in blocks that are compared all at once.
+        let mut expanded: Vec<Block> = vec![0; found.as_slice().len()];
+        for _ in 0..Self::MAX_BACKWARD_SWEEPS {
+            if found.as_slice() == expanded {
                 return Some(found);
             }
-            for (index, visited) in visited.iter_mut().enumerate() {
-                let new = found.words[index] & !*visited;
-                *visited |= new;
-                for node in nodes_in(index, new) {
-                    graph.tails()[graph.in_arcs(node)].iter().for_each(|&tail| found.insert(tail));
+            for (block, expanded) in (0..).zip(&mut expanded) {
+                let mut new = found.as_slice()[block as usize] & !*expanded;
+                *expanded |= new;
+                while new != 0 {
+                    let arcs = graph.in_arcs(NodeId(block * Block::BITS + new.trailing_zeros()));
+                    graph.tails()[arcs].iter().for_each(|tail| found.insert(tail.index()));
+                    new &= new - 1;
                 }
             }
         }
@@ -176,37 +190,8 @@ impl Hub {
     }
 }
 
-/// One bit a node, which stays in the cache where one byte would not.
-struct NodeSet {
-    words: Vec<u64>,
-}
-
-impl NodeSet {
-    fn of(graph: &Graph, member: NodeId) -> Self {
-        let mut set = Self { words: vec![0; graph.node_count().div_ceil(64)] };
-        set.insert(member);
-        set
-    }
-
-    fn insert(&mut self, node: NodeId) {
-        self.words[node.index() / 64] |= 1 << (node.0 % 64);
-    }
-
-    fn contains(&self, node: NodeId) -> bool {
-        self.words[node.index() / 64] >> (node.0 % 64) & 1 == 1
-    }
-
-    fn iter(&self) -> impl Iterator<Item = NodeId> {
-        self.words.iter().enumerate().flat_map(|(index, &word)| nodes_in(index, word))
-    }
-}
-
-fn nodes_in(index: usize, mut word: u64) -> impl Iterator<Item = NodeId> {
-    std::iter::from_fn(move || {
-        let bit = (word != 0).then(|| word.trailing_zeros())?;
-        word &= word - 1;
-        Some(NodeId(index as u32 * 64 + bit))
-    })
+fn nodes_in(set: &FixedBitSet) -> impl Iterator<Item = NodeId> {
+    set.ones().map(|node| NodeId(node as u32))
 }
 
 #[cfg(test)]

@@ -20,7 +20,7 @@ impl Visit {
 
 /// Nodes are reordered only within blocks of this many, whose arcs stay in a core's cache.
 const BLOCK: usize = 1024;
-/// From this degree on, one misprediction does not matter.
+/// From this degree on, a misprediction costs little beside the loop, so nodes keep their order.
 const HIGH_DEGREE: usize = 47;
 
 /// Every node once, by a counting sort of each block.
@@ -31,6 +31,7 @@ pub(crate) fn by_degree(degrees: &[u32]) -> Vec<Visit> {
     for (degrees, visits) in degrees.chunks(BLOCK).zip(visits.chunks_mut(BLOCK)) {
         let mut places = [0; HIGH_DEGREE + 1];
         degrees.iter().for_each(|&degree| places[class(degree)] += 1);
+        // Turns each count into the place where its class starts.
         places.iter_mut().fold(0, |before, place| before + std::mem::replace(place, before));
         for &degree in degrees {
             let place = &mut places[class(degree)];

@@ -1,4 +1,4 @@
-//! A set of nodes that many threads fill at once.
+//! A set of nodes that many threads fill at once, which a `FixedBitSet` does not allow.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
