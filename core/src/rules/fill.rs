@@ -1,19 +1,22 @@
-//! Moves arcs to their bounds one after another, as P1, P4 and P6 do in different orders.
+//! The greedy rule for a continuous knapsack: moves arcs to their bounds one after another.
 //!
-//! Of two arcs with the same priority, the earlier one moves first.
+//! P1, P4 and P6 differ in the priority. Of two arcs with the same, the earlier one moves first.
 
 use std::cmp::Ordering;
 
-use super::assign;
+use super::{CANCELLING_GAP, assign};
 use crate::row::{PerArc, Row, sum};
 
-/// Room for a node's arcs, kept from node to node.
+/// So few keys are quicker to sort than to halve again.
+const SORT_UP_TO: usize = 12;
+
+/// A node's arcs in the order in which they move. Its memory is reused from node to node.
 #[derive(Default)]
 pub(super) struct Queue(Vec<SortKey>);
 
-/// An arc's place in line, then the arc, in one integer: such keys compare without a branch.
+/// An arc's priority and then its index, in one integer, so that keys compare without a branch.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct SortKey(u128);
+pub(super) struct SortKey(u128);
 
 impl SortKey {
     #[inline]
@@ -41,13 +44,14 @@ pub(super) fn close_gap<V: PerArc>(
     weights: &mut [f64],
 ) {
     let limit = row.limit(gap);
-    // Far from balance, the gap has lost the digits that the answer needs.
-    if gap > -4.0 && move_best_arc(row, row.start, limit, gap, &priority, weights).is_some() {
+    if gap > CANCELLING_GAP
+        && move_best_arc(row, row.start, limit, gap, &priority, weights).is_some()
+    {
         return;
     }
     queue.load(row, priority);
     if gap > 0.0 {
-        queue.raise(row, row.start, row.upper, gap - slack, |a, b| a.cmp(b), weights);
+        queue.raise(row, row.start, row.upper, gap - slack, SortKey::cmp, weights);
     } else {
         // Lowering the best arcs is raising the worst from their floors back to their start.
         // Seen that way every sum stays below 1, and nothing cancels.
@@ -57,30 +61,9 @@ pub(super) fn close_gap<V: PerArc>(
     }
 }
 
-/// Raises `weights` from `base` to `top` by falling `priority` until they have added `lacking`.
-/// Returns the arc that stopped on its way, if one did.
+/// Closes the gap with the arc of highest priority alone, if it has the room, as it usually does.
 #[inline]
-pub(super) fn raise<V: PerArc>(
-    row: &Row<'_, V>,
-    base: V,
-    top: V,
-    deficit: f64,
-    priority: impl Fn(usize) -> f64,
-    queue: &mut Queue,
-    weights: &mut [f64],
-) -> Option<usize> {
-    if deficit <= 0.0 {
-        return None;
-    }
-    move_best_arc(row, base, top, deficit, &priority, weights).or_else(|| {
-        queue.load(row, priority);
-        queue.raise(row, base, top, deficit, |a, b| a.cmp(b), weights)
-    })
-}
-
-/// Closes the gap with the first arc in line, if that has the room. At most nodes it has.
-#[inline]
-fn move_best_arc<V: PerArc>(
+pub(super) fn move_best_arc<V: PerArc>(
     row: &Row<'_, V>,
     from: V,
     limit: V,
@@ -104,14 +87,14 @@ fn move_best_arc<V: PerArc>(
 
 impl Queue {
     #[inline]
-    fn load<V: PerArc>(&mut self, row: &Row<'_, V>, priority: impl Fn(usize) -> f64) {
+    pub(super) fn load<V: PerArc>(&mut self, row: &Row<'_, V>, priority: impl Fn(usize) -> f64) {
         self.0.clear();
         self.0.extend((0..row.a.len()).map(|arc| SortKey::new(priority(arc), arc)));
     }
 
     /// Takes arcs from `base` to `top` in `order` while their amounts fit into `budget`. The first
     /// that does not fit gets what the others' final weights leave, and is returned.
-    fn raise<V: PerArc>(
+    pub(super) fn raise<V: PerArc>(
         &mut self,
         row: &Row<'_, V>,
         base: V,
@@ -133,8 +116,8 @@ impl Queue {
     }
 }
 
-/// Puts the entries that fit at the front, and the first that does not right behind them.
-/// Halving by selection takes linear time, where a sort would not.
+/// Puts the keys that fit at the front, and the first that does not right behind them.
+/// This is a weighted median search: halving by selection takes linear time, unlike a sort.
 fn count_fitting(
     keys: &mut [SortKey],
     mut budget: f64,
@@ -142,7 +125,7 @@ fn count_fitting(
     order: impl Fn(&SortKey, &SortKey) -> Ordering + Copy,
 ) -> usize {
     let (mut fitting, mut end) = (0, keys.len());
-    while end - fitting > 12 {
+    while end - fitting > SORT_UP_TO {
         let open = &mut keys[fitting..end];
         let half = open.len() / 2;
         open.select_nth_unstable_by(half, order);
@@ -151,7 +134,7 @@ fn count_fitting(
             budget -= first_half;
             fitting += half;
         } else {
-            // Should rounding let all of this half fit after all, the median comes next.
+            // If rounding lets this whole half fit in the end, the median is next, and is in place.
             end = fitting + half;
         }
     }

@@ -13,6 +13,12 @@ use crate::degree_order::Visit;
 use crate::row::{PerArc, Row};
 use crate::settings::slack;
 
+/// Below this gap, `Σ a·u` is so far above 1 that a weight computed from the gap loses digits to
+/// cancellation. The rules then compute it from the other arcs' final weights.
+const CANCELLING_GAP: f64 = -4.0;
+/// A relative error up to this is put down to rounding, however loose the tolerance is.
+const MAX_ROUNDING_ERROR: f64 = 1e-12;
+
 /// The per-node rule of one of P1 to P4 and P6.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Rule(Kind);

@@ -1,7 +1,8 @@
 //! P6: the fewest changed arcs.
 //!
-//! A changed arc closes at most `a·room` of the gap, so no `k` arcs close more than the `k` with
-//! the largest such products. This is the paper's Theorem 4.2, for any starting weights and bounds.
+//! A changed arc closes at most `a·room` of the gap. So if any `k` arcs can close it, the `k` with
+//! the largest `a·room` can, and taking arcs in that order changes the fewest. This is the paper's
+//! Theorem 4.2, extended to any starting weights and bounds.
 
 use super::fill::{self, Queue};
 use crate::row::{PerArc, Row};

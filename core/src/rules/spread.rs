@@ -1,8 +1,10 @@
-//! Moves all arcs at once, each by `step · rate(a)` or to its bound, as P2 and P3 do.
+//! Water-filling: moves all arcs at once, each by `min(room, step · rate(a))`, as P2 and P3 do.
 
-use crate::row::{PerArc, Row, sum};
+use super::{CANCELLING_GAP, MAX_ROUNDING_ERROR};
+use crate::row::{PerArc, Row, greater, lesser, sum};
 
 /// Newton's method ends in a handful of rounds unless the coefficients grow geometrically.
+/// After this many, bisection takes over, which needs at most 64.
 const MAX_ROUNDS: usize = 48;
 
 /// Finds the step that closes the gap, and writes the weights at that step.
@@ -14,20 +16,20 @@ pub(super) fn close_gap<V: PerArc>(
     rate: impl Fn(f64) -> f64,
     weights: &mut [f64],
 ) {
-    let motion = Motion { row, limit: row.limit(gap), direction: gap.signum(), rate };
-    let step = gap.abs() / sum(row.a.len(), |arc| motion.slope(arc));
-    let stopped = motion.write(step, weights);
-    if stopped == 0 && gap > -4.0 {
+    let filling = WaterFilling { row, limit: row.limit(gap), direction: gap.signum(), rate };
+    let step = gap.abs() / sum(row.a.len(), |arc| filling.slope(arc));
+    let stopped = filling.write(step, weights);
+    if stopped == 0 && gap > CANCELLING_GAP {
         return;
     }
-    motion.newton(step, stopped, weights);
-    let open = (1.0 - row.total(&*weights)).abs();
-    if open.is_nan() || open > slack.min(1e-12) {
-        motion.bisect(weights);
+    filling.newton(step, stopped, weights);
+    let residual = (1.0 - row.total(&*weights)).abs();
+    if residual.is_nan() || residual > slack.min(MAX_ROUNDING_ERROR) {
+        filling.bisect(weights);
     }
 }
 
-struct Motion<'a, V, R> {
+struct WaterFilling<'a, V, R> {
     row: &'a Row<'a, V>,
     limit: V,
     /// 1 where weights rise, and -1 where they fall.
@@ -35,7 +37,7 @@ struct Motion<'a, V, R> {
     rate: R,
 }
 
-impl<V: PerArc, R: Fn(f64) -> f64> Motion<'_, V, R> {
+impl<V: PerArc, R: Fn(f64) -> f64> WaterFilling<'_, V, R> {
     /// How much of the gap the arc closes for each unit of the step, until it stops.
     #[inline]
     fn slope(&self, arc: usize) -> f64 {
@@ -46,10 +48,8 @@ impl<V: PerArc, R: Fn(f64) -> f64> Motion<'_, V, R> {
     fn weight(&self, arc: usize, step: f64) -> f64 {
         let unbounded =
             self.row.start.at(arc) + self.direction * step * (self.rate)(self.row.a[arc]);
-        let (lower, upper) = (self.row.lower.at(arc), self.row.upper.at(arc));
-        // Unlike `clamp`, these comparisons turn NaN into a bound, and vectorise.
-        let floored = if unbounded > lower { unbounded } else { lower };
-        if floored < upper { floored } else { upper }
+        // Unlike `clamp`, this turns NaN into a bound, and vectorises.
+        lesser(greater(unbounded, self.row.lower.at(arc)), self.row.upper.at(arc))
     }
 
     /// Writes the weights at `step`, and counts the arcs that have stopped at their bound.
@@ -69,11 +69,11 @@ impl<V: PerArc, R: Fn(f64) -> f64> Motion<'_, V, R> {
         for _ in 0..MAX_ROUNDS {
             let moving = |arc| weights[arc] != self.limit.at(arc);
             let slope = sum(weights.len(), |arc| if moving(arc) { self.slope(arc) } else { 0.0 });
-            let open = self.direction * (1.0 - self.row.total(&*weights));
-            if slope == 0.0 || open <= 0.0 {
+            let residual = self.direction * (1.0 - self.row.total(&*weights));
+            if slope == 0.0 || residual <= 0.0 {
                 return;
             }
-            step = (step + open / slope).min(f64::MAX);
+            step = (step + residual / slope).min(f64::MAX);
             let before = std::mem::replace(&mut stopped, self.write(step, weights));
             if stopped == before {
                 return;
