@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::degree_order::Visit;
-use crate::row::{PerArc, Row, greater, sum};
+use crate::row::{PerArc, Row, greater};
 use crate::settings::slack;
 use crate::{ArcId, Instance, MAX_WEIGHT, MIN_WEIGHT, Measure, NodeId, ShardRange};
 
@@ -74,39 +74,30 @@ fn infeasible<'a, V: PerArc>(
     rows: impl Iterator<Item = (Visit, Row<'a, V>)>,
 ) -> Vec<NodeId> {
     let (measure, tolerance) = (instance.settings().measure, instance.settings().tolerance);
-    let is_feasible = |target: f64, row: &Row<'_, V>| {
+    let is_feasible = |node: NodeId, row: &Row<'_, V>| {
         if row.a.is_empty() {
+            let target = instance.target()[node.index()];
             return (target - measure.centrality_for(0.0)).abs() <= tolerance * target;
         }
         let (least, most) = (row.total(row.lower), row.total(row.upper));
         let is_within_reach = greater(least - 1.0, 1.0 - most) <= slack(tolerance);
-        measure.inflow_for(target) > 0.0 && (is_within_reach || row.gap().abs() <= tolerance)
+        instance.right_hand_side(node) > 0.0 && (is_within_reach || row.gap().abs() <= tolerance)
     };
     rows.map(|(visit, row)| (range.node(visit), row))
-        .filter(|(node, row)| !is_feasible(instance.target()[node.index()], row))
+        .filter(|(node, row)| !is_feasible(*node, row))
         .map(|(node, _)| node)
         .collect()
 }
 
-/// `Σ c_i · weight(arc)` over the in-arcs of `node`.
-fn inflow(instance: &Instance, node: NodeId, weight: impl Fn(ArcId) -> f64) -> f64 {
-    let graph = instance.network().graph();
-    let arcs = graph.in_arcs(node);
-    sum(arcs.len(), |k| {
-        let arc = arcs.start + k;
-        instance.target()[graph.tails()[arc].index()] * weight(ArcId(arc as u32))
-    })
-}
-
 fn describe(instance: &Instance, node: NodeId) -> InfeasibleNode {
     let (measure, target) = (instance.settings().measure, instance.target()[node.index()]);
-    let highest = measure.centrality_for(inflow(instance, node, |arc| instance.bounds(arc).1));
+    let highest = measure.centrality_for(instance.inflow(node, |arc| instance.bounds(arc).1));
     let mut arcs = instance.network().graph().in_arcs(node);
     let uncapped = arcs.any(|arc| instance.bounds(ArcId(arc as u32)).1 == MAX_WEIGHT);
     InfeasibleNode {
         node,
         target,
-        lowest: measure.centrality_for(inflow(instance, node, |arc| instance.bounds(arc).0)),
+        lowest: measure.centrality_for(instance.inflow(node, |arc| instance.bounds(arc).0)),
         highest: (highest < target || !uncapped).then_some(highest),
     }
 }
@@ -115,12 +106,24 @@ fn describe(instance: &Instance, node: NodeId) -> InfeasibleNode {
 fn largest_epsilon(instance: &Instance, node: NodeId) -> f64 {
     let follows = |arc| instance.floor_follows_epsilon(arc);
     let fixed =
-        inflow(instance, node, |arc| if follows(arc) { 0.0 } else { instance.bounds(arc).0 });
-    let scaled = inflow(instance, node, |arc| {
+        instance.inflow(node, |arc| if follows(arc) { 0.0 } else { instance.bounds(arc).0 });
+    let scaled = instance.inflow(node, |arc| {
         if follows(arc) { instance.network().starting_weight(arc) } else { 0.0 }
     });
-    let needed = instance.settings().measure.inflow_for(instance.target()[node.index()]);
-    if scaled > 0.0 { (needed - fixed) / scaled } else { 0.0 }
+    if scaled > 0.0 { (instance.right_hand_side(node) - fixed) / scaled } else { 0.0 }
+}
+
+/// The least and the greatest ρ at which every node is feasible, if there is any.
+fn feasible_rho(instance: &Instance, rho: f64) -> Option<(f64, f64)> {
+    let (mut smallest, mut largest) = (0.0_f64, f64::INFINITY);
+    for node in instance.network().graph().nodes().map(|node| describe(instance, node)) {
+        smallest = smallest.max(rho * node.lowest / node.target);
+        largest =
+            largest.min(node.highest.map_or(f64::INFINITY, |highest| rho * highest / node.target));
+    }
+    // Locked nodes allow one value only, on which they agree only up to rounding.
+    let leeway = 1.0 + slack(instance.settings().tolerance) / 2.0;
+    (smallest <= largest * leeway && smallest.is_finite()).then_some((smallest, largest))
 }
 
 fn explain(instance: &Instance, infeasible: &[NodeId]) -> Infeasibility {
@@ -132,19 +135,14 @@ fn explain(instance: &Instance, infeasible: &[NodeId]) -> Infeasibility {
             infeasible.iter().map(|&node| largest_epsilon(instance, node)).fold(1.0, f64::min);
         why.largest_epsilon = (epsilon >= MIN_WEIGHT).then_some(epsilon);
     }
-    if let Measure::Eigenvector { rho } = instance.settings().measure {
-        let (mut smallest, mut largest) = (0.0_f64, f64::INFINITY);
-        for node in instance.network().graph().nodes().map(|node| describe(instance, node)) {
-            smallest = smallest.max(rho * node.lowest / node.target);
-            largest = largest
-                .min(node.highest.map_or(f64::INFINITY, |highest| rho * highest / node.target));
+    match instance.settings().measure {
+        Measure::Eigenvector { rho } => {
+            if let Some((smallest, largest)) = feasible_rho(instance, rho) {
+                why.smallest_rho = (rho < smallest).then_some(smallest);
+                why.largest_rho = (rho > largest).then_some(largest);
+            }
         }
-        // Locked nodes allow one value only, on which they agree only up to rounding.
-        let leeway = 1.0 + slack(instance.settings().tolerance) / 2.0;
-        if smallest <= largest * leeway && smallest.is_finite() {
-            why.smallest_rho = (rho < smallest).then_some(smallest);
-            why.largest_rho = (rho > largest).then_some(largest);
-        }
+        Measure::Katz { .. } => {}
     }
 
     nodes.sort_by(|a, b| b.miss().total_cmp(&a.miss()).then(a.node.cmp(&b.node)));

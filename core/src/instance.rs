@@ -6,6 +6,8 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use crate::a_priori::APriori;
+use crate::row::sum;
+use crate::settings::slack;
 use crate::{
     ArcId, Infeasibility, MAX_WEIGHT, MIN_WEIGHT, Measure, Network, NodeId, Rule, SettingError,
     Settings, Shard, ShardColumns, ShardRange, feasibility,
@@ -69,12 +71,15 @@ impl Instance {
             return Err(InstanceError::TargetLength { found, nodes });
         }
         // A Katz target of 1 or less is well formed; whether it is feasible is asked later.
-        let is_katz = matches!(self.settings.measure, Measure::Katz { .. });
+        let may_lack_inflow = match self.settings.measure {
+            Measure::Eigenvector { .. } => false,
+            Measure::Katz { .. } => true,
+        };
         let usable = |value: f64| {
             let inflow = self.settings.measure.inflow_for(value);
             value > 0.0
                 && value.is_normal()
-                && (inflow.recip().is_normal() || is_katz && inflow <= 0.0)
+                && (inflow.recip().is_normal() || may_lack_inflow && inflow <= 0.0)
         };
         match self.target.iter().position(|&value| !usable(value)) {
             Some(node) => Err(InstanceError::TargetValue {
@@ -86,7 +91,7 @@ impl Instance {
     }
 
     fn check_connectivity(&self) -> Result<(), InstanceError> {
-        if matches!(self.settings.measure, Measure::Katz { .. })
+        if !self.settings.measure.needs_strong_connectivity()
             || self.network.is_strongly_connected()
         {
             return Ok(());
@@ -119,6 +124,34 @@ impl Instance {
     /// The settings.
     pub fn settings(&self) -> &Settings {
         &self.settings
+    }
+
+    /// The `b_j` in the equation of `node`, `Σ c_i·w_ij = b_j`.
+    ///
+    /// It is [`Measure::inflow_for`] the target, unless the starting inflow misses that by no more
+    /// than [`Measure::rounding`]. The target then asks for no change, and `b_j` is that inflow.
+    #[doc(hidden)]
+    #[inline]
+    pub fn right_hand_side(&self, node: NodeId) -> f64 {
+        let (measure, target) = (self.settings.measure, self.target[node.index()]);
+        let (stated, rounding) = (measure.inflow_for(target), measure.rounding(target));
+        // A node that is balanced as stated needs no allowance.
+        let balanced = slack(self.settings.tolerance) * stated;
+        if rounding <= balanced {
+            return stated;
+        }
+        let start = self.inflow(node, |arc| self.network.starting_weight(arc));
+        if (balanced..=rounding).contains(&(start - stated).abs()) { start } else { stated }
+    }
+
+    /// `Σ c_i · weight(arc)` over the in-arcs of `node`.
+    pub(crate) fn inflow(&self, node: NodeId, weight: impl Fn(ArcId) -> f64) -> f64 {
+        let graph = self.network.graph();
+        let arcs = graph.in_arcs(node);
+        sum(arcs.len(), |k| {
+            let arc = arcs.start + k;
+            self.target[graph.tails()[arc].index()] * weight(ArcId(arc as u32))
+        })
     }
 
     /// The floor and the cap of `arc`.
@@ -189,8 +222,8 @@ impl Instance {
         const BLOCK: usize = 8;
         let mut coefficients = vec![0.0; range.arcs().len() + BLOCK];
         let mut first = 0;
-        for (&target, &degree) in self.target[range.node_indices()].iter().zip(degrees) {
-            let scale = self.settings.measure.inflow_for(target).recip();
+        for (node, &degree) in range.nodes().zip(degrees) {
+            let scale = self.right_hand_side(node).recip();
             for block in 0..(degree as usize).div_ceil(BLOCK) {
                 coefficients[first + block * BLOCK..][..BLOCK].fill(scale);
             }

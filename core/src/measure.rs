@@ -34,6 +34,20 @@ impl Measure {
         }
     }
 
+    /// The absolute error in the inflow that the double `centrality` cannot tell apart, beyond
+    /// what is relative to the inflow itself. For Katz centrality it is four roundings of `c`,
+    /// which is much where `c − 1` is small.
+    ///
+    /// A node's right-hand side lies within this of [`Self::inflow_for`] its target.
+    #[doc(hidden)]
+    #[inline]
+    pub fn rounding(self, centrality: f64) -> f64 {
+        match self {
+            Self::Eigenvector { .. } => 0.0,
+            Self::Katz { alpha } => 4.0 * f64::EPSILON * centrality / alpha,
+        }
+    }
+
     /// `eigenvector` or `katz`.
     pub fn name(self) -> &'static str {
         match self {

@@ -150,6 +150,7 @@ impl Network {
 
     /// The sizes of the strongly connected components, largest first. They are found once.
     pub fn component_sizes(&self) -> &[usize] {
+        // Nothing under this lock may use rayon; see `spectral_radius_until`.
         self.component_sizes.get_or_init(|| {
             let mut sizes = Components::of(&self.graph).sizes().to_vec();
             sizes.sort_unstable_by(|a, b| b.cmp(a));
@@ -157,10 +158,27 @@ impl Network {
         })
     }
 
-    /// The spectral radius of the starting weights, which is the usual choice of ρ. It is found once.
+    /// The spectral radius of the starting weights, which is the usual choice of ρ. It is kept
+    /// for later calls.
     pub fn spectral_radius(&self) -> Result<f64, CentralityError> {
+        self.spectral_radius_until(&|| false)
+    }
+
+    /// As [`Self::spectral_radius`], but it gives up once `interrupted` says so. The next call
+    /// then starts afresh.
+    pub fn spectral_radius_until(
+        &self,
+        interrupted: &(dyn Fn() -> bool + Sync),
+    ) -> Result<f64, CentralityError> {
+        if let Some(known) = self.rho.get() {
+            return known.clone();
+        }
+        // Computed outside the lock: a thread that waits in a pass may pick up another caller.
         let weights = self.columns.weights.as_deref();
-        self.rho.get_or_init(|| centrality::spectral_radius(&self.graph, weights)).clone()
+        match centrality::spectral_radius_until(&self.graph, weights, interrupted) {
+            Err(CentralityError::Interrupted) => Err(CentralityError::Interrupted),
+            found => self.rho.get_or_init(|| found).clone(),
+        }
     }
 
     /// Whether every node can reach every other.

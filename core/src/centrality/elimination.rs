@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::matrix::Matrix;
-use super::ordering::Ordering;
+use super::ordering::{Ordering, POLL_STEPS};
 
 const NONE: u32 = u32::MAX;
 
@@ -35,7 +35,7 @@ impl<'a> Factors<'a> {
                 factors.add(ordering.steps[head.index()], ordering.steps[tail.index()], entry);
             }
         }
-        factors.eliminate().then_some(factors)
+        factors.eliminate(matrix.interrupted).then_some(factors)
     }
 
     fn places(&self, step: usize) -> Range<usize> {
@@ -53,7 +53,7 @@ impl<'a> Factors<'a> {
     }
 
     /// Crout's order: each step gathers what the earlier ones add to its row and its column.
-    fn eliminate(&mut self) -> bool {
+    fn eliminate(&mut self, interrupted: &dyn Fn() -> bool) -> bool {
         let (steps, later) = (self.pivots.len(), &self.ordering.later);
         let mut gathered = vec![[0.0; 2]; steps];
         // A finished step waits in the list of the next step that it touches, at `place`.
@@ -77,7 +77,10 @@ impl<'a> Factors<'a> {
                 }
             }
             let pivot = self.pivots[step] - returning;
-            if pivot.is_nan() || pivot <= 0.0 {
+            if pivot.is_nan()
+                || pivot <= 0.0
+                || (step + 1).is_multiple_of(POLL_STEPS) && interrupted()
+            {
                 return false;
             }
             self.pivots[step] = pivot;

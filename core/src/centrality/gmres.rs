@@ -10,7 +10,11 @@ const DIMENSION: usize = 40;
 const REDUCTION: f64 = 1e-7;
 
 /// One cycle from zero, with Givens rotations, toward the vector that `apply` maps to `right`.
-pub(super) fn solve(right: Vec<f64>, mut apply: impl FnMut(&[f64]) -> Vec<f64>) -> Vec<f64> {
+pub(super) fn solve(
+    right: Vec<f64>,
+    interrupted: &dyn Fn() -> bool,
+    mut apply: impl FnMut(&[f64]) -> Vec<f64>,
+) -> Vec<f64> {
     let mut next = right;
     let mut solution = vec![0.0; next.len()];
     let mut norm = dot(&next, &next).sqrt();
@@ -18,7 +22,7 @@ pub(super) fn solve(right: Vec<f64>, mut apply: impl FnMut(&[f64]) -> Vec<f64>) 
     let (mut basis, mut columns) = (Vec::<Vec<f64>>::new(), Vec::<Vec<f64>>::new());
     let (mut rotations, mut coordinates) = (Vec::<(f64, f64)>::new(), Vec::new());
 
-    while basis.len() < DIMENSION && left.abs() > goal {
+    while basis.len() < DIMENSION && left.abs() > goal && !interrupted() {
         next.iter_mut().for_each(|entry| *entry /= norm);
         let image = apply(&next);
         basis.push(std::mem::replace(&mut next, image));

@@ -8,6 +8,9 @@ use super::schedule::Iteration;
 use super::{ACCURACY, CentralityError, radius};
 
 pub(super) fn solve(matrix: &Matrix<'_>, alpha: f64) -> Result<Vec<f64>, CentralityError> {
+    if !(alpha > 0.0 && alpha.is_normal()) {
+        return Err(CentralityError::Alpha { alpha });
+    }
     let nodes = matrix.graph.node_count();
     let (x, next) = (vec![1.0; nodes], vec![0.0; nodes]);
     let mut katz = Katz { matrix, alpha, x, next, error: f64::NAN };
@@ -20,7 +23,7 @@ pub(super) fn solve(matrix: &Matrix<'_>, alpha: f64) -> Result<Vec<f64>, Central
     if alpha >= limit * (1.0 - 10.0 * ACCURACY) {
         return Err(CentralityError::AlphaTooLarge { alpha, limit });
     }
-    match katz.converge(matrix) {
+    match katz.converge() {
         Ok(()) => Ok(katz.next),
         Err(_) if katz.error.is_nan() => Err(CentralityError::Overflow),
         Err(error) => Err(error),
@@ -58,6 +61,10 @@ fn worse(a: f64, b: f64) -> f64 {
 }
 
 impl Iteration for Katz<'_> {
+    fn matrix(&self) -> &Matrix<'_> {
+        self.matrix
+    }
+
     fn error(&self) -> f64 {
         self.error
     }

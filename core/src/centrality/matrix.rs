@@ -27,11 +27,17 @@ enum Layout {
 pub(super) struct Matrix<'a> {
     pub(super) graph: &'a Graph,
     pub(super) weights: Option<&'a [f64]>,
+    /// Whether to give up. Once true, it stays so.
+    pub(super) interrupted: &'a (dyn Fn() -> bool + Sync),
     pieces: Vec<(ShardRange, Layout)>,
 }
 
 impl<'a> Matrix<'a> {
-    pub(super) fn new(graph: &'a Graph, weights: Option<&'a [f64]>) -> Self {
+    pub(super) fn new(
+        graph: &'a Graph,
+        weights: Option<&'a [f64]>,
+        interrupted: &'a (dyn Fn() -> bool + Sync),
+    ) -> Self {
         let is_tiled = graph.node_count() >= TILED_NODES;
         let piece_arcs = if is_tiled { graph.arc_count().div_ceil(TILES) } else { PIECE_ARCS };
         let lay_out = |range: ShardRange| match is_tiled {
@@ -39,7 +45,7 @@ impl<'a> Matrix<'a> {
             false => (range.clone(), Layout::Rows(by_degree(&range.degrees(graph)))),
         };
         let pieces = ShardRange::split(graph, piece_arcs).into_par_iter().map(lay_out).collect();
-        Self { graph, weights, pieces }
+        Self { graph, weights, interrupted, pieces }
     }
 
     #[inline]

@@ -16,13 +16,36 @@ mod radius;
 mod schedule;
 mod tile;
 
-use crate::{ArcId, Column, Components, Graph, NodeId};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use crate::{ArcId, Column, Graph, Measure, NodeId};
 use matrix::Matrix;
 use perron::Perron;
-use schedule::Iteration;
 
 /// The relative error to which every node's equation holds in a centrality that is returned.
 pub const ACCURACY: f64 = 1e-13;
+
+/// The greatest estimated error at which a centrality is trusted: six digits are right.
+pub const TRUSTED_ERROR: f64 = 1e-6;
+
+/// A centrality, and how far it can be believed.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Centrality {
+    /// The measure, with the ρ that was found.
+    pub measure: Measure,
+    /// Each node's centrality. Those of an eigenvector are 1 in sum.
+    pub values: Vec<f64>,
+    /// An estimate of the worst relative error of any value; infinite if no digit can be vouched for.
+    pub error: f64,
+}
+
+impl Centrality {
+    /// Whether the estimated error is at most [`TRUSTED_ERROR`].
+    pub fn is_trusted(&self) -> bool {
+        self.error <= TRUSTED_ERROR
+    }
+}
 
 /// Eigenvector centrality, with the eigenvalue that it belongs to.
 #[derive(Clone, Debug, PartialEq)]
@@ -62,6 +85,30 @@ pub enum CentralityError {
     Alpha { alpha: f64 },
     #[error("alpha is {alpha}, but Katz centrality exists only for alpha below 1/rho = {limit}")]
     AlphaTooLarge { alpha: f64, limit: f64 },
+    #[error("the computation of the centrality was interrupted")]
+    Interrupted,
+}
+
+/// The centrality that `weights` give, with an estimate of its error.
+///
+/// The values are those of [`eigenvector`] or [`katz()`], to the bit. Without a `measure` it is
+/// eigenvector centrality, and a given ρ is not used. `interrupted` is asked at least once in each
+/// pass over the arcs, and its first `true` ends the work with [`CentralityError::Interrupted`].
+pub fn of(
+    measure: Option<Measure>,
+    graph: &Graph,
+    weights: Option<&[f64]>,
+    interrupted: &(dyn Fn() -> bool + Sync),
+) -> Result<Centrality, CentralityError> {
+    with_matrix(graph, weights, interrupted, |matrix| match measure {
+        None | Some(Measure::Eigenvector { .. }) => {
+            let Eigenvector { rho, values } = Perron::solve(matrix)?.into_eigenvector()?;
+            Ok(Centrality { measure: Measure::Eigenvector { rho }, values, error: f64::INFINITY })
+        }
+        Some(measure @ Measure::Katz { alpha }) => {
+            Ok(Centrality { measure, values: katz::solve(matrix, alpha)?, error: f64::INFINITY })
+        }
+    })
 }
 
 /// The eigenvector centrality of a strongly connected graph; without `weights`, every arc has 1.
@@ -70,17 +117,7 @@ pub enum CentralityError {
 /// strongly connected is either refused, or gets a true positive eigenvector of its spectral
 /// radius, which need not be the only one.
 pub fn eigenvector(graph: &Graph, weights: Option<&[f64]>) -> Result<Eigenvector, CentralityError> {
-    let matrix = Matrix::checked(graph, weights)?;
-    let mut perron = Perron::new(&matrix);
-    if !perron.is_settled_quickly() {
-        let components = Components::of(graph);
-        if let sizes @ [_, _, ..] = components.sizes() {
-            let largest = sizes.iter().copied().fold(0, usize::max);
-            return Err(CentralityError::NotStronglyConnected { components: sizes.len(), largest });
-        }
-        perron.converge(&matrix)?;
-    }
-    perron.into_eigenvector()
+    with_matrix(graph, weights, &|| false, |matrix| Perron::solve(matrix)?.into_eigenvector())
 }
 
 /// The spectral radius of any graph: 0 if it has no cycle.
@@ -88,7 +125,15 @@ pub fn eigenvector(graph: &Graph, weights: Option<&[f64]>) -> Result<Eigenvector
 /// Where [`eigenvector`] succeeds, this is its `rho` to the bit. It also works where that vector
 /// underflows.
 pub fn spectral_radius(graph: &Graph, weights: Option<&[f64]>) -> Result<f64, CentralityError> {
-    radius::of(&Matrix::checked(graph, weights)?)
+    spectral_radius_until(graph, weights, &|| false)
+}
+
+pub(crate) fn spectral_radius_until(
+    graph: &Graph,
+    weights: Option<&[f64]>,
+    interrupted: &(dyn Fn() -> bool + Sync),
+) -> Result<f64, CentralityError> {
+    with_matrix(graph, weights, interrupted, radius::of)
 }
 
 /// The Katz centrality `c = α·Aᵀc + 1` of any graph.
@@ -100,24 +145,31 @@ pub fn katz(
     weights: Option<&[f64]>,
     alpha: f64,
 ) -> Result<Vec<f64>, CentralityError> {
-    if !(alpha > 0.0 && alpha.is_normal()) {
-        return Err(CentralityError::Alpha { alpha });
-    }
-    katz::solve(&Matrix::checked(graph, weights)?, alpha)
+    with_matrix(graph, weights, &|| false, |matrix| katz::solve(matrix, alpha))
 }
 
-impl<'a> Matrix<'a> {
-    fn checked(graph: &'a Graph, weights: Option<&'a [f64]>) -> Result<Self, CentralityError> {
-        if let Some(weights) = weights {
-            let (found, arcs) = (weights.len(), graph.arc_count());
-            if found != arcs {
-                return Err(CentralityError::Length { found, arcs });
-            }
-            if let Some(arc) = weights.iter().position(|&weight| !Column::Weights.admits(weight)) {
-                let (arc, weight) = (ArcId(arc as u32), weights[arc]);
-                return Err(CentralityError::Weight { arc, weight });
-            }
+/// Checks the weights, and runs `compute` on their matrix. Once interrupted, every method gives up
+/// as if it were out of budget, and what comes of that is discarded here.
+fn with_matrix<T>(
+    graph: &Graph,
+    weights: Option<&[f64]>,
+    interrupted: &(dyn Fn() -> bool + Sync),
+    compute: impl FnOnce(&Matrix<'_>) -> Result<T, CentralityError>,
+) -> Result<T, CentralityError> {
+    if let Some(weights) = weights {
+        let (found, arcs) = (weights.len(), graph.arc_count());
+        if found != arcs {
+            return Err(CentralityError::Length { found, arcs });
         }
-        Ok(Self::new(graph, weights))
+        if let Some(arc) = weights.iter().position(|&weight| !Column::Weights.admits(weight)) {
+            return Err(CentralityError::Weight { arc: ArcId(arc as u32), weight: weights[arc] });
+        }
     }
+    let stopped = AtomicBool::new(false);
+    let latched = || {
+        stopped.fetch_or(!stopped.load(Relaxed) && interrupted(), Relaxed);
+        stopped.load(Relaxed)
+    };
+    let result = compute(&Matrix::new(graph, weights, &latched));
+    if latched() { Err(CentralityError::Interrupted) } else { result }
 }

@@ -32,16 +32,21 @@ impl Shares<'_> {
         // Errors travel along chains of dominant arcs without fading, one arc for each product.
         // P4's answers consist of such chains. Eliminating them takes linear time.
         let dominant = self.dominant_arcs();
-        let ordering = dominant.as_ref().and_then(|(graph, _)| Ordering::within(graph, u64::MAX));
-        let factors = dominant.zip(ordering.as_ref()).and_then(|((graph, shares), ordering)| {
-            Factors::new(&Matrix::new(&graph, Some(&shares)), ordering, &vec![1.0; nodes], DAMPING)
+        let interrupted = self.matrix.interrupted;
+        let chains =
+            dominant.as_ref().map(|(graph, shares)| Matrix::new(graph, Some(shares), interrupted));
+        let ordering = chains.as_ref().and_then(|chains| Ordering::within(chains, u64::MAX));
+        let factors = chains.zip(ordering.as_ref()).and_then(|(chains, ordering)| {
+            Factors::new(&chains, ordering, &vec![1.0; nodes], DAMPING)
         });
+        drop(dominant);
         let step_for = |trial: &[f64]| match &factors {
             Some(factors) => factors.solve(trial),
             None => trial.to_vec(),
         };
 
-        let solution = gmres::solve(errors, |trial| self.apply(&step_for(trial), level(trial)));
+        let solution =
+            gmres::solve(errors, interrupted, |trial| self.apply(&step_for(trial), level(trial)));
         let mut step = step_for(&solution);
         let mean = level(&step);
         for change in &mut step {

@@ -7,12 +7,15 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::mem::take;
 
+use super::matrix::Matrix;
 use crate::{Graph, NodeId};
 
 /// The most entries in each of the two factors.
 const MAX_ENTRIES: usize = 40_000_000;
 /// A list entry that the search for an order visits counts as this many multiplications.
 const SEARCH_COST: u64 = 8;
+/// An elimination asks whether it is interrupted once in this many steps.
+pub(super) const POLL_STEPS: usize = 64;
 
 /// The steps of an elimination, and where its factors have entries.
 pub(super) struct Ordering {
@@ -28,7 +31,8 @@ pub(super) struct Ordering {
 
 impl Ordering {
     /// Gives up as soon as the factors prove too large, or to take over `budget` multiplications.
-    pub(super) fn within(graph: &Graph, budget: u64) -> Option<Self> {
+    pub(super) fn within(matrix: &Matrix<'_>, budget: u64) -> Option<Self> {
+        let graph = matrix.graph;
         (graph.arc_count() <= MAX_ENTRIES).then_some(())?;
         let mut remaining = Remaining::of(graph);
         let steps = vec![0; graph.node_count()];
@@ -45,6 +49,7 @@ impl Ordering {
             if found.work + size.saturating_pow(3) / 6 > budget
                 || found.later.len() > MAX_ENTRIES
                 || remaining.visited as u64 * SEARCH_COST > budget
+                || found.nodes.len().is_multiple_of(POLL_STEPS) && (matrix.interrupted)()
             {
                 return None;
             }

@@ -12,8 +12,8 @@ use super::newton::Shares;
 use super::ordering::Ordering;
 use super::schedule::Iteration;
 use super::{ACCURACY, CentralityError, Eigenvector};
-use crate::NodeId;
 use crate::row::sum;
+use crate::{Components, NodeId};
 
 /// The entries sum to this, 2⁵⁰⁰, so that no product with a weight leaves the range of a double.
 const TOTAL: f64 = f64::from_bits((1023 + 500) << 52);
@@ -114,6 +114,20 @@ impl<'a> Perron<'a> {
         perron
     }
 
+    /// Iterates until every equation holds.
+    pub(super) fn solve(matrix: &'a Matrix<'a>) -> Result<Self, CentralityError> {
+        let mut perron = Self::new(matrix);
+        if !perron.is_settled_quickly() {
+            if let sizes @ [_, _, ..] = Components::of(matrix.graph).sizes() {
+                let (components, largest) =
+                    (sizes.len(), sizes.iter().copied().fold(0, usize::max));
+                return Err(CentralityError::NotStronglyConnected { components, largest });
+            }
+            perron.converge()?;
+        }
+        Ok(perron)
+    }
+
     /// The best estimate of ρ: the mean of the ratios, weighted by the entries.
     pub(super) fn rho(&self) -> f64 {
         (self.survey.inflow / self.survey.total).max(self.survey.lower).min(self.survey.upper)
@@ -181,7 +195,10 @@ impl<'a> Perron<'a> {
             growth.iter().all(|growth| growth.is_normal()).then_some(())?;
             self.scale_by(&growth);
             let is_slow = self.survey.spread() > 0.6 * before;
-            if self.survey.spread() <= ACCURACY || is_slow && grace == 0 {
+            if self.survey.spread() <= ACCURACY
+                || is_slow && grace == 0
+                || (self.matrix.interrupted)()
+            {
                 return Some(());
             }
             grace -= u64::from(is_slow);
@@ -190,6 +207,10 @@ impl<'a> Perron<'a> {
 }
 
 impl Iteration for Perron<'_> {
+    fn matrix(&self) -> &Matrix<'_> {
+        self.matrix
+    }
+
     fn error(&self) -> f64 {
         // A node without in-arcs has no positive centrality.
         if self.has_source {

@@ -14,7 +14,7 @@ pub(super) fn of(matrix: &Matrix<'_>) -> Result<f64, CentralityError> {
             drop(perron);
             return largest_among(matrix, &components);
         }
-        perron.converge(matrix)?;
+        perron.converge()?;
     }
     if !perron.has_faint_entries() {
         return Ok(perron.rho());
@@ -53,7 +53,7 @@ fn largest_among(matrix: &Matrix<'_>, components: &Components) -> Result<f64, Ce
 
     let mut rho = 0.0;
     for (ceiling, members) in candidates {
-        if ceiling > rho {
+        if ceiling > rho && !(matrix.interrupted)() {
             let place = |node: NodeId| together(&node, &members[0]).then(|| places[node.index()]);
             rho = of_subgraph(matrix, members, place)?.max(rho);
         }
@@ -79,5 +79,5 @@ fn of_subgraph(
     // The arcs are in the graph's order already, and can fail only by being none.
     let Ok((graph, _)) = Graph::from_arcs(members.len(), &tails, &heads) else { return Ok(0.0) };
     drop((tails, heads));
-    of(&Matrix::new(&graph, weights.as_deref()))
+    of(&Matrix::new(&graph, weights.as_deref(), matrix.interrupted))
 }

@@ -20,6 +20,7 @@ const STINT: u64 = 16;
 
 /// A vector on its way to being a centrality.
 pub(super) trait Iteration {
+    fn matrix(&self) -> &Matrix<'_>;
     /// The relative error in the nodes' equations. It is NaN where going on is pointless.
     fn error(&self) -> f64;
     /// One pass over the arcs.
@@ -30,7 +31,7 @@ pub(super) trait Iteration {
     fn eliminate(&mut self, ordering: &Ordering);
 
     fn is_open(&self) -> bool {
-        self.error() > ACCURACY
+        self.error() > ACCURACY && !(self.matrix().interrupted)()
     }
 
     /// Makes passes for as long as they pay, and says whether that was enough.
@@ -50,7 +51,7 @@ pub(super) trait Iteration {
     }
 
     /// Goes on from where [`Self::is_settled_quickly`] gave up.
-    fn converge(&mut self, matrix: &Matrix<'_>) -> Result<(), CentralityError> {
+    fn converge(&mut self) -> Result<(), CentralityError> {
         while self.is_open() {
             let before = self.error();
             self.round();
@@ -58,12 +59,13 @@ pub(super) trait Iteration {
                 break;
             }
         }
-        let round_work = 80 * matrix.graph.arc_count() + 2000 * matrix.graph.node_count();
+        let graph = self.matrix().graph;
+        let round_work = 80 * graph.arc_count() + 2000 * graph.node_count();
         let (mut closest, mut may_eliminate) = (self.error(), true);
         for budget in BUDGETS {
             if self.is_open()
                 && may_eliminate
-                && let Some(ordering) = Ordering::within(matrix.graph, budget)
+                && let Some(ordering) = Ordering::within(self.matrix(), budget)
             {
                 self.eliminate(&ordering);
                 may_eliminate = false;
