@@ -101,7 +101,7 @@ impl Graph {
         }
         if heads.is_sorted() {
             let tails = bytemuck::cast_slice(tails).to_vec();
-            return Ok((Self { offsets, tails }, ArcOrder { arcs: None }));
+            return Ok((Self { offsets, tails }, ArcOrder { arc_count: heads.len(), arcs: None }));
         }
 
         let mut arcs = bytemuck::zeroed_vec::<ArcId>(heads.len());
@@ -113,7 +113,7 @@ impl Graph {
             }
         });
         let tails = scatter(&arcs, tails);
-        Ok((Self { offsets, tails }, ArcOrder { arcs: Some(arcs) }))
+        Ok((Self { offsets, tails }, ArcOrder { arc_count: heads.len(), arcs: Some(arcs) }))
     }
 
     /// The number of nodes.
@@ -197,11 +197,17 @@ fn check_arcs(nodes: usize, tails: &[u32], heads: &[u32]) -> Result<(), GraphErr
 /// Translates between the order in which arcs were given and the graph's own.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ArcOrder {
+    arc_count: usize,
     /// `None` when the two orders are the same.
     arcs: Option<Vec<ArcId>>,
 }
 
 impl ArcOrder {
+    /// The number of arcs, and so the length of every column.
+    pub fn arc_count(&self) -> usize {
+        self.arc_count
+    }
+
     /// The arc that was given at `position`.
     #[inline]
     pub fn arc(&self, position: usize) -> ArcId {
@@ -217,7 +223,13 @@ impl ArcOrder {
     }
 
     /// Puts a column with one value for each given arc into the graph's order.
+    ///
+    /// # Panics
+    ///
+    /// If the column's length is not [`Self::arc_count`].
+    #[track_caller]
     pub fn to_graph_order<T: Copy + Zeroable>(&self, given: Cow<'_, [T]>) -> Vec<T> {
+        assert_eq!(given.len(), self.arc_count, "a column needs one value for each arc");
         let Some(arcs) = &self.arcs else {
             return given.into_owned();
         };
@@ -229,7 +241,13 @@ impl ArcOrder {
     }
 
     /// Puts a column in the graph's order back into the given order.
+    ///
+    /// # Panics
+    ///
+    /// If the column's length is not [`Self::arc_count`].
+    #[track_caller]
     pub fn to_given_order<T: Copy + Send + Sync>(&self, grouped: Vec<T>) -> Vec<T> {
+        assert_eq!(grouped.len(), self.arc_count, "a column needs one value for each arc");
         match &self.arcs {
             Some(arcs) => arcs
                 .par_iter()
@@ -270,6 +288,16 @@ mod tests {
         for (arc, position) in (0..).map(ArcId).zip(sorted) {
             assert_eq!(order.arc(position), arc);
             assert_eq!(graph.ends(arc), (NodeId(tails[position]), NodeId(heads[position])));
+        }
+    }
+
+    #[test]
+    fn a_column_of_the_wrong_length_panics_whether_or_not_the_arcs_were_sorted() {
+        for (heads, length) in [([0, 1], 1), ([0, 1], 3), ([1, 0], 1), ([1, 0], 3)] {
+            let (_, order) = Graph::from_arcs(2, &[0, 1], &heads).unwrap();
+            let column = || vec![1.0; length];
+            assert!(std::panic::catch_unwind(|| order.to_graph_order(column().into())).is_err());
+            assert!(std::panic::catch_unwind(|| order.to_given_order(column())).is_err());
         }
     }
 
