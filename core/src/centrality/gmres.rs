@@ -1,4 +1,4 @@
-//! GMRES: a rough solution of a linear system, from products with its matrix alone.
+//! GMRES: the `x` in the span of `b, M·b, M²·b, …` with the least `‖b − M·x‖`.
 
 use rayon::prelude::*;
 

@@ -7,7 +7,8 @@ use super::ordering::Ordering;
 use super::schedule::Iteration;
 use super::{ACCURACY, CentralityError, radius};
 
-pub(super) fn solve(matrix: &Matrix<'_>, alpha: f64) -> Result<Vec<f64>, CentralityError> {
+/// The centrality, and the relative error in its equations.
+pub(super) fn solve(matrix: &Matrix<'_>, alpha: f64) -> Result<(Vec<f64>, f64), CentralityError> {
     if !(alpha > 0.0 && alpha.is_normal()) {
         return Err(CentralityError::Alpha { alpha });
     }
@@ -17,14 +18,14 @@ pub(super) fn solve(matrix: &Matrix<'_>, alpha: f64) -> Result<Vec<f64>, Central
     katz.measure();
     // While the 1 in each equation outweighs its error, `α·Aᵀx < x`, which proves `α·ρ < 1`.
     if katz.is_settled_quickly() && katz.next.iter().all(|value| value * ACCURACY < 0.01) {
-        return Ok(katz.next);
+        return Ok((katz.next, katz.error));
     }
     let limit = radius::of(matrix)?.recip();
     if alpha >= limit * (1.0 - 10.0 * ACCURACY) {
         return Err(CentralityError::AlphaTooLarge { alpha, limit });
     }
     match katz.converge() {
-        Ok(()) => Ok(katz.next),
+        Ok(()) => Ok((katz.next, katz.error)),
         Err(_) if katz.error.is_nan() => Err(CentralityError::Overflow),
         Err(error) => Err(error),
     }
@@ -69,11 +70,13 @@ impl Iteration for Katz<'_> {
         self.error
     }
 
+    /// Jacobi's iteration, `x ← α·Aᵀx + 1`, which sums the Neumann series.
     fn pass(&mut self) {
         std::mem::swap(&mut self.x, &mut self.next);
         self.measure();
     }
 
+    /// Iterative refinement: `x ← x·(1 + δ)`, where `(I − P)·δ = next/x − 1`.
     fn krylov_step(&mut self) {
         let errors = self.x.iter().zip(&self.next).map(|(x, next)| (next - x) / x);
         let scales: Vec<_> = self.x.iter().map(|x| self.alpha / x).collect();
@@ -89,6 +92,7 @@ impl Iteration for Katz<'_> {
         }
     }
 
+    /// A direct solve of `(I − α·Aᵀ)·x = 1`.
     fn eliminate(&mut self, ordering: &Ordering) {
         let ones = vec![1.0; self.x.len()];
         if let Some(factors) = Factors::new(self.matrix, ordering, &ones, self.alpha) {

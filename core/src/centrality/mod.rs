@@ -1,10 +1,14 @@
 //! The forward problem: the centrality that given weights produce.
 //!
-//! An answer is accepted on one ground only: every node's equation holds to a relative
-//! [`ACCURACY`], however small that node's centrality is. The methods that lead there are tried
-//! from the cheapest up (see `schedule`). Their budgets count work, not time, and their sums are
-//! taken in a fixed order, so no result depends on the machine's load or number of threads.
+//! A vector is returned once every node's equation holds to a relative [`ACCURACY`], however small
+//! that node's centrality is. Where the two largest eigenvalues nearly tie, it can still be far
+//! off: [`of`] also estimates by how much.
+//!
+//! The methods are tried from the cheapest up (see `schedule`). Their budgets count work, not time,
+//! and their sums are taken in a fixed order, so no result depends on the machine's load or number
+//! of threads.
 
+mod condition;
 mod elimination;
 mod gmres;
 mod katz;
@@ -20,7 +24,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::{ArcId, Column, Graph, Measure, NodeId};
 use matrix::Matrix;
-use perron::Perron;
+use perron::{Perron, TOTAL};
+use schedule::Iteration;
 
 /// The relative error to which every node's equation holds in a centrality that is returned.
 pub const ACCURACY: f64 = 1e-13;
@@ -102,11 +107,19 @@ pub fn of(
 ) -> Result<Centrality, CentralityError> {
     with_matrix(graph, weights, interrupted, |matrix| match measure {
         None | Some(Measure::Eigenvector { .. }) => {
-            let Eigenvector { rho, values } = Perron::solve(matrix)?.into_eigenvector()?;
-            Ok(Centrality { measure: Measure::Eigenvector { rho }, values, error: f64::INFINITY })
+            let perron = Perron::solve(matrix)?;
+            let residual = perron.error();
+            let Eigenvector { rho, mut values } = perron.into_eigenvector()?;
+            // Scaled by a power of two, which is exact, so that no product underflows.
+            values.iter_mut().for_each(|value| *value *= TOTAL);
+            let error = condition::eigenvector_error(matrix, &values, rho, residual);
+            values.iter_mut().for_each(|value| *value /= TOTAL);
+            Ok(Centrality { measure: Measure::Eigenvector { rho }, values, error })
         }
         Some(measure @ Measure::Katz { alpha }) => {
-            Ok(Centrality { measure, values: katz::solve(matrix, alpha)?, error: f64::INFINITY })
+            let (values, residual) = katz::solve(matrix, alpha)?;
+            let error = condition::katz_error(matrix, &values, alpha, residual);
+            Ok(Centrality { measure, values, error })
         }
     })
 }
@@ -115,7 +128,7 @@ pub fn of(
 ///
 /// Connectivity is examined only if the answer does not come quickly. So a graph that is not
 /// strongly connected is either refused, or gets a true positive eigenvector of its spectral
-/// radius, which need not be the only one.
+/// radius, which need not be the only one. Only [`of`] says whether the values can be trusted.
 pub fn eigenvector(graph: &Graph, weights: Option<&[f64]>) -> Result<Eigenvector, CentralityError> {
     with_matrix(graph, weights, &|| false, |matrix| Perron::solve(matrix)?.into_eigenvector())
 }
@@ -145,7 +158,7 @@ pub fn katz(
     weights: Option<&[f64]>,
     alpha: f64,
 ) -> Result<Vec<f64>, CentralityError> {
-    with_matrix(graph, weights, &|| false, |matrix| katz::solve(matrix, alpha))
+    with_matrix(graph, weights, &|| false, |matrix| Ok(katz::solve(matrix, alpha)?.0))
 }
 
 /// Checks the weights, and runs `compute` on their matrix. Once interrupted, every method gives up

@@ -10,78 +10,80 @@ use super::elimination::Factors;
 use super::matrix::{Matrix, PIECE_NODES};
 use super::newton::Shares;
 use super::ordering::Ordering;
-use super::schedule::Iteration;
+use super::schedule::{Iteration, relaxation};
 use super::{ACCURACY, CentralityError, Eigenvector};
 use crate::row::sum;
 use crate::{Components, NodeId};
 
 /// The entries sum to this, 2⁵⁰⁰, so that no product with a weight leaves the range of a double.
-const TOTAL: f64 = f64::from_bits((1023 + 500) << 52);
+pub(super) const TOTAL: f64 = f64::from_bits((1023 + 500) << 52);
 /// An entry below this would underflow in the answer, and its ratio is not waited for.
-const FAINT: f64 = TOTAL * f64::MIN_POSITIVE / 2.0;
+const UNDERFLOW: f64 = TOTAL * f64::MIN_POSITIVE / 2.0;
 /// No entry falls below this.
-const FLOOR: f64 = FAINT * 1e-30;
+const FLOOR: f64 = UNDERFLOW * 1e-30;
 /// Past this change in a logarithm, Newton's method overshoots, and its step is reined in.
 const TRUSTED_CHANGE: f64 = 2.0;
 /// The multiplications that inverse iteration may spend on factors and solves.
 const ELIMINATION_WORK: u64 = 60_000_000_000;
+/// On a small graph it gives up sooner, after the work of this many factorisations.
+const MAX_FACTORISATIONS: u64 = 2000;
 
 pub(super) struct Perron<'a> {
     matrix: &'a Matrix<'a>,
     x: Vec<f64>,
     ratios: Vec<f64>,
-    survey: Survey,
+    bounds: Bounds,
     /// The least upper bound on ρ that has been proved.
     ceiling: f64,
-    /// A pass goes this far from `x` toward `Aᵀx/ρ`: 1 is no shift, and ½ a shift by ρ.
-    stride: f64,
+    /// The ω of the next pass: 1 is no shift, and ½ a shift by ρ.
+    omega: f64,
     has_source: bool,
 }
 
-/// What one product with the matrix shows.
+/// The Collatz–Wielandt bounds on ρ, and the sums that the same product with the matrix gives.
 #[derive(Clone, Copy)]
-struct Survey {
+struct Bounds {
     total: f64,
     inflow: f64,
-    /// The least and the greatest ratio among the entries that are not faint.
+    /// The least and the greatest ratio among the entries that do not underflow.
     lower: f64,
     upper: f64,
-    faint_upper: f64,
+    underflow_upper: f64,
     /// With `r` the ratios' last errors and `d` how these have fallen since: `r·d` and `d·d`.
     progress: f64,
     movement: f64,
 }
 
-impl Survey {
+impl Bounds {
     const EMPTY: Self = Self {
         total: 0.0,
         inflow: 0.0,
         lower: f64::INFINITY,
         upper: 0.0,
-        faint_upper: 0.0,
+        underflow_upper: 0.0,
         progress: 0.0,
         movement: 0.0,
     };
 
-    /// Surveys some nodes, and replaces their `ratios`, which had `rho` as their mean.
+    /// The bounds over some nodes. It replaces their `ratios`, which had `rho` as their mean.
     fn of(x: &[f64], inflows: &[f64], ratios: &mut [f64], rho: f64) -> Self {
-        let (mut survey, scale) = (Self::EMPTY, rho.recip());
+        let (mut bounds, scale) = (Self::EMPTY, rho.recip());
         for ((&x, &inflow), last) in x.iter().zip(inflows).zip(ratios) {
             let ratio = inflow / x;
             let (error, fall) = (*last * scale - 1.0, (*last - ratio) * scale);
             *last = ratio;
-            survey.total += x;
-            survey.inflow += inflow;
-            if x < FAINT {
-                survey.faint_upper = survey.faint_upper.max(ratio);
+            bounds.total += x;
+            bounds.inflow += inflow;
+            if x < UNDERFLOW {
+                bounds.underflow_upper = bounds.underflow_upper.max(ratio);
                 continue;
             }
-            survey.lower = if ratio < survey.lower { ratio } else { survey.lower };
-            survey.upper = if ratio > survey.upper { ratio } else { survey.upper };
-            survey.progress += error * fall;
-            survey.movement += fall * fall;
+            bounds.lower = if ratio < bounds.lower { ratio } else { bounds.lower };
+            bounds.upper = if ratio > bounds.upper { ratio } else { bounds.upper };
+            bounds.progress += error * fall;
+            bounds.movement += fall * fall;
         }
-        survey
+        bounds
     }
 
     fn join(self, other: Self) -> Self {
@@ -90,7 +92,7 @@ impl Survey {
             inflow: self.inflow + other.inflow,
             lower: self.lower.min(other.lower),
             upper: self.upper.max(other.upper),
-            faint_upper: self.faint_upper.max(other.faint_upper),
+            underflow_upper: self.underflow_upper.max(other.underflow_upper),
             progress: self.progress + other.progress,
             movement: self.movement + other.movement,
         }
@@ -106,11 +108,11 @@ impl<'a> Perron<'a> {
         let nodes = matrix.graph.node_count();
         // A power of two makes the radius of a regular graph exact.
         let x = vec![TOTAL / nodes.next_power_of_two() as f64; nodes];
-        let (ratios, survey) = (vec![0.0; nodes], Survey::EMPTY);
-        let (ceiling, stride) = (f64::INFINITY, 1.0);
-        let mut perron = Self { matrix, x, ratios, survey, ceiling, stride, has_source: false };
+        let (ratios, bounds) = (vec![0.0; nodes], Bounds::EMPTY);
+        let (ceiling, omega) = (f64::INFINITY, 1.0);
+        let mut perron = Self { matrix, x, ratios, bounds, ceiling, omega, has_source: false };
         perron.measure();
-        perron.has_source = perron.survey.lower == 0.0;
+        perron.has_source = perron.bounds.lower == 0.0;
         perron
     }
 
@@ -130,7 +132,7 @@ impl<'a> Perron<'a> {
 
     /// The best estimate of ρ: the mean of the ratios, weighted by the entries.
     pub(super) fn rho(&self) -> f64 {
-        (self.survey.inflow / self.survey.total).max(self.survey.lower).min(self.survey.upper)
+        (self.bounds.inflow / self.bounds.total).max(self.bounds.lower).min(self.bounds.upper)
     }
 
     pub(super) fn ceiling(&self) -> f64 {
@@ -138,13 +140,13 @@ impl<'a> Perron<'a> {
     }
 
     /// Whether some entries are too small for their ratios to have counted.
-    pub(super) fn has_faint_entries(&self) -> bool {
-        self.survey.faint_upper > 0.0
+    pub(super) fn has_underflow(&self) -> bool {
+        self.bounds.underflow_upper > 0.0
     }
 
-    /// Whether the entry of `node` is far from faint.
-    pub(super) fn is_prominent(&self, node: NodeId) -> bool {
-        self.x[node.index()] > FAINT * 1e50
+    /// Whether the entry of `node` is far from underflow.
+    pub(super) fn is_well_scaled(&self, node: NodeId) -> bool {
+        self.x[node.index()] > UNDERFLOW * 1e50
     }
 
     pub(super) fn into_eigenvector(self) -> Result<Eigenvector, CentralityError> {
@@ -161,10 +163,10 @@ impl<'a> Perron<'a> {
     fn measure(&mut self) {
         let (x, rho) = (&self.x, self.rho());
         let pieces = self.matrix.multiply(x, &mut self.ratios, |nodes, inflows, ratios| {
-            Survey::of(&x[nodes], inflows, ratios, rho)
+            Bounds::of(&x[nodes], inflows, ratios, rho)
         });
-        self.survey = pieces.into_iter().fold(Survey::EMPTY, Survey::join);
-        self.ceiling = self.ceiling.min(self.survey.upper.max(self.survey.faint_upper));
+        self.bounds = pieces.into_iter().fold(Bounds::EMPTY, Bounds::join);
+        self.ceiling = self.ceiling.min(self.bounds.upper.max(self.bounds.underflow_upper));
     }
 
     /// Multiplies each entry by its positive, finite factor.
@@ -188,14 +190,14 @@ impl<'a> Perron<'a> {
         let mut grace = (ordering.factor_work() / ordering.solve_work() / 4).min(8);
         loop {
             *work += ordering.solve_work();
-            let before = self.survey.spread();
+            let before = self.bounds.spread();
             let relative: Vec<_> = self.x.iter().zip(&basis).map(|(x, basis)| x / basis).collect();
             let mut growth = factors.solve(&relative);
             growth.iter_mut().zip(relative).for_each(|(growth, relative)| *growth /= relative);
             growth.iter().all(|growth| growth.is_normal()).then_some(())?;
             self.scale_by(&growth);
-            let is_slow = self.survey.spread() > 0.6 * before;
-            if self.survey.spread() <= ACCURACY
+            let is_slow = self.bounds.spread() > 0.6 * before;
+            if self.bounds.spread() <= ACCURACY
                 || is_slow && grace == 0
                 || (self.matrix.interrupted)()
             {
@@ -216,15 +218,15 @@ impl Iteration for Perron<'_> {
         if self.has_source {
             return f64::NAN;
         }
-        // Faint entries could hide a larger eigenvalue, unless the ceiling rules it out.
-        self.survey.spread().max(1.0 - self.survey.upper / self.ceiling)
+        // Entries that underflow could hide a larger eigenvalue, unless the ceiling rules it out.
+        self.bounds.spread().max(1.0 - self.bounds.upper / self.ceiling)
     }
 
-    /// The power method. A shift damps the modes that oscillate and slows all others, so the
-    /// stride is the one that would have left the least error in the pass before.
+    /// The shifted power method: `x ← (1 − ω)·x + ω·Aᵀx/ρ`. A shift damps the modes that oscillate
+    /// and slows all others, so ω is chosen by minimal residual.
     fn pass(&mut self) {
-        let Survey { total, inflow, .. } = self.survey;
-        let (keep, take) = ((1.0 - self.stride) * (TOTAL / total), self.stride * (TOTAL / inflow));
+        let Bounds { total, inflow, .. } = self.bounds;
+        let (keep, take) = ((1.0 - self.omega) * (TOTAL / total), self.omega * (TOTAL / inflow));
         let pieces = self.x.par_chunks_mut(PIECE_NODES).zip(self.ratios.par_chunks(PIECE_NODES));
         pieces.for_each(|(x, ratios)| {
             for (x, ratio) in x.iter_mut().zip(ratios) {
@@ -232,16 +234,11 @@ impl Iteration for Perron<'_> {
             }
         });
         self.measure();
-        let best = self.stride * self.survey.progress / self.survey.movement;
-        self.stride = match best {
-            0.8.. => 1.0,
-            0.5.. => best,
-            _ => 0.5,
-        };
+        self.omega = relaxation(self.omega * self.bounds.progress / self.bounds.movement);
     }
 
-    /// Newton's method on the logarithms, in which a chain of arcs is linear. Unlike the
-    /// system's, the logarithm of `libm` is the same on every machine.
+    /// Newton's method on the logarithms, in which a chain of arcs is linear: `x ← x·exp(δ)`, where
+    /// `(I − P)·δ = log(ratio/ρ)`. The logarithm of `libm` is the same on every machine.
     fn krylov_step(&mut self) {
         let rho = self.rho();
         let (mut errors, mut scales) = (vec![0.0; self.x.len()], vec![0.0; self.x.len()]);
@@ -261,13 +258,16 @@ impl Iteration for Perron<'_> {
         self.scale_by(&factors);
     }
 
-    /// Noda's iteration: inverse iteration, shifted by the greatest ratio. Far from the answer
-    /// that ratio falls slowly, so bolder shifts are tried too; the factors tell if one is too low.
+    /// Noda's iteration: inverse iteration, `x ← (σ·I − Aᵀ)⁻¹·x`, with the greatest ratio as σ.
+    /// Far from the answer that ratio falls slowly, so bolder shifts are tried too; the factors
+    /// tell if one is too low.
     fn eliminate(&mut self, ordering: &Ordering) {
-        let (mut too_low, mut fall, mut work) = (self.survey.lower, 0.0, 0);
+        let (mut too_low, mut fall, mut work) = (self.bounds.lower, 0.0, 0);
         let mut margin = ACCURACY / 16.0;
-        while self.is_open() && work < ELIMINATION_WORK.min(2000 * ordering.factor_work()) {
-            let upper = self.survey.upper.min(self.ceiling);
+        while self.is_open()
+            && work < ELIMINATION_WORK.min(MAX_FACTORISATIONS * ordering.factor_work())
+        {
+            let upper = self.bounds.upper.min(self.ceiling);
             let bold = f64::max(upper - 2.0 * fall, upper.midpoint(too_low));
             if bold < upper * (1.0 - ACCURACY) {
                 if self.invert(ordering, bold, &mut work).is_none() {
@@ -276,7 +276,7 @@ impl Iteration for Perron<'_> {
             } else if self.invert(ordering, upper * (1.0 + margin), &mut work).is_none() {
                 margin *= 4.0;
             }
-            fall = upper - self.survey.upper.min(self.ceiling);
+            fall = upper - self.bounds.upper.min(self.ceiling);
         }
     }
 }

@@ -16,14 +16,13 @@ pub(super) fn of(matrix: &Matrix<'_>) -> Result<f64, CentralityError> {
         }
         perron.converge()?;
     }
-    if !perron.has_faint_entries() {
+    if !perron.has_underflow() {
         return Ok(perron.rho());
     }
     // The ratios then bound ρ from above only. The radius of any subgraph bounds it from below.
-    let prominent: Vec<_> =
-        matrix.graph.nodes().filter(|&node| perron.is_prominent(node)).collect();
-    let rho = of_subgraph(matrix, &prominent, |node| {
-        prominent.binary_search(&node).ok().map(|place| place as u32)
+    let kept: Vec<_> = matrix.graph.nodes().filter(|&node| perron.is_well_scaled(node)).collect();
+    let rho = of_subgraph(matrix, &kept, |node| {
+        kept.binary_search(&node).ok().map(|place| place as u32)
     })?;
     match 1.0 - rho / perron.ceiling() {
         spread if spread <= 4.0 * ACCURACY => Ok(rho),

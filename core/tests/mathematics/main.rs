@@ -1,8 +1,10 @@
 //! The core's mathematics against closed forms, published values and plain recomputation.
 
 mod a_priori;
+mod callers;
 mod centrality;
 mod certificate;
+mod conditioning;
 mod graphs;
 mod instances;
 mod katz;
