@@ -68,8 +68,8 @@ pub(crate) fn strongly_connected(rng: &mut Rng, nodes: u32, extra: u32) -> Arcs 
     cycle(nodes).into_iter().chain(random).collect()
 }
 
-/// The giant component of a public edge list, without loops, if the public data is at hand.
-pub(crate) fn public_network(name: &str) -> Option<Graph> {
+/// The file of a public network, if the public data is at hand.
+pub(crate) fn public_text(name: &str) -> Option<String> {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data/networks").join(name);
     let Ok(text) = std::fs::read_to_string(&path) else {
         // Unlike `eprintln!`, this is not hidden when the test passes.
@@ -77,6 +77,12 @@ pub(crate) fn public_network(name: &str) -> Option<Graph> {
         std::io::Write::write_all(&mut std::io::stderr(), said.as_bytes()).ok();
         return None;
     };
+    Some(text)
+}
+
+/// The giant component of a public edge list, without loops.
+pub(crate) fn public_network(name: &str) -> Option<Graph> {
+    let text = public_text(name)?;
     let pair = |line: &str| match line.split_whitespace().collect::<Vec<_>>()[..] {
         [tail, head] if tail != head => Some((tail.parse().ok()?, head.parse().ok()?)),
         _ => None,
