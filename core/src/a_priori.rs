@@ -1,8 +1,8 @@
 //! The paper's bounds on the weights and on each objective, known before anything is solved.
 //!
 //! Lemma 4.1 bounds a weight by `1/a`, and a node's total weight by `1/max a` and `1/min a`.
-//! Theorem 4.1 sums those over the graph. Both speak of weights that meet the equations exactly,
-//! so weights that use the tolerance may stray outside by as much.
+//! Theorem 4.1 sums those over the graph. Both speak of weights that meet every equation exactly.
+//! Weights that only meet them within the tolerance can lie outside.
 
 use crate::marks::Marks;
 use crate::row::{PerArc, Row, greater, lesser};
@@ -28,7 +28,7 @@ impl Interval {
     }
 }
 
-/// Lemma 4.1 in brief: what holds of all weights that give the target.
+/// Lemma 4.1 in brief: what holds of all weights that meet every equation exactly.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct WeightBounds {
     /// No arc weighs more than this: the maximum of part (a) over the arcs.
@@ -50,7 +50,8 @@ pub(crate) struct APriori {
 }
 
 impl Instance {
-    /// Theorem 4.1: the range of each objective over all weights that give the target.
+    /// Theorem 4.1: the range of each objective over all weights that meet every equation exactly.
+    /// Weights that use the tolerance, which the certificate accepts too, can lie outside.
     ///
     /// The theorem is about eigenvector centrality with starting weights of 1, and has nothing
     /// on P6. A range whose end overflows a double is left out too.
@@ -69,7 +70,8 @@ impl Instance {
         PerProblem::from_fn(|problem| range(problem).filter(|range| range.is_finite()))
     }
 
-    /// Lemma 4.1, wherever [`Self::a_priori_bounds`] applies and nothing overflows.
+    /// Lemma 4.1, wherever [`Self::a_priori_bounds`] applies and nothing overflows. It too is
+    /// about weights that meet every equation exactly.
     pub fn a_priori_weight_bounds(&self) -> Option<WeightBounds> {
         Some(self.a_priori()?.weights).filter(|bounds| bounds.total_weight.is_finite())
     }
@@ -83,7 +85,11 @@ impl Instance {
     fn compute_a_priori(&self) -> Option<APriori> {
         let (graph, columns) = (self.network().graph(), self.network().columns());
         let unweighted = columns.weights.iter().flatten().all(|&weight| weight == 1.0);
-        if !unweighted || !matches!(self.settings().measure, Measure::Eigenvector { .. }) {
+        let applies = match self.settings().measure {
+            Measure::Eigenvector { .. } => unweighted,
+            Measure::Katz { .. } => false,
+        };
+        if !applies {
             return None;
         }
         let (forced, tolerance) = (Marks::new(graph.node_count()), self.settings().tolerance);

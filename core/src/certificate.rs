@@ -5,7 +5,8 @@ use crate::marks::Marks;
 use crate::row::{PerArc, Row, greater};
 use crate::{ArcId, Instance, NodeId, PerProblem, Problem, Shard, ShardRange};
 
-/// Proof that some weights keep their bounds and give the target.
+/// Proof that some weights keep their bounds and meet every equation within the tolerance.
+/// It does not say that they are optimal.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Certificate {

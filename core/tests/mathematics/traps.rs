@@ -20,20 +20,47 @@ fn assert_solved(instance: &Instance) {
             let found = inflow(graph, Some(&weights), instance.target(), node);
             assert_close(found, settings.measure.inflow_for(target), settings.tolerance + 1e-14);
         }
-        reached.push((problem, certificate.objectives));
+        let exact = instance.certify(&made_exact(instance, &weights)).unwrap();
+        reached.push((problem, certificate.objectives, exact.objectives));
     }
-    // No rule may beat another at that one's own objective.
-    for (problem, own) in reached.iter().filter(|_| settings.tolerance <= 1e-9) {
-        for (rival, theirs) in &reached {
+    for (problem, own, _) in &reached {
+        for (rival, within_tolerance, exact) in &reached {
+            let theirs = match problem {
+                Problem::P6 => within_tolerance[*problem],
+                // Letting every node act gives weights, but no optimum.
+                Problem::P5 => continue,
+                _ => exact[*problem],
+            };
             let margin = 1e-6 * (own[*problem].abs() + own[Problem::P3].max(1.0));
             assert!(
-                *problem == Problem::P5 || own[*problem] <= theirs[*problem] + margin,
-                "{rival} reaches {:e} at {problem}, which has {:e}",
-                theirs[*problem],
+                own[*problem] <= theirs + margin,
+                "{rival} reaches {theirs:e} at {problem}, which has {:e}",
                 own[*problem],
             );
         }
     }
+}
+
+/// `weights`, with what they leave open of each equation closed as far as the bounds allow. The
+/// optima of P1 to P4 are bounds on such weights only. Up to 1e-9 counts as rounding.
+fn made_exact(instance: &Instance, weights: &[f64]) -> Vec<f64> {
+    let mut columns = instance.shard(&instance.split(usize::MAX)[0]).into_columns();
+    columns.start = weights.to_vec();
+    Shard::new(columns, 1e-9).unwrap().solve(Problem::P1.rule().unwrap())
+}
+
+#[test]
+fn weights_that_use_the_tolerance_can_beat_p1_by_what_it_saves() {
+    // Node 0 has a gap of 0.5, and its in-arcs close 0.495 and 0.25 at their caps.
+    let mut draft = Draft::new(graph(&star(2)), vec![1.0; 3], 4.0);
+    (draft.columns.upper, draft.settings.tolerance) = (Some(vec![2.98, 2.0, 9.0, 9.0]), 0.01);
+    let instance = draft.instance().unwrap();
+    let change = |problem: Problem| {
+        let weights = instance.solve(problem.rule().unwrap(), usize::MAX);
+        instance.certify(&weights).unwrap().objectives[Problem::P1]
+    };
+    assert_close(change(Problem::P1), 8.0, 1e-14);
+    assert_close(change(Problem::P6), 8.0 - 0.005 / 0.25, 1e-14);
 }
 
 /// Solves the feasible ones among many drafts, of which there must be a fair share.
