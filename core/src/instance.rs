@@ -140,8 +140,15 @@ impl Instance {
         if rounding <= balanced {
             return stated;
         }
-        let start = self.inflow(node, |arc| self.network.starting_weight(arc));
+        let start = self.starting_inflow(node);
         if (balanced..=rounding).contains(&(start - stated).abs()) { start } else { stated }
+    }
+
+    /// Kept out of line, so that [`Self::right_hand_side`] is inlined into the loops over nodes.
+    #[cold]
+    #[inline(never)]
+    fn starting_inflow(&self, node: NodeId) -> f64 {
+        self.inflow(node, |arc| self.network.starting_weight(arc))
     }
 
     /// `Σ c_i · weight(arc)` over the in-arcs of `node`.
