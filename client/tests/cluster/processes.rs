@@ -136,7 +136,8 @@ fn ctrl_c_cancels_the_job_of_solve_but_not_of_watch() {
         solve.stderr().lines().find_map(|line| Some(line.strip_prefix("job: ")?.to_owned()))
     });
 
-    let mut watch = Process::start(&mut cluster.perron(&["watch", &job]));
+    let mut watch =
+        Process::start_from_runner_that_ignores(Signal::INT, &mut cluster.perron(&["watch", &job]));
     until("answer and bound are reported", || watch.stdout().contains("bound"));
     watch.signal(Signal::INT);
     watch.wait();

@@ -1,6 +1,7 @@
 //! A process in the background, which does not outlive its test.
 
 use std::fs;
+use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 
 use rustix::process::{Pid, Signal, kill_process};
@@ -14,11 +15,22 @@ pub(crate) struct Process {
 
 impl Process {
     pub(crate) fn start(command: &mut Command) -> Self {
+        // An ignored signal is inherited: a shell's background job ignores SIGINT and SIGQUIT, and
+        // `nohup` SIGHUP. A test must not depend on how it was started.
+        let signals = [Signal::HUP, Signal::INT, Signal::QUIT, Signal::TERM];
+        set_action(command, signals, libc::SIG_DFL);
+
         let output = Scratch::new();
         let file = |name| fs::File::create(output.path(name)).unwrap();
         let child =
             command.stdin(Stdio::null()).stdout(file("stdout")).stderr(file("stderr")).spawn();
         Self { child: child.unwrap_or_else(|error| panic!("{command:?}: {error}")), output }
+    }
+
+    /// As [`Self::start`], but as if the test's runner ignored `signal`.
+    pub(crate) fn start_from_runner_that_ignores(signal: Signal, command: &mut Command) -> Self {
+        set_action(command, [signal], libc::SIG_IGN);
+        Self::start(command)
     }
 
     pub(crate) fn id(&self) -> u32 {
@@ -84,6 +96,24 @@ impl Process {
     /// A zombie that waits for init to reap it has ended too.
     pub(crate) fn has_ended(id: u32) -> bool {
         status_field(id, "State").is_none_or(|state| state == "Z")
+    }
+}
+
+/// Has the child take `action`, which is `SIG_DFL` or `SIG_IGN`, on each of `signals`.
+#[allow(unsafe_code, reason = "std has no safe way to set a child's signals")]
+fn set_action<const N: usize>(
+    command: &mut Command,
+    signals: [Signal; N],
+    action: libc::sighandler_t,
+) {
+    // SAFETY: `signal` may be called between fork and exec, and neither action runs any code.
+    unsafe {
+        command.pre_exec(move || {
+            for signal in signals {
+                libc::signal(signal.as_raw(), action);
+            }
+            Ok(())
+        });
     }
 }
 
