@@ -8,6 +8,7 @@ mod leases;
 mod limits;
 mod processes;
 mod raw;
+mod releases;
 mod requests;
 mod sandbox;
 #[path = "../support/mod.rs"]
