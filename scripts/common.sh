@@ -56,6 +56,27 @@ need_build_tools() {
   fi
 }
 
+# Runs a cargo command that builds. Cargo shows nothing of a build script's work, so this reports
+# on HiGHS every 20 seconds, from a loop that ends when its pipe is closed.
+cargo_with_progress() {
+  { cargo "$@" 9>&-; } 9> >(while read -rt 20 || [ $? -gt 128 ]; do report_on_highs >&2; done)
+}
+
+report_on_highs() {
+  local build parts compiled
+  for build in "${CARGO_TARGET_DIR:-target}"/*/build/highs-sys-*/out/build; do
+    # Cargo writes `output` when the script has ended. A build that was given up stops changing.
+    [ ! -e "$build/../../output" ] || continue
+    [ -n "$(find "$build" -mmin -10 -print -quit 2>/dev/null)" ] || continue
+    parts=$(find "$build" -name 'unity_*.c' -o -name 'unity_*.cxx' 2>/dev/null | wc -l) || true
+    compiled=$(find "$build" -name 'unity_*.o' 2>/dev/null | wc -l) || true
+    [ "$parts" -gt 0 ] || continue
+    # Takes the place of cargo's progress bar, which is drawn again below.
+    if [ -t 2 ]; then printf '\r\e[K'; fi
+    printf '%12s HiGHS: %d of %d parts done\n' Compiling "$compiled" "$parts"
+  done
+}
+
 # Unpacks Debian's Prometheus into the cache, since installing it would start a service.
 need_prometheus() {
   local folder=$cache/prometheus
@@ -84,7 +105,7 @@ want_kubectl() {
       return
     fi
   fi
-  echo "No package source has kubectl, so the tests of the Kubernetes manifests are skipped." >&2
+  echo "SKIPPED the tests of the Kubernetes manifests: no package source has kubectl" >&2
 }
 
 # Puts a virtual environment with the packages of a requirements file first on the PATH.
