@@ -13,7 +13,7 @@ RUN cp -r /sources /outline \
  && rm -rf /sources/*/benches /sources/*/examples /sources/*/tests \
  && cd /outline \
  && find . -type f ! -name 'Cargo.*' ! -name lib.rs ! -name main.rs ! -name build.rs \
-      ! -regex '\./[^/]*/\(benches\|examples\|tests\)/[^/]*\.rs' -delete \
+      ! -path './.cargo/*' ! -regex '\./[^/]*/\(benches\|examples\|src/bin\|tests\)/[^/]*\.rs' -delete \
  && find . -type d -empty -delete \
  && echo '#![allow(warnings)] fn main() {}' >/tmp/empty.rs \
  && find . -name '*.rs' -exec cp /tmp/empty.rs {} \;
