@@ -46,6 +46,8 @@ def solve_phase(setup: Setup) -> Iterator[Figure]:
         figure = speedup(f"Solve phase of {problem.upper()}, {name}", seconds, "NumPy", theirs, 5)
         yield replace(figure, perron=f"{figure.perron}, {seconds / ours['pass']:.1f} passes")
 
+    yield Figure(f"P1 solved, checked and certified, {name}", duration(ours["certified_p1"]))
+
     whole = peer_highs.p1(posed.instance, HIGHS_LIMIT)
     if whole.proved:
         require_same("P1 on HiGHS", ours["p1"]["objective"], whole.objective)

@@ -9,6 +9,7 @@ use futures_util::future::try_join_all;
 use perron_client::core::{DEFAULT_SHARD_ARCS, Graph, Instance, Measure, Problem, Settings};
 use perron_client::files::{self, LabelledNetwork, ReadOptions};
 use perron_client::{Client, JobSpec, JobState, Submission, UploadedGraph};
+use perron_solve::{Control, Plan, Wanted, pose};
 use serde_json::{Value, json};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -60,7 +61,8 @@ fn matrix_vector_pass(graph: &Graph, x: &[f64]) -> Vec<f64> {
     graph.nodes().map(inflow).collect()
 }
 
-/// The solve phase of each rule: from a checked instance to its weights.
+/// The solve phase of each rule: from a checked instance to its weights. Then P1 as the product
+/// runs it, with each shard checked and the whole certified.
 fn rules(Case { network, target, settings }: Case) -> Result<Value> {
     let instance = Instance::new(network.network().clone(), target, settings)?;
     let mut figures =
@@ -71,6 +73,11 @@ fn rules(Case { network, target, settings }: Case) -> Result<Value> {
         let solve = || instance.solve(rule, DEFAULT_SHARD_ARCS);
         figures[problem.id()] = json!({"seconds": median_seconds(solve), "objective": instance.certify(&solve())?.objectives[problem]});
     }
+    let request = JobSpec::new([Problem::P1], settings)
+        .request(network.network().clone(), Wanted::Target(instance.target().into()));
+    let control = Control::default();
+    let plan = Plan::new(&pose(&request, &control)?)?;
+    figures["certified_p1"] = median_seconds(|| plan.solve(&control).next()).into();
     Ok(figures)
 }
 

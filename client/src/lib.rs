@@ -23,15 +23,15 @@
 //! # }
 //! ```
 //!
-//! With default features off, it builds without HiGHS and sled.
+//! With default features off, it builds without HiGHS and sled. To solve without a cluster, use the
+//! crate `perron-solve`.
 
 pub mod files;
 mod remote;
 
-/// The mathematics, which solves every problem but P5 without a cluster.
+/// The mathematics: graphs, measures, problems and certificates.
 pub use perron_core as core;
-pub use perron_proto::result::{APrioriBounds, ProblemResult};
-pub use perron_proto::spec::JobSpec;
+pub use perron_solve::{APrioriBounds, BoundOn, JobSpec, ProblemResult, Status};
 pub use remote::{
     Client, ClientBuilder, Error, ErrorKind, Job, JobPage, JobState, P5Progress, Submission,
     UploadedGraph, Watch, Worker,

@@ -66,10 +66,7 @@ impl fmt::Debug for Tls {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[expect(missing_docs, reason = "the messages say it")]
 pub enum ConfigError {
-    #[error(
-        "{0} can be reached from other machines, so it needs tokens: give --client-token-file and \
-         --worker-token-file, or --insecure to let everyone in"
-    )]
+    #[error("{0} can be reached from other machines, so it needs tokens")]
     Exposed(SocketAddr),
     #[error("give both a client token and a worker token: either way in leads to the graphs")]
     OneToken,

@@ -1,25 +1,27 @@
 //! Puts the scheduler to work: gives it a clock, and turns its effects into messages to workers,
 //! changes to jobs, spans and metrics.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use perron_proto::trace::TraceContext;
 use perron_proto::v1::attend_response::Event;
 use perron_proto::{spec, v1};
+use perron_solve::TaskKind;
 use tokio::sync::{mpsc, watch};
 use tokio_util::sync::{CancellationToken, DropGuard};
 use tracing::Span;
 
 use crate::blocking::lock;
 use crate::ids::{JobId, LeaseId, TaskId, WorkerId};
-use crate::jobs::{Ending, Work};
+use crate::live::Ending;
 use crate::metrics::{Metrics, outcome_name};
+use crate::running::RunningJob;
 use crate::scheduler::{Effect, Lease, Outcome, Policy, Scheduler};
 
 /// A connected worker's end of the dispatcher.
-pub(crate) struct Attendance {
+pub(crate) struct Connection {
     pub(crate) id: WorkerId,
     pub(crate) events: mpsc::Receiver<Event>,
     /// Fires when the dispatcher has dropped the worker.
@@ -33,13 +35,14 @@ struct Link {
 }
 
 struct Attempt {
-    work: Arc<Work>,
+    running: Arc<RunningJob>,
     began: Instant,
     span: Span,
 }
 
 struct QueuedJob {
-    work: Arc<Work>,
+    running: Arc<RunningJob>,
+    kinds: BTreeSet<TaskKind>,
     /// Until its first task is leased.
     waiting: Option<(Instant, Span)>,
 }
@@ -56,7 +59,8 @@ struct State {
 pub(crate) struct Dispatcher {
     state: Mutex<State>,
     epoch: Instant,
-    staffed: watch::Sender<bool>,
+    /// The kinds of task that some worker is there to take.
+    runnable: watch::Sender<BTreeSet<TaskKind>>,
 }
 
 impl Dispatcher {
@@ -69,7 +73,7 @@ impl Dispatcher {
             metrics,
             max_attempts: policy.max_attempts,
         };
-        Self { state: Mutex::new(state), epoch: Instant::now(), staffed: watch::Sender::new(false) }
+        Self { state: Mutex::new(state), epoch: Instant::now(), runnable: Default::default() }
     }
 
     /// Tells the scheduler the time and then `event`, and carries out what follows.
@@ -78,25 +82,32 @@ impl Dispatcher {
         state.scheduler.advance(self.epoch.elapsed());
         let value = event(&mut state);
         state.settle();
-        let staffed = state.scheduler.workers().any(|worker| !worker.draining);
-        self.staffed.send_if_modified(|was| std::mem::replace(was, staffed) != staffed);
+        if *self.runnable.borrow() != *state.scheduler.runnable() {
+            self.runnable.send_replace(state.scheduler.runnable().clone());
+        }
         value
     }
 
-    /// Whether any worker is there to take tasks.
-    pub(crate) fn staffed(&self) -> watch::Receiver<bool> {
-        self.staffed.subscribe()
+    /// Changes whenever [`Self::has_workers_for`] may have.
+    pub(crate) fn runnable(&self) -> watch::Receiver<BTreeSet<TaskKind>> {
+        self.runnable.subscribe()
     }
 
-    pub(crate) fn add_job(&self, work: Arc<Work>, tasks: Vec<TaskId>) {
-        let id = work.job.id;
-        let tasks: Vec<_> = tasks.into_iter().map(|task| (task, work.cost_of(task))).collect();
-        let span = work
-            .job
-            .trace
-            .adopt(tracing::info_span!(parent: None, "queue wait", job = %id, tasks = tasks.len()));
+    /// Whether each kind of the job's tasks has a worker that takes it.
+    pub(crate) fn has_workers_for(&self, id: JobId) -> bool {
+        let state = lock(&self.state);
+        let runnable = state.scheduler.runnable();
+        !runnable.is_empty() && state.jobs.get(&id).is_none_or(|job| job.kinds.is_subset(runnable))
+    }
+
+    /// Queues a stage of a job, whose earlier stages must be done.
+    pub(crate) fn add_stage(&self, running: Arc<RunningJob>, tasks: &[TaskId]) {
+        let (id, kinds) = (running.job.id, tasks.iter().map(|task| task.kind).collect());
+        let tasks: Vec<_> = tasks.iter().map(|&task| (task, running.plan.cost(task))).collect();
+        let span = tracing::info_span!(parent: None, "queue wait", job = %id, tasks = tasks.len());
+        let waiting = Some((Instant::now(), running.job.trace.adopt(span)));
         self.handle(|state| {
-            state.jobs.insert(id, QueuedJob { work, waiting: Some((Instant::now(), span)) });
+            state.jobs.insert(id, QueuedJob { running, kinds, waiting });
             state.scheduler.add_job(id, tasks);
         });
     }
@@ -109,13 +120,18 @@ impl Dispatcher {
         });
     }
 
-    pub(crate) fn connect(&self, about: v1::Worker, heartbeat_seconds: f64) -> Attendance {
+    pub(crate) fn connect(
+        &self,
+        about: v1::Worker,
+        kinds: Vec<TaskKind>,
+        heartbeat_seconds: f64,
+    ) -> Connection {
         // Each slot can have a revocation and a new lease on their way. A worker that falls far
         // behind that is not reading.
         let (sender, events) = mpsc::channel(8 * about.slots as usize + 64);
         let dismissed = CancellationToken::new();
         let id = self.handle(|state| {
-            let id = state.scheduler.connect(about.slots);
+            let id = state.scheduler.connect(about.slots, kinds);
             state.links.insert(
                 id,
                 Link { about, events: sender, _dismiss: dismissed.clone().drop_guard() },
@@ -123,7 +139,7 @@ impl Dispatcher {
             state.send(id, Event::Welcome(v1::Welcome { worker_id: id.0, heartbeat_seconds }));
             id
         });
-        Attendance { id, events, dismissed }
+        Connection { id, events, dismissed }
     }
 
     pub(crate) fn disconnect(&self, worker: WorkerId) {
@@ -152,10 +168,10 @@ impl Dispatcher {
     }
 
     /// Notes that the lease's worker has begun, and returns the task, unless the lease has ended.
-    pub(crate) fn start(&self, lease: LeaseId) -> Option<(Arc<Work>, TaskId)> {
+    pub(crate) fn start(&self, lease: LeaseId) -> Option<(Arc<RunningJob>, TaskId)> {
         let mut state = lock(&self.state);
         let task = state.scheduler.start(lease)?.task;
-        Some((state.attempts.get(&lease)?.work.clone(), task))
+        Some((state.attempts.get(&lease)?.running.clone(), task))
     }
 
     /// Ends a lease. Returns false if it had ended already.
@@ -231,53 +247,56 @@ impl State {
 
     fn grant(&mut self, lease: Lease) {
         let Some(queued) = self.jobs.get_mut(&lease.job) else { return };
-        let work = queued.work.clone();
+        let running = queued.running.clone();
         if let Some((since, _span)) = queued.waiting.take() {
             self.metrics.job_waited(since.elapsed());
-            work.job.update(|job| job.set_state(v1::JobState::Running));
+            running.job.update(|job| job.set_state(v1::JobState::Running));
         }
-        let (span, trace) = self.attempt_span(lease, &work);
+        let (span, trace) = self.attempt_span(lease, &running);
         let assignment = v1::Assignment {
             lease: lease.id.0,
             job_id: lease.job.to_string(),
             problem: spec::problem_number(lease.task.problem),
             attempt: lease.attempt,
-            trace_id: work.job.trace_id().unwrap_or_default().to_owned(),
+            trace_id: running.job.trace_id().unwrap_or_default().to_owned(),
             trace_context: trace.0,
         };
-        self.attempts.insert(lease.id, Attempt { work, began: Instant::now(), span });
+        self.attempts.insert(lease.id, Attempt { running, began: Instant::now(), span });
         self.send(lease.worker, Event::Assignment(assignment));
     }
 
     /// The span of an attempt, and the place in the trace for the worker's spans. They stand beside
     /// the attempt and not under it, since an open span is lost if this process is killed.
-    fn attempt_span(&self, lease: Lease, work: &Work) -> (Span, TraceContext) {
-        let budget = if lease.attempt > 1 { &work.spans.retries } else { &work.spans.attempts };
+    fn attempt_span(&self, lease: Lease, running: &RunningJob) -> (Span, TraceContext) {
+        let budget =
+            if lease.attempt > 1 { &running.spans.retries } else { &running.spans.attempts };
         if !budget.spend() {
             return (Span::none(), TraceContext::default());
         }
-        let span = work.job.trace.adopt(tracing::info_span!(
+        let span = running.job.trace.adopt(tracing::info_span!(
             parent: None,
             "attempt",
             job = %lease.job,
             problem = lease.task.problem.id(),
-            shard = lease.task.shard,
-            arcs = work.arcs_of(lease.task).len(),
+            shard = lease.task.index,
+            arcs = running.plan.arcs(lease.task).len(),
             worker = self.name_of(lease.worker),
             attempt = lease.attempt,
             lease = lease.id.0,
             outcome = tracing::field::Empty,
             otel.status_description = tracing::field::Empty,
         ));
-        (span, work.job.trace.clone())
+        (span, running.job.trace.clone())
     }
 
     fn close(&mut self, lease: Lease, outcome: &Outcome) {
-        let Some(Attempt { work, began, span }) = self.attempts.remove(&lease.id) else { return };
+        let Some(Attempt { running, began, span }) = self.attempts.remove(&lease.id) else {
+            return;
+        };
         span.record("outcome", outcome_name(outcome));
         self.metrics.attempt_ended(lease.task.problem, outcome, began.elapsed());
         if *outcome == Outcome::Accepted {
-            self.metrics.solved(lease.task.problem, work.arcs_of(lease.task).len());
+            self.metrics.solved(lease.task.problem, running.plan.arcs(lease.task).len());
             self.links.entry(lease.worker).and_modify(|link| link.about.tasks_done += 1);
             return;
         }
@@ -288,16 +307,16 @@ impl State {
     }
 
     fn retry(&self, lease: Lease, outcome: &Outcome) {
-        let Some(QueuedJob { work, .. }) = self.jobs.get(&lease.job) else { return };
-        let (trace_id, cause) = (work.job.trace_id(), self.cause(lease, outcome));
+        let Some(QueuedJob { running, .. }) = self.jobs.get(&lease.job) else { return };
+        let (trace_id, cause) = (running.job.trace_id(), self.cause(lease, outcome));
         tracing::warn!(job = %lease.job, trace_id, task = %lease.task, attempt = lease.attempt, cause, "a task is queued again");
         self.metrics.retried(outcome);
-        work.job.update(|job| job.retries += 1);
+        running.job.update(|job| job.retries += 1);
     }
 
     fn give_up(&self, lease: Lease, outcome: &Outcome) {
-        let Some(QueuedJob { work, .. }) = self.jobs.get(&lease.job) else { return };
-        work.job.stop(Ending::Failed(match outcome {
+        let Some(QueuedJob { running, .. }) = self.jobs.get(&lease.job) else { return };
+        running.job.stop(Ending::Failed(match outcome {
             Outcome::Impossible(cause) => format!("{} cannot be solved: {cause}", lease.task),
             _ => format!(
                 "{} failed {} times; the last time, {}",

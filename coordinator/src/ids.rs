@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::time::SystemTime;
 
-use perron_core::Problem;
+pub(crate) use perron_solve::TaskId;
 
 /// Later jobs have larger ids, so the store lists them in order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -42,22 +42,6 @@ impl FromStr for JobId {
 
 /// The digest of a graph's content.
 pub(crate) type GraphId = blake3::Hash;
-
-/// One shard of one problem. P5 has only shard 0, which is the whole graph.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct TaskId {
-    pub(crate) problem: Problem,
-    pub(crate) shard: u32,
-}
-
-impl fmt::Display for TaskId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.problem.rule() {
-            Some(_) => write!(f, "shard {} of {}", self.shard, self.problem),
-            None => self.problem.fmt(f),
-        }
-    }
-}
 
 /// One connection of a worker. No id is used twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

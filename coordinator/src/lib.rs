@@ -1,17 +1,24 @@
 //! Accepts jobs, leases out their tasks, stores the answers and certifies the results.
 //!
-//! This crate serves the `perron` binary, and its Rust items are not a stable API.
+//! It never looks inside a task: `perron_solve` plans, checks and merges, and `perron_proto` puts
+//! tasks and answers into messages. This crate serves the `perron` binary, and its Rust items are
+//! not a stable API.
 
 mod api;
 mod blocking;
 mod config;
 mod dispatch;
+mod gauges;
 mod graphs;
 mod ids;
 mod jobs;
+mod live;
 mod metrics;
+mod registry;
+mod running;
 mod scheduler;
 mod server;
+mod shared;
 mod store;
 
 pub use config::{Config, ConfigError, Limits, Tls};

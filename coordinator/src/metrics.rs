@@ -1,20 +1,18 @@
 //! What the coordinator measures. No attribute names a job, so the series stay few.
 
-use std::sync::{Arc, Weak};
 use std::time::Duration;
 
-use opentelemetry::metrics::{AsyncInstrument, Counter, Histogram, Meter};
+use opentelemetry::metrics::{Counter, Histogram, Meter};
 use opentelemetry::{KeyValue, global};
 use perron_core::Problem;
 use perron_proto::v1::JobState;
 
 use crate::scheduler::Outcome;
-use crate::server::Shared;
 
 const SECONDS: [f64; 14] =
     [0.001, 0.005, 0.01, 0.05, 0.1, 0.5, 1.0, 5.0, 10.0, 30.0, 60.0, 300.0, 1800.0, 7200.0];
 
-fn meter() -> Meter {
+pub(crate) fn meter() -> Meter {
     global::meter("perron-coordinator")
 }
 
@@ -128,44 +126,4 @@ impl Metrics {
     pub(crate) fn solved(&self, problem: Problem, arcs: usize) {
         self.arcs_solved.add(arcs as u64, &[KeyValue::new("problem", problem.id())]);
     }
-}
-
-/// Registers the gauges, which read the coordinator's state when they are collected.
-pub(crate) fn observe(shared: &Arc<Shared>) {
-    let gauge = |name, unit, description, read: fn(&Shared, &dyn AsyncInstrument<u64>)| {
-        let shared: Weak<Shared> = Arc::downgrade(shared);
-        let callback = move |gauge: &dyn AsyncInstrument<u64>| {
-            shared.upgrade().map_or((), |shared| read(&shared, gauge))
-        };
-        meter()
-            .u64_observable_gauge(name)
-            .with_unit(unit)
-            .with_description(description)
-            .with_callback(callback)
-            .build();
-    };
-    gauge("perron.tasks", "", "Tasks that are queued or running", |shared, gauge| {
-        let (queued, running) = shared.dispatcher.task_counts();
-        gauge.observe(queued as u64, &[KeyValue::new("state", "queued")]);
-        gauge.observe(running as u64, &[KeyValue::new("state", "running")]);
-    });
-    gauge("perron.workers", "", "Connected workers", |shared, gauge| {
-        gauge.observe(shared.dispatcher.workers().len() as u64, &[]);
-    });
-    gauge("perron.slots", "", "Slots of the connected workers", |shared, gauge| {
-        gauge.observe(
-            shared.dispatcher.workers().iter().map(|worker| u64::from(worker.slots)).sum(),
-            &[],
-        );
-    });
-    gauge("perron.jobs", "", "Stored jobs", |shared, gauge| {
-        let counts = shared.jobs.count_by_state();
-        for (state, name) in JOB_STATES {
-            gauge
-                .observe(counts.get(&state).copied().unwrap_or(0), &[KeyValue::new("state", name)]);
-        }
-    });
-    gauge("perron.store.size", "By", "Disk space that the store takes", |shared, gauge| {
-        gauge.observe(shared.store.bytes(), &[]);
-    });
 }

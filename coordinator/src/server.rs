@@ -22,11 +22,12 @@ use crate::api::{DOWNLOAD_MEBIBYTES, JobApi, WorkerApi};
 use crate::blocking::blocking;
 use crate::dispatch::Dispatcher;
 use crate::graphs::Graphs;
-use crate::jobs::{self, Registry};
-use crate::metrics::{self, Metrics};
+use crate::metrics::Metrics;
+use crate::registry::Registry;
 use crate::scheduler::Policy;
+use crate::shared::Shared;
 use crate::store::Store;
-use crate::{Config, ConfigError, Limits, StoreError};
+use crate::{Config, ConfigError, StoreError, gauges, jobs};
 
 /// A client fetches a job's weights right after it ends, so memory is kept this long.
 const KEEP_IN_MEMORY: Duration = Duration::from_secs(10);
@@ -49,27 +50,6 @@ pub enum Error {
     Listen { address: SocketAddr, cause: std::io::Error },
     #[error("the server failed: {0}")]
     Serve(String),
-}
-
-/// All that the calls and the drivers have in common.
-pub(crate) struct Shared {
-    pub(crate) store: Arc<Store>,
-    pub(crate) graphs: Graphs,
-    pub(crate) jobs: Registry,
-    pub(crate) dispatcher: Dispatcher,
-    pub(crate) metrics: Arc<Metrics>,
-    pub(crate) limits: Limits,
-    pub(crate) uploads: Semaphore,
-    /// Mebibytes that downloads may hold in memory.
-    pub(crate) downloads: Arc<Semaphore>,
-    /// Jobs that may be read back from the store at one time.
-    pub(crate) resumptions: Semaphore,
-    pub(crate) heartbeat: Duration,
-    pub(crate) drivers: TaskTracker,
-    /// Nothing new is taken on.
-    pub(crate) draining: CancellationToken,
-    /// What is still running is given up.
-    pub(crate) stopping: CancellationToken,
 }
 
 /// A coordinator that has its store and its port, and has yet to serve.
@@ -111,7 +91,7 @@ impl Coordinator {
             draining: CancellationToken::new(),
             stopping: CancellationToken::new(),
         });
-        metrics::observe(&shared);
+        gauges::observe(&shared);
         for (id, record) in records {
             let graph = record.job.graph_id.parse().ok().and_then(|id| shared.graphs.get(id).ok());
             if let Some(live) = shared.jobs.insert(id, &record, graph) {

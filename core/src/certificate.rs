@@ -59,7 +59,9 @@ impl Instance {
             whole.residual = whole.residual.max(residual);
             whole.objectives = PerProblem::from_fn(|problem| match problem {
                 Problem::P3 => whole.objectives[problem].max(objectives[problem]),
-                _ => whole.objectives[problem] + objectives[problem],
+                Problem::P1 | Problem::P2 | Problem::P4 | Problem::P5 | Problem::P6 => {
+                    whole.objectives[problem] + objectives[problem]
+                }
             });
         }
         whole.objectives[Problem::P5] = changed.count() as f64;

@@ -44,7 +44,7 @@ pub enum InstanceError {
 #[derive(Debug)]
 pub struct Instance {
     network: Arc<Network>,
-    target: Vec<f64>,
+    target: Arc<[f64]>,
     settings: Settings,
     pub(crate) a_priori: OnceLock<Option<APriori>>,
 }
@@ -54,6 +54,16 @@ impl Instance {
     pub fn new(
         network: Arc<Network>,
         target: Vec<f64>,
+        settings: Settings,
+    ) -> Result<Self, InstanceError> {
+        Self::sharing(network, target.into(), settings)
+    }
+
+    /// As [`Self::new`], without a copy of the target.
+    #[doc(hidden)]
+    pub fn sharing(
+        network: Arc<Network>,
+        target: Arc<[f64]>,
         settings: Settings,
     ) -> Result<Self, InstanceError> {
         settings.check()?;
@@ -237,7 +247,7 @@ impl Instance {
             first += degree as usize;
         }
         coefficients.truncate(first);
-        let target = self.target.as_slice();
+        let target = self.target();
         for (a, tail) in coefficients.iter_mut().zip(&self.network.graph().tails()[range.arcs()]) {
             *a *= target[tail.index()];
         }

@@ -57,6 +57,7 @@ impl Measure {
     }
 
     /// The name and the value of its one parameter: `rho` or `alpha`.
+    #[doc(hidden)]
     pub fn parameter(self) -> (&'static str, f64) {
         match self {
             Self::Eigenvector { rho } => ("rho", rho),

@@ -113,11 +113,6 @@ impl Shard {
         self.columns
     }
 
-    /// Its numbers.
-    pub fn columns(&self) -> &ShardColumns {
-        &self.columns
-    }
-
     /// The relative error to which each of its equations must hold.
     pub fn tolerance(&self) -> f64 {
         self.tolerance

@@ -163,7 +163,7 @@ impl LabelledNetwork {
         );
         Err(FileError::new(FileErrorKind::NotStronglyConnected, cause)
             .naming(NamedOption::Giant, " keeps the largest; ")
-            .naming(katz, " takes the whole graph")
+            .naming(katz, " takes the whole graph, with no rho and a target on Katz's own scale")
             .with_spelling(self.spelling))
     }
 }
@@ -194,7 +194,7 @@ pub(crate) fn suggest_katz(
 pub(crate) fn no_cycle(katz: NamedOption) -> FileError {
     let cause = "the graph has no cycle, so no part of it has an eigenvector centrality. ";
     FileError::new(FileErrorKind::NoCycle, cause)
-        .naming(katz, " works without one (and without ")
+        .naming(katz, " needs none (with no rho, a target on Katz's own scale, and without ")
         .naming(NamedOption::Giant, "); if each arc is meant to run both ways, pass ")
         .naming(NamedOption::Directed(false), "")
 }

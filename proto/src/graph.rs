@@ -1,8 +1,9 @@
 //! A graph on the wire: cut into parts, named by its digest, and joined again.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
-use perron_core::{ArcColumns, ArcId, ArcOrder, Graph, GraphError, Network, NetworkError};
+use perron_core::{ArcColumns, ArcId, ArcOrder, Graph, GraphError, Network, NetworkError, NodeId};
 
 use crate::parts::{self, PART_VALUES};
 use crate::status::FieldError;
@@ -33,32 +34,34 @@ pub fn label_parts<'a>(
     })
 }
 
-/// The parts that hold the arcs of `network`, listed as `tails` and `heads` list them.
-/// `arc_at` finds a listed arc in the network.
-pub fn arc_parts(
+/// The places of the arcs that each part holds.
+pub fn arc_parts(graph: &Graph) -> impl Iterator<Item = Range<usize>> + use<> {
+    let count = graph.arc_count();
+    (0..count).step_by(PART_VALUES).map(move |first| first..count.min(first + PART_VALUES))
+}
+
+/// The part that holds `arcs` of `network`, which have those `ends`.
+pub fn arc_part(
     network: &Network,
-    mut tails: impl Iterator<Item = u32>,
-    mut heads: impl Iterator<Item = u32>,
-    arc_at: impl Fn(usize) -> ArcId,
-) -> impl Iterator<Item = GraphColumns> {
+    arcs: impl Iterator<Item = ArcId> + Clone,
+    ends: impl Iterator<Item = (NodeId, NodeId)>,
+) -> GraphColumns {
     fn pick<T: Copy>(column: &Option<Vec<T>>, arcs: impl Iterator<Item = ArcId>) -> Vec<T> {
         column.as_ref().map_or(Vec::new(), |column| arcs.map(|arc| column[arc.index()]).collect())
     }
 
-    let (count, columns) = (network.graph().arc_count(), network.columns());
-    (0..count).step_by(PART_VALUES).map(move |first| {
-        let arcs = (first..count.min(first + PART_VALUES)).map(&arc_at);
-        GraphColumns {
-            labels: Vec::new(),
-            tails: parts::take(&mut tails),
-            heads: parts::take(&mut heads),
-            weights: pick(&columns.weights, arcs.clone()),
-            lower: pick(&columns.lower, arcs.clone()),
-            upper: pick(&columns.upper, arcs.clone()),
-            costs: pick(&columns.costs, arcs.clone()),
-            locked: pick(&columns.locked, arcs),
-        }
-    })
+    let columns = network.columns();
+    let (tails, heads) = ends.map(|(tail, head)| (tail.0, head.0)).unzip();
+    GraphColumns {
+        labels: Vec::new(),
+        tails,
+        heads,
+        weights: pick(&columns.weights, arcs.clone()),
+        lower: pick(&columns.lower, arcs.clone()),
+        upper: pick(&columns.upper, arcs.clone()),
+        costs: pick(&columns.costs, arcs.clone()),
+        locked: pick(&columns.locked, arcs),
+    }
 }
 
 // Digests and stored columns take numbers as they lie in memory.

@@ -3,6 +3,7 @@
 //! The protocol is stable. This crate's Rust items serve Perron's own crates and are not:
 //! programs use `perron-client`, or generate their own code from the `.proto` files.
 
+pub mod answer;
 pub mod channel;
 pub mod graph;
 pub mod parts;

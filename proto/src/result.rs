@@ -1,91 +1,25 @@
 //! Results and infeasibility, to and from the wire.
 
 use perron_core::{
-    Certificate, Infeasibility, InfeasibleNode, Instance, Interval, NodeId, PerProblem, Problem,
-    Violation,
+    Certificate, Infeasibility, InfeasibleNode, Interval, NodeId, PerProblem, Problem,
 };
+use perron_solve::{APrioriBounds, BoundOn, ProblemResult, Status};
 
 use crate::spec::{problem_number, read_problem};
 use crate::status::FieldError;
 use crate::v1;
 
-/// The certified answer to one problem, without its weights.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct ProblemResult {
-    /// The problem.
-    pub problem: Problem,
-    /// What was checked, and every objective at these weights.
-    pub certificate: Certificate,
-    /// No weights have a smaller objective.
-    pub bound: f64,
-    /// Set for eigenvector centrality with starting weights of 1.
-    pub a_priori: Option<APrioriBounds>,
-    /// Time spent solving, summed over the workers.
-    pub seconds: f64,
-}
-
-/// What the paper proves of all weights that give the target, before anything is solved.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct APrioriBounds {
-    /// Theorem 4.1: the range of the problem's objective. There is none for P6.
-    pub objective: Option<Interval>,
-    /// Lemma 4.1 (a): no arc is heavier.
-    pub largest_weight: f64,
-    /// Lemma 4.1 (b): the range of the sum of all weights.
-    pub total_weight: Interval,
-}
-
-impl ProblemResult {
-    /// Checks `weights` and sums them up. `bound` is P5's; the rules are exact and need none.
-    #[doc(hidden)]
-    pub fn certify(
-        instance: &Instance,
-        problem: Problem,
-        weights: &[f64],
-        bound: Option<usize>,
-        seconds: f64,
-    ) -> Result<Self, Violation> {
-        let certificate = instance.certify(weights)?;
-        let objective = certificate.objectives[problem];
-        let a_priori = instance.a_priori_weight_bounds().map(|lemma| APrioriBounds {
-            objective: instance.a_priori_bounds()[problem],
-            largest_weight: lemma.largest_weight,
-            total_weight: lemma.total_weight,
-        });
-        Ok(Self {
-            problem,
-            certificate,
-            bound: bound.map_or(objective, |bound| objective.min(bound as f64)),
-            a_priori,
-            seconds,
-        })
-    }
-
-    /// The value of the problem's own objective.
-    pub fn objective(&self) -> f64 {
-        self.certificate.objectives[self.problem]
-    }
-
-    /// False for a P5 that reached its time limit before it had a proof.
-    pub fn is_optimal(&self) -> bool {
-        self.objective() <= self.bound
-    }
-}
-
 impl From<&ProblemResult> for v1::ProblemResult {
     fn from(result: &ProblemResult) -> Self {
-        let status = if result.is_optimal() {
-            v1::ResultStatus::Optimal
-        } else {
-            v1::ResultStatus::Feasible
-        };
+        let status =
+            result.status.match_with(v1::ResultStatus::Optimal, v1::ResultStatus::Feasible);
+        let bound_on = result.bound_on.match_with(v1::BoundOn::Exact, v1::BoundOn::WithinTolerance);
         Self {
             problem: problem_number(result.problem),
             status: status.into(),
             objective: result.objective(),
             bound: result.bound,
+            bound_on: bound_on.into(),
             residual: result.certificate.residual,
             objectives: Some(result.certificate.objectives.into()),
             a_priori: result.a_priori.map(|bounds| v1::APrioriBounds {
@@ -103,17 +37,28 @@ impl v1::ProblemResult {
     pub fn read(&self) -> Result<ProblemResult, FieldError> {
         let objectives =
             self.objectives.ok_or_else(|| FieldError::new("objectives", "they are missing"))?;
-        Ok(ProblemResult {
-            problem: read_problem(self.problem, "problem")?,
-            certificate: Certificate::new(self.residual, objectives.into()),
-            bound: self.bound,
-            a_priori: self.a_priori.map(|bounds| APrioriBounds {
-                objective: bounds.objective.map(Into::into),
-                largest_weight: bounds.largest_weight,
-                total_weight: bounds.total_weight.unwrap_or_default().into(),
-            }),
-            seconds: self.seconds,
-        })
+        let certificate = Certificate::new(self.residual, objectives.into());
+        let mut result = ProblemResult::new(read_problem(self.problem, "problem")?, certificate);
+        (result.bound, result.seconds) = (self.bound, self.seconds);
+        result.status = match self.status() {
+            v1::ResultStatus::Optimal => Status::Optimal,
+            // A later release's status arrives as unspecified, and claims no proof here.
+            v1::ResultStatus::Feasible | v1::ResultStatus::Unspecified => Status::Feasible,
+        };
+        result.bound_on = match self.bound_on() {
+            v1::BoundOn::Exact => BoundOn::Exact,
+            v1::BoundOn::WithinTolerance => BoundOn::WithinTolerance,
+            v1::BoundOn::Unspecified => result.bound_on,
+        };
+        result.a_priori = self.a_priori.map(|bounds| {
+            let total_weight = bounds.total_weight.unwrap_or_default().into();
+            APrioriBounds::new(
+                bounds.objective.map(Into::into),
+                bounds.largest_weight,
+                total_weight,
+            )
+        });
+        Ok(result)
     }
 }
 

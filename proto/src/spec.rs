@@ -1,61 +1,22 @@
 //! What a job asks for, to and from the wire.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use perron_core::{DEFAULT_SHARD_ARCS, Measure, Problem, SettingError, Settings, p5};
+use perron_core::{ArcOrder, InstanceError, Measure, Network, Problem, SettingError, Settings, p5};
+use perron_solve::{Error, JobSpec, MAX_TIME_LIMIT, Request, Wanted};
 
 use crate::status::FieldError;
 use crate::v1::{self, job_spec};
 
-/// How long P5 may take, unless a job says otherwise.
-pub const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(60);
-/// Far beyond real use, and far from overflowing a clock.
-pub const MAX_TIME_LIMIT: Duration = Duration::from_secs(365 * 24 * 3600);
-
-/// What to solve, and how.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct JobSpec {
-    /// The problems, each at most once.
-    pub problems: Vec<Problem>,
-    /// The measure, the default bounds and the tolerance.
-    pub settings: Settings,
-    /// After this long, P5 returns its best answer and bound.
-    pub time_limit: Duration,
-    /// How P5 is written as a MILP.
-    pub p5_model: p5::Model,
-    /// About how many arcs make a shard. It never affects the weights.
-    pub shard_arcs: usize,
-}
-
-impl JobSpec {
-    /// Asks for `problems`, with the defaults for all else.
-    pub fn new(problems: impl Into<Vec<Problem>>, settings: Settings) -> Self {
-        Self {
-            problems: problems.into(),
-            settings,
-            time_limit: DEFAULT_TIME_LIMIT,
-            p5_model: p5::Model::default(),
-            shard_arcs: DEFAULT_SHARD_ARCS,
-        }
-    }
-}
-
 impl From<&JobSpec> for v1::JobSpec {
     fn from(spec: &JobSpec) -> Self {
         let Settings { measure, epsilon, tolerance, lower, upper, .. } = spec.settings;
-        let measure = match measure {
-            Measure::Eigenvector { rho } => {
-                job_spec::Measure::Eigenvector(v1::Eigenvector { rho: Some(rho) })
-            }
-            Measure::Katz { alpha } => job_spec::Measure::Katz(v1::Katz { alpha }),
-            other => unreachable!("{other:?} has no wire form"),
-        };
-        let p5_model = if spec.p5_model == p5::Model::BigM {
-            v1::P5Model::BigM
-        } else {
-            v1::P5Model::Covering
-        };
+        let measure = measure.match_with(
+            |rho| job_spec::Measure::Eigenvector(v1::Eigenvector { rho: Some(rho) }),
+            |alpha| job_spec::Measure::Katz(v1::Katz { alpha }),
+        );
+        let p5_model = spec.p5_model.match_with(v1::P5Model::Covering, v1::P5Model::BigM);
         Self {
             problems: spec.problems.iter().map(|&problem| problem_number(problem)).collect(),
             measure: Some(measure),
@@ -73,31 +34,35 @@ impl From<&JobSpec> for v1::JobSpec {
 impl v1::JobSpec {
     /// Reads a spec whose defaults have been filled in.
     pub fn read(&self) -> Result<JobSpec, FieldError> {
-        self.read_with(|| Err(FieldError::new("eigenvector.rho", "it is missing")))
+        let missing = || FieldError::new("eigenvector.rho", "it is missing");
+        self.read_under(self.read_measure()?.ok_or_else(missing)?)
     }
 
-    /// Checks the spec and fills in its defaults. `spectral_radius` is called if ρ is left out.
-    pub fn read_with(
-        &self,
-        spectral_radius: impl FnOnce() -> Result<f64, FieldError>,
-    ) -> Result<JobSpec, FieldError> {
+    /// What a client asks for with this spec.
+    pub fn request(&self, network: Arc<Network>, target: Vec<f64>) -> Result<Request, FieldError> {
+        let measure = self.read_measure()?;
+        let spec = self.read_under(measure.unwrap_or(Measure::Eigenvector { rho: 1.0 }))?;
+        let mut request = spec.request(network, Wanted::Target(target.into()));
+        request.measure = measure;
+        Ok(request)
+    }
+
+    /// `None` if ρ is left to the network.
+    fn read_measure(&self) -> Result<Option<Measure>, FieldError> {
+        // A measure from a later release arrives as none, and must not be taken for a default.
+        let unknown =
+            || FieldError::new("measure", "set eigenvector or katz; no other is known here");
+        Ok(match self.measure.ok_or_else(unknown)? {
+            job_spec::Measure::Eigenvector(v1::Eigenvector { rho }) => {
+                rho.map(|rho| Measure::Eigenvector { rho })
+            }
+            job_spec::Measure::Katz(v1::Katz { alpha }) => Some(Measure::Katz { alpha }),
+        })
+    }
+
+    fn read_under(&self, measure: Measure) -> Result<JobSpec, FieldError> {
         let problems = self.read_problems()?;
-        let mut settings = Settings::new(match self.measure {
-            Some(job_spec::Measure::Katz(v1::Katz { alpha })) => Measure::Katz { alpha },
-            Some(job_spec::Measure::Eigenvector(v1::Eigenvector { rho: Some(rho) })) => {
-                Measure::Eigenvector { rho }
-            }
-            Some(job_spec::Measure::Eigenvector(_)) => {
-                Measure::Eigenvector { rho: spectral_radius()? }
-            }
-            // A measure from a later release arrives as none, and must not be taken for a default.
-            None => {
-                return Err(FieldError::new(
-                    "measure",
-                    "set eigenvector or katz; no other is known here",
-                ));
-            }
-        });
+        let mut settings = Settings::new(measure);
         settings.epsilon = self.epsilon.unwrap_or(settings.epsilon);
         settings.tolerance = self.tolerance.unwrap_or(settings.tolerance);
         (settings.lower, settings.upper) = (self.lower, self.upper);
@@ -155,6 +120,30 @@ impl From<SettingError> for FieldError {
             name => name,
         };
         Self::new(field, error)
+    }
+}
+
+/// Names the field of a `SubmitJobRequest` that is at fault. `order` is that of its graph.
+pub fn locate(error: Error, order: &ArcOrder) -> FieldError {
+    match error {
+        Error::Setting(error) => FieldError::from(error).within("spec"),
+        Error::Centrality(error) => {
+            FieldError::new("spec.eigenvector.rho", format_args!("give it, since {error}"))
+        }
+        Error::Instance(InstanceError::TargetLength { .. }) => FieldError::new("target", error),
+        Error::Instance(InstanceError::TargetValue { node, .. }) => {
+            FieldError::new(format!("target[{node}]"), error)
+        }
+        Error::Instance(InstanceError::StartOutOfBounds { arc, start, lower, upper }) => {
+            let arc = order.position(arc);
+            FieldError::new(
+                if start < lower { "spec.lower" } else { "spec.upper" },
+                format_args!(
+                    "arc {arc} starts at {start}, outside its bounds [{lower:e}, {upper:e}]"
+                ),
+            )
+        }
+        _ => FieldError::new("graph", error),
     }
 }
 

@@ -1,69 +1,84 @@
-//! Tasks and their answers on the wire.
+//! Tasks on the wire.
 
 use std::sync::Arc;
 
-use perron_core::{ArcId, Instance, NodeId, Shard, ShardColumns, p5::Selection};
+use perron_core::{ArcId, Instance, Method, NodeId, Problem, Shard, ShardColumns};
+use perron_solve::{JobSpec, Task, TaskKind};
 
 use crate::graph::{self, Assembly};
 use crate::parts::{self, PART_VALUES};
-use crate::spec::JobSpec;
 use crate::status::FieldError;
 use crate::v1::read_task_response::Part;
-use crate::v1::{GraphSize, InstancePart, ReadTaskResponse, SendAnswerRequest, ShardPart};
+use crate::v1::{self, GraphSize, InstancePart, ReadTaskResponse, ShardPart};
 
-/// All that a worker needs for one task.
-#[derive(Debug)]
-pub enum Task {
-    /// A run of nodes, to be solved by a rule.
-    Shard(Shard),
-    /// The whole instance, for P5.
-    Whole(Instance, JobSpec),
+/// A shard this small is solved in less time than it takes to wake another thread.
+const TRIVIAL_ARCS: usize = 1024;
+
+/// The wire's number for `kind`.
+pub fn kind_number(kind: TaskKind) -> i32 {
+    match kind {
+        TaskKind::Shard => v1::TaskKind::Shard.into(),
+        TaskKind::P5 => v1::TaskKind::P5.into(),
+    }
 }
 
-/// The messages that carry `shard`.
-pub fn shard_parts(shard: Shard, tolerance: f64) -> impl Iterator<Item = ReadTaskResponse> {
+impl v1::Hello {
+    /// The kinds of task that both this release and the worker know.
+    pub fn known_kinds(&self) -> Vec<TaskKind> {
+        if self.task_kinds.is_empty() {
+            return vec![TaskKind::Shard, TaskKind::P5];
+        }
+        let is_named = |&kind: &TaskKind| self.task_kinds.contains(&kind_number(kind));
+        TaskKind::ALL.into_iter().filter(is_named).collect()
+    }
+}
+
+/// The messages that carry `task`. Each is built when it is asked for.
+pub fn parts(task: Task) -> impl Iterator<Item = ReadTaskResponse> {
+    let parts: Box<dyn Iterator<Item = Part> + Send> = match task {
+        Task::Shard(shard, _) => Box::new(shard_parts(shard).map(Part::Shard)),
+        Task::P5(instance, spec) => Box::new(instance_parts(instance, &spec).map(Part::Instance)),
+    };
+    parts.map(|part| ReadTaskResponse { part: Some(part) })
+}
+
+fn shard_parts(shard: Shard) -> impl Iterator<Item = ShardPart> {
+    let tolerance = shard.tolerance();
     let ShardColumns { degrees, coefficients, start, lower, upper, costs } = shard.into_columns();
     let count = degrees.len().max(coefficients.len()).div_ceil(PART_VALUES);
     let mut degrees = degrees.into_iter();
     let mut columns = [coefficients, start, lower, upper, costs].map(Vec::into_iter);
     (0..count).map(move |_| {
         let [coefficients, start, lower, upper, costs] = columns.each_mut().map(parts::take);
-        let part = ShardPart {
-            tolerance,
-            degrees: parts::take(&mut degrees),
-            coefficients,
-            start,
-            lower,
-            upper,
-            costs,
-        };
-        ReadTaskResponse { part: Some(Part::Shard(part)) }
+        let degrees = parts::take(&mut degrees);
+        ShardPart { tolerance, degrees, coefficients, start, lower, upper, costs }
     })
 }
 
-/// The messages that carry a whole `instance`.
-pub fn instance_parts(
-    instance: &Instance,
+fn instance_parts(
+    instance: Arc<Instance>,
     spec: &JobSpec,
-) -> impl Iterator<Item = ReadTaskResponse> {
-    let graph = instance.network().graph();
-    let first = InstancePart {
-        spec: Some(spec.into()),
-        size: Some(GraphSize::of(graph)),
-        ..InstancePart::default()
-    };
-    let (tails, heads) =
-        (graph.tails().iter().map(|node| node.0), graph.heads().map(|node| node.0));
-    let arcs = graph::arc_parts(instance.network(), tails, heads, |place| ArcId(place as u32))
-        .map(|columns| InstancePart { columns: Some(columns), ..InstancePart::default() });
-    let target = instance
-        .target()
-        .chunks(PART_VALUES)
-        .map(|values| InstancePart { target: values.to_vec(), ..InstancePart::default() });
-    std::iter::once(first)
-        .chain(arcs)
-        .chain(target)
-        .map(|part| ReadTaskResponse { part: Some(Part::Instance(part)) })
+) -> impl Iterator<Item = InstancePart> + use<> {
+    let network = instance.network().clone();
+    let size = Some(GraphSize::of(network.graph()));
+    let first = InstancePart { spec: Some(spec.into()), size, ..InstancePart::default() };
+    let arcs = graph::arc_parts(network.graph()).map(move |places| {
+        let graph = network.graph();
+        let mut head = graph.ends(ArcId(places.start as u32)).1;
+        let ends = places.clone().map(|arc| {
+            while graph.in_arcs(head).end <= arc {
+                head = NodeId(head.0 + 1);
+            }
+            (graph.tails()[arc], head)
+        });
+        let columns = graph::arc_part(&network, places.map(|arc| ArcId(arc as u32)), ends);
+        InstancePart { columns: Some(columns), ..InstancePart::default() }
+    });
+    let target = (0..instance.target().len()).step_by(PART_VALUES).map(move |first| {
+        let target = parts::take(&mut instance.target()[first..].iter().copied());
+        InstancePart { target, ..InstancePart::default() }
+    });
+    std::iter::once(first).chain(arcs).chain(target)
 }
 
 /// A task, joined from its parts.
@@ -101,59 +116,33 @@ impl TaskAssembly {
         Ok(())
     }
 
-    /// How many arcs have come, if the task is a shard.
-    pub fn shard_arcs(&self) -> Option<usize> {
-        self.shard.as_ref().map(|(shard, _)| shard.coefficients.len())
+    /// Whether the task takes so little time that it is not worth a thread.
+    pub fn is_trivial(&self) -> bool {
+        self.shard.as_ref().is_some_and(|(shard, _)| shard.coefficients.len() <= TRIVIAL_ARCS)
     }
 
-    /// The task, if all of it came. For a whole instance this takes time.
-    pub fn finish(self) -> Result<Task, FieldError> {
-        if let Some((graph, spec)) = self.whole {
-            let network = Arc::new(graph.into_network()?.0);
-            let instance = Instance::new(network, self.target, spec.settings)
-                .map_err(|error| FieldError::new("instance", error))?;
-            return Ok(Task::Whole(instance, spec));
+    /// The task of `problem`, if all of it came. For a whole instance this takes time.
+    pub fn finish(self, problem: Problem) -> Result<Task, FieldError> {
+        match (problem.method(), self.shard, self.whole) {
+            (Method::Rule(rule), Some((columns, tolerance)), None) => {
+                let shard = Shard::new(columns, tolerance);
+                Ok(Task::Shard(shard.map_err(|error| FieldError::new("shard", error))?, rule))
+            }
+            (Method::Covering, None, Some((graph, spec))) => {
+                let network = Arc::new(graph.into_network()?.0);
+                let instance = Instance::new(network, self.target, spec.settings)
+                    .map_err(|error| FieldError::new("instance", error))?;
+                Ok(Task::P5(Arc::new(instance), spec))
+            }
+            (Method::Rule(_) | Method::Covering, ..) => {
+                Err(FieldError::new("part", format_args!("the task is not one of {problem}")))
+            }
         }
-        let (columns, tolerance) =
-            self.shard.ok_or_else(|| FieldError::new("part", "the task is empty"))?;
-        Shard::new(columns, tolerance)
-            .map(Task::Shard)
-            .map_err(|error| FieldError::new("shard", error))
     }
 }
 
-/// What a worker found.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Answer {
-    /// The weights of a shard's arcs.
-    Weights(Vec<f64>),
-    /// P5's nodes and bound.
-    Selection(Selection),
-}
-
-impl Answer {
-    /// The messages that carry the answer. `interim` marks a best-so-far.
-    pub fn into_parts(
-        self,
-        lease: u64,
-        interim: bool,
-        seconds: f64,
-    ) -> impl Iterator<Item = SendAnswerRequest> {
-        let (weights, Selection { nodes, bound }) = match self {
-            Self::Weights(weights) => (weights, Selection::default()),
-            Self::Selection(selection) => (Vec::new(), selection),
-        };
-        let length = weights.len() + nodes.len();
-        let (mut weights, mut nodes) =
-            (weights.into_iter(), nodes.into_iter().map(|NodeId(node)| node));
-        (0..length.div_ceil(PART_VALUES).max(1)).map(move |_| SendAnswerRequest {
-            lease,
-            interim,
-            seconds,
-            length: length as u64,
-            weights: parts::take(&mut weights),
-            nodes: parts::take(&mut nodes),
-            bound: bound as u64,
-        })
-    }
+#[test]
+fn every_kind_on_the_wire_is_one_that_a_worker_names() {
+    let on_the_wire = (1..).take_while(|&number| v1::TaskKind::try_from(number).is_ok());
+    assert_eq!(on_the_wire.collect::<Vec<_>>(), TaskKind::ALL.map(kind_number));
 }

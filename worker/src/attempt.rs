@@ -1,18 +1,18 @@
-//! One attempt at one task: read it, solve it off the async threads, and send the answer.
+//! One attempt at one task: read it, run it off the async threads, and send the answer.
 
 use std::time::{Duration, Instant};
 
 use opentelemetry::metrics::{Histogram, UpDownCounter};
 use opentelemetry::{KeyValue, global};
 use perron_core::Problem;
-use perron_core::p5::Selection;
 use perron_proto::channel::Channel;
-use perron_proto::spec;
 use perron_proto::status::{FieldError, explain};
-use perron_proto::task::{Answer, Task, TaskAssembly};
+use perron_proto::task::TaskAssembly;
 use perron_proto::trace::TraceContext;
 use perron_proto::v1::worker_service_client::WorkerServiceClient;
 use perron_proto::v1::{Assignment, ReadTaskRequest};
+use perron_proto::{answer, spec};
+use perron_solve::{Answer, Control, Highs};
 use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
@@ -20,12 +20,9 @@ use tracing::field::Empty;
 use tracing::{Instrument, Span, info_span};
 
 use crate::slot::{Failure, Perform};
-use crate::{Config, p5};
 
-/// P5's best so far is sent at most this often, since the coordinator checks and stores each.
+/// A search's best so far is sent at most this often, since the coordinator checks and stores each.
 const REPORT_PACE: Duration = Duration::from_millis(200);
-/// A shard this small is solved in less time than it takes to wake another thread.
-const TRIVIAL_ARCS: usize = 1024;
 
 impl Failure {
     fn passing(cause: impl ToString) -> Self {
@@ -49,20 +46,17 @@ impl From<FieldError> for Failure {
     }
 }
 
-impl From<p5::Error> for Failure {
-    fn from(error: p5::Error) -> Self {
-        Self {
-            cause: error.to_string(),
-            permanent: !error.is_retryable() && !matches!(error, p5::Error::Stopped),
-        }
+impl From<perron_solve::Error> for Failure {
+    fn from(error: perron_solve::Error) -> Self {
+        Self { cause: error.to_string(), permanent: !error.is_retryable() }
     }
 }
 
 #[derive(Clone)]
-pub(crate) struct Solver {
+pub(crate) struct Runner {
     client: WorkerServiceClient<Channel>,
     name: String,
-    highs: p5::Highs,
+    highs: Highs,
     busy_slots: UpDownCounter<i64>,
     solve_seconds: Histogram<f64>,
 }
@@ -83,7 +77,7 @@ impl Drop for Busy<'_> {
     }
 }
 
-impl Perform for Solver {
+impl Perform for Runner {
     async fn perform(
         &self,
         assignment: Assignment,
@@ -121,8 +115,8 @@ impl Perform for Solver {
     }
 }
 
-impl Solver {
-    pub(crate) fn new(client: WorkerServiceClient<Channel>, config: &Config) -> Self {
+impl Runner {
+    pub(crate) fn new(client: WorkerServiceClient<Channel>, name: String, highs: Highs) -> Self {
         let meter = global::meter("perron-worker");
         let busy_slots = meter
             .i64_up_down_counter("perron.worker.busy_slots")
@@ -135,13 +129,7 @@ impl Solver {
             .with_unit("s")
             .with_boundaries(vec![0.0001, 0.001, 0.01, 0.1, 1.0, 10.0, 60.0, 600.0])
             .build();
-        Self {
-            client,
-            name: config.name.clone(),
-            highs: config.highs.clone(),
-            busy_slots,
-            solve_seconds,
-        }
+        Self { client, name, highs, busy_slots, solve_seconds }
     }
 
     async fn attempt(
@@ -159,13 +147,15 @@ impl Solver {
         } else {
             info_span!(parent: span, "solve", problem = problem.id(), arcs = Empty)
         };
-        let (progress, mut best) = watch::channel(Selection::default());
-        let (highs, stop) = (self.highs.clone(), revoked.clone());
-        let is_trivial = assembly.shard_arcs().is_some_and(|arcs| arcs <= TRIVIAL_ARCS);
+        let (progress, mut best) = watch::channel(None);
+        let (stop, is_trivial) = (revoked.clone(), assembly.is_trivial());
+        let control =
+            Control::default().highs(self.highs.clone()).cancel_when(move || stop.is_cancelled());
         let work = move || {
-            let (_entered, task) = (span.enter(), assembly.finish()?);
+            let (_entered, task) = (span.enter(), assembly.finish(problem)?);
+            span.record("arcs", task.arc_count());
             let began = Instant::now();
-            let answer = solve(task, problem, &highs, &stop, &span, &progress)?;
+            let answer = task.run(&control, &mut |best| _ = progress.send_replace(Some(best)))?;
             Ok::<_, Failure>((answer, began.elapsed().as_secs_f64()))
         };
         let solving =
@@ -173,10 +163,10 @@ impl Solver {
         let reporting = async {
             loop {
                 tokio::time::sleep(REPORT_PACE).await;
-                if best.changed().await.is_ok() {
-                    let selection = best.borrow_and_update().clone();
+                let changed = best.changed().await.ok();
+                if let Some(answer) = changed.and_then(|()| best.borrow_and_update().clone()) {
                     // If the lease has ended, a revocation is on its way.
-                    self.send(Answer::Selection(selection), lease, true, 0.0).await.ok();
+                    self.send(answer, lease, true, 0.0).await.ok();
                 }
             }
         };
@@ -217,39 +207,8 @@ impl Solver {
     ) -> Result<(), Status> {
         self.client
             .clone()
-            .send_answer(tokio_stream::iter(answer.into_parts(lease, interim, seconds)))
+            .send_answer(tokio_stream::iter(answer::parts(answer, lease, interim, seconds)))
             .await
             .map(drop)
-    }
-}
-
-fn solve(
-    task: Task,
-    problem: Problem,
-    highs: &p5::Highs,
-    stop: &CancellationToken,
-    span: &Span,
-    progress: &watch::Sender<Selection>,
-) -> Result<Answer, Failure> {
-    match (task, problem.rule()) {
-        (Task::Shard(shard), Some(rule)) => {
-            span.record("arcs", shard.arc_count());
-            Ok(Answer::Weights(shard.solve(rule)))
-        }
-        (Task::Whole(instance, spec), None) => {
-            span.record("arcs", instance.network().graph().arc_count());
-            let options = p5::Options::from(&spec);
-            let selection = p5::solve(&instance, &options, highs, stop, &mut |best| {
-                _ = progress.send_replace(best.clone())
-            })?;
-            Ok(Answer::Selection(selection))
-        }
-        _ => Err(Failure::passing(format_args!("the task is not one of {problem}"))),
-    }
-}
-
-impl From<&spec::JobSpec> for p5::Options {
-    fn from(spec: &spec::JobSpec) -> Self {
-        Self { model: spec.p5_model, time_limit: spec.time_limit }
     }
 }

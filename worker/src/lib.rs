@@ -1,11 +1,10 @@
-//! Actors that take tasks from a coordinator and solve them; P5 on HiGHS.
+//! Actors that take tasks from a coordinator and run them, whatever is inside.
 //!
 //! A worker keeps no state. For each connection it starts a supervisor with one actor for each
 //! slot, and when the connection ends, so do they. This crate serves the `perron` binary, and its
 //! Rust items are not a stable API.
 
 mod attempt;
-pub mod p5;
 mod session;
 mod slot;
 mod supervisor;

@@ -6,8 +6,10 @@ use std::time::Duration;
 
 use perron_proto::channel::{Backoff, Dialer};
 use perron_proto::status::explain;
+use perron_proto::task::kind_number;
 use perron_proto::v1::worker_service_client::WorkerServiceClient;
 use perron_proto::v1::{self, attend_request, attend_response};
+use perron_solve::{Highs, TaskKind};
 use tokio::sync::mpsc;
 use tokio::time::{MissedTickBehavior, sleep, timeout};
 use tokio_stream::StreamExt;
@@ -15,9 +17,8 @@ use tokio_stream::wrappers::ReceiverStream;
 use tokio_util::sync::CancellationToken;
 use tonic::{Code, Status, Streaming};
 
-use crate::attempt::Solver;
-use crate::p5::Highs;
-use crate::supervisor::Crew;
+use crate::attempt::Runner;
+use crate::supervisor::Slots;
 
 /// How long a leaving worker waits for its last words to be heard.
 const FAREWELL: Duration = Duration::from_secs(1);
@@ -83,7 +84,7 @@ pub async fn run(config: Config, drain: CancellationToken) -> Result<(), Refused
 }
 
 struct Session {
-    crew: Crew,
+    slots: Slots,
     outbound: mpsc::Sender<attend_request::Event>,
     inbound: Streaming<v1::AttendResponse>,
     heartbeat: Duration,
@@ -98,6 +99,7 @@ impl Session {
             name: config.name.clone(),
             version: env!("CARGO_PKG_VERSION").to_owned(),
             slots: config.slots,
+            task_kinds: TaskKind::ALL.map(kind_number).into(),
         };
         let events = tokio_stream::once(attend_request::Event::Hello(hello))
             .chain(ReceiverStream::new(events));
@@ -113,8 +115,8 @@ impl Session {
         };
         let heartbeat = Duration::try_from_secs_f64(welcome.heartbeat_seconds.clamp(0.01, 3600.0))
             .unwrap_or(FAREWELL);
-        let solver = Solver::new(client, config);
-        let crew = Crew::start(solver, config.slots, outbound.clone())
+        let runner = Runner::new(client, config.name.clone(), config.highs.clone());
+        let slots = Slots::start(runner, config.slots, outbound.clone())
             .await
             .map_err(|error| Status::internal(error.to_string()))?;
         tracing::info!(
@@ -123,14 +125,14 @@ impl Session {
             slots = config.slots,
             "connected"
         );
-        Ok(Self { crew, outbound, inbound, heartbeat })
+        Ok(Self { slots, outbound, inbound, heartbeat })
     }
 
     /// Returns `Ok` after a drain, and otherwise why the connection was lost.
     async fn attend(mut self, config: &Config, drain: &CancellationToken) -> Result<(), Status> {
         let outcome = self.relay(config.drain_timeout, drain).await;
-        let Self { crew, outbound, mut inbound, .. } = self;
-        crew.stop().await;
+        let Self { slots, outbound, mut inbound, .. } = self;
+        slots.stop().await;
         drop(outbound);
         if outcome.is_ok() {
             // The coordinator hangs up once it has read everything, the drain notice included.
@@ -163,19 +165,19 @@ impl Session {
                 }
                 () = &mut deadline => return Ok(()),
                 _ = heartbeats.tick() => {
-                    let leases = self.crew.leases().await?;
+                    let leases = self.slots.leases().await?;
                     self.say(attend_request::Event::Heartbeat(v1::Heartbeat { leases }))?;
                 }
                 message = self.inbound.message() => {
                     match message?.ok_or_else(|| Status::unavailable("the coordinator hung up"))?.event {
-                        Some(attend_response::Event::Assignment(assignment)) => self.crew.assign(assignment).await?,
-                        Some(attend_response::Event::Revocation(revocation)) => self.crew.revoke(revocation.lease).await?,
+                        Some(attend_response::Event::Assignment(assignment)) => self.slots.assign(assignment).await?,
+                        Some(attend_response::Event::Revocation(revocation)) => self.slots.revoke(revocation.lease).await?,
                         // A newer coordinator may say things that this release does not know.
                         Some(attend_response::Event::Welcome(_)) | None => {}
                     }
                 }
                 () = sleep(Duration::from_millis(10)), if draining => {
-                    if self.crew.leases().await?.is_empty() {
+                    if self.slots.leases().await?.is_empty() {
                         return Ok(());
                     }
                 }

@@ -3,10 +3,8 @@
 use std::marker::PhantomData;
 
 use perron_proto::v1::Assignment;
-use ractor::{Actor, ActorProcessingErr, ActorRef};
+use ractor::{Actor, ActorId, ActorProcessingErr, ActorRef, DerivedActorRef};
 use tokio_util::sync::CancellationToken;
-
-use crate::supervisor::Message;
 
 /// Why an attempt brought no accepted answer.
 #[derive(Debug)]
@@ -31,6 +29,9 @@ pub(crate) struct Order {
     pub(crate) revoked: CancellationToken,
 }
 
+/// What a slot says when its attempt has ended.
+pub(crate) struct Done(pub(crate) ActorId, pub(crate) Result<(), Failure>);
+
 pub(crate) struct Slot<P>(PhantomData<P>);
 
 impl<P> Default for Slot<P> {
@@ -41,7 +42,7 @@ impl<P> Default for Slot<P> {
 
 impl<P: Perform> Actor for Slot<P> {
     type Msg = Order;
-    type State = (P, ActorRef<Message>);
+    type State = (P, DerivedActorRef<Done>);
     type Arguments = Self::State;
 
     async fn pre_start(
@@ -60,7 +61,7 @@ impl<P: Perform> Actor for Slot<P> {
     ) -> Result<(), ActorProcessingErr> {
         let outcome = performer.perform(order.assignment, order.revoked).await;
         // The supervisor is gone only when this slot is about to be.
-        supervisor.cast(Message::Done(myself.get_id(), outcome)).ok();
+        supervisor.send_message(Done(myself.get_id(), outcome)).ok();
         Ok(())
     }
 }

@@ -15,19 +15,34 @@ use tokio::sync::mpsc;
 use tokio_util::sync::{CancellationToken, DropGuard};
 use tonic::Status;
 
-use crate::slot::{Failure, Order, Perform, Slot};
+use crate::slot::{Done, Failure, Order, Perform, Slot};
 
 pub(crate) enum Message {
     Assign(Box<Assignment>, RpcReplyPort<()>),
     Revoke(u64, RpcReplyPort<()>),
     Leases(RpcReplyPort<Vec<u64>>),
-    Done(ActorId, Result<(), Failure>),
+    Done(Done),
+}
+
+// With these two, a slot can report to a supervisor of which it knows nothing.
+impl From<Done> for Message {
+    fn from(done: Done) -> Self {
+        Self::Done(done)
+    }
+}
+
+impl TryFrom<Message> for Done {
+    type Error = ();
+
+    fn try_from(message: Message) -> Result<Self, ()> {
+        if let Message::Done(done) = message { Ok(done) } else { Err(()) }
+    }
 }
 
 /// A running supervisor with its slots. Stopping it stops their work.
-pub(crate) struct Crew(ActorRef<Message>);
+pub(crate) struct Slots(ActorRef<Message>);
 
-impl Crew {
+impl Slots {
     /// Failures are reported to `outbound`.
     pub(crate) async fn start<P: Perform>(
         performer: P,
@@ -92,7 +107,7 @@ struct State<P> {
 
 impl<P: Perform> State<P> {
     async fn add_slot(&mut self, supervisor: &ActorRef<Message>) -> Result<(), SpawnErr> {
-        let arguments = (self.performer.clone(), supervisor.clone());
+        let arguments = (self.performer.clone(), supervisor.get_derived());
         self.idle.push(
             Actor::spawn_linked(None, Slot::default(), arguments, supervisor.get_cell()).await?.0,
         );
@@ -188,7 +203,7 @@ impl<P: Perform> Actor for Supervisor<P> {
                     )
                     .ok();
             }
-            Message::Done(slot, outcome) => {
+            Message::Done(Done(slot, outcome)) => {
                 if let Some(running) = state.busy.remove(&slot) {
                     if let (Err(failure), Some(_)) = (outcome, &running.revoke) {
                         state.report(running.lease, failure);
@@ -246,9 +261,9 @@ mod tests {
         }
     }
 
-    async fn crew_of_one() -> (Crew, mpsc::Receiver<Event>) {
+    async fn one_slot() -> (Slots, mpsc::Receiver<Event>) {
         let (outbound, reports) = mpsc::channel(8);
-        (Crew::start(Scripted, 1, outbound).await.unwrap(), reports)
+        (Slots::start(Scripted, 1, outbound).await.unwrap(), reports)
     }
 
     async fn next_failure(reports: &mut mpsc::Receiver<Event>) -> v1::TaskFailure {
@@ -264,24 +279,24 @@ mod tests {
 
     #[tokio::test]
     async fn a_panic_costs_one_attempt_and_not_the_slot() {
-        let (crew, mut reports) = crew_of_one().await;
+        let (slots, mut reports) = one_slot().await;
         for _ in 0..3 {
-            crew.assign(assignment(PANICS)).await.unwrap();
+            slots.assign(assignment(PANICS)).await.unwrap();
             let failure = next_failure(&mut reports).await;
             assert_eq!((failure.lease, failure.permanent), (PANICS, false));
             assert!(failure.cause.contains("index out of range"), "{}", failure.cause);
         }
-        crew.assign(assignment(FAILS)).await.unwrap();
+        slots.assign(assignment(FAILS)).await.unwrap();
         assert_eq!(next_failure(&mut reports).await.cause, "as scripted");
     }
 
     #[tokio::test]
     async fn a_busy_slot_does_not_hold_up_heartbeats_and_is_freed_by_a_revocation() {
-        let (crew, mut reports) = crew_of_one().await;
-        crew.assign(assignment(HANGS)).await.unwrap();
-        crew.assign(assignment(FAILS)).await.unwrap();
-        assert_eq!(crew.leases().await.unwrap(), [HANGS, FAILS]);
-        crew.revoke(HANGS).await.unwrap();
+        let (slots, mut reports) = one_slot().await;
+        slots.assign(assignment(HANGS)).await.unwrap();
+        slots.assign(assignment(FAILS)).await.unwrap();
+        assert_eq!(slots.leases().await.unwrap(), [HANGS, FAILS]);
+        slots.revoke(HANGS).await.unwrap();
         assert_eq!(
             next_failure(&mut reports).await.lease,
             FAILS,

@@ -88,7 +88,7 @@ pub struct Job {
     pub tasks_done: u64,
     /// Attempts that failed or were lost, and whose tasks were queued again.
     pub retries: u64,
-    /// It is unfinished, and no worker is there to take it.
+    /// It is unfinished, and no worker is there that can run its tasks.
     pub waiting_for_workers: bool,
     /// Set once P5 has an answer.
     pub p5_progress: Option<P5Progress>,

@@ -51,10 +51,10 @@ impl<'a> UploadedGraph<'a> {
 }
 
 fn parts_of(network: &LabelledNetwork) -> impl Iterator<Item = v1::GraphColumns> {
-    let (tails, heads) =
-        (network.arcs().map(|(tail, _)| tail.0), network.arcs().map(|(_, head)| head.0));
-    let arcs =
-        graph::arc_parts(network.network(), tails, heads, |position| network.order().arc(position));
+    let arcs = graph::arc_parts(network.graph()).map(|positions| {
+        let arcs = positions.clone().map(|position| network.order().arc(position));
+        graph::arc_part(network.network(), arcs, positions.map(|position| network.ends(position)))
+    });
     graph::label_parts(network.labels()).chain(arcs)
 }
 

@@ -1,5 +1,6 @@
 //! The `perron` binary on its own, as a user meets it.
 
+mod claims;
 mod messages;
 mod outputs;
 mod references;

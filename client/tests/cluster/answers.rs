@@ -7,7 +7,7 @@ use crate::support::reference::{assert_paper_p2, check_expected};
 use crate::support::{Cluster, Process, Run, eight, perron, random_graph, shared_data, until};
 
 #[test]
-fn the_papers_optima_hold_on_two_workers() {
+fn every_reference_optimum_holds_on_two_workers() {
     let cluster = Cluster::start(&[], 2);
     assert_paper_p2(
         &cluster
@@ -17,15 +17,8 @@ fn the_papers_optima_hold_on_two_workers() {
             .stdout,
     );
     let Some(data) = shared_data() else { return };
-    assert_eq!(
-        check_expected(&data, 4, |args| cluster
-            .perron(args)
-            .current_dir(&data)
-            .run()
-            .succeeds()
-            .json()),
-        4
-    );
+    let solve = |args: &[&str]| cluster.perron(args).current_dir(&data).run().succeeds().json();
+    assert!(check_expected(&data, usize::MAX, solve) >= 33);
     assert!(cluster.listed_workers().iter().all(|worker| worker["tasks_done"].as_u64() > Some(0)));
 }
 

@@ -2,7 +2,8 @@
 
 use perron_core::NodeId;
 use perron_core::p5::Selection;
-use perron_proto::task::Answer;
+use perron_proto::v1::TaskKind;
+use perron_solve::Answer;
 use tonic::Code;
 
 use crate::embedded;
@@ -61,8 +62,8 @@ async fn wrong_selections_use_up_p5s_attempts() {
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn p5s_best_so_far_survives_its_worker() {
-    let cluster = Cluster::start(&["--lease-timeout", "1h"], 0);
+async fn p5s_best_so_far_survives_its_worker_and_its_coordinator() {
+    let mut cluster = Cluster::start(&["--lease-timeout", "1h"], 0);
     let job = cluster.submit(&[&eight(), "--swap", "1,2", "--problem", "p5"]);
     let mut first = FakeWorker::join(&cluster).await;
     let assignment = first.next_assignment().await;
@@ -70,6 +71,7 @@ async fn p5s_best_so_far_survives_its_worker() {
     let best = cluster
         .status_when(&job, "the best so far is stored", |status| status["p5_progress"].is_object());
     drop(first);
+    cluster.restart_coordinator();
 
     let mut second = FakeWorker::join(&cluster).await;
     let assignment = second.next_assignment().await;
@@ -127,4 +129,19 @@ async fn a_small_job_gets_the_next_free_slot() {
     let weights = worker.solve(&running).await;
     worker.answer(&running, Answer::Weights(weights), false).await.unwrap();
     assert_eq!(worker.next_assignment().await.job_id, small);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_job_waits_for_a_worker_that_can_run_its_tasks() {
+    let mut cluster = Cluster::start(&["--lease-timeout", "1h"], 0);
+    let mut shards_only = FakeWorker::join_for(&cluster, vec![TaskKind::Shard.into(), 99]).await;
+    let p5 = cluster.submit(&[&eight(), "--swap", "1,2", "--problem", "p5"]);
+    cluster.status_when(&p5, "P5 waits", |status| status["waiting_for_workers"] == true);
+    let p2 = cluster.submit(&[&eight(), "--swap", "1,2"]);
+    assert_eq!(shards_only.next_assignment().await.job_id, p2);
+    assert_eq!(cluster.status(&p2)["waiting_for_workers"], false);
+
+    cluster.add_workers(1);
+    let ended = cluster.ended(&p5);
+    assert_eq!((&ended["state"], &ended["retries"]), (&"succeeded".into(), &0.into()));
 }

@@ -1,10 +1,12 @@
 //! A client and a worker that speak the protocol directly, and so can get it wrong.
 
 use perron_proto::channel::{Channel, Dialer};
-use perron_proto::task::{Answer, Task, TaskAssembly};
+use perron_proto::task::TaskAssembly;
 use perron_proto::v1::job_service_client::JobServiceClient;
 use perron_proto::v1::worker_service_client::WorkerServiceClient;
 use perron_proto::v1::*;
+use perron_proto::{answer, spec};
+use perron_solve::{Answer, Control, Task};
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Status, Streaming};
@@ -52,10 +54,15 @@ pub(crate) struct FakeWorker {
 }
 
 impl FakeWorker {
+    /// It names no kinds of task, as the first release's workers do not.
     pub(crate) async fn join(cluster: &Cluster) -> Self {
+        Self::join_for(cluster, Vec::new()).await
+    }
+
+    pub(crate) async fn join_for(cluster: &Cluster, task_kinds: Vec<i32>) -> Self {
         let mut client = WorkerServiceClient::new(channel(cluster));
         let (outbound, events) = mpsc::channel(1);
-        let hello = Hello { name: "fake".to_owned(), version: String::new(), slots: 1 };
+        let hello = Hello { name: "fake".to_owned(), version: String::new(), slots: 1, task_kinds };
         outbound
             .send(AttendRequest { event: Some(attend_request::Event::Hello(hello)) })
             .await
@@ -88,17 +95,15 @@ impl FakeWorker {
         while let Some(part) = parts.message().await.unwrap() {
             assembly.add(part).unwrap();
         }
-        assembly.finish().unwrap()
+        assembly.finish(spec::read_problem(assignment.problem, "").unwrap()).unwrap()
     }
 
     /// The right weights for a shard.
     pub(crate) async fn solve(&mut self, assignment: &Assignment) -> Vec<f64> {
-        let Task::Shard(shard) = self.read(assignment).await else {
-            panic!("a shard was expected")
-        };
-        shard.solve(
-            perron_proto::spec::read_problem(assignment.problem, "").unwrap().rule().unwrap(),
-        )
+        match self.read(assignment).await.run(&Control::default(), &mut |_| {}).unwrap() {
+            Answer::Weights(weights) => weights,
+            other => panic!("a shard was expected, not {other:?}"),
+        }
     }
 
     pub(crate) async fn answer(
@@ -108,7 +113,7 @@ impl FakeWorker {
         interim: bool,
     ) -> Result<(), Status> {
         self.client
-            .send_answer(tokio_stream::iter(answer.into_parts(assignment.lease, interim, 0.0)))
+            .send_answer(tokio_stream::iter(answer::parts(answer, assignment.lease, interim, 0.0)))
             .await
             .map(drop)
     }

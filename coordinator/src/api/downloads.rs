@@ -14,7 +14,7 @@ use super::{Outgoing, outgoing, shutting_down};
 use crate::blocking::blocking;
 use crate::ids::{GraphId, JobId};
 use crate::metrics::state_name;
-use crate::server::Shared;
+use crate::shared::Shared;
 use crate::store::GraphReader;
 
 /// Downloads wait their turn rather than hold more than this. A larger one goes alone.

@@ -10,7 +10,7 @@ use tonic::{Code, Request, Response, Status, Streaming};
 
 use super::{Outgoing, downloads, graph_id, job_id, uploads, watch};
 use crate::blocking::{blocking, uninterrupted};
-use crate::server::Shared;
+use crate::shared::Shared;
 
 /// With the limits on a job's notes, this keeps a page under the size of one message.
 const MAX_PAGE: usize = 100;

@@ -18,15 +18,12 @@ pub(crate) use self::downloads::DOWNLOAD_MEBIBYTES;
 pub(crate) use self::job_service::JobApi;
 pub(crate) use self::worker_service::WorkerApi;
 use crate::ids::{GraphId, JobId};
+use crate::shared::shutting_down;
 
 /// A stream that pauses for longer than this is dropped, with whatever it holds.
 const PATIENCE: Duration = Duration::from_secs(60);
 
 type Outgoing<T> = BoxStream<'static, Result<T, Status>>;
-
-pub(crate) fn shutting_down() -> Status {
-    Status::unavailable("the coordinator is shutting down")
-}
 
 fn job_id(text: &str) -> Result<JobId, FieldError> {
     text.parse().map_err(|error| FieldError::new("job_id", error))

@@ -15,7 +15,7 @@ use super::{first_message, graph_id, next_message, shutting_down};
 use crate::blocking::blocking;
 use crate::ids::GraphId;
 use crate::jobs::{self, Submission};
-use crate::server::Shared;
+use crate::shared::Shared;
 
 const MAX_REQUEST_ID_BYTES: usize = 256;
 const MAX_ANNOTATION_BYTES: usize = 16 << 10;

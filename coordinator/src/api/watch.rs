@@ -8,7 +8,7 @@ use tonic::Status;
 
 use super::{Outgoing, outgoing, shutting_down};
 use crate::ids::JobId;
-use crate::server::Shared;
+use crate::shared::Shared;
 
 /// Progress is sent at most this often. The final state is sent at once.
 const PACE: Duration = Duration::from_millis(100);
@@ -19,9 +19,10 @@ pub(super) fn job(shared: Arc<Shared>, id: JobId) -> Result<Outgoing<WatchJobRes
         let Some(live) = live else {
             return outlet.send(WatchJobResponse { job: Some(shared.job(id).await?) }).await;
         };
-        let (mut status, mut staffed) = (live.watch(), shared.dispatcher.staffed());
+        let (mut status, mut runnable) = (live.watch(), shared.dispatcher.runnable());
         loop {
-            let job = shared.describe(status.borrow_and_update().clone());
+            let job = status.borrow_and_update().clone();
+            let job = shared.describe(id, job);
             let is_final = job.state().is_final();
             outlet.send(WatchJobResponse { job: Some(job) }).await?;
             if is_final {
@@ -32,7 +33,7 @@ pub(super) fn job(shared: Arc<Shared>, id: JobId) -> Result<Outgoing<WatchJobRes
                 biased;
                 _ = status.changed() => {}
                 () = shared.stopping.cancelled() => return Err(shutting_down()),
-                _ = staffed.changed() => {}
+                _ = runnable.changed() => {}
             }
         }
     }))

@@ -3,25 +3,22 @@
 use std::sync::Arc;
 
 use futures_util::{StreamExt, stream};
-use perron_core::NodeId;
-use perron_core::p5::Selection;
 use perron_core::text::visible;
-use perron_proto::parts;
 use perron_proto::status::FieldError;
-use perron_proto::task::{self, Answer};
+use perron_proto::task;
 use perron_proto::v1::attend_request::Event;
 use perron_proto::v1::worker_service_server::WorkerService;
 use perron_proto::v1::*;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status, Streaming};
 
-use super::{Outgoing, first_message, next_message, outgoing, shutting_down};
+use super::{Outgoing, first_message, next_message, shutting_down};
 use crate::blocking::compute;
-use crate::dispatch::Attendance;
+use crate::dispatch::Connection;
 use crate::ids::{LeaseId, WorkerId};
-use crate::jobs::Delivery;
+use crate::running::Delivery;
 use crate::scheduler::Outcome;
-use crate::server::Shared;
+use crate::shared::Shared;
 
 const MAX_SLOTS: u32 = 4096;
 
@@ -64,8 +61,8 @@ impl WorkerService for WorkerApi {
             ..Worker::default()
         };
         let (shared, name) = (self.0.clone(), about.name.clone());
-        let Attendance { id, events, dismissed } =
-            shared.dispatcher.connect(about, shared.heartbeat.as_secs_f64());
+        let Connection { id, events, dismissed } =
+            shared.dispatcher.connect(about, hello.known_kinds(), shared.heartbeat.as_secs_f64());
         tracing::info!(worker = id.0, name, slots = hello.slots, "a worker joined");
         tokio::spawn(async move {
             tokio::select! {
@@ -88,19 +85,10 @@ impl WorkerService for WorkerApi {
         &self,
         request: Request<ReadTaskRequest>,
     ) -> Result<Response<Self::ReadTaskStream>, Status> {
-        let (work, task) =
+        let (running, id) =
             self.0.dispatcher.start(LeaseId(request.get_ref().lease)).ok_or_else(lease_ended)?;
-        let Some(span) = work.shard_of(task).cloned() else {
-            return Ok(Response::new(outgoing(|outlet| async move {
-                for part in task::instance_parts(&work.instance, &work.plan.spec) {
-                    outlet.send(part).await?;
-                }
-                Ok(())
-            })));
-        };
-        let tolerance = work.instance.settings().tolerance;
-        let shard = compute(span.arcs().len(), move || work.instance.shard(&span)).await;
-        Ok(Response::new(stream::iter(task::shard_parts(shard, tolerance).map(Ok)).boxed()))
+        let task = compute(running.plan.arcs(id).len(), move || running.plan.task(id)).await;
+        Ok(Response::new(stream::iter(task::parts(task).map(Ok)).boxed()))
     }
 
     async fn send_answer(
@@ -110,31 +98,31 @@ impl WorkerService for WorkerApi {
         let (dispatcher, mut inbound) = (&self.0.dispatcher, request.into_inner());
         let first = first_message(&mut inbound).await?;
         let lease = LeaseId(first.lease);
-        let (work, task) = dispatcher.start(lease).ok_or_else(lease_ended)?;
+        let (running, task) = dispatcher.start(lease).ok_or_else(lease_ended)?;
         let reject = |cause: String| {
             dispatcher.end(lease, Outcome::Rejected(cause.clone()));
             Status::from(FieldError::new("answer", cause))
         };
 
-        let (arcs, is_shard) = (work.arcs_of(task).len(), work.shard_of(task).is_some());
-        let longest = if is_shard { arcs } else { work.instance.target().len() };
+        let longest = running.plan.longest_answer(task);
         if first.length > longest as u64 {
             return Err(reject(format!(
                 "it has {} values where at most {longest} fit",
                 first.length
             )));
         }
-        let interim = first.interim && !is_shard;
+        let is_marked_interim = first.interim;
         let seconds =
             Some(first.seconds).filter(|seconds| (0.0..1e9).contains(seconds)).unwrap_or_default();
-        let answer = receive_answer(first, &mut inbound, is_shard).await?;
+        let answer = receive_answer(first, &mut inbound).await?.read(task.kind);
+        // Only a search has a best so far.
+        let interim = is_marked_interim && answer.objective_and_bound().is_some();
 
-        let checker = work.clone();
-        let answer = compute(arcs, move || checker.check(task, &answer).map(|()| answer))
-            .await
-            .map_err(reject)?;
+        let (arcs, job) = (running.plan.arcs(task).len(), running.clone());
+        let check = move || job.plan.check(task, &job.plan.task(task), &answer).map(|()| answer);
+        let answer = compute(arcs, check).await.map_err(|cause| reject(cause.to_string()))?;
         // Nothing may come between ending the lease and delivering, so the room is taken first.
-        let room = work.inbox.reserve().await.map_err(|_| lease_ended())?;
+        let room = running.inbox.reserve().await.map_err(|_| lease_ended())?;
         if !interim && !dispatcher.end(lease, Outcome::Accepted) {
             return Err(lease_ended());
         }
@@ -166,21 +154,12 @@ async fn listen(shared: &Shared, worker: WorkerId, mut inbound: Streaming<Attend
 async fn receive_answer(
     mut whole: SendAnswerRequest,
     rest: &mut Streaming<SendAnswerRequest>,
-    is_shard: bool,
-) -> Result<Answer, Status> {
-    while ((whole.weights.len() + whole.nodes.len()) as u64) < whole.length {
-        let part =
-            next_message(rest).await?.ok_or_else(|| Status::data_loss("the answer was cut off"))?;
-        parts::append(&mut whole.weights, part.weights);
-        parts::append(&mut whole.nodes, part.nodes);
+) -> Result<SendAnswerRequest, Status> {
+    while !whole.is_whole() {
+        let cut_off = || Status::data_loss("the answer was cut off");
+        whole.append(next_message(rest).await?.ok_or_else(cut_off)?);
     }
     // Hanging up on a stream that is about to end would cost a reset.
     next_message(rest).await?;
-    Ok(match is_shard {
-        true => Answer::Weights(whole.weights),
-        false => Answer::Selection(Selection {
-            nodes: whole.nodes.into_iter().map(NodeId).collect(),
-            bound: usize::try_from(whole.bound).unwrap_or(usize::MAX),
-        }),
-    })
+    Ok(whole)
 }

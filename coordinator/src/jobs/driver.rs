@@ -6,33 +6,24 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use futures_util::FutureExt;
-use perron_core::Instance;
-use perron_core::p5::Selection;
 use perron_proto::v1;
+use perron_solve::{Control, Plan, pose};
 use tokio::sync::{OwnedSemaphorePermit, mpsc};
 use tokio::time::{sleep, timeout};
 
-use super::work::{Plan, SpanBudgets};
-use super::{Delivery, Ending, LiveJob, Work, results};
+use super::results::{self, Answered};
 use crate::blocking::blocking;
 use crate::graphs::LoadedGraph;
-use crate::ids::TaskId;
+use crate::live::{Ending, LiveJob};
 use crate::metrics::state_name;
-use crate::server::Shared;
+use crate::running::{Delivery, INBOX, RunningJob};
+use crate::shared::Shared;
 use crate::store::{JobRecord, StoreError};
 
-const INBOX: usize = 32;
 /// A write to the store costs more than a small shard, so answers wait this long for company.
 const LINGER: Duration = Duration::from_millis(10);
 /// Between tries at reading a job back, while the disk or the file descriptors fail.
 const RESUME_PAUSE: Duration = Duration::from_secs(5);
-
-/// A job in memory, ready to be cut into tasks.
-pub(super) struct Prepared {
-    pub(super) loaded: Arc<LoadedGraph>,
-    pub(super) plan: Plan,
-    pub(super) instance: Instance,
-}
 
 /// How a job's run ends. `Ok(None)` is a shutdown, after which the job is resumed.
 type Run = Result<Option<Vec<v1::ProblemResult>>, Ending>;
@@ -42,11 +33,12 @@ pub(super) fn start(
     shared: &Arc<Shared>,
     job: Arc<LiveJob>,
     record: JobRecord,
-    prepared: Prepared,
+    plan: Plan,
+    graph: Arc<LoadedGraph>,
     seat: OwnedSemaphorePermit,
 ) {
-    let (work, inbox) = prepared.into_work(job.clone());
-    let run = collect(shared.clone(), work.plan.tasks(), None, work, inbox);
+    let (running, inbox) = RunningJob::new(job.clone(), plan, graph);
+    let run = collect(shared.clone(), running, inbox, Answered::default());
     shared.drivers.spawn(drive(shared.clone(), job, record, Some(seat), run));
 }
 
@@ -54,10 +46,10 @@ pub(super) fn start(
 pub(crate) fn resume(shared: &Arc<Shared>, job: Arc<LiveJob>, record: JobRecord) {
     let (coordinator, live) = (shared.clone(), job.clone());
     let run = async move {
-        let Resumed { work, inbox, tasks, incumbent } = loop {
+        let (running, inbox, answered) = loop {
             let turn = coordinator.resumptions.acquire().await;
             let (shared, job) = (coordinator.clone(), live.clone());
-            match blocking(move || Resumed::read(&shared, job)).await {
+            match blocking(move || read_back(&shared, job)).await {
                 Ok(resumed) => break resumed?,
                 Err(error) if error.may_pass() => {
                     tracing::warn!(job = %live.id, trace_id = live.trace_id(), %error, "a job cannot be resumed yet")
@@ -71,110 +63,80 @@ pub(crate) fn resume(shared: &Arc<Shared>, job: Arc<LiveJob>, record: JobRecord)
                 () = coordinator.stopping.cancelled() => return Ok(None),
             }
         };
-        tracing::info!(job = %live.id, trace_id = live.trace_id(), tasks_left = tasks.len(), "a job was resumed");
-        collect(coordinator, tasks, incumbent, work, inbox).await
+        let tasks_left = running.plan.tasks().count() - answered.done.len();
+        tracing::info!(job = %live.id, trace_id = live.trace_id(), tasks_left, "a job was resumed");
+        collect(coordinator, running, inbox, answered).await
     };
     shared.drivers.spawn(drive(shared.clone(), job, record, shared.jobs.take_seat().ok(), run));
 }
 
-struct Resumed {
-    work: Arc<Work>,
-    inbox: mpsc::Receiver<Delivery>,
-    tasks: Vec<TaskId>,
-    incumbent: Option<Selection>,
+type Resumed = (Arc<RunningJob>, mpsc::Receiver<Delivery>, Answered);
+
+/// The outer error is the store's; the inner one says why what it holds is no job.
+fn read_back(shared: &Shared, job: Arc<LiveJob>) -> Result<Result<Resumed, Ending>, StoreError> {
+    let _span =
+        job.trace.adopt(tracing::info_span!(parent: None, "resume", job = %job.id)).entered();
+    let graph = match shared.jobs.graph_of(job.id) {
+        Ok(graph) => graph.load(&shared.store)?,
+        Err(status) => return Ok(Err(Ending::Failed(status.message().to_owned()))),
+    };
+    let target = shared.store.target(job.place, graph.network.graph().node_count())?;
+    let plan = || {
+        let request =
+            job.status().spec.unwrap_or_default().request(graph.network.clone(), target)?;
+        Ok(Plan::new(&pose(&request, &Control::default())?)?)
+    };
+    let (running, inbox) = match plan() {
+        Ok(plan) => RunningJob::new(job, plan, graph),
+        Err(ending) => return Ok(Err(ending)),
+    };
+    let answered = results::recover(&shared.store, &running)?;
+    Ok(Ok((running, inbox, answered)))
 }
 
-impl Resumed {
-    /// The outer error is the store's; the inner one says why what it holds is no job.
-    fn read(shared: &Shared, job: Arc<LiveJob>) -> Result<Result<Self, Ending>, StoreError> {
-        let _span =
-            job.trace.adopt(tracing::info_span!(parent: None, "resume", job = %job.id)).entered();
-        let loaded = match shared.jobs.graph_of(job.id) {
-            Ok(graph) => graph.load(&shared.store)?,
-            Err(status) => return Ok(Err(Ending::Failed(status.message().to_owned()))),
-        };
-        let target = shared.store.target(job.place, loaded.network.graph().node_count())?;
-        let (work, inbox) = match Prepared::again(&job, loaded, target) {
-            Ok(prepared) => prepared.into_work(job),
-            Err(ending) => return Ok(Err(ending)),
-        };
-        let (tasks, incumbent) = results::recover(&shared.store, &work)?;
-        Ok(Ok(Self { work, inbox, tasks, incumbent }))
-    }
-}
-
-impl Prepared {
-    fn again(job: &LiveJob, loaded: Arc<LoadedGraph>, target: Vec<f64>) -> Result<Self, Ending> {
-        let spec = job.status().spec.unwrap_or_default().read()?;
-        let instance = Instance::new(loaded.network.clone(), target, spec.settings)?;
-        Ok(Self { plan: Plan::new(spec, loaded.network.graph()), loaded, instance })
-    }
-
-    fn into_work(self, job: Arc<LiveJob>) -> (Arc<Work>, mpsc::Receiver<Delivery>) {
-        let Self { loaded, plan, instance } = self;
-        let (inbox, deliveries) = mpsc::channel(INBOX);
-        (
-            Arc::new(Work {
-                job,
-                instance,
-                plan,
-                inbox,
-                spans: SpanBudgets::default(),
-                _graph: loaded,
-            }),
-            deliveries,
-        )
-    }
-}
-
-/// Queues `tasks`, stores their answers as they come, and certifies the whole.
+/// Queues the plan's stages one by one, stores their answers as they come, and has them merged.
 async fn collect(
     shared: Arc<Shared>,
-    tasks: Vec<TaskId>,
-    mut incumbent: Option<Selection>,
-    work: Arc<Work>,
+    running: Arc<RunningJob>,
     mut inbox: mpsc::Receiver<Delivery>,
+    mut answered: Answered,
 ) -> Run {
-    let mut left = tasks.len();
-    let publish = |left: usize, incumbent: &Option<Selection>| {
-        work.job.update(|job| {
-            job.tasks_done = job.task_count.saturating_sub(left as u64);
-            job.p5_progress = incumbent.as_ref().map(|best| v1::P5Progress {
-                objective: best.nodes.len() as u64,
-                bound: best.bound as u64,
-            });
-        });
-    };
-    publish(left, &incumbent);
-    // Accounts for the time of the attempts that get no span of their own.
-    let span = tracing::info_span!(parent: None, "run tasks", job = %work.job.id, tasks = left);
-    let span = work.job.trace.adopt(span);
-    shared.dispatcher.add_job(work.clone(), tasks);
+    let job = &running.job;
+    answered.publish(job);
+    while let stage = running.plan.next_stage(|task| answered.done.contains(&task))
+        && !stage.is_empty()
+    {
+        // Accounts for the time of the attempts that get no span of their own.
+        let mut left = stage.len();
+        let _span = job
+            .trace
+            .adopt(tracing::info_span!(parent: None, "run tasks", job = %job.id, tasks = left));
+        shared.dispatcher.add_stage(running.clone(), &stage);
 
-    while left > 0 {
-        let mut batch = Vec::new();
-        tokio::select! {
-            biased;
-            ending = work.job.stopped() => return Err(ending),
-            _ = inbox.recv_many(&mut batch, INBOX) => {}
-            () = shared.stopping.cancelled() => return Ok(None),
-        }
-        let answered =
-            |batch: &[Delivery]| batch.iter().filter(|delivery| !delivery.interim).count();
-        let fill = async {
-            while batch.len() < INBOX && answered(&batch) < left {
-                inbox.recv_many(&mut batch, INBOX).await;
+        while left > 0 {
+            let mut batch = Vec::new();
+            tokio::select! {
+                biased;
+                ending = job.stopped() => return Err(ending),
+                _ = inbox.recv_many(&mut batch, INBOX) => {}
+                () = shared.stopping.cancelled() => return Ok(None),
             }
-        };
-        timeout(LINGER, fill).await.ok();
-        left -= answered(&batch);
-        let (store, work) = (shared.store.clone(), work.clone());
-        incumbent = blocking(move || results::store(&store, &work, batch, incumbent)).await?;
-        publish(left, &incumbent);
+            let finished =
+                |batch: &[Delivery]| batch.iter().filter(|delivery| !delivery.interim).count();
+            let fill = async {
+                while batch.len() < INBOX && finished(&batch) < left {
+                    inbox.recv_many(&mut batch, INBOX).await;
+                }
+            };
+            timeout(LINGER, fill).await.ok();
+            left -= finished(&batch);
+            let (store, running) = (shared.store.clone(), running.clone());
+            answered = blocking(move || results::store(&store, &running, batch, answered)).await?;
+            answered.publish(job);
+        }
     }
-    drop(span);
     let store = shared.store.clone();
-    blocking(move || results::certify(&store, &work)).await.map(Some)
+    blocking(move || results::merge(&store, &running)).await.map(Some)
 }
 
 async fn drive(

@@ -1,125 +1,116 @@
-//! From answers to results: storing them, finding them again after a restart, and certifying the
-//! whole. Every call here blocks.
+//! From answers to results: storing them, finding them again after a restart, and merging them.
+//! Every call here blocks.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use perron_core::Problem;
-use perron_core::p5::Selection;
-use perron_proto::result::ProblemResult;
-use perron_proto::task::Answer;
 use perron_proto::v1;
+use perron_solve::Answer;
 use tracing::{Span, info_span};
 
-use super::{Delivery, Ending, Work};
 use crate::ids::TaskId;
-use crate::store::{Store, StoreError, StoredAnswer};
+use crate::live::{Ending, LiveJob};
+use crate::running::{Delivery, RunningJob};
+use crate::store::{Store, StoreError};
 
-/// Stores a batch of answers, and returns P5's best so far.
+/// What the store holds of a running job.
+#[derive(Default)]
+pub(super) struct Answered {
+    pub(super) done: HashSet<TaskId>,
+    /// The best so far of each task that searches.
+    best: BTreeMap<TaskId, Answer>,
+}
+
+impl Answered {
+    pub(super) fn publish(&self, job: &LiveJob) {
+        job.update(|job| {
+            job.tasks_done = self.done.len() as u64;
+            self.best.values().for_each(|answer| job.show_best(answer));
+        });
+    }
+}
+
+/// Stores a batch of answers, and adds them to those `answered`.
 pub(super) fn store(
     store: &Store,
-    work: &Work,
+    RunningJob { job, plan, spans, .. }: &RunningJob,
     batch: Vec<Delivery>,
-    mut best: Option<Selection>,
-) -> Result<Option<Selection>, StoreError> {
-    let span = match work.spans.stores.spend() {
-        true => work
-            .job
-            .trace
-            .adopt(info_span!(parent: None, "store", job = %work.job.id, answers = batch.len())),
+    mut answered: Answered,
+) -> Result<Answered, StoreError> {
+    let span = match spans.stores.spend() {
+        true => {
+            job.trace.adopt(info_span!(parent: None, "store", job = %job.id, answers = batch.len()))
+        }
         false => Span::none(),
     };
     let _entered = span.enter();
-    let mut answers = Vec::new();
+    let mut accepted = Vec::new();
     for Delivery { task, answer, seconds, interim } in batch {
-        let (weights, bound) = match answer {
-            Answer::Weights(weights) => (weights, None),
-            Answer::Selection(selection) => {
-                let best = best.insert(better(selection, best.as_ref()));
-                if interim {
-                    store.put_incumbent(work.job.place, best)?;
-                    continue;
-                }
-                (work.instance.weights_changing_only(&best.nodes), Some(best.bound as u64))
-            }
-        };
-        answers.push(StoredAnswer {
-            problem: task.problem,
-            first_arc: work.arcs_of(task).start,
-            weights,
-            seconds,
-            bound,
-        });
+        let answer = answer.or_better(answered.best.get(&task));
+        if answer.objective_and_bound().is_some() {
+            answered.best.insert(task, answer.clone());
+        }
+        if interim {
+            store.put_interim(job.place, task, answer)?;
+        } else {
+            let (weights, receipt) = plan.accept(task, answer, seconds);
+            accepted.push((task.problem, weights, receipt));
+            answered.done.insert(task);
+        }
     }
-    store.put_answers(work.job.place, &answers)?;
-    Ok(best)
+    store.put_answers(job.place, &accepted)?;
+    Ok(answered)
 }
 
-/// An earlier attempt's answer is only a fallback. On a tie the new one stands, so that a proved
-/// answer is the same as that of an undisturbed run.
-fn better(new: Selection, earlier: Option<&Selection>) -> Selection {
-    let Some(earlier) = earlier else { return new };
-    let nodes =
-        if earlier.nodes.len() < new.nodes.len() { earlier.nodes.clone() } else { new.nodes };
-    // A bound above a known answer is false, and is dropped.
-    let bounds = [new.bound, earlier.bound].into_iter().filter(|&bound| bound <= nodes.len());
-    Selection { bound: bounds.max().unwrap_or(0), nodes }
-}
-
-/// The tasks that have no sound answer in the store, and P5's best so far.
-pub(super) fn recover(
-    store: &Store,
-    work: &Work,
-) -> Result<(Vec<TaskId>, Option<Selection>), StoreError> {
-    read_progress(store, work).or_else(|error| {
+/// The tasks that have a sound answer in the store, and the best so far of the others.
+pub(super) fn recover(store: &Store, running: &RunningJob) -> Result<Answered, StoreError> {
+    read_answered(store, running).or_else(|error| {
         if error.may_pass() {
             return Err(error);
         }
         // Answers are synced only when their job ends, so a power cut can spoil them.
-        tracing::warn!(job = %work.job.id, trace_id = work.job.trace_id(), %error, "stored answers are redone");
-        store.discard_answers(work.job.place)?;
-        Ok((work.plan.tasks(), None))
+        let job = &running.job;
+        tracing::warn!(job = %job.id, trace_id = job.trace_id(), %error, "stored answers are redone");
+        store.discard_answers(job.place).map(|()| Answered::default())
     })
 }
 
-fn read_progress(
+fn read_answered(
     store: &Store,
-    work: &Work,
-) -> Result<(Vec<TaskId>, Option<Selection>), StoreError> {
-    let (place, mut stored) = (work.job.place, HashSet::new());
-    for &problem in &work.plan.spec.problems {
-        for head in store.answer_heads(place, problem)? {
-            store.read_answer(place, problem, &head, &mut vec![0.0; head.arcs().len()])?;
-            stored.insert((problem, head.arcs()));
+    RunningJob { job, plan, .. }: &RunningJob,
+) -> Result<Answered, StoreError> {
+    let (mut stored, mut answered) = (HashSet::new(), Answered::default());
+    for &problem in &plan.spec().problems {
+        for receipt in store.receipts(job.place, problem)? {
+            store.read_weights(job.place, problem, &receipt, &mut vec![0.0; receipt.arcs.len()])?;
+            stored.insert((problem, receipt.arcs));
         }
     }
-    let mut tasks = work.plan.tasks();
-    tasks.retain(|&task| !stored.contains(&(task.problem, work.arcs_of(task))));
-    Ok((tasks, store.incumbent(place)?.filter(|best| work.check_selection(best).is_ok())))
+    let is_stored = |task: TaskId| stored.contains(&(task.problem, plan.arcs(task)));
+    for task in plan.tasks() {
+        answered.done.extend(is_stored(task).then_some(task));
+        let is_sound = |best: &Answer| plan.check(task, &plan.task(task), best).is_ok();
+        let best = store.interim(job.place, task)?.filter(is_sound);
+        answered.best.extend(best.map(|best| (task, best)));
+    }
+    Ok(answered)
 }
 
-/// Reads each problem's weights back as a client will, and certifies them.
-pub(super) fn certify(store: &Store, work: &Work) -> Result<Vec<v1::ProblemResult>, Ending> {
-    let (job, instance) = (&work.job, &work.instance);
-    let arcs = instance.network().graph().arc_count();
+/// Reads each problem's weights back as a client will, and has them certified.
+pub(super) fn merge(
+    store: &Store,
+    RunningJob { job, plan, .. }: &RunningJob,
+) -> Result<Vec<v1::ProblemResult>, Ending> {
+    let arcs = plan.instance().network().graph().arc_count();
     let result = |&problem: &Problem| {
-        let span = job.trace.adopt(
-            info_span!(parent: None, "reassemble", job = %job.id, problem = problem.id(), arcs),
-        );
-        let (weights, heads) = span.in_scope(|| store.reassemble(job.place, problem, arcs))?;
-        drop(span);
-
-        let _span = job
-            .trace
-            .adopt(info_span!(parent: None, "certify", job = %job.id, problem = problem.id(), arcs))
-            .entered();
-        let bound = heads.iter().find_map(|head| head.bound).map(|bound| bound as usize);
-        let seconds = heads.iter().map(|head| head.seconds).sum();
-        let result = ProblemResult::certify(instance, problem, &weights, bound, seconds).map_err(
-            |violation| {
-                Ending::Failed(format!("the stored weights of {problem} are wrong: {violation}"))
-            },
-        )?;
-        Ok((&result).into())
+        let span =
+            info_span!(parent: None, "reassemble", job = %job.id, problem = problem.id(), arcs);
+        let (weights, receipts) =
+            job.trace.adopt(span).in_scope(|| store.reassemble(job.place, problem, arcs))?;
+        let span = info_span!(parent: None, "certify", job = %job.id, problem = problem.id(), arcs);
+        let solution =
+            job.trace.adopt(span).in_scope(|| plan.merge(problem, weights, &receipts))?;
+        Ok((&solution.result).into())
     };
-    work.plan.spec.problems.iter().map(result).collect()
+    plan.spec().problems.iter().map(result).collect()
 }

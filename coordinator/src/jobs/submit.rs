@@ -4,21 +4,21 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use perron_core::{Infeasibility, Instance, InstanceError};
-use perron_proto::spec::JobSpec;
-use perron_proto::status::FieldError;
+use perron_core::Infeasibility;
+use perron_proto::spec::locate;
 use perron_proto::trace::TraceContext;
 use perron_proto::v1;
+use perron_solve::{Control, Error, Plan, Posed, pose};
 use prost::Message;
 use tokio::sync::OwnedSemaphorePermit;
+use tokio_util::sync::CancellationToken;
 use tonic::Status;
 use tracing::{Instrument, info_span};
 
-use super::driver::{self, Prepared};
-use super::work::Plan;
+use super::driver;
 use crate::blocking::{blocking, uninterrupted};
 use crate::graphs::{LoadedGraph, StoredGraph};
-use crate::server::Shared;
+use crate::shared::{Shared, shutting_down};
 use crate::store::JobRecord;
 
 /// A request that has arrived whole.
@@ -36,58 +36,45 @@ pub(crate) struct Submission {
 
 /// A job that has been checked, and has yet to be stored.
 struct Checked {
-    plan: Plan,
-    instance: Result<Instance, Infeasibility>,
+    posed: Posed,
+    plan: Result<Plan, Infeasibility>,
     digest: blake3::Hash,
 }
 
 /// Returns the new job, or the one that the same request made before.
-pub(crate) async fn submit(shared: Arc<Shared>, submission: Submission) -> Result<v1::Job, Status> {
+pub(crate) async fn submit(
+    shared: Arc<Shared>,
+    mut submission: Submission,
+) -> Result<v1::Job, Status> {
+    let stopping = shared.stopping.clone();
     let size = v1::GraphSize::of(submission.loaded.network.graph());
-    let plan = blocking(move || check(&submission).map(|checked| (submission, checked)));
+    let plan =
+        blocking(move || check(&mut submission, &stopping).map(|checked| (submission, checked)));
     let (submission, checked) =
         plan.instrument(info_span!("plan", nodes = size.nodes, arcs = size.arcs)).await?;
     uninterrupted(commit(shared, submission, checked)).await
 }
 
-fn check(Submission { graph, loaded, spec, target, .. }: &Submission) -> Result<Checked, Status> {
-    let spectral_radius = || match loaded.network.is_strongly_connected() {
-        true => loaded.network.spectral_radius().map_err(|error| {
-            FieldError::new("eigenvector.rho", format_args!("give it, since {error}"))
-        }),
-        // Any value will do: the instance is about to be refused for the graph's sake.
-        false => Ok(1.0),
+fn check(submission: &mut Submission, stopping: &CancellationToken) -> Result<Checked, Status> {
+    let Submission { graph, loaded, spec, target, .. } = submission;
+    let request = spec.request(loaded.network.clone(), std::mem::take(target));
+    let request = request.map_err(|error| error.within("spec"))?;
+    let refuse = |error| match error {
+        Error::Cancelled => shutting_down(),
+        error => locate(error, &loaded.order).into(),
     };
-    let spec: JobSpec = spec.read_with(spectral_radius).map_err(|error| error.within("spec"))?;
-    let instance = match Instance::new(loaded.network.clone(), target.clone(), spec.settings) {
-        Ok(instance) => Ok(instance),
-        Err(InstanceError::Infeasible(why)) => Err(why),
-        Err(error) => return Err(locate(&error, loaded).into()),
+    let control = Control::default().cancel_when(|| stopping.is_cancelled());
+    let posed = pose(&request, &control).map_err(refuse)?;
+    let plan = match Plan::new(&posed) {
+        Err(Error::Infeasible(why)) => Err(why),
+        plan => Ok(plan.map_err(refuse)?),
     };
-    let plan = Plan::new(spec, loaded.network.graph());
-    let mut digest = blake3::Hasher::new();
-    digest
+    let digest = blake3::Hasher::new()
         .update(graph.id.as_bytes())
-        .update(&v1::JobSpec::from(&plan.spec).encode_length_delimited_to_vec());
-    Ok(Checked { plan, instance, digest: digest.update(bytemuck::cast_slice(target)).finalize() })
-}
-
-/// Names the field of the request that is at fault.
-fn locate(error: &InstanceError, graph: &LoadedGraph) -> FieldError {
-    match *error {
-        InstanceError::TargetLength { .. } => FieldError::new("target", error),
-        InstanceError::TargetValue { node, .. } => {
-            FieldError::new(format!("target[{node}]"), error)
-        }
-        InstanceError::StartOutOfBounds { arc, start, lower, upper } => FieldError::new(
-            if start < lower { "spec.lower" } else { "spec.upper" },
-            format_args!(
-                "arc {} starts at {start}, outside its bounds [{lower:e}, {upper:e}]",
-                graph.order.position(arc)
-            ),
-        ),
-        _ => FieldError::new("graph", error),
-    }
+        .update(&v1::JobSpec::from(&posed.spec).encode_length_delimited_to_vec())
+        .update(bytemuck::cast_slice(&posed.target))
+        .finalize();
+    Ok(Checked { posed, plan, digest })
 }
 
 async fn commit(
@@ -95,8 +82,8 @@ async fn commit(
     submission: Submission,
     checked: Checked,
 ) -> Result<v1::Job, Status> {
-    let Submission { request_id, graph, loaded, target, annotations, trace, seat, .. } = submission;
-    let Checked { plan, instance, digest } = checked;
+    let Submission { request_id, graph, loaded, annotations, trace, seat, .. } = submission;
+    let Checked { posed: Posed { target, spec, .. }, plan, digest } = checked;
 
     let _turn = shared.jobs.lock_request(&request_id).await;
     if let Some(earlier) = shared.jobs.find_request(&request_id) {
@@ -114,7 +101,7 @@ async fn commit(
     let mut job = v1::Job {
         id: id.to_string(),
         request_id,
-        spec: Some((&plan.spec).into()),
+        spec: Some((&spec).into()),
         graph_id: graph.id.to_string(),
         graph_size: Some(v1::GraphSize::of(loaded.network.graph())),
         create_time: Some(SystemTime::now().into()),
@@ -122,9 +109,9 @@ async fn commit(
         annotations,
         ..v1::Job::default()
     };
-    match &instance {
-        Ok(_) => {
-            (job.state, job.task_count) = (v1::JobState::Queued.into(), plan.tasks().len() as u64)
+    match &plan {
+        Ok(plan) => {
+            (job.state, job.task_count) = (v1::JobState::Queued.into(), plan.tasks().count() as u64)
         }
         Err(why) => {
             (job.state, job.finish_time) = (v1::JobState::Infeasible.into(), job.create_time);
@@ -138,11 +125,9 @@ async fn commit(
     let trace_id = Some(record.job.trace_id.as_str()).filter(|id| !id.is_empty());
     tracing::info!(job = %id, trace_id, tasks = record.job.task_count, "a job was accepted");
 
-    let job = shared.describe(record.job.clone());
-    match (shared.jobs.insert(id, &record, Some(graph)), instance) {
-        (Some(live), Ok(instance)) => {
-            driver::start(&shared, live, record, Prepared { loaded, plan, instance }, seat)
-        }
+    let job = shared.describe(id, record.job.clone());
+    match (shared.jobs.insert(id, &record, Some(graph)), plan) {
+        (Some(live), Ok(plan)) => driver::start(&shared, live, record, plan, loaded, seat),
         _ => shared.metrics.job_finished(job.state(), std::time::Duration::ZERO),
     }
     Ok(job)

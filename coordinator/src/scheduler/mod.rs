@@ -13,6 +13,8 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
+use perron_solve::TaskKind;
+
 use self::queue::{Queues, Ticket};
 use crate::ids::{JobId, LeaseId, TaskId, WorkerId};
 
@@ -69,6 +71,7 @@ struct Held {
 
 struct Worker {
     slots: u32,
+    kinds: Vec<TaskKind>,
     leases: BTreeSet<LeaseId>,
     draining: bool,
     /// It holds a suspect, and gets nothing more: no other task must die of that one, nor be
@@ -78,6 +81,10 @@ struct Worker {
 }
 
 impl Worker {
+    fn takes(&self, kind: TaskKind) -> bool {
+        !self.draining && self.kinds.contains(&kind)
+    }
+
     fn free_slots(&self) -> u32 {
         if self.draining || self.isolated { 0 } else { self.slots - self.leases.len() as u32 }
     }
@@ -99,6 +106,8 @@ pub(crate) struct Scheduler {
     workers: BTreeMap<WorkerId, Worker>,
     /// Workers with a free slot, emptiest first.
     open: BTreeSet<(Reverse<u32>, WorkerId)>,
+    /// The kinds of task that some worker takes.
+    runnable: BTreeSet<TaskKind>,
     held: BTreeMap<LeaseId, Held>,
     next_worker: u64,
     next_lease: u64,
@@ -115,6 +124,7 @@ impl Scheduler {
             queues: Queues::default(),
             workers: BTreeMap::new(),
             open: BTreeSet::new(),
+            runnable: BTreeSet::new(),
             held: BTreeMap::new(),
             next_worker: 1,
             next_lease: first_lease,
@@ -159,13 +169,16 @@ impl Scheduler {
         }
     }
 
-    pub(crate) fn connect(&mut self, slots: u32) -> WorkerId {
+    /// The worker is given only tasks of those `kinds`.
+    pub(crate) fn connect(&mut self, slots: u32, kinds: Vec<TaskKind>) -> WorkerId {
+        self.runnable.extend(&kinds);
         let id = WorkerId(self.next_worker);
         self.next_worker += 1;
         self.workers.insert(
             id,
             Worker {
                 slots,
+                kinds,
                 leases: BTreeSet::new(),
                 draining: false,
                 isolated: false,
@@ -182,6 +195,8 @@ impl Scheduler {
 
     pub(crate) fn drain(&mut self, worker: WorkerId) {
         self.update_worker(worker, |worker| worker.draining = true);
+        let takes = |kind: &TaskKind| self.workers.values().any(|worker| worker.takes(*kind));
+        self.runnable = self.runnable.iter().copied().filter(takes).collect();
     }
 
     /// The worker is alive, and says that it holds `leases`.
@@ -255,7 +270,8 @@ impl Scheduler {
 
     fn grant_one(&mut self) -> bool {
         let choice = self.open.iter().find_map(|&(_, worker)| {
-            Some((worker, self.queues.choose(|ticket| self.suits(ticket, worker))?))
+            let takes = |task: TaskId| self.workers[&worker].takes(task.kind);
+            Some((worker, self.queues.choose(takes, |ticket| self.suits(ticket, worker))?))
         });
         let Some((worker, choice)) = choice else { return false };
         let id = LeaseId(self.next_lease);
@@ -274,8 +290,9 @@ impl Scheduler {
 
     /// A task does not go back to a worker on which it failed, while another could try.
     fn suits(&self, ticket: &Ticket, worker: WorkerId) -> bool {
-        let could_try =
-            |(&id, other): (&WorkerId, &Worker)| !other.draining && !ticket.has_failed_on(id);
+        let could_try = |(&id, other): (&WorkerId, &Worker)| {
+            other.takes(ticket.task.kind) && !ticket.has_failed_on(id)
+        };
         !ticket.has_failed_on(worker) || !self.workers.iter().any(could_try)
     }
 
@@ -295,6 +312,10 @@ impl Scheduler {
         if worker.free_slots() > 0 {
             self.open.insert((Reverse(worker.free_slots()), id));
         }
+    }
+
+    pub(crate) fn runnable(&self) -> &BTreeSet<TaskKind> {
+        &self.runnable
     }
 
     pub(crate) fn queued_tasks(&self) -> usize {

@@ -103,13 +103,19 @@ impl Queues {
         self.waiting
     }
 
-    /// The next task in turn. Any fresh task will do, but a retry must be one that `suits`.
-    pub(super) fn choose(&self, suits: impl Fn(&Ticket) -> bool) -> Option<Choice> {
+    /// The next task in turn that a worker `takes`. A retry must also be one that `suits`.
+    pub(super) fn choose(
+        &self,
+        takes: impl Fn(TaskId) -> bool,
+        suits: impl Fn(&Ticket) -> bool,
+    ) -> Option<Choice> {
         let due = self.by_age.first().filter(|oldest| self.jobs[oldest].next_cost() <= self.owed);
         due.into_iter().chain(self.by_work.iter().map(|(_, job)| job)).find_map(|&job| {
             let queue = &self.jobs[&job];
-            let retry = queue.retries.iter().take(RETRIES_SEARCHED).position(&suits);
-            (retry.is_some() || !queue.fresh.is_empty()).then_some(Choice { job, retry })
+            let mut retries = queue.retries.iter().take(RETRIES_SEARCHED);
+            let retry = retries.position(|ticket| takes(ticket.task) && suits(ticket));
+            let has_fresh = queue.fresh.front().is_some_and(|&(task, _)| takes(task));
+            (retry.is_some() || has_fresh).then_some(Choice { job, retry })
         })
     }
 

@@ -204,8 +204,10 @@ impl World {
         self.scheduler.advance(Duration::from_secs(self.second));
         while self.workers.len() < fleet && !self.chance(fault_rate) {
             let slots = self.rng.u32(1..=4);
-            self.workers
-                .insert(self.scheduler.connect(slots), SimWorker { slots, ..SimWorker::default() });
+            self.workers.insert(
+                self.scheduler.connect(slots, TaskKind::ALL.into()),
+                SimWorker { slots, ..SimWorker::default() },
+            );
         }
         self.settle();
         let mut order: Vec<_> = self.workers.keys().copied().collect();

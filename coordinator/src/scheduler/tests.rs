@@ -9,7 +9,9 @@ const JOB: JobId = JobId(1);
 
 /// Tasks of equal cost.
 pub(super) fn tasks(count: u32) -> Vec<(TaskId, u64)> {
-    (0..count).map(|shard| (TaskId { problem: Problem::P2, shard }, 10)).collect()
+    (0..count)
+        .map(|index| (TaskId { problem: Problem::P2, kind: TaskKind::Shard, index }, 10))
+        .collect()
 }
 
 fn scheduler(max_attempts: u32, task_count: u32) -> Scheduler {
@@ -50,7 +52,7 @@ fn pass_seconds(
 #[test]
 fn a_small_job_gets_the_next_free_slot() {
     let mut scheduler = scheduler(3, 100);
-    scheduler.connect(1);
+    scheduler.connect(1, TaskKind::ALL.into());
     let running = started(&mut scheduler)[0];
     scheduler.add_job(JobId(2), tasks(50));
     scheduler.add_job(JobId(3), tasks(1));
@@ -64,7 +66,7 @@ fn served(
     count: u64,
     before_each: impl Fn(&mut Scheduler, u64),
 ) -> Vec<u64> {
-    scheduler.connect(1);
+    scheduler.connect(1, TaskKind::ALL.into());
     let serve = |round| {
         before_each(scheduler, round);
         let lease = started(scheduler)[0];
@@ -95,7 +97,7 @@ fn a_stream_of_small_jobs_does_not_starve_a_large_one() {
 #[test]
 fn heartbeats_keep_a_lease_and_silence_ends_it() {
     let mut scheduler = scheduler(3, 1);
-    let worker = scheduler.connect(1);
+    let worker = scheduler.connect(1, TaskKind::ALL.into());
     let lease = started(&mut scheduler)[0];
     pass_seconds(&mut scheduler, 100, |scheduler| {
         scheduler.heartbeat(worker, [lease.id].into_iter())
@@ -106,14 +108,14 @@ fn heartbeats_keep_a_lease_and_silence_ends_it() {
     pass_seconds(&mut scheduler, 1, |_| {});
     assert!(scheduler.take_effects().contains(&Effect::Expel(worker)));
     assert!(!scheduler.end(lease.id, Outcome::Accepted), "a late answer is not accepted");
-    assert_ne!(scheduler.connect(1), worker);
+    assert_ne!(scheduler.connect(1, TaskKind::ALL.into()), worker);
     assert_eq!(grants(&mut scheduler)[0].attempt, 2);
 }
 
 #[test]
 fn a_lease_that_a_live_worker_forgets_expires() {
     let mut scheduler = scheduler(3, 1);
-    let worker = scheduler.connect(1);
+    let worker = scheduler.connect(1, TaskKind::ALL.into());
     let lease = started(&mut scheduler)[0];
     pass_seconds(&mut scheduler, 10, |scheduler| scheduler.heartbeat(worker, std::iter::empty()));
     let again = grants(&mut scheduler)[0];
@@ -123,7 +125,7 @@ fn a_lease_that_a_live_worker_forgets_expires() {
 #[test]
 fn a_frozen_coordinator_does_not_blame_its_workers() {
     let mut scheduler = scheduler(3, 1);
-    scheduler.connect(1);
+    scheduler.connect(1, TaskKind::ALL.into());
     started(&mut scheduler);
     scheduler.advance(10 * TIMEOUT);
     scheduler.expire();
@@ -133,16 +135,16 @@ fn a_frozen_coordinator_does_not_blame_its_workers() {
 #[test]
 fn draining_and_unstarted_tasks_use_up_no_attempts() {
     let mut scheduler = scheduler(1, 1);
-    let never_started = scheduler.connect(1);
+    let never_started = scheduler.connect(1, TaskKind::ALL.into());
     assert_eq!(grants(&mut scheduler).len(), 1);
     scheduler.disconnect(never_started);
 
-    let drained = scheduler.connect(1);
+    let drained = scheduler.connect(1, TaskKind::ALL.into());
     assert_eq!(started(&mut scheduler).len(), 1);
     scheduler.drain(drained);
     scheduler.disconnect(drained);
 
-    let crashed = scheduler.connect(1);
+    let crashed = scheduler.connect(1, TaskKind::ALL.into());
     assert_eq!(started(&mut scheduler).len(), 1);
     scheduler.disconnect(crashed);
     assert_eq!(gave_up(&mut scheduler), [(JOB, Outcome::Disconnected)]);
@@ -154,7 +156,7 @@ fn a_task_that_kills_workers_does_not_take_its_neighbour_down() {
     scheduler.add_job(JobId(2), tasks(1));
     let mut failed = Vec::new();
     for _ in 0..20 {
-        let worker = scheduler.connect(2);
+        let worker = scheduler.connect(2, TaskKind::ALL.into());
         let leases = started(&mut scheduler);
         if leases.iter().all(|lease| lease.job != JOB) {
             leases.iter().for_each(|lease| _ = scheduler.end(lease.id, Outcome::Accepted));
@@ -170,7 +172,8 @@ fn a_task_that_kills_workers_does_not_take_its_neighbour_down() {
 #[test]
 fn a_failed_task_waits_for_another_worker_if_there_is_one() {
     let mut scheduler = scheduler(2, 2);
-    let (liar, honest) = (scheduler.connect(1), scheduler.connect(1));
+    let (liar, honest) =
+        (scheduler.connect(1, TaskKind::ALL.into()), scheduler.connect(1, TaskKind::ALL.into()));
     let [wrong, right] = started(&mut scheduler)[..] else { panic!("two slots take two tasks") };
     assert_eq!(wrong.worker, liar);
     scheduler.end(wrong.id, Outcome::Rejected("off target".into()));
@@ -182,10 +185,29 @@ fn a_failed_task_waits_for_another_worker_if_there_is_one() {
 #[test]
 fn an_impossible_task_fails_its_job_at_once() {
     let mut scheduler = scheduler(5, 3);
-    scheduler.connect(2);
+    scheduler.connect(2, TaskKind::ALL.into());
     let leases = started(&mut scheduler);
     let outcome = Outcome::Impossible("M is too large".into());
     scheduler.end(leases[0].id, outcome.clone());
     assert_eq!(gave_up(&mut scheduler), [(JOB, outcome)]);
     assert_eq!((scheduler.queued_tasks(), scheduler.running_tasks()), (0, 0));
+}
+
+#[test]
+fn a_worker_gets_only_the_kinds_of_task_that_it_named() {
+    let mut scheduler = scheduler(3, 1);
+    let p5 = TaskId { problem: Problem::P5, kind: TaskKind::P5, index: 0 };
+    scheduler.add_job(JobId(2), vec![(p5, 1)]);
+    scheduler.connect(2, vec![TaskKind::Shard]);
+    assert_eq!(grants(&mut scheduler).iter().map(|lease| lease.job).collect::<Vec<_>>(), [JOB]);
+
+    // The only worker that can run it gets it again, though it failed there.
+    let able = scheduler.connect(1, TaskKind::ALL.into());
+    let lease = started(&mut scheduler)[0];
+    scheduler.end(lease.id, Outcome::Failed(String::new()));
+    let again = grants(&mut scheduler)[0];
+    assert_eq!([(lease.worker, lease.task), (again.worker, again.task)], [(able, p5); 2]);
+
+    scheduler.disconnect(able);
+    assert_eq!((grants(&mut scheduler), scheduler.runnable()), (vec![], &[TaskKind::Shard].into()));
 }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use super::disk;
 use super::error::{At, Result, StoreError};
-use super::long_values::Shelves;
+use super::shelves::Shelves;
 use crate::blocking::lock;
 
 /// sled lets go of its file lock a little after the last handle is dropped.
@@ -164,6 +164,10 @@ impl Database {
 
     pub(super) fn remove_all(&self, prefix: &[u8]) -> Result<()> {
         self.with(|db| db.scan_prefix(prefix).keys().try_for_each(|key| db.remove(key?).map(drop)))
+    }
+
+    pub(super) fn message<M: prost::Message + Default>(&self, key: &[u8]) -> Result<Option<M>> {
+        self.get(key)?.map(|bytes| self.decode(&bytes)).transpose()
     }
 
     pub(super) fn decode<M: prost::Message + Default>(&self, bytes: &[u8]) -> Result<M> {

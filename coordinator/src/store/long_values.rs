@@ -5,9 +5,6 @@ use super::database::Database;
 use super::error::Result;
 use crate::blocking::lock;
 
-/// sled writes a page anew after every ten changes and at every split, which triples what large
-/// values cost. So they go onto shelves: trees of their own, too small for either to happen.
-const SHELF_CAPACITY: u32 = 8;
 /// A smaller piece stands in the main tree.
 const SHELVED_BYTES: usize = 12 << 10;
 
@@ -15,24 +12,6 @@ const SHELVED_BYTES: usize = 12 << 10;
 const HERE: u8 = 0;
 /// The shelf's name follows, and the piece is there under the same key.
 const SHELVED: u8 = 1;
-
-/// Which shelf takes the next large piece.
-#[derive(Default)]
-pub(super) struct Shelves {
-    name: [u8; 8],
-    room: u32,
-}
-
-impl Shelves {
-    fn take_place(&mut self) -> [u8; 8] {
-        if self.room == 0 {
-            // Names need not be remembered across a restart: sharing a shelf would cost only time.
-            (self.name, self.room) = (fastrand::u64(..).to_be_bytes(), SHELF_CAPACITY);
-        }
-        self.room -= 1;
-        self.name
-    }
-}
 
 fn piece_key(key: &[u8], number: usize) -> Vec<u8> {
     [key, &(number as u32).to_be_bytes()].concat()

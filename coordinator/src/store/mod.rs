@@ -17,7 +17,9 @@ mod database;
 mod disk;
 mod error;
 mod graph_file;
+mod interim;
 mod long_values;
+mod shelves;
 
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
@@ -28,7 +30,6 @@ use std::time::Duration;
 use perron_proto::v1;
 use prost::Message;
 
-pub(crate) use self::answers::StoredAnswer;
 use self::database::Database;
 use self::disk::Disk;
 pub use self::error::StoreError;
@@ -48,10 +49,12 @@ const OPEN_DATABASES: usize = 16;
 mod kind {
     pub(super) const RECORD: u8 = b'j';
     pub(super) const TARGET: u8 = b't';
-    pub(super) const ANSWER_HEAD: u8 = b'a';
-    pub(super) const ANSWER_WEIGHTS: u8 = b'w';
-    pub(super) const INCUMBENT: u8 = b'i';
-    pub(super) const ANSWERS: [u8; 3] = [ANSWER_HEAD, ANSWER_WEIGHTS, INCUMBENT];
+    pub(super) const RECEIPT: u8 = b'a';
+    pub(super) const WEIGHTS: u8 = b'w';
+    pub(super) const INTERIM: u8 = b'b';
+    /// Written only by the first release.
+    pub(super) const P5_INTERIM: u8 = b'i';
+    pub(super) const ANSWERS: [u8; 4] = [RECEIPT, WEIGHTS, INTERIM, P5_INTERIM];
 }
 
 fn key(kind: u8, job: JobId) -> Vec<u8> {
@@ -215,10 +218,7 @@ impl Store {
     }
 
     pub(crate) fn job(&self, id: JobId) -> Result<Option<JobRecord>> {
-        self.catalogue
-            .get(&key(kind::RECORD, id))?
-            .map(|bytes| self.catalogue.decode(&bytes))
-            .transpose()
+        self.catalogue.message(&key(kind::RECORD, id))
     }
 
     pub(crate) fn target(&self, place: Place, nodes: usize) -> Result<Vec<f64>> {

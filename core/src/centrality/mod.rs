@@ -88,7 +88,9 @@ pub enum CentralityError {
     Overflow,
     #[error("alpha is {alpha}, but it must be a positive number")]
     Alpha { alpha: f64 },
-    #[error("alpha is {alpha}, but Katz centrality exists only for alpha below 1/rho = {limit}")]
+    #[error(
+        "alpha is {alpha}, but Katz centrality needs an alpha below 1/rho = {limit}, by a relative 1e-12 at least"
+    )]
     AlphaTooLarge { alpha: f64, limit: f64 },
     #[error("the computation of the centrality was interrupted")]
     Interrupted,

@@ -16,6 +16,17 @@ pub enum Model {
     BigM,
 }
 
+impl Model {
+    /// A `match` for Perron's other crates, in which a new model is a compile error.
+    #[doc(hidden)]
+    pub fn match_with<T>(self, covering: T, big_m: T) -> T {
+        match self {
+            Self::Covering => covering,
+            Self::BigM => big_m,
+        }
+    }
+}
+
 /// Nodes whose out-arcs suffice to reach the target, and how few could possibly do.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Selection {

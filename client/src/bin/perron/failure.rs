@@ -7,8 +7,6 @@ use std::process::ExitCode;
 use perron_client::ErrorKind;
 use perron_client::files::FileError;
 
-use crate::output::say;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Exit {
     /// Whoever read the output has seen enough.
@@ -51,7 +49,7 @@ impl Failure {
         &self.message
     }
 
-    pub(crate) fn report(self) -> ExitCode {
+    pub(crate) fn report(self, say: impl Fn(&str, String)) -> ExitCode {
         match self.exit {
             Exit::ClosedPipe => {}
             Exit::Failed | Exit::BadInput => say("error", self.message),

@@ -6,11 +6,10 @@ mod commands;
 mod embedded;
 mod failure;
 mod flags;
+mod input;
 mod output;
-mod report;
-mod scenario;
+mod progress;
 mod signals;
-mod sweep;
 mod telemetry;
 
 use std::process::ExitCode;
@@ -24,9 +23,9 @@ use crate::telemetry::Telemetry;
 fn main() -> ExitCode {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     allocator::configure();
-    // Not a command of the parser's, so that neither help nor completions offer it.
-    if std::env::args_os().nth(1).is_some_and(|word| word == embedded::HIGHS_CHILD) {
-        return perron_worker::p5::child_main();
+    // In the copy of this program that runs HiGHS, this does not return.
+    if let Err(failure) = embedded::highs() {
+        return failure.report(output::say);
     }
     let matches = flags::command().get_matches();
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
@@ -36,7 +35,7 @@ fn main() -> ExitCode {
     }
     match run(cli, flags::reproduction(&matches)) {
         Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => failure.report(),
+        Err(failure) => failure.report(output::say),
     }
 }
 

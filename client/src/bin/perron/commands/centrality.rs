@@ -3,25 +3,27 @@
 use std::path::Path;
 
 use perron_client::files;
+use perron_core::centrality::Centrality;
 use serde_json::{Value, json};
 
 use crate::failure::Failure;
 use crate::flags::{CentralityFlags, check_distinct};
+use crate::input::Input;
 use crate::output::{json, print, say, text};
-use crate::scenario::Subject;
+use crate::progress;
 
 pub(super) fn centrality(flags: &CentralityFlags) -> Result<(), Failure> {
     check_distinct([&flags.path], [("--out", &flags.out)], flags.json.then_some("--json"))?;
     let stdout = Path::new("-");
     let out = flags.out.as_deref().filter(|&path| path != stdout);
     out.map(files::check_writable).transpose()?;
-    let mut subject =
-        Subject::read(&flags.path, flags.graph.read_options(), flags.measure.alpha(false)?)?;
-    let values = subject.centrality()?.to_vec();
-    let measure = subject.measure(None)?;
-    // Katz centrality does not need rho, and stands whether or not that can be found.
-    let rho = if flags.json { subject.rho().ok() } else { None };
-    let network = &subject.network;
+    let mut input =
+        Input::read(&flags.path, flags.graph.read_options(), flags.measure.with_rho(None)?)?;
+    let mut today = input.today()?;
+    let found = today.centrality(&progress::posing()).cloned();
+    let Centrality { measure, values, .. } = found.map_err(|error| input.explain(error))?;
+    input.notes.of_solving(&today.notice());
+    let network = &input.network;
     let (nodes, arcs) = (values.len(), network.arc_count());
 
     if out.is_some() || !flags.json {
@@ -31,10 +33,12 @@ pub(super) fn centrality(flags: &CentralityFlags) -> Result<(), Failure> {
         say("note", format_args!("{nodes} nodes, {arcs} arcs, {}", text::measure(measure)));
         return Ok(());
     }
+    // Katz centrality does not need rho, and stands whether or not that can be found.
+    let rho = measure.match_with(Some, |_| network.network().spectral_radius().ok());
     let by_node = out.is_none().then(|| Value::from_iter(network.labels().zip(values)));
     Ok(print(json::merged([
         json!({"nodes": nodes, "arcs": arcs}),
         json::measure(measure),
-        json!({"rho": rho, "centrality": by_node, "notices": subject.notes}),
+        json!({"rho": rho, "centrality": by_node, "notices": input.notes}),
     ]))?)
 }

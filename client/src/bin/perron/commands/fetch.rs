@@ -1,11 +1,14 @@
 //! `perron fetch`, and the steps that `solve --server` shares with it.
 
+use perron_client::files::LabelledNetwork;
 use perron_client::{Client, Job, JobState, ProblemResult};
+use perron_solve::{Control, Posed, Wanted, pose};
 use tracing::{Instrument, Span, info_span};
 
 use crate::failure::Failure;
 use crate::flags::{FetchFlags, check_distinct};
-use crate::output::{self, Details, Notes, Solved, infeasible, progress, say};
+use crate::output::{self, Details, Notes, Solved, infeasible, say};
+use crate::progress;
 
 /// The annotations in which `submit` leaves what `fetch` could not know.
 pub(super) const COMMAND_KEY: &str = "perron.command";
@@ -23,20 +26,21 @@ pub(super) async fn fetch(flags: FetchFlags) -> Result<(), Failure> {
     let annotation = |key| job.annotations.get(key).cloned().unwrap_or_default();
     let notes = Notes::recall(&annotation(NOTES_KEY));
     if let JobState::Infeasible(why) = &job.state {
-        return Err(infeasible::failure(
-            why,
-            &client.graph(&job).await?,
-            &job.spec.settings,
-            &notes,
-            flags.output.json,
-        ));
+        let network = client.graph(&job).await?;
+        let posed = posed(&client, &job, &network).await?;
+        return Err(infeasible::failure(why, &network, &posed, &notes, flags.output.json));
     }
     let results = results(&job)?;
 
     let mut details = None;
     if Details::are_wanted(&flags.output, job.arc_count) {
-        let (network, target) = (client.graph(&job).await?, client.target(&job).await?);
-        details = Some(Details { network, target, weights: weights(&client, &job).await? });
+        let (network, _busy) =
+            (client.graph(&job).await?, progress::spinner("downloading the weights"));
+        let posed = match flags.output.report {
+            Some(_) => Some(posed(&client, &job, &network).await?),
+            None => None,
+        };
+        details = Some(Details { network, posed, weights: weights(&client, &job).await? });
     }
     let solved = Solved {
         node_count: job.node_count,
@@ -52,6 +56,12 @@ pub(super) async fn fetch(flags: FetchFlags) -> Result<(), Failure> {
     solved.deliver(&flags.output)
 }
 
+async fn posed(client: &Client, job: &Job, network: &LabelledNetwork) -> Result<Posed, Failure> {
+    let wanted = Wanted::Target(client.target(job).await?.into());
+    let request = job.spec.request(network.network().clone(), wanted);
+    pose(&request, &Control::default()).map_err(Failure::failed)
+}
+
 /// Waits for the job to end, showing its progress.
 pub(super) async fn wait(client: &Client, id: &str) -> Result<Job, Failure> {
     let bar = progress::bar("solving", 1);
@@ -65,11 +75,7 @@ pub(super) async fn wait(client: &Client, id: &str) -> Result<Job, Failure> {
             Some(best) if job.tasks_done + 1 == job.task_count => {
                 progress::show_gap(&bar, best.objective, best.bound)
             }
-            _ => {
-                bar.set_length(job.task_count);
-                bar.set_position(job.tasks_done);
-                bar.set_message(output::job::standing(job));
-            }
+            _ => progress::show(&bar, job.tasks_done, job.task_count, output::job::standing(job)),
         }
     };
     Ok(client.wait_with_progress(id, show).instrument(info_span!("wait", job = id)).await?)
@@ -94,8 +100,7 @@ pub(crate) fn results(job: &Job) -> Result<Vec<ProblemResult>, Failure> {
 }
 
 /// Each problem's weights, in the input's arc order.
-pub(super) async fn weights(client: &Client, job: &Job) -> Result<Vec<Vec<f64>>, Failure> {
-    let _busy = progress::spinner("downloading the weights");
+pub(crate) async fn weights(client: &Client, job: &Job) -> Result<Vec<Vec<f64>>, Failure> {
     let mut weights = Vec::new();
     for &problem in &job.spec.problems {
         weights.push(

@@ -5,6 +5,7 @@ mod fetch;
 mod jobs;
 mod services;
 mod solve;
+mod sweep;
 mod verify;
 
 use std::io::Write;
@@ -14,7 +15,6 @@ use tracing::{Instrument, info_span};
 
 use crate::failure::Failure;
 use crate::flags::{self, Command};
-use crate::sweep;
 use crate::telemetry::Telemetry;
 
 /// Runs a command as the root of a trace.

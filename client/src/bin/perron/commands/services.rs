@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use perron_coordinator::{Coordinator, Error};
+use perron_coordinator::{ConfigError, Coordinator, Error};
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
 use crate::failure::Failure;
@@ -17,10 +17,13 @@ pub(super) async fn coordinator(
 ) -> Result<(), Failure> {
     let (config, drain) = (flags.config()?, signals::stop_request()?);
     let explain = |error| match error {
+        Error::Config(ConfigError::Exposed(_)) => Failure::bad_input(error).hint(
+            "give --client-token-file and --worker-token-file, or --insecure to let everyone in",
+        ),
         Error::Config(_) | Error::Tls(_) => Failure::bad_input(error),
         _ => Failure::failed(error),
     };
-    config.check().map_err(Failure::bad_input)?;
+    config.check().map_err(|error| explain(error.into()))?;
     // Every worker, client and open database takes a file descriptor.
     let descriptors = getrlimit(Resource::Nofile);
     setrlimit(Resource::Nofile, Rlimit { current: descriptors.maximum, ..descriptors }).ok();

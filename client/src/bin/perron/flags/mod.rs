@@ -9,7 +9,7 @@ mod services;
 
 use std::path::PathBuf;
 
-use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 
 pub(crate) use self::graph::{BoundedGraphFlags, GraphFlags};
 pub(crate) use self::model::{MeasureFlags, ProblemFlags, ScenarioFlags, TargetSource};
@@ -18,7 +18,7 @@ pub(crate) use self::reproduction::{MAX_ANNOTATION_BYTES, reproduction};
 pub(crate) use self::server::ServerFlags;
 pub(crate) use self::services::{CoordinatorFlags, WorkerFlags};
 use crate::embedded;
-use crate::telemetry::Role;
+use crate::telemetry::{LogFormat, Role};
 
 /// Finds the arc weights that give a network the centrality you want, at the least change.
 #[derive(Debug, Parser)]
@@ -48,12 +48,6 @@ pub(crate) struct Cli {
 
 pub(crate) fn command() -> clap::Command {
     Cli::command()
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(crate) enum LogFormat {
-    Text,
-    Json,
 }
 
 #[derive(Debug, Subcommand)]

@@ -6,9 +6,8 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use clap::{ArgGroup, Args, ValueEnum};
-use perron_client::JobSpec;
-use perron_core::{DEFAULT_SHARD_ARCS, Measure, Problem, Settings, UnknownProblem, p5};
-use perron_proto::spec::MAX_TIME_LIMIT;
+use perron_core::{DEFAULT_SHARD_ARCS, Measure, Problem, UnknownProblem, p5};
+use perron_solve::{MAX_TIME_LIMIT, Request};
 
 use super::BoundedGraphFlags;
 use super::server::duration;
@@ -99,17 +98,11 @@ pub(crate) struct SweepScenarioFlags {
     pub(crate) epsilon: Vec<f64>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-enum MeasureName {
-    Eigenvector,
-    Katz,
-}
-
 #[derive(Debug, Args)]
 pub(crate) struct MeasureFlags {
     /// Which centrality is meant
-    #[arg(long, value_name = "NAME", default_value = "eigenvector", help_heading = TARGET)]
-    measure: MeasureName,
+    #[arg(long, value_name = "NAME", default_value = "eigenvector", value_parser = ["eigenvector", "katz"], help_heading = TARGET)]
+    measure: String,
 
     /// Katz centrality's attenuation, in c = alpha * A^T c + 1
     #[arg(long, value_name = "A", required_if_eq("measure", "katz"), allow_negative_numbers = true, help_heading = TARGET)]
@@ -117,17 +110,19 @@ pub(crate) struct MeasureFlags {
 }
 
 impl MeasureFlags {
-    /// Katz's alpha; `None` stands for eigenvector centrality.
-    pub(crate) fn alpha(&self, rho_given: bool) -> Result<Option<f64>, Failure> {
-        match (self.measure, self.alpha) {
-            (MeasureName::Eigenvector, Some(_)) => {
+    /// The measure, as a request takes it.
+    pub(crate) fn with_rho(&self, rho: Option<f64>) -> Result<Option<Measure>, Failure> {
+        match (self.measure.as_str(), self.alpha, rho) {
+            ("eigenvector", None, rho) => Ok(rho.map(|rho| Measure::Eigenvector { rho })),
+            ("katz", Some(alpha), None) => Ok(Some(Measure::Katz { alpha })),
+            ("katz", ..) => {
+                Err(Failure::bad_input("--rho belongs to eigenvector centrality, not to Katz"))
+            }
+            ("eigenvector", ..) => {
                 Err(Failure::bad_input("--alpha belongs to Katz centrality")
                     .hint("add --measure katz"))
             }
-            (MeasureName::Katz, _) if rho_given => {
-                Err(Failure::bad_input("--rho belongs to eigenvector centrality, not to Katz"))
-            }
-            (_, alpha) => Ok(alpha),
+            (name, ..) => Err(Failure::bad_input(format_args!("{name} is not a measure"))),
         }
     }
 }
@@ -202,23 +197,15 @@ impl ProblemFlags {
         problems
     }
 
-    pub(crate) fn spec(
-        &self,
-        measure: Measure,
-        epsilon: f64,
-        graph: &BoundedGraphFlags,
-    ) -> Result<JobSpec, Failure> {
-        let mut settings = Settings::new(measure);
-        (settings.epsilon, settings.tolerance) = (epsilon, self.tolerance);
-        (settings.lower, settings.upper) = (graph.lower(), graph.upper());
-        settings.check().map_err(|error| Failure::bad_input(format_args!("--{error}")))?;
-
-        let mut spec = JobSpec::new(self.problems(), settings);
-        (spec.time_limit, spec.shard_arcs) = (self.time_limit, self.shard_arcs as usize);
-        spec.p5_model = match self.p5_model {
+    /// `request`, with all that these flags and `graph` say.
+    pub(crate) fn complete(&self, mut request: Request, graph: &BoundedGraphFlags) -> Request {
+        (request.problems, request.tolerance) = (self.problems(), self.tolerance);
+        (request.lower, request.upper) = (graph.lower(), graph.upper());
+        (request.time_limit, request.shard_arcs) = (self.time_limit, self.shard_arcs as usize);
+        request.p5_model = match self.p5_model {
             P5Model::Covering => p5::Model::Covering,
             P5Model::BigM => p5::Model::BigM,
         };
-        Ok(spec)
+        request
     }
 }

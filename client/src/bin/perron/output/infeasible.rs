@@ -1,11 +1,12 @@
 //! Explains a target that cannot be reached.
 
 use perron_client::files::LabelledNetwork;
-use perron_core::{Infeasibility, InfeasibleNode, Measure, Settings};
+use perron_core::{Infeasibility, InfeasibleNode};
+use perron_solve::{Posed, Remedy};
 use serde_json::{Value, json};
 
 use super::table::Table;
-use super::text::{label, number, rounded_down, rounded_up};
+use super::text::{label, number, significant};
 use super::{Notes, json, print};
 use crate::failure::Failure;
 
@@ -15,7 +16,7 @@ const LISTED_NODES: usize = 10;
 pub(crate) fn failure(
     why: &Infeasibility,
     network: &LabelledNetwork,
-    settings: &Settings,
+    posed: &Posed,
     notes: &Notes,
     as_json: bool,
 ) -> Failure {
@@ -23,7 +24,7 @@ pub(crate) fn failure(
         let graph = network.graph();
         let object = json::merged([
             json!({"status": "infeasible"}),
-            json::setup(graph.node_count(), graph.arc_count(), settings),
+            json::setup(graph.node_count(), graph.arc_count(), &posed.spec.settings),
             json!({"results": [], "infeasibility": to_json(why, network), "notices": notes}),
         ]);
         // The exit code says more than a closed pipe would.
@@ -39,7 +40,7 @@ pub(crate) fn failure(
         count => format!("\nand {count} more"),
     };
     Failure::infeasible(format_args!("{}\n{table}{more}", headline(why, network)))
-        .hint(remedies(why, settings.measure))
+        .hint(remedies(why, posed))
 }
 
 pub(crate) fn to_json(why: &Infeasibility, network: &LabelledNetwork) -> Value {
@@ -59,20 +60,25 @@ pub(crate) fn headline(why: &Infeasibility, network: &LabelledNetwork) -> String
     }
 }
 
-pub(crate) fn remedies(why: &Infeasibility, measure: Measure) -> String {
+pub(crate) fn remedies(why: &Infeasibility, posed: &Posed) -> String {
     let off_scale = |node: &InfeasibleNode| node.target <= 1.0 || node.highest == Some(1.0);
-    if matches!(measure, Measure::Katz { .. }) && why.nodes.iter().any(off_scale) {
-        return "Katz centrality is exactly 1 at a node without in-arcs, and above 1 at every other".to_owned();
+    if posed.spec.settings.measure.match_with(|_| false, |_| why.nodes.iter().any(off_scale)) {
+        let length = posed.target.iter().map(|value| value * value).sum::<f64>().sqrt();
+        let way_on = match (length - 1.0).abs() < 1e-3 {
+            true => {
+                "This target has length 1, as NetworkX's Katz centrality has unless it is given normalized=False"
+            }
+            false => "Start from today's, with --swap, --scale or a file from `perron centrality`",
+        };
+        return format!(
+            "Katz centrality is exactly 1 at a node without in-arcs, and above 1 at every other. {way_on}"
+        );
     }
-    let remedies: Vec<_> = [
-        why.largest_epsilon
-            .map(|epsilon| format!("--epsilon lowered to {}", rounded_down(epsilon))),
-        why.smallest_rho.map(|rho| format!("--rho raised to {}", rounded_up(rho))),
-        why.largest_rho.map(|rho| format!("--rho lowered to {}", rounded_down(rho))),
-    ]
-    .into_iter()
-    .flatten()
-    .collect();
+    let as_flag = |Remedy { setting, value, is_raised, .. }| {
+        let way = if is_raised { "raised" } else { "lowered" };
+        format!("--{setting} {way} to {}", significant(value, 17))
+    };
+    let remedies: Vec<_> = posed.remedies(why).into_iter().map(as_flag).collect();
     match remedies.is_empty() {
         true => "widen the bounds of those arcs, unlock some, or ask for less".to_owned(),
         false => format!("it would work with {}", remedies.join(", or with ")),

@@ -6,7 +6,7 @@ use perron_client::{Job, JobState, Worker};
 
 use super::table::Table;
 use super::text::{self, objective, printable};
-use super::{json, progress};
+use crate::progress;
 
 fn problems(job: &Job) -> String {
     job.spec.problems.iter().map(|problem| problem.id()).collect::<Vec<_>>().join(",")
@@ -65,7 +65,7 @@ pub(crate) fn description(job: &Job) -> String {
                     "{} {} ({})",
                     problem.objective(),
                     objective(problem, result.objective()),
-                    json::status(result)
+                    result.status
                 ),
             )
         })),

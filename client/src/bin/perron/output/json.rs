@@ -16,21 +16,14 @@ pub(crate) fn merged<const N: usize>(objects: [Value; N]) -> Value {
     fields.filter(|(_, value)| !value.is_null()).collect()
 }
 
-pub(crate) fn status(result: &ProblemResult) -> &'static str {
-    if result.is_optimal() { "optimal" } else { "feasible" }
-}
-
 /// Counts are whole numbers.
 fn objective(problem: Problem, value: f64) -> Value {
     if problem.counts() { json!(value as u64) } else { json!(value) }
 }
 
 pub(crate) fn measure(measure: Measure) -> Value {
-    match measure {
-        Measure::Eigenvector { rho } => json!({"measure": "eigenvector", "rho": rho}),
-        Measure::Katz { alpha } => json!({"measure": "katz", "alpha": alpha}),
-        _ => Value::Null,
-    }
+    let (parameter, value) = measure.parameter();
+    json!({"measure": measure.name(), parameter: value})
 }
 
 pub(crate) fn setup(node_count: usize, arc_count: usize, settings: &Settings) -> Value {
@@ -54,9 +47,10 @@ pub(crate) fn result(result: &ProblemResult) -> Value {
     });
     merged([json!({
         "problem": problem.id(),
-        "status": status(result),
+        "status": result.status.to_string(),
         "objective": objective(problem, result.objective()),
         "bound": objective(problem, result.bound),
+        "bound_on": result.bound_on.match_with("exact", "within_tolerance"),
         "residual": result.certificate.residual,
         "changed_nodes": objective(Problem::P5, objectives[Problem::P5]),
         "changed_arcs": objective(Problem::P6, objectives[Problem::P6]),

@@ -4,9 +4,8 @@ pub(crate) mod infeasible;
 pub(crate) mod job;
 pub(crate) mod json;
 mod notes;
-pub(crate) mod progress;
 mod solved;
-mod summary;
+pub(crate) mod summary;
 pub(crate) mod table;
 pub(crate) mod text;
 
@@ -15,6 +14,7 @@ use std::io::{self, Write};
 
 pub(crate) use self::notes::Notes;
 pub(crate) use self::solved::{Details, Solved, weight_columns};
+use crate::progress;
 
 /// Writes `heading: message` to standard error. Unlike `eprintln!`, it survives a closed pipe.
 pub(crate) fn say(heading: &str, message: impl Display) {

@@ -1,10 +1,11 @@
 //! What was done to the input, said once on standard error and kept for the JSON and the report.
 
-use perron_client::files::Notice;
+use perron_client::files;
+use perron_core::text::printable;
+use perron_solve::Notice;
 use serde::{Deserialize, Serialize};
 
 use super::say;
-use super::text::printable;
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub(crate) struct Note {
@@ -16,15 +17,30 @@ pub(crate) struct Note {
 pub(crate) struct Notes(pub(crate) Vec<Note>);
 
 impl Notes {
-    pub(crate) fn add(&mut self, kind: &str, message: String) {
+    fn add(&mut self, kind: &str, message: String) {
         if !self.0.iter().any(|note| note.message == message) {
             say("note", printable(&message));
             self.0.push(Note { kind: kind.to_owned(), message });
         }
     }
 
-    pub(crate) fn extend(&mut self, notices: &[Notice]) {
-        notices.iter().for_each(|notice| self.add(notice.kind(), notice.to_string()));
+    pub(crate) fn of_reading(&mut self, notices: &[files::Notice]) {
+        notices.iter().for_each(|notice| self.add(notice.kind(), files::describe(notice)));
+    }
+
+    pub(crate) fn of_solving<'a>(&mut self, notices: impl IntoIterator<Item = &'a Notice>) {
+        for notice in notices {
+            let message = match notice {
+                Notice::ZeroFloors => {
+                    "weights must stay positive, so --lower 0 leaves the floors to --epsilon".into()
+                }
+                Notice::TargetLooksRounded { tolerance, .. } => {
+                    format!("{notice}. If the target was rounded, give --tolerance {tolerance:e}")
+                }
+                _ => notice.to_string(),
+            };
+            self.add(notice.kind(), message);
+        }
     }
 
     /// Says again the notes that were stored with a job. Any client may have written them.

@@ -5,11 +5,13 @@ use std::io::Write;
 use perron_client::files::{self, LabelledNetwork};
 use perron_client::{Job, JobSpec, ProblemResult};
 use perron_core::Problem;
+use perron_report::Report;
+use perron_solve::{Control, Posed};
 
-use super::{Notes, json, print, progress, summary};
+use super::{Notes, json, print, summary};
 use crate::failure::Failure;
 use crate::flags::OutputFlags;
-use crate::report;
+use crate::progress;
 
 /// Up to this many arcs, a summary lists the weights that no file takes.
 const LISTED_ARCS: usize = 40;
@@ -34,7 +36,8 @@ pub(crate) struct Solved {
 /// The parts of an outcome that grow with the graph.
 pub(crate) struct Details {
     pub(crate) network: LabelledNetwork,
-    pub(crate) target: Vec<f64>,
+    /// Present where a report is wanted.
+    pub(crate) posed: Option<Posed>,
     /// For each result, its weights in the input's arc order.
     pub(crate) weights: Vec<Vec<f64>>,
 }
@@ -66,8 +69,12 @@ impl Solved {
                     &weight_columns(&self.spec.problems, &details.weights),
                 )?;
             }
-            if let Some(path) = &flags.report {
-                let page = report::page(self, details).map_err(|error| {
+            if let (Some(path), Some(posed)) = (&flags.report, &details.posed) {
+                let mut report =
+                    Report::of_columns(&details.network, posed, &self.results, &details.weights);
+                report.command = &self.reproduction;
+                report.notes = self.notes.0.iter().map(|note| note.message.as_str()).collect();
+                let page = report.html(&Control::default()).map_err(|error| {
                     Failure::failed(format_args!("cannot make the report: {error}"))
                 })?;
                 files::write_atomically(path, |out| out.write_all(page.as_bytes()))?;

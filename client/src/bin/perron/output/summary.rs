@@ -1,7 +1,7 @@
 //! A run in a few tables.
 
-use perron_client::ProblemResult;
-use perron_core::Problem;
+use perron_client::{BoundOn, ProblemResult};
+use perron_core::{DEFAULT_TOLERANCE, Problem};
 
 use super::table::Table;
 use super::text::{self, label, number, objective, significant};
@@ -19,9 +19,12 @@ pub(super) fn of(solved: &Solved, listed: Option<&Details>) -> String {
     sections.push(optima(results).to_string());
 
     let residual = results.iter().map(|result| result.certificate.residual).fold(0.0, f64::max);
+    let closely = match residual {
+        0.0 => "exactly".to_owned(),
+        _ => format!("to {}", significant(residual, 2)),
+    };
     let mut verdict = format!(
-        "Certified: all bounds are kept, and each node's equation holds to {}.",
-        significant(residual, 2)
+        "Certified: all floors and caps are kept, and each node's equation holds {closely}."
     );
     for result in results.iter().filter(|result| !result.is_optimal()) {
         let (problem, bound) = (result.problem, result.bound);
@@ -29,8 +32,26 @@ pub(super) fn of(solved: &Solved, listed: Option<&Details>) -> String {
             "\n{problem} stopped without a proof: its optimum is at least {bound}. A longer --time-limit may close the gap."
         );
     }
+    if let Some(caveat) = tolerance_caveat(spec.settings.tolerance, results) {
+        verdict += &format!("\nAt this tolerance, {caveat}.");
+    }
     sections.push(verdict);
     sections.join("\n\n")
+}
+
+/// What "optimal" means, where the tolerance is large enough for that to show in a table.
+pub(crate) fn tolerance_caveat(tolerance: f64, results: &[ProblemResult]) -> Option<String> {
+    let exact = results.iter().filter(|result| result.bound_on == BoundOn::Exact);
+    let mut bounds: Vec<_> = exact.map(|result| format!("{}'s optimum", result.problem)).collect();
+    let has_range =
+        |result: &ProblemResult| result.a_priori.is_some_and(|all| all.objective.is_some());
+    bounds.extend(results.iter().any(has_range).then(|| "the a priori ranges".to_owned()));
+    let (last, others) = bounds.split_last().filter(|_| tolerance > DEFAULT_TOLERANCE)?;
+    let bounds =
+        if others.is_empty() { last.clone() } else { format!("{} and {last}", others.join(", ")) };
+    Some(format!(
+        "only weights that meet every equation exactly are bounded by {bounds}; others can come in lower"
+    ))
 }
 
 fn names(results: &[ProblemResult]) -> impl Iterator<Item = String> {
@@ -87,7 +108,7 @@ fn optima(results: &[ProblemResult]) -> Table {
         let range = result.a_priori.and_then(|bounds| bounds.objective);
         table.push([
             title(problem),
-            super::json::status(result).to_owned(),
+            result.status.to_string(),
             objective(problem, result.objective()),
             range
                 .map(|range| format!("{} to {}", end(range.lower), end(range.upper)))

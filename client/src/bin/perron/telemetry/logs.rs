@@ -5,8 +5,13 @@ use std::io::{self, IsTerminal, Write};
 use tracing_subscriber::{EnvFilter, Layer, Registry, fmt};
 
 use super::Role;
-use crate::flags::LogFormat;
-use crate::output::progress;
+use crate::progress;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum LogFormat {
+    Text,
+    Json,
+}
 
 /// Standard error, around the progress bars.
 struct Stderr;

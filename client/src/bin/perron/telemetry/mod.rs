@@ -21,8 +21,8 @@ use tracing_subscriber::filter::Targets;
 use tracing_subscriber::layer::SubscriberExt;
 use tracing_subscriber::util::SubscriberInitExt;
 
+pub(crate) use self::logs::LogFormat;
 use self::settings::Signal;
-use crate::flags::LogFormat;
 
 /// What the last export gets at exit, unless `OTEL_EXPORTER_OTLP_TIMEOUT` says otherwise. A
 /// collector that does not answer costs no more than this.

@@ -1,0 +1,40 @@
+//! What the calls and the drivers have in common.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::sync::Semaphore;
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+use tonic::Status;
+
+use crate::config::Limits;
+use crate::dispatch::Dispatcher;
+use crate::graphs::Graphs;
+use crate::metrics::Metrics;
+use crate::registry::Registry;
+use crate::store::Store;
+
+pub(crate) struct Shared {
+    pub(crate) store: Arc<Store>,
+    pub(crate) graphs: Graphs,
+    pub(crate) jobs: Registry,
+    pub(crate) dispatcher: Dispatcher,
+    pub(crate) metrics: Arc<Metrics>,
+    pub(crate) limits: Limits,
+    pub(crate) uploads: Semaphore,
+    /// Mebibytes that downloads may hold in memory.
+    pub(crate) downloads: Arc<Semaphore>,
+    /// Jobs that may be read back from the store at one time.
+    pub(crate) resumptions: Semaphore,
+    pub(crate) heartbeat: Duration,
+    pub(crate) drivers: TaskTracker,
+    /// Nothing new is taken on.
+    pub(crate) draining: CancellationToken,
+    /// What is still running is given up.
+    pub(crate) stopping: CancellationToken,
+}
+
+pub(crate) fn shutting_down() -> Status {
+    Status::unavailable("the coordinator is shutting down")
+}

@@ -1,0 +1,99 @@
+//! Centrality before, as wanted, and as the new weights really give it.
+
+use perron_core::NodeId;
+use perron_files::LabelledNetwork;
+use perron_solve::{Control, Error, Posed};
+
+use crate::ranking;
+
+/// Each node's centrality on the target's scale, or why there is none.
+pub(crate) type Computed = Result<Vec<f64>, Error>;
+
+/// Centralities that differ by less than this share are taken as equal.
+const SAME: f64 = 1e-9;
+
+pub(crate) struct Centralities<'a> {
+    pub(crate) before: Computed,
+    pub(crate) target: &'a [f64],
+    /// One for each solution.
+    pub(crate) achieved: Vec<Computed>,
+    /// Whether each is ill-conditioned: the one before, and then those achieved.
+    pub(crate) is_doubtful: Vec<bool>,
+}
+
+impl<'a> Centralities<'a> {
+    pub(crate) fn new(
+        network: &LabelledNetwork,
+        posed: &'a Posed,
+        weights: &[Vec<f64>],
+        control: &Control,
+    ) -> Result<Self, Error> {
+        let mut is_doubtful = Vec::new();
+        let mut compute = |weights: Option<&[f64]>| {
+            let found = posed.centrality(weights, control);
+            is_doubtful.push(found.as_ref().is_ok_and(|found| !found.is_trusted()));
+            found.map(|found| found.values)
+        };
+        let mut before = compute(network.network().columns().weights.as_deref());
+        if let (Ok(before), true) = (&mut before, posed.spec.settings.measure.is_scale_free()) {
+            align(before, &posed.target);
+        }
+        let achieve =
+            |weights: &Vec<_>| compute(Some(&network.order().to_graph_order(weights.into())));
+        let achieved: Vec<_> = weights.iter().map(achieve).collect();
+        if achieved.iter().chain([&before]).any(|found| matches!(found, Err(Error::Cancelled))) {
+            return Err(Error::Cancelled);
+        }
+        Ok(Self { before, target: &posed.target, achieved, is_doubtful })
+    }
+
+    pub(crate) fn before(&self, node: NodeId) -> Option<f64> {
+        Some(self.before.as_ref().ok()?[node.index()])
+    }
+
+    /// How far the target moves `node`, if it is known to.
+    pub(crate) fn movement(&self, node: NodeId) -> Option<f64> {
+        let target = self.target[node.index()];
+        Some((target - self.before(node)?).abs()).filter(|&distance| distance > SAME * target)
+    }
+
+    pub(crate) fn moves(&self) -> impl Iterator<Item = (NodeId, f64)> {
+        let nodes = (0..self.target.len() as u32).map(NodeId);
+        nodes.filter_map(|node| Some((node, self.movement(node)?)))
+    }
+
+    /// Up to `count` nodes: those that move most, and then the most central.
+    pub(crate) fn notable(&self, count: usize) -> Vec<NodeId> {
+        let mut nodes = ranking::largest(count, self.moves());
+        let central = ranking::largest(count, (0..).map(NodeId).zip(self.target.iter().copied()));
+        for node in central {
+            if nodes.len() < count && !nodes.contains(&node) {
+                nodes.push(node);
+            }
+        }
+        nodes
+    }
+
+    /// The worst relative distance of any node from its target.
+    pub(crate) fn worst_miss(&self, achieved: &[f64]) -> f64 {
+        let misses = achieved.iter().zip(self.target).map(|(is, target)| (is / target - 1.0).abs());
+        misses.fold(0.0, f64::max)
+    }
+}
+
+/// 1 for the most central node. Equals share a rank.
+pub(crate) fn rank(values: &[f64], node: NodeId) -> usize {
+    let own = values[node.index()] * (1.0 + SAME);
+    1 + values.iter().filter(|&&other| other > own).count()
+}
+
+/// A target that scales a few nodes has another total than the centrality that it came from. So
+/// where one factor puts most nodes on their targets, that is the target's scale.
+fn align(before: &mut [f64], target: &[f64]) {
+    let mut factors: Vec<_> = target.iter().zip(&*before).map(|(to, from)| to / from).collect();
+    let median = *factors.select_nth_unstable_by(target.len() / 2, f64::total_cmp).1;
+    let agreeing = factors.iter().filter(|&factor| (factor / median - 1.0).abs() < SAME).count();
+    if 2 * agreeing > target.len() {
+        before.iter_mut().for_each(|value| *value *= median);
+    }
+}

@@ -1,0 +1,76 @@
+//! What was checked, and how to get the same weights again.
+
+use maud::{Markup, html};
+use perron_core::Problem;
+use perron_core::text::visible;
+
+use super::{measure, row_heading, scrolling};
+use crate::study::Study;
+use crate::words::counted;
+use perron_core::text::{number, objective, significant};
+
+pub(super) fn checks(Study { report, .. }: &Study<'_>) -> Markup {
+    html! {
+        p {
+            "Each solution was checked from its weights alone. Every weight lies within its floor \
+             and cap, and every node's equation holds to the tolerance of "
+            (number(report.posed.spec.settings.tolerance)) ". The residual is the worst relative error. \
+             That proves the weights feasible. The lower bound says how good they are, among the \
+             weights that meet the equations as the table says."
+        }
+        (scrolling(html! {
+            table {
+                thead { tr { td {} th.left { "status" } th { "objective" } th { "proved lower bound" } th.left { "on weights that meet the equations" } th { "residual" } } }
+                tbody {
+                    @for result in &report.results {
+                        tr {
+                            (row_heading(result.problem))
+                            td.left {
+                                @if result.is_optimal() { "✓ optimal" }
+                                @else { span.unproved { "feasible, stopped without a proof" } }
+                            }
+                            td { (objective(result.problem, result.objective())) }
+                            td { (objective(result.problem, result.bound)) }
+                            td.left { (result.bound_on.match_with("exactly", "to the tolerance")) }
+                            td { (significant(result.certificate.residual, 2)) }
+                        }
+                    }
+                }
+            }
+        }))
+    }
+}
+
+pub(super) fn options(Study { report, arcs, .. }: &Study<'_>) -> Markup {
+    let (spec, columns) = (&report.posed.spec, arcs.network.network().columns());
+    let own = |column: &Option<Vec<f64>>, otherwise: String| match column {
+        Some(_) => format!("each arc's own, or else {otherwise}"),
+        None => otherwise,
+    };
+    let or_one = |column: &Option<_>| if column.is_some() { "each arc's own" } else { "all 1" };
+    let floor = spec.settings.lower.filter(|&floor| floor > 0.0).map(number);
+    let floor =
+        floor.unwrap_or(format!("{} times the starting weight", number(spec.settings.epsilon)));
+    let cap = spec.settings.upper.map_or("none".to_owned(), number);
+    let locked = columns.locked.iter().flatten().filter(|&&locked| locked).count();
+    html! {
+        @if report.command.is_empty() {
+            p { "This job came with no command line. These are its settings." }
+        } @else {
+            pre { code { (visible(report.command, 100_000)) } }
+        }
+        dl {
+            dt { "Measure" } dd { (measure(spec.settings.measure)) }
+            dt { "Starting weights" } dd { (or_one(&columns.weights)) }
+            dt { "Floors" } dd { (own(&columns.lower, floor)) }
+            dt { "Caps" } dd { (own(&columns.upper, cap)) }
+            dt { "Costs" } dd { (or_one(&columns.costs)) }
+            @if locked > 0 { dt { "Locked" } dd { (counted(locked, "arc")) } }
+            dt { "Tolerance" } dd { (number(spec.settings.tolerance)) }
+            @if spec.problems.contains(&Problem::P5) {
+                dt { "P5's time limit" } dd { (number(spec.time_limit.as_secs_f64())) " s" }
+            }
+            @for note in &report.notes { dt { "Note" } dd { (visible(note, 2000)) } }
+        }
+    }
+}

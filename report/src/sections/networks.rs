@@ -1,0 +1,93 @@
+//! The drawings, with their key and captions.
+
+use maud::{Markup, html};
+use perron_core::Problem;
+
+use crate::drawing::Stage;
+use crate::excerpt::Excerpt;
+use crate::study::{Direction, SolutionView, Study};
+use crate::words::{self, count, counted};
+
+pub(super) fn drawings(study: &Study<'_>) -> Markup {
+    let excerpt = Excerpt::of(study);
+    let stage = Stage::new(study, &excerpt);
+    html! {
+        @if !excerpt.is_whole {
+            p.notice {
+                "The network is too large to draw, so this is its most changed part: "
+                (excerpt.nodes.len()) " of " (counted(study.report.network.node_count(), "node")) " and "
+                (excerpt.arcs.len()) " of " (counted(study.report.network.arc_count(), "arc"))
+                ". All figures are of the whole network."
+            }
+        }
+        (key(study, &excerpt))
+        .drawings data-count=(study.solutions.len()) {
+            @for solution in &study.solutions {
+                figure id=(solution.problem().id()) {
+                    (title(solution))
+                    (stage.draw(solution))
+                    (tallies(study, &excerpt, solution))
+                }
+            }
+        }
+    }
+}
+
+fn title(solution: &SolutionView<'_>) -> Markup {
+    let (problem, result) = (solution.problem(), solution.result);
+    html! {
+        figcaption {
+            b.problem { (problem) }
+            span.aim { (words::aim(problem)) }
+            b.value { (words::objective(problem, result.objective())) }
+            @if !result.is_optimal() {
+                span.unproved {
+                    "Not proved: the optimum may be as low as " (words::objective(problem, result.bound))
+                }
+            }
+        }
+    }
+}
+
+fn tallies(study: &Study<'_>, excerpt: &Excerpt, solution: &SolutionView<'_>) -> Markup {
+    let changed_nodes = solution.result.certificate.objectives[Problem::P5] as usize;
+    let drawn = excerpt.arcs.iter().filter(|arc| study.change(solution, arc.position) > 0.0);
+    html! {
+        p.tallies {
+            @for direction in [Direction::Raised, Direction::Lowered] {
+                span class=(direction.name()) {
+                    (direction.sign()) " " (count(solution.count(direction))) " " (direction.name())
+                }
+            }
+            span { "by " (counted(changed_nodes, "node")) }
+            @if !excerpt.is_whole { span { "(" (drawn.count()) " drawn)" } }
+        }
+    }
+}
+
+fn key(study: &Study<'_>, excerpt: &Excerpt) -> Markup {
+    let entry = |class: &str, sample: Markup, meaning: &str| {
+        html! { li { svg class=(class) viewBox="0 0 34 20" aria-hidden="true" { (sample) } (meaning) } }
+    };
+    let arrow = |width: f64| {
+        html! { path.shaft d="M1 10H24" stroke-width=(width) {} path.tip d="M33 10L24 6.5V13.5Z" {} }
+    };
+    let circle =
+        |class: &str, radius: f64| html! { circle class=(class) cx="24" cy="10" r=(radius) {} };
+    html! {
+        ul.key {
+            (entry("raised", arrow(2.5), "raised"))
+            (entry("lowered", arrow(2.5), "lowered"))
+            (entry("unchanged", arrow(1.0), "unchanged"))
+            @if excerpt.arcs.iter().any(|arc| study.arcs.is_locked(arc.position)) {
+                (entry("unchanged", html! { (arrow(1.0)) path.lock d="M10 8h4v4h-4z" {} }, "locked"))
+            }
+            (entry("", circle("disc", 8.0), "area: target centrality"))
+            @if excerpt.nodes.iter().any(|&node| study.centralities.movement(node).is_some()) { (entry("moved", html! { (circle("disc", 5.5)) (circle("before", 9.0)) }, "moved from the dotted size")) }
+            @if study.report.posed.spec.problems.contains(&Problem::P5) {
+                (entry("chosen", html! { (circle("ring", 8.6)) (circle("disc", 6.0)) }, "chosen by P5"))
+            }
+            li { "thicker: more change" }
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! What a caller can do while a solve runs: follow it, and stop it.
+
+use std::fmt;
+
+use perron_core::Problem;
+
+use crate::{Error, Highs};
+
+/// Where a solve stands.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the variants say it")]
+pub enum Progress {
+    /// A centrality is being computed.
+    Centrality,
+    /// The spectral radius of the starting weights is being computed.
+    SpectralRadius,
+    /// So many of a problem's tasks are done.
+    #[non_exhaustive]
+    Tasks { problem: Problem, done: usize, total: usize },
+    /// A search has found a better answer, or proved a better lower bound.
+    #[non_exhaustive]
+    Best { problem: Problem, objective: f64, bound: f64 },
+}
+
+/// Reaches every long step of a solve; only a plain pass over the arcs always runs to its end.
+/// The default one is silent, never stops, and has no HiGHS.
+#[derive(Default)]
+#[must_use]
+pub struct Control<'a> {
+    pub(crate) highs: Option<Highs>,
+    cancelled: Option<Box<dyn Fn() -> bool + Send + Sync + 'a>>,
+    on_progress: Option<Box<dyn Fn(Progress) + Send + Sync + 'a>>,
+}
+
+impl<'a> Control<'a> {
+    /// Lets P5 hand to HiGHS what its own search leaves open. Without it, such a P5 gives its best
+    /// answer and bound, and a notice.
+    pub fn highs(self, highs: Highs) -> Self {
+        Self { highs: Some(highs), ..self }
+    }
+
+    /// Ends the solve with [`Error::Cancelled`] once `cancelled` returns true, which it must then
+    /// keep doing. It is asked often, and from any thread.
+    pub fn cancel_when(self, cancelled: impl Fn() -> bool + Send + Sync + 'a) -> Self {
+        Self { cancelled: Some(Box::new(cancelled)), ..self }
+    }
+
+    /// Tells `on_progress`, from any thread, where the solve stands.
+    pub fn on_progress(self, on_progress: impl Fn(Progress) + Send + Sync + 'a) -> Self {
+        Self { on_progress: Some(Box::new(on_progress)), ..self }
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.cancelled.as_ref().is_some_and(|cancelled| cancelled())
+    }
+
+    pub(crate) fn proceed(&self) -> Result<(), Error> {
+        if self.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    pub(crate) fn report(&self, progress: Progress) {
+        self.on_progress.iter().for_each(|on_progress| on_progress(progress));
+    }
+}
+
+impl fmt::Debug for Control<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Control").field("highs", &self.highs).finish_non_exhaustive()
+    }
+}

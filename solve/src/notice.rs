@@ -1,0 +1,74 @@
+//! What a user should know about a solution, though nothing has failed.
+
+use std::fmt;
+
+use perron_core::text::{number, significant};
+use perron_core::{Measure, Problem};
+
+/// Something that bears on how a solution should be read.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the messages say it")]
+pub enum Notice {
+    #[non_exhaustive]
+    IllConditioned {
+        measure: Measure,
+        error: f64,
+    },
+    ZeroFloors,
+    /// With `tolerance`, those nodes would be balanced.
+    #[non_exhaustive]
+    TargetLooksRounded {
+        nodes: usize,
+        of: usize,
+        gap: f64,
+        tolerance: f64,
+    },
+    #[non_exhaustive]
+    StoppedEarly {
+        problem: Problem,
+        cause: String,
+    },
+}
+
+impl Notice {
+    /// A name for programs, which stays the same from release to release.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::IllConditioned { .. } => "ill_conditioned",
+            Self::ZeroFloors => "zero_floors",
+            Self::TargetLooksRounded { .. } => "target_looks_rounded",
+            Self::StoppedEarly { .. } => "stopped_early",
+        }
+    }
+}
+
+impl fmt::Display for Notice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::IllConditioned { measure, error } => {
+                f.write_str("the centrality is ill-conditioned, and cannot be trusted: ")?;
+                match *error < 1.0 {
+                    true => write!(f, "values may be off by a relative {}", significant(*error, 1)),
+                    false => f.write_str("values may be off by any factor"),
+                }?;
+                f.write_str(measure.match_with(
+                    |_| ", as when parts of the network are joined very weakly",
+                    |_| ", as when alpha is close to its limit of 1/rho",
+                ))
+            }
+            Self::ZeroFloors => f.write_str(
+                "weights must stay positive, so a floor of 0 leaves the floors to epsilon",
+            ),
+            Self::TargetLooksRounded { nodes, of, gap, .. } => write!(
+                f,
+                "{nodes} of {of} nodes miss their target by no more than a relative {}, and P5 \
+                 and P6 count each",
+                number(*gap)
+            ),
+            Self::StoppedEarly { problem, cause } => {
+                write!(f, "{problem} stopped early, with its best answer so far: {cause}")
+            }
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! P5, the fewest nodes with a changed out-arc.
+//!
+//! The core's search settles what it can. What stays open goes to HiGHS, in a child process,
+//! because only a process can be stopped on time.
+
+mod big_m;
+
+use std::cell::Cell;
+use std::io::{self, Write};
+use std::time::{Duration, Instant};
+
+use perron_core::Instance;
+use perron_core::p5::{Cover, Interrupted, Model, Part, Search, Selection};
+
+use crate::highs::error::{Halt, HighsError};
+use crate::highs::milp::Milp;
+use crate::highs::mps;
+use crate::highs::process::Highs;
+use crate::highs::wire::Event;
+use crate::{Control, Error, JobSpec};
+
+/// How long past the limit the first answer may take. Without one, every node is selected.
+const GRACE: Duration = Duration::from_millis(250);
+/// A bound from HiGHS is lowered by this much, far more than its tolerances, and then rounded up.
+const BOUND_MARGIN: f64 = 1e-3;
+
+/// Finds the fewest nodes that must change their out-arcs. This blocks, and keeps one core busy.
+///
+/// `on_progress` hears of a first answer and then of each better answer or bound. At the time
+/// limit the result is the best so far. A result that is proved optimal does not depend on the
+/// limit or on the machine's speed.
+pub fn solve(
+    instance: &Instance,
+    spec: &JobSpec,
+    control: &Control,
+    on_progress: &mut dyn FnMut(&Selection),
+) -> Result<Selection, Error> {
+    let started = Instant::now();
+    let limit = Cell::new(spec.time_limit.saturating_add(GRACE));
+    let interrupted = || control.is_cancelled() || started.elapsed() >= limit.get();
+
+    let selection = match Search::start(instance, &interrupted, &mut *on_progress) {
+        Ok(mut search) => {
+            limit.set(spec.time_limit);
+            match prove(&mut search, instance, spec.p5_model, control.highs.as_ref(), &interrupted)
+            {
+                Ok(()) | Err(Halt::Interrupted) => Some(search.finish()),
+                Err(Halt::Unsolved(cause)) => {
+                    tracing::warn!(cause, "HiGHS could not solve P5, so its answer has no proof");
+                    search.forget_offered_bounds();
+                    Some(search.finish())
+                }
+                Err(Halt::Failed(error)) => return control.proceed().and(Err(error.into())),
+            }
+        }
+        Err(Interrupted) => None,
+    };
+    control.proceed()?;
+    Ok(selection.unwrap_or_else(|| {
+        let everything =
+            Selection { nodes: instance.network().graph().nodes().collect(), bound: 0 };
+        on_progress(&everything);
+        everything
+    }))
+}
+
+/// Writes the whole MILP, before any reduction, in free MPS format.
+pub fn export(instance: &Instance, model: Model, out: &mut dyn Write) -> io::Result<()> {
+    let milp = match is_big_m(model) {
+        true => big_m::model(instance, &|| false),
+        false => Ok(Milp::covering(&Cover::of(instance))),
+    };
+    match milp {
+        Ok(milp) => mps::write(&milp, out),
+        Err(Halt::Failed(error)) => Err(io::Error::other(error)),
+        Err(Halt::Interrupted | Halt::Unsolved(_)) => Err(io::ErrorKind::Interrupted.into()),
+    }
+}
+
+fn is_big_m(model: Model) -> bool {
+    model.match_with(false, true)
+}
+
+fn prove(
+    search: &mut Search,
+    instance: &Instance,
+    model: Model,
+    highs: Option<&Highs>,
+    interrupted: &dyn Fn() -> bool,
+) -> Result<(), Halt> {
+    if is_big_m(model) {
+        let is_trusted = big_m::check(instance)?;
+        search.try_greedy()?;
+        let model = |_: &Part| big_m::model(instance, interrupted);
+        match run_highs(search, model, is_trusted, highs, interrupted) {
+            Ok(()) if is_trusted => return Ok(()),
+            // Its answers have been checked and stand. The covering model supplies the proof.
+            Ok(()) | Err(Halt::Unsolved(_)) => search.forget_offered_bounds(),
+            halted => return halted,
+        }
+    }
+    search.narrow()?;
+    let model =
+        |part: &Part| Ok(Milp { start: part.best().to_vec(), ..Milp::covering(part.cover()) });
+    run_highs(search, model, true, highs, interrupted)
+}
+
+/// Has HiGHS solve each open part, again after each cut. Unless it `is_trusted`, its bounds are
+/// not passed on, and it runs only until it claims a proof.
+fn run_highs(
+    search: &mut Search,
+    model: impl Fn(&Part) -> Result<Milp, Halt>,
+    is_trusted: bool,
+    highs: Option<&Highs>,
+    interrupted: &dyn Fn() -> bool,
+) -> Result<(), Halt> {
+    while let Some(part) = search.next_open_part() {
+        let mut milp = model(part)?;
+        milp.push_cover(part.cuts());
+        let mut run = highs.ok_or(HighsError::NoHighs)?.start(milp, interrupted)?;
+        follow(search, is_trusted, || run.next_event())?;
+        if !is_trusted {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// Feeds one run of HiGHS to the search, until its part is proved or must be solved again.
+fn follow(
+    search: &mut Search,
+    is_trusted: bool,
+    mut next_event: impl FnMut() -> Result<Event, Halt>,
+) -> Result<(), Halt> {
+    let unsolved = |cause: &str| Err(Halt::Unsolved(cause.to_owned()));
+    let cuts_given = search.current_part().cuts().shares().len();
+    while search.current_part().is_open() {
+        let part = search.current_part();
+        match next_event()? {
+            Event::Answer(columns) => {
+                if columns.iter().any(|&column| column as usize >= part.cover().column_count()) {
+                    return unsolved("its answer names a column that the model does not have");
+                }
+                search.offer_answer(&columns)?;
+            }
+            Event::Bound(bound) => match (bound - BOUND_MARGIN).ceil() as usize {
+                bound if is_trusted => search.offer_bound(bound),
+                bound if bound >= part.best().len() => break,
+                _ => {}
+            },
+            Event::Done if part.cuts().shares().len() > cuts_given => break,
+            Event::Done => return unsolved("it ended without a proof"),
+            Event::Failed(cause) => return unsolved(&cause),
+        }
+    }
+    if search.current_part().refutes_its_bound() {
+        return unsolved("its bound lies above a known answer");
+    }
+    Ok(())
+}

@@ -1,0 +1,144 @@
+//! The second step: checks that a posed request can be met, and cuts it into tasks.
+
+use std::io;
+use std::ops::Range;
+use std::sync::Arc;
+
+use perron_core::{Instance, Method, Problem, ShardRange};
+
+use crate::{Error, JobSpec, Notice, Posed, Task, TaskId, TaskKind, p5};
+
+/// What it costs to hand out any task, in arcs of a shard.
+const TASK_OVERHEAD: u64 = 4000;
+/// About how many times as long as a rule P5 takes, for each arc.
+const P5_COST: u64 = 1000;
+/// A gap below this could come of rounding a target to a few decimals.
+const ROUNDING_GAP: f64 = 1e-2;
+
+/// A request that is known to be feasible, and its tasks.
+#[derive(Debug)]
+pub struct Plan {
+    pub(crate) posed: Posed,
+    pub(crate) instance: Arc<Instance>,
+    pub(crate) shards: Vec<ShardRange>,
+}
+
+impl Plan {
+    /// Fails with [`Error::Infeasible`] if no weights within the bounds reach the target.
+    pub fn new(posed: &Posed) -> Result<Self, Error> {
+        let Posed { network, target, spec, .. } = posed;
+        let instance = Instance::sharing(network.clone(), target.clone(), spec.settings)?;
+        let shards = instance.split(spec.shard_arcs);
+        Ok(Self { posed: posed.clone(), instance: Arc::new(instance), shards })
+    }
+
+    /// What it solves, and how.
+    pub fn spec(&self) -> &JobSpec {
+        &self.posed.spec
+    }
+
+    /// The equations and bounds, which can certify any weights.
+    #[doc(hidden)]
+    pub fn instance(&self) -> &Instance {
+        &self.instance
+    }
+
+    /// Writes P5's MILP, before any reduction, in free MPS format. Column `x7` is the binary of
+    /// node 7, and `w7` the weight of arc 7, both counted from 0 in the graph's own order.
+    pub fn write_p5_model(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        p5::export(&self.instance, self.spec().p5_model, out)
+    }
+
+    /// What bears on all its solutions. This can take a pass over the arcs.
+    pub fn notices(&self) -> Vec<Notice> {
+        self.posed.notices.iter().cloned().chain(self.looks_rounded()).collect()
+    }
+
+    /// A target typed with a few decimals leaves every node a little off, and the counts of P5
+    /// and P6 then say nothing.
+    fn looks_rounded(&self) -> Option<Notice> {
+        let JobSpec { problems, settings, .. } = self.spec();
+        if !self.posed.is_target_given || !problems.iter().any(|problem| problem.counts()) {
+            return None;
+        }
+        let gaps = self.instance.gaps();
+        let is_tiny = |gap: &f64| *gap > settings.tolerance && *gap < ROUNDING_GAP;
+        let tiny = gaps.iter().map(|gap| gap.abs()).filter(is_tiny);
+        let (nodes, of, gap) = (tiny.clone().count(), gaps.len(), tiny.fold(0.0, f64::max));
+        (nodes > 1 && 4 * nodes >= of).then(|| {
+            let tolerance = format!("1e{}", gap.log10().ceil()).parse().unwrap_or(gap);
+            Notice::TargetLooksRounded { nodes, of, gap, tolerance }
+        })
+    }
+}
+
+/// What a scheduler needs, which is nothing of what is inside a task.
+#[doc(hidden)]
+impl Plan {
+    /// The kind of task that solves `problem`. All later steps go by the kind.
+    pub(crate) fn kind(&self, problem: Problem) -> TaskKind {
+        match problem.method() {
+            Method::Rule(_) => TaskKind::Shard,
+            Method::Covering => TaskKind::P5,
+        }
+    }
+
+    /// The tasks of all its stages.
+    pub fn tasks(&self) -> impl Iterator<Item = TaskId> {
+        self.spec().problems.iter().flat_map(|&problem| {
+            let kind = self.kind(problem);
+            let count = match kind {
+                TaskKind::Shard => self.shards.len() as u32,
+                TaskKind::P5 => 1,
+            };
+            (0..count).map(move |index| TaskId { problem, kind, index })
+        })
+    }
+
+    /// The tasks that can run side by side, once those that are `done` have been: all the rest,
+    /// since no kind waits for another. The costliest come first, so that the others run beside them.
+    pub fn next_stage(&self, done: impl Fn(TaskId) -> bool) -> Vec<TaskId> {
+        let mut stage: Vec<_> = self.tasks().filter(|&id| !done(id)).collect();
+        stage.sort_by_key(|id| std::cmp::Reverse(cost_of_an_arc(id.kind)));
+        stage
+    }
+
+    /// Gathers the task's input. This takes a pass over its arcs.
+    pub fn task(&self, id: TaskId) -> Task {
+        match id.kind {
+            TaskKind::Shard => {
+                let rule = id.problem.rule().expect("only a problem with a rule has shards");
+                Task::Shard(self.instance.shard(&self.shards[id.index as usize]), rule)
+            }
+            TaskKind::P5 => Task::P5(self.instance.clone(), self.spec().clone()),
+        }
+    }
+
+    /// The arcs whose weights the task settles. Those of one problem follow one another.
+    pub fn arcs(&self, id: TaskId) -> Range<usize> {
+        match id.kind {
+            TaskKind::Shard => self.shards[id.index as usize].arcs(),
+            TaskKind::P5 => 0..self.posed.network.graph().arc_count(),
+        }
+    }
+
+    /// A rough measure of how long the task takes, in arcs of a shard.
+    pub fn cost(&self, id: TaskId) -> u64 {
+        TASK_OVERHEAD + self.arcs(id).len() as u64 * cost_of_an_arc(id.kind)
+    }
+
+    /// The most values that an answer to the task can hold.
+    pub fn longest_answer(&self, id: TaskId) -> usize {
+        match id.kind {
+            TaskKind::Shard => self.arcs(id).len(),
+            TaskKind::P5 => self.posed.target.len(),
+        }
+    }
+}
+
+fn cost_of_an_arc(kind: TaskKind) -> u64 {
+    match kind {
+        TaskKind::Shard => 1,
+        TaskKind::P5 => P5_COST,
+    }
+}

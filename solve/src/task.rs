@@ -1,0 +1,97 @@
+//! The kinds of task, and the one function that runs them.
+
+use std::fmt;
+use std::sync::Arc;
+
+use perron_core::p5::Selection;
+use perron_core::{Instance, Problem, Rule, Shard};
+
+use crate::{Control, Error, JobSpec, p5};
+
+/// What a worker must know how to run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum TaskKind {
+    /// A run of nodes, each solved by a rule.
+    Shard,
+    /// The whole of P5.
+    P5,
+}
+
+impl TaskKind {
+    /// The kinds that this build can run.
+    pub const ALL: [Self; 2] = [Self::Shard, Self::P5];
+}
+
+/// Names one of a plan's tasks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TaskId {
+    /// The problem that it helps to solve.
+    pub problem: Problem,
+    /// Its kind.
+    pub kind: TaskKind,
+    /// Its place among that problem's tasks.
+    pub index: u32,
+}
+
+impl fmt::Display for TaskId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.kind {
+            TaskKind::Shard => write!(f, "shard {} of {}", self.index, self.problem),
+            TaskKind::P5 => self.problem.fmt(f),
+        }
+    }
+}
+
+/// All that is needed to run one task, wherever that happens.
+#[derive(Debug)]
+#[expect(missing_docs, reason = "named as the kinds are")]
+pub enum Task {
+    Shard(Shard, Rule),
+    P5(Arc<Instance>, JobSpec),
+}
+
+/// What a task found.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Answer {
+    /// The weights of a shard's arcs.
+    Weights(Vec<f64>),
+    /// P5's nodes and bound.
+    Selection(Selection),
+}
+
+impl Task {
+    /// How many arcs it is about.
+    pub fn arc_count(&self) -> usize {
+        match self {
+            Self::Shard(shard, _) => shard.arc_count(),
+            Self::P5(instance, _) => instance.network().graph().arc_count(),
+        }
+    }
+
+    /// Runs the task. This blocks, and keeps one core busy. A task that searches tells
+    /// `on_interim` of each better answer on its way.
+    pub fn run(
+        &self,
+        control: &Control,
+        on_interim: &mut dyn FnMut(Answer),
+    ) -> Result<Answer, Error> {
+        control.proceed()?;
+        match self {
+            Self::Shard(shard, rule) => Ok(Answer::Weights(shard.solve(*rule))),
+            Self::P5(instance, spec) => {
+                let mut tell = |best: &Selection| on_interim(Answer::Selection(best.clone()));
+                p5::solve(instance, spec, control, &mut tell).map(Answer::Selection)
+            }
+        }
+    }
+}
+
+impl Answer {
+    /// A search's objective so far, and its lower bound.
+    pub fn objective_and_bound(&self) -> Option<(f64, f64)> {
+        match self {
+            Self::Weights(_) => None,
+            Self::Selection(best) => Some((best.nodes.len() as f64, best.bound as f64)),
+        }
+    }
+}
