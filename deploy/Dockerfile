@@ -22,16 +22,18 @@ FROM ${BUILDER} AS dependencies
 # HiGHS is compiled from source, and its bindings are generated with libclang.
 RUN dpkg -s cmake libclang1-14 >/dev/null 2>&1 \
  || { apt-get update && apt-get install -y --no-install-recommends cmake libclang1-14; }
+ARG PROFILE=release
 COPY --from=sources /outline /src
 RUN cd /src \
- && cargo build --release --locked --workspace --bin perron \
- && rm -r target/release/.fingerprint/perron-*
+ && cargo build --profile "$PROFILE" --locked --workspace --bin perron \
+ && rm -r target/*/.fingerprint/perron-*
 
 FROM dependencies AS build
+ARG PROFILE=release
 COPY --from=sources /sources /src
 RUN cd /src \
- && cargo build --release --locked --workspace --bin perron \
- && install -D --strip target/release/perron /out/perron \
+ && cargo build --profile "$PROFILE" --locked --workspace --bin perron \
+ && install -D --strip target/*/perron /out/perron \
  && mkdir /out/data
 
 FROM ${RUNTIME}
