@@ -239,8 +239,7 @@ impl Instance {
         const BLOCK: usize = 8;
         let mut coefficients = vec![0.0; range.arcs().len() + BLOCK];
         let mut first = 0;
-        for (node, &degree) in range.nodes().zip(degrees) {
-            let scale = self.right_hand_side(node).recip();
+        for (&scale, &degree) in self.scales(range).iter().zip(degrees) {
             for block in 0..(degree as usize).div_ceil(BLOCK) {
                 coefficients[first + block * BLOCK..][..BLOCK].fill(scale);
             }
@@ -252,6 +251,19 @@ impl Instance {
             *a *= target[tail.index()];
         }
         coefficients
+    }
+
+    /// `1/b_j` for each node. Where no rounding has to be allowed for, the divisions vectorise.
+    fn scales(&self, range: &ShardRange) -> Vec<f64> {
+        match self.settings.measure {
+            measure @ Measure::Eigenvector { .. } => {
+                let targets = self.target[range.node_indices()].iter();
+                targets.map(|&target| measure.inflow_for(target).recip()).collect()
+            }
+            Measure::Katz { .. } => {
+                range.nodes().map(|node| self.right_hand_side(node).recip()).collect()
+            }
+        }
     }
 
     /// Solves every shard on this machine's cores. The weights do not depend on `shard_arcs`.
