@@ -1,5 +1,7 @@
 //! From a request to its solutions, as a program would ask.
 
+use std::path::Path;
+use std::process::Command;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
@@ -7,10 +9,11 @@ use fastrand::Rng;
 use perron_core::p5::Model;
 use perron_core::{ArcColumns, Graph, Instance, Measure, Network, NodeId, Problem};
 use perron_solve::{
-    BoundOn, Control, Edit, Error, Plan, Progress, Request, Status, Wanted, pose, solve, verify,
+    BoundOn, Control, Edit, Error, Highs, Plan, Progress, Request, Status, Wanted, pose, solve,
+    verify,
 };
 
-use crate::{eight, example, with_highs};
+use crate::{EIGHT, HIGHS, eight, example, with_highs};
 
 #[test]
 fn the_papers_example_is_solved_six_ways_and_achieves_its_target() {
@@ -25,6 +28,19 @@ fn the_papers_example_is_solved_six_ways_and_achieves_its_target() {
         let pairs = achieved.iter().zip(solution.posed.target.iter());
         pairs.for_each(|(is, wanted)| assert!((is / wanted - 1.0).abs() < 1e-7, "{is} {wanted}"));
     }
+}
+
+#[test]
+fn the_example_program_solves_all_six_and_can_host_highs() {
+    let six = Path::new(HIGHS).with_file_name("examples").join("six");
+    assert!(six.exists(), "`--test` builds no examples: add `--example six` to a `cargo build`");
+    let said = String::from_utf8(Command::new(&six).arg(EIGHT).output().unwrap().stdout).unwrap();
+    assert!(said.matches("(optimal)").count() == 6 && said.contains("P5: 3.0"), "{said}");
+
+    // This is how that program starts its own copy. The big-M model has no proof without one.
+    let (mut request, copy) = (example(), Highs::new(six, ["highs-child"]));
+    (request.problems, request.p5_model) = (vec![Problem::P5], Model::BigM);
+    assert!(solve(&request, &Control::default().highs(copy)).unwrap()[0].result.is_optimal());
 }
 
 #[test]
