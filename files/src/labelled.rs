@@ -163,7 +163,10 @@ impl LabelledNetwork {
         );
         Err(FileError::new(FileErrorKind::NotStronglyConnected, cause)
             .naming(NamedOption::Giant, " keeps the largest; ")
-            .naming(katz, " takes the whole graph, with no rho and a target on Katz's own scale")
+            .naming(
+                katz,
+                " takes the whole graph, for a target on Katz's own scale (leave out rho)",
+            )
             .with_spelling(self.spelling))
     }
 }
@@ -194,7 +197,10 @@ pub(crate) fn suggest_katz(
 pub(crate) fn no_cycle(katz: NamedOption) -> FileError {
     let cause = "the graph has no cycle, so no part of it has an eigenvector centrality. ";
     FileError::new(FileErrorKind::NoCycle, cause)
-        .naming(katz, " needs none (with no rho, a target on Katz's own scale, and without ")
+        .naming(
+            katz,
+            " works without a cycle, for a target on Katz's own scale (leave out rho and ",
+        )
         .naming(NamedOption::Giant, "); if each arc is meant to run both ways, pass ")
         .naming(NamedOption::Directed(false), "")
 }

@@ -55,7 +55,7 @@ fn a_bound_that_the_tolerance_can_beat_says_so() {
     let results = &solve(&["--json"]).json()["results"];
     assert!(results[1]["objectives"]["p1"].as_f64() < results[0]["bound"].as_f64());
     assert_eq!([0, 1].map(|place| &results[place]["bound_on"]), ["exact", "within_tolerance"]);
-    assert!(solve(&[]).stdout.contains("exactly are bounded by P1's optimum"));
+    assert!(solve(&[]).stdout.contains("proved for exact equations (P1, the a priori ranges)"));
 }
 
 #[test]
@@ -64,7 +64,7 @@ fn a_sweep_says_what_its_bounds_are_on() {
         let args = ["sweep", &eight(), "--swap", "1,2", "--problem", "p1,p6", "--tolerance", "0.1"];
         perron(&args).args(flags).run()
     };
-    sweep(&[]).exits(0, "exactly are bounded by P1's optimum");
+    sweep(&[]).exits(0, "proved for exact equations (P1, the a priori ranges)");
     let table = sweep(&["--out", "-"]).succeeds().stdout;
     let last_cells: Vec<_> = table.lines().filter_map(|line| line.rsplit(',').next()).collect();
     assert_eq!(last_cells, ["bound_on", "exact", "within_tolerance"]);

@@ -33,7 +33,7 @@ pub(super) fn of(solved: &Solved, listed: Option<&Details>) -> String {
         );
     }
     if let Some(caveat) = tolerance_caveat(spec.settings.tolerance, results) {
-        verdict += &format!("\nAt this tolerance, {caveat}.");
+        verdict += &format!("\nNote that {caveat}.");
     }
     sections.push(verdict);
     sections.join("\n\n")
@@ -42,16 +42,16 @@ pub(super) fn of(solved: &Solved, listed: Option<&Details>) -> String {
 /// What "optimal" means, where the tolerance is large enough for that to show in a table.
 pub(crate) fn tolerance_caveat(tolerance: f64, results: &[ProblemResult]) -> Option<String> {
     let exact = results.iter().filter(|result| result.bound_on == BoundOn::Exact);
-    let mut bounds: Vec<_> = exact.map(|result| format!("{}'s optimum", result.problem)).collect();
+    let mut bounds: Vec<_> = exact.map(|result| result.problem.to_string()).collect();
     let has_range =
         |result: &ProblemResult| result.a_priori.is_some_and(|all| all.objective.is_some());
     bounds.extend(results.iter().any(has_range).then(|| "the a priori ranges".to_owned()));
-    let (last, others) = bounds.split_last().filter(|_| tolerance > DEFAULT_TOLERANCE)?;
-    let bounds =
-        if others.is_empty() { last.clone() } else { format!("{} and {last}", others.join(", ")) };
-    Some(format!(
-        "only weights that meet every equation exactly are bounded by {bounds}; others can come in lower"
-    ))
+    (tolerance > DEFAULT_TOLERANCE && !bounds.is_empty()).then(|| {
+        let bounds = bounds.join(", ");
+        format!(
+            "weights that use the tolerance can beat what is proved for exact equations ({bounds})"
+        )
+    })
 }
 
 fn names(results: &[ProblemResult]) -> impl Iterator<Item = String> {
