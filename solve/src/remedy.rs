@@ -1,5 +1,6 @@
 //! What would make an infeasible request feasible, in numbers that can be typed back in.
 
+use perron_core::text::significant;
 use perron_core::{Infeasibility, Instance, Measure, Settings};
 
 use crate::Posed;
@@ -43,7 +44,7 @@ impl Posed {
 
 /// `value` with so many significant `digits`, rounded `up` or else down.
 fn rounded(value: f64, digits: usize, up: bool) -> f64 {
-    let nearest = |value: f64| format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    let nearest = |value: f64| significant(value, digits).parse().unwrap_or(value);
     let unit = 10_f64.powi(value.log10().floor() as i32 + 1 - digits as i32);
     match nearest(value) {
         near if up && near < value => nearest(near + unit),

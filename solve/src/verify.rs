@@ -73,10 +73,10 @@ fn inflow(network: &Network, target: &[f64], node: NodeId) -> f64 {
 /// The ρ that fits all nodes. If none does, the one that fits most, which shows who is at fault.
 fn fit_rho(inflows: &[f64], target: &[f64], tolerance: f64) -> f64 {
     let mut ratios: Vec<_> = inflows.iter().zip(target).map(|(inflow, c)| inflow / c).collect();
-    ratios.sort_unstable_by(f64::total_cmp);
-    let (least, most) = (ratios[0], ratios[ratios.len() - 1]);
+    let mut ranked = |rank| *ratios.select_nth_unstable_by(rank, f64::total_cmp).1;
+    let (least, most) = (ranked(0), ranked(target.len() - 1));
     let middle = least.midpoint(most);
-    if most - least > 2.0 * tolerance * middle { ratios[ratios.len() / 2] } else { middle }
+    if most - least > 2.0 * tolerance * middle { ranked(target.len() / 2) } else { middle }
 }
 
 fn residual(measure: Measure, inflow: f64, centrality: f64, tolerance: f64) -> f64 {
