@@ -37,10 +37,15 @@ fn flag(option: &NamedOption) -> String {
         NamedOption::Format(None) => "--format".into(),
         NamedOption::Format(Some(Format::EdgeList)) => "--format edges".into(),
         NamedOption::Format(Some(Format::AdjacencyMatrix)) => "--format matrix".into(),
+        NamedOption::Format(Some(Format::AdjacencyList)) => "--format adjlist".into(),
+        NamedOption::Format(Some(Format::Sif)) => "--format sif".into(),
         NamedOption::Weights(column) => with_text("--weights", column),
         NamedOption::Giant => "--giant".into(),
         NamedOption::KeepLoops => "--keep-loops".into(),
         NamedOption::NodeKey(None) => "--node-key".into(),
+        NamedOption::NodeKey(Some(key)) if ["id", "label", "name"].contains(&key.as_str()) => {
+            format!("--node-key {key}")
+        }
         NamedOption::NodeKey(Some(key)) => with_text("--node-key", key),
         NamedOption::Directed(true) => "--directed".into(),
         NamedOption::Directed(false) => "--undirected".into(),
@@ -54,6 +59,12 @@ fn flag(option: &NamedOption) -> String {
         NamedOption::SourceColumn => "--source-column".into(),
         NamedOption::TargetColumn => "--target-column".into(),
         NamedOption::Katz { alpha } => format!("--measure katz --alpha {}", number(*alpha)),
+        NamedOption::Negative(NegativeWeights::Drop) => "--negative drop".into(),
+        NamedOption::Negative(NegativeWeights::Absolute) => "--negative absolute".into(),
+        NamedOption::Sheet => "--sheet".into(),
+        NamedOption::TargetSheet => "--target-sheet".into(),
+        NamedOption::Member => "--member".into(),
+        NamedOption::Network => "--network".into(),
         other => other.to_string(),
     }
 }

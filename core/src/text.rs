@@ -30,13 +30,16 @@ pub fn printable(text: &str) -> String {
     visible(text, usize::MAX)
 }
 
-/// `text`, cut at `longest` characters. Those that would steer a terminal, break a log's line or
-/// reorder the text around them are spelled out.
+/// Whether `character` would steer a terminal, break a log's line or reorder the text around it.
+pub fn is_unprintable(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// `text`, cut at `longest` characters. Those that are [unprintable](is_unprintable) are spelled out.
 pub fn visible(text: &str, longest: usize) -> String {
     let mut spelled = String::new();
     for character in text.chars().take(longest.saturating_add(1)) {
-        let is_hidden = matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-        match character.is_control() || is_hidden {
+        match is_unprintable(character) {
             true => spelled.extend(character.escape_default()),
             false => spelled.push(character),
         }

@@ -8,18 +8,23 @@ use std::borrow::Cow;
 
 /// `text` as one cell of a CSV file: quoted where needed, and never a formula.
 pub fn csv_cell(text: &str) -> Cow<'_, str> {
-    let guarded: Cow<'_, str> = if is_padded(text) {
-        format!("'{text}'").into()
-    } else if is_formula(text) {
-        format!("'{text}").into()
-    } else {
-        text.into()
-    };
+    let guarded = guard(text);
     // Spreadsheets split at semicolons in many countries, and a comment starts with # or %.
     if guarded.contains(['"', ',', ';', '\t', '\n', '\r']) || guarded.starts_with(['#', '%']) {
         return format!("\"{}\"", guarded.replace('"', "\"\"")).into();
     }
     guarded
+}
+
+/// `text` with the apostrophes that [`label_in`] takes off again.
+pub(crate) fn guard(text: &str) -> Cow<'_, str> {
+    if is_padded(text) {
+        format!("'{text}'").into()
+    } else if is_formula(text) {
+        format!("'{text}").into()
+    } else {
+        text.into()
+    }
 }
 
 /// The label in a cell that is already unquoted and trimmed.

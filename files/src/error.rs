@@ -36,6 +36,8 @@ pub enum FileErrorKind {
     BadOutput,
     /// Writing failed.
     WriteFailed,
+    /// A line, a cell, a row, the nesting or the unpacked size is past its limit.
+    TooLarge,
 }
 
 /// Why a file was not read or written. It displays as file, line and cause.
@@ -53,6 +55,10 @@ struct Details {
     notice: Option<Notice>,
     spelling: Spelling,
     file: Option<String>,
+    /// The member of an archive and the sheet of a workbook, as they are shown.
+    parts: Vec<String>,
+    /// What the file has in place of lines.
+    unit: &'static str,
     line: Option<u64>,
     io: Option<io::ErrorKind>,
 }
@@ -63,7 +69,7 @@ impl FileError {
         self.0.kind
     }
 
-    /// The line at fault, counted from 1, if one line is.
+    /// The line at fault, counted from 1, if one line is. In a workbook or Parquet it is the row.
     pub fn line(&self) -> Option<u64> {
         self.0.line
     }
@@ -87,8 +93,20 @@ impl FileError {
 
     pub(crate) fn new(kind: FileErrorKind, cause: impl Into<String>) -> Self {
         let (cause, spelling) = (cause.into(), NamedOption::to_string);
-        let (options, notice, file, line, io) = Default::default();
-        Self(Box::new(Details { kind, cause, options, notice, spelling, file, line, io }))
+        let (options, notice, file, parts, line, io) = Default::default();
+        let unit = "line";
+        Self(Box::new(Details {
+            kind,
+            cause,
+            options,
+            notice,
+            spelling,
+            file,
+            parts,
+            unit,
+            line,
+            io,
+        }))
     }
 
     pub(crate) fn malformed(cause: impl Into<String>) -> Self {
@@ -108,7 +126,7 @@ impl FileError {
     }
 
     pub(crate) fn io(kind: FileErrorKind, what: &str, error: &io::Error) -> Self {
-        let mut this = Self::new(kind, format!("{what}: {error}"));
+        let mut this = Self::new(kind, format!("{what}: {}", visible(&error.to_string(), 200)));
         this.0.io = Some(error.kind());
         this
     }
@@ -122,6 +140,36 @@ impl FileError {
     /// Ends with a choice between two options.
     pub(crate) fn either(self, first: NamedOption, second: NamedOption) -> Self {
         self.naming(first, " or ").naming(second, "")
+    }
+
+    /// Goes on with `text`.
+    pub(crate) fn followed_by(mut self, text: &str) -> Self {
+        let Details { cause, options, .. } = &mut *self.0;
+        options.last_mut().map_or(cause, |(_, last)| last).push_str(text);
+        self
+    }
+
+    /// Ends with the two options that name the ends of arcs, and then with `text`.
+    pub(crate) fn naming_ends(self, text: impl Into<String>) -> Self {
+        self.naming(NamedOption::SourceColumn, " and ").naming(NamedOption::TargetColumn, text)
+    }
+
+    /// Starts with the place within the line.
+    pub(crate) fn within(mut self, place: &str) -> Self {
+        self.0.cause = format!("{place}: {}", self.0.cause);
+        self
+    }
+
+    /// Names a part of the file, around any that is named already.
+    pub(crate) fn in_part(mut self, part: String) -> Self {
+        self.0.parts.insert(0, part);
+        self
+    }
+
+    /// Says that the file has rows, and no lines.
+    pub(crate) fn counting_rows(mut self) -> Self {
+        self.0.unit = "row";
+        self
     }
 
     /// Ends with an assumption that may be to blame.
@@ -146,13 +194,13 @@ impl FileError {
 
 impl fmt::Display for FileError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (&self.0.file, self.0.line) {
-            (Some(file), Some(line)) => write!(f, "{file}, line {line}: ")?,
-            (Some(file), None) => write!(f, "{file}: ")?,
-            (None, Some(line)) => write!(f, "line {line}: ")?,
-            (None, None) => {}
+        let Details { cause, options, notice, spelling, file, parts, unit, line, .. } = &*self.0;
+        // Parquet's column names count as row 0.
+        let line = line.filter(|&line| line > 0).map(|line| format!("{unit} {line}"));
+        let place: Vec<&str> = file.iter().chain(parts).chain(&line).map(String::as_str).collect();
+        if !place.is_empty() {
+            write!(f, "{}: ", place.join(", "))?;
         }
-        let Details { cause, options, notice, spelling, .. } = &*self.0;
         f.write_str(cause)?;
         options.iter().try_for_each(|(option, text)| write!(f, "{}{text}", spelling(option)))?;
         notice.iter().try_for_each(|notice| write!(f, "; {}", notice.describe(*spelling)))
@@ -160,6 +208,12 @@ impl fmt::Display for FileError {
 }
 
 impl std::error::Error for FileError {}
+
+/// An error from a reader, which may only be passing on one of ours.
+pub(crate) fn unreadable(error: io::Error) -> FileError {
+    let foreign = |error| FileError::io(FileErrorKind::Unreadable, "cannot be read", &error);
+    error.downcast().unwrap_or_else(foreign)
+}
 
 pub(crate) fn unclosed_quote() -> FileError {
     FileError::malformed("a quote is opened and never closed")
@@ -180,11 +234,13 @@ pub(crate) fn quoted(text: &str) -> String {
     format!("\"{}\"", visible(text, LABEL_CHARS))
 }
 
+/// How many items a message lists.
+pub(crate) const LISTED: usize = 8;
+
 /// The first few items, and how many more there are.
 pub(crate) fn listed(items: impl IntoIterator<Item = impl fmt::Display>) -> String {
-    const SHOWN: usize = 8;
     let mut items = items.into_iter();
-    let shown: Vec<String> = items.by_ref().take(SHOWN).map(|item| item.to_string()).collect();
+    let shown: Vec<String> = items.by_ref().take(LISTED).map(|item| item.to_string()).collect();
     let mut list = shown.join(", ");
     if let more @ 1.. = items.count() {
         let _ = write!(list, " and {more} more");

@@ -23,8 +23,14 @@ pub enum Format {
     Gml,
     /// Pajek's `.net`.
     Pajek,
-    /// Node-link JSON, as NetworkX and d3 have it.
+    /// JSON with nodes and links, as NetworkX, d3, Cytoscape and graphology have it.
     NodeLink,
+    /// A table with a node on each row, and then the heads of its arcs.
+    AdjacencyList,
+    /// UCINET's DL.
+    Ucinet,
+    /// Cytoscape's Simple Interaction Format.
+    Sif,
 }
 
 impl FromStr for Format {
@@ -39,21 +45,26 @@ impl FromStr for Format {
             "gexf" => Ok(Self::Gexf),
             "gml" => Ok(Self::Gml),
             "pajek" | "net" => Ok(Self::Pajek),
-            "json" | "nodelink" => Ok(Self::NodeLink),
+            "json" | "nodelink" | "cyjs" => Ok(Self::NodeLink),
+            "adjlist" | "adjacencylist" => Ok(Self::AdjacencyList),
+            "dl" | "ucinet" => Ok(Self::Ucinet),
+            "sif" => Ok(Self::Sif),
             _ => Err(InvalidOption {
-                expected: "edges, matrix, mtx, graphml, gexf, gml, pajek or json",
+                expected: "edges, matrix, adjlist, mtx, graphml, gexf, gml, pajek, dl, sif or json",
             }),
         }
     }
 }
 
 pub(crate) fn is_gzip_name(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
+    extension(path, &[]) == "gz"
 }
 
-/// The extension in lower case, looking past `.gz`. It is empty if there is none.
-pub(crate) fn extension(path: &Path) -> String {
-    let name = if is_gzip_name(path) { path.file_stem() } else { path.file_name() };
-    let extension = name.and_then(|name| Path::new(name).extension());
-    extension.unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+/// The extension in lower case, looking past one of `packings`. It is empty if there is none.
+pub(crate) fn extension(path: &Path, packings: &[&str]) -> String {
+    let last = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    match path.file_stem() {
+        Some(stem) if packings.contains(&last.as_str()) => extension(Path::new(stem), &[]),
+        _ => last,
+    }
 }

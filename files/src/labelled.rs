@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use perron_core::{ArcColumns, ArcOrder, Graph, Network, NetworkError, NodeId};
 
-use super::error::{FileError, FileErrorKind, Result, counted, listed, quoted};
+use super::connectivity::{self, Guess};
+use super::error::{FileError, Result, quoted};
 use super::labels::Labels;
 use super::{NamedOption, Notice, Spelling};
 
@@ -19,6 +20,9 @@ pub struct LabelledNetwork {
     /// The nodes outside the giant component.
     pub(crate) left_out: Labels,
     pub(crate) notices: Vec<Notice>,
+    pub(crate) guess: Option<Guess>,
+    /// Whether it was read from a workbook, for which the option `sheet` was then meant.
+    pub(crate) is_from_sheet: bool,
     pub(crate) spelling: Spelling,
 }
 
@@ -71,9 +75,20 @@ impl LabelledNetwork {
             }
             other => FileError::bad_value(other.to_string()),
         })?;
-        let (left_out, notices) = Default::default();
+        let (left_out, notices, guess, is_from_sheet) = Default::default();
         let (network, spelling) = (Arc::new(network), NamedOption::to_string);
-        Ok(Self { network, order, tails, heads, labels, left_out, notices, spelling })
+        Ok(Self {
+            network,
+            order,
+            tails,
+            heads,
+            labels,
+            left_out,
+            notices,
+            guess,
+            is_from_sheet,
+            spelling,
+        })
     }
 
     /// The same network, whose errors have a front end's words for the options.
@@ -145,29 +160,7 @@ impl LabelledNetwork {
 
     /// Refuses a graph that has no eigenvector centrality, and says what would help.
     pub fn require_strongly_connected(&self) -> Result<()> {
-        let sizes = self.network.component_sizes();
-        if sizes.len() == 1 {
-            return Ok(());
-        }
-        let weights = self.network.columns().weights.as_deref();
-        let katz =
-            suggest_katz(self.node_count(), self.graph().heads().map(|head| head.0), weights);
-        if sizes[0] == 1 && self.arcs().all(|(tail, head)| tail != head) {
-            return Err(no_cycle(katz).with_spelling(self.spelling));
-        }
-        let cause = format!(
-            "the graph is not strongly connected: its {} fall into {} components, of sizes {}. ",
-            counted(self.labels.len(), "node"),
-            sizes.len(),
-            listed(sizes)
-        );
-        Err(FileError::new(FileErrorKind::NotStronglyConnected, cause)
-            .naming(NamedOption::Giant, " keeps the largest; ")
-            .naming(
-                katz,
-                " takes the whole graph, for a target on Katz's own scale (leave out rho)",
-            )
-            .with_spelling(self.spelling))
+        connectivity::check(self).map_err(|error| error.with_spelling(self.spelling))
     }
 }
 
@@ -177,30 +170,4 @@ pub(crate) fn group(nodes: usize, tails: &[u32], heads: &[u32]) -> Result<(Graph
 
 pub(crate) fn arc_name(labels: &Labels, tail: u32, head: u32) -> String {
     format!("the arc from {} to {}", quoted(labels.get(tail)), quoted(labels.get(head)))
-}
-
-/// Katz centrality with the largest power of ten α for which α·s ≤ 1/2, where s is the most weight
-/// that enters one node. As ρ ≤ s, that centrality exists, and its values lie between 1 and 2.
-pub(crate) fn suggest_katz(
-    nodes: usize,
-    heads: impl Iterator<Item = u32>,
-    weights: Option<&[f64]>,
-) -> NamedOption {
-    let mut entering = vec![0.0; nodes];
-    for (arc, head) in heads.enumerate() {
-        entering[head as usize] += weights.map_or(1.0, |weights| weights[arc]);
-    }
-    let most = entering.into_iter().filter(|&sum| sum > 0.0).reduce(f64::max).unwrap_or(1.0);
-    NamedOption::Katz { alpha: 10_f64.powf((0.5 / most).log10().floor()) }
-}
-
-pub(crate) fn no_cycle(katz: NamedOption) -> FileError {
-    let cause = "the graph has no cycle, so no part of it has an eigenvector centrality. ";
-    FileError::new(FileErrorKind::NoCycle, cause)
-        .naming(
-            katz,
-            " works without a cycle, for a target on Katz's own scale (leave out rho and ",
-        )
-        .naming(NamedOption::Giant, "); if each arc is meant to run both ways, pass ")
-        .naming(NamedOption::Directed(false), "")
 }

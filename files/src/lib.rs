@@ -19,6 +19,7 @@
 //! ```
 
 mod cell;
+mod connectivity;
 mod error;
 mod format;
 mod labelled;
@@ -35,6 +36,8 @@ pub use format::Format;
 pub use labelled::LabelledNetwork;
 pub use named_option::{NamedOption, Spelling};
 pub use notice::Notice;
-pub use options::{DecimalMark, Delimiter, Encoding, InvalidOption, ReadOptions};
+pub use options::{DecimalMark, Delimiter, Encoding, InvalidOption, NegativeWeights, ReadOptions};
 pub use read::{read_graph, read_target};
-pub use write::{check_output, check_writable, write_atomically, write_centrality, write_weights};
+pub use write::{
+    check_output, check_writable, is_terminal, write_atomically, write_centrality, write_weights,
+};

@@ -4,7 +4,7 @@ use std::fmt;
 
 use perron_core::text::number;
 
-use super::{DecimalMark, Delimiter, Format};
+use super::{DecimalMark, Delimiter, Format, NegativeWeights};
 
 /// How a front end writes an option.
 pub type Spelling = fn(&NamedOption) -> String;
@@ -33,6 +33,11 @@ pub enum NamedOption {
     Katz {
         alpha: f64,
     },
+    Negative(NegativeWeights),
+    Sheet,
+    TargetSheet,
+    Member,
+    Network,
 }
 
 impl fmt::Display for NamedOption {
@@ -55,6 +60,11 @@ impl fmt::Display for NamedOption {
             Self::Decimal(mark) => write!(f, "`decimal = {mark:?}`"),
             Self::SourceColumn => f.write_str("`source_column`"),
             Self::TargetColumn => f.write_str("`target_column`"),
+            Self::Negative(negative) => write!(f, "`negative = {negative:?}`"),
+            Self::Sheet => f.write_str("`sheet`"),
+            Self::TargetSheet => f.write_str("`target_sheet`"),
+            Self::Member => f.write_str("`member`"),
+            Self::Network => f.write_str("`network`"),
             Self::Katz { alpha } => write!(f, "Katz centrality with alpha = {}", number(*alpha)),
         }
     }

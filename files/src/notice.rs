@@ -35,6 +35,12 @@ pub enum Notice {
     EndsAssumed { line: u64, source: String, target: String },
     SquareTable { read_as_matrix: bool },
     TargetEntriesUnused { entries: usize },
+    NegativeWeights { arcs: usize, dropped: bool },
+    ListedBothWays { edges: usize },
+    TotalsDropped { label: String, row: bool, column: bool },
+    LabelsMatched { row: String, column: String, by_position: bool },
+    LabelsAreIds { key: String, id: String, label: String },
+    LinksByAttribute { key: String },
 }
 
 impl Notice {
@@ -61,6 +67,12 @@ impl Notice {
             Self::EndsAssumed { .. } => "ends_assumed",
             Self::SquareTable { .. } => "square_table",
             Self::TargetEntriesUnused { .. } => "target_entries_unused",
+            Self::NegativeWeights { .. } => "negative_weights",
+            Self::ListedBothWays { .. } => "listed_both_ways",
+            Self::TotalsDropped { .. } => "totals_dropped",
+            Self::LabelsMatched { .. } => "labels_matched",
+            Self::LabelsAreIds { .. } => "labels_are_ids",
+            Self::LinksByAttribute { .. } => "links_by_attribute",
         }
     }
 
@@ -176,6 +188,43 @@ impl Notice {
                 let nodes = counted(*entries, "node");
                 format!("ignored the target for {nodes} that {} left out", spell(&Giant))
             }
+            Self::NegativeWeights { arcs, dropped: true } => {
+                format!("dropped {} of negative weight", counted(*arcs, "arc"))
+            }
+            Self::NegativeWeights { arcs, dropped: false } => {
+                format!("took the absolute value of {}", counted(*arcs, "negative weight"))
+            }
+            Self::ListedBothWays { edges } => format!(
+                "the file lists each of its {} both ways with one weight: took each entry as one \
+                 arc, so that no weight doubles",
+                counted(*edges, "undirected edge")
+            ),
+            Self::TotalsDropped { label, row, column } => {
+                let what = match (row, column) {
+                    (true, true) => "row and column",
+                    (true, false) => "row",
+                    _ => "column",
+                };
+                format!("left out the {what} {} as the sums of the others", quoted(label))
+            }
+            Self::LabelsMatched { row, column, by_position } => format!(
+                "the matrix's rows and columns are labelled differently: matched them by {}, such \
+                 as row {} with column {}",
+                if *by_position { "position" } else { "their letters and digits" },
+                quoted(row),
+                quoted(column)
+            ),
+            Self::LabelsAreIds { key, id, label } => format!(
+                "named the nodes by their ids, although node {} has the {key} {}, which is \
+                 another node's id ({} names them by that)",
+                quoted(id),
+                quoted(label),
+                spell(&NamedOption::NodeKey(Some(key.clone())))
+            ),
+            Self::LinksByAttribute { key } => format!(
+                "the nodes have no id: took the ends of links as their {}, and not as positions",
+                quoted(key)
+            ),
         }
     }
 

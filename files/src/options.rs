@@ -47,6 +47,17 @@ pub struct ReadOptions {
     pub source_column: Option<String>,
     /// The column of an edge list with the heads.
     pub target_column: Option<String>,
+    /// What becomes of negative weights, which are otherwise refused.
+    pub negative: Option<NegativeWeights>,
+    /// The sheet of a workbook, by name or by position from 1. It is the target's if the graph
+    /// was not in a workbook.
+    pub sheet: Option<String>,
+    /// The sheet of the target's workbook.
+    pub target_sheet: Option<String>,
+    /// The graph's file in a zip archive, by name or by position from 1.
+    pub member: Option<String>,
+    /// The network of a Pajek or DL file that has several, by name or by position from 1.
+    pub network: Option<String>,
     /// Grows by the bytes read from the graph's file, as they are stored.
     pub progress: Option<Arc<AtomicU64>>,
 }
@@ -115,6 +126,28 @@ impl FromStr for DecimalMark {
             "." | "point" | "dot" => Ok(Self::Point),
             "," | "comma" => Ok(Self::Comma),
             _ => Err(InvalidOption { expected: "point or comma" }),
+        }
+    }
+}
+
+/// What becomes of an arc whose starting weight is negative.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NegativeWeights {
+    /// It is left out.
+    Drop,
+    /// It gets the weight's absolute value.
+    Absolute,
+}
+
+impl FromStr for NegativeWeights {
+    type Err = InvalidOption;
+
+    fn from_str(text: &str) -> Result<Self, InvalidOption> {
+        match text.to_ascii_lowercase().as_str() {
+            "drop" => Ok(Self::Drop),
+            "absolute" | "abs" => Ok(Self::Absolute),
+            _ => Err(InvalidOption { expected: "drop or absolute" }),
         }
     }
 }

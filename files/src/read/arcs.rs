@@ -2,9 +2,23 @@
 
 use perron_core::Column;
 
+use super::near_name::NearName;
 use super::number::{Numbers, is_number};
 use crate::error::{FileError, FileErrorKind, Result, listed, quoted};
-use crate::{Notice, ReadOptions};
+use crate::{NamedOption, NegativeWeights, Notice, ReadOptions};
+
+/// Attributes that say when an arc exists, in lower case and without blanks.
+const TIME_SPANS: &[&[&str]] = &[
+    &["timeset"],
+    &["timeinterval"],
+    &["interval"],
+    &["spells"],
+    &["start", "end"],
+    &["starttime", "endtime"],
+    &["startdate", "enddate"],
+    &["startyear", "endyear"],
+    &["onset", "terminus"],
+];
 
 /// A column that was asked for.
 #[derive(Debug)]
@@ -17,6 +31,7 @@ pub(super) struct WantedColumn<'a> {
     pending: Option<f64>,
     found: bool,
     missing: usize,
+    near: NearName,
 }
 
 /// A growing list of arcs. A parser gives an arc's values first, and then [`push`](Self::push)es.
@@ -24,13 +39,15 @@ pub(super) struct WantedColumn<'a> {
 pub(super) struct Arcs<'a> {
     pub(super) tails: Vec<u32>,
     pub(super) heads: Vec<u32>,
+    /// Whether each entry is an undirected edge, up to the last that is.
+    pub(super) is_edge: Vec<bool>,
     pub(super) wanted: Vec<WantedColumn<'a>>,
     pub(super) numbers: Numbers,
     /// The user's word on direction, which overrules the file's.
     directed: Option<bool>,
+    admits_negative: bool,
     /// The first few columns that the file offers, and whether each holds numbers.
     offered: Vec<(String, bool)>,
-    undirected_edges: usize,
     zero_floors: usize,
 }
 
@@ -43,15 +60,17 @@ impl<'a> Arcs<'a> {
             pending: None,
             found: false,
             missing: 0,
+            near: NearName::default(),
         });
         Self {
             tails: Vec::new(),
             heads: Vec::new(),
+            is_edge: Vec::new(),
             wanted: wanted.collect(),
             numbers: options.decimal.map_or(Numbers::PLAIN, Numbers::Given),
             directed: options.directed,
+            admits_negative: options.negative.is_some(),
             offered: Vec::new(),
-            undirected_edges: 0,
             zero_floors: 0,
         }
     }
@@ -73,7 +92,22 @@ impl<'a> Arcs<'a> {
         let text = text.trim();
         self.offer(name, || is_number(text));
         for index in 0..self.wanted.len() {
-            if same_name(self.wanted[index].name, name) && !text.is_empty() {
+            let wanted = &mut self.wanted[index];
+            if wanted.near.is_exact(wanted.name, name, text) && !text.is_empty() {
+                self.value(index, text)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// As [`Self::attribute`], for a default, which the arc's own value overrules in any spelling.
+    pub(super) fn default(&mut self, name: &str, text: &str) -> Result<()> {
+        self.offer(name, || is_number(text));
+        for index in 0..self.wanted.len() {
+            let wanted = &self.wanted[index];
+            if wanted.name == name {
+                self.attribute(name, text)?;
+            } else if same_name(wanted.name, name) && wanted.pending.is_none() && !text.is_empty() {
                 self.value(index, text)?;
             }
         }
@@ -100,27 +134,52 @@ impl<'a> Arcs<'a> {
         // A weight of 0 means that there is no arc, unless it only rounds to 0.
         let is_zero = value == 0.0 && !has_nonzero_digit(text);
         if !(column.admits(value) || (column == Column::Weights && is_zero)) {
-            return Err(refuse());
+            if column != Column::Weights || !column.admits(-value) {
+                return Err(refuse());
+            }
+            if !self.admits_negative {
+                return Err(negative_weight(name, text));
+            }
         }
-
         wanted.pending = Some(value);
         Ok(())
     }
 
-    /// Adds an arc, or two for an undirected edge, with the values given since the last one.
+    /// Adds an arc or an undirected edge, with the attributes given since the last one.
+    pub(super) fn push(&mut self, tail: u32, head: u32, directed: bool) -> Result<()> {
+        for index in 0..self.wanted.len() {
+            let wanted = &mut self.wanted[index];
+            if let Some(text) = wanted.near.take(wanted.name)? {
+                self.value(index, &text)?;
+            }
+        }
+        self.push_row(tail, head, directed);
+        Ok(())
+    }
+
+    /// As [`Self::push`], where each value was given by [`Self::value`].
     #[inline(always)]
-    pub(super) fn push(&mut self, tail: u32, head: u32, directed: bool) {
-        let both_ways = !self.directed.unwrap_or(directed) && tail != head;
+    pub(super) fn push_row(&mut self, tail: u32, head: u32, directed: bool) {
+        if !self.directed.unwrap_or(directed) {
+            self.is_edge.resize(self.tails.len(), false);
+            self.is_edge.push(true);
+        }
         self.tails.push(tail);
         self.heads.push(head);
-        if both_ways {
-            self.undirected_edges += 1;
-            self.tails.push(head);
-            self.heads.push(tail);
-        }
         if !self.wanted.is_empty() {
             self.push_values();
         }
+    }
+
+    /// Adds a matrix's entry that is not 0. Its one value is called `weight`.
+    pub(super) fn push_entry(&mut self, ends: [u32; 2], text: &str, directed: bool) -> Result<()> {
+        for index in 0..self.wanted.len() {
+            if same_name(self.wanted[index].name, "weight") {
+                self.value(index, text)?;
+            }
+        }
+        self.push_row(ends[0], ends[1], directed);
+        Ok(())
     }
 
     fn push_values(&mut self) {
@@ -135,23 +194,27 @@ impl<'a> Arcs<'a> {
                     1.0
                 }
             });
-            wanted.values.resize(self.tails.len(), value);
+            wanted.values.push(value);
         }
     }
 
     /// Adds arcs that were read with the same options.
     pub(super) fn append(&mut self, other: Self) {
+        if !other.is_edge.is_empty() {
+            self.is_edge.resize(self.tails.len(), false);
+            self.is_edge.extend(other.is_edge);
+        }
         self.tails.extend(other.tails);
         self.heads.extend(other.heads);
         for (wanted, other) in self.wanted.iter_mut().zip(other.wanted) {
             wanted.values.extend(other.values);
             wanted.found |= other.found;
             wanted.missing += other.missing;
+            wanted.near.append(other.near);
         }
         for (name, is_numeric) in other.offered {
             self.offer(&name, || is_numeric);
         }
-        self.undirected_edges += other.undirected_edges;
         self.zero_floors += other.zero_floors;
     }
 
@@ -159,6 +222,8 @@ impl<'a> Arcs<'a> {
     pub(super) fn retain(&mut self, keep: &[bool]) -> usize {
         let before = self.tails.len();
         rayon::join(|| retain(&mut self.tails, keep), || retain(&mut self.heads, keep));
+        let entries = self.is_edge.len();
+        retain(&mut self.is_edge, &keep[..entries]);
         self.wanted.iter_mut().for_each(|wanted| retain(&mut wanted.values, keep));
         before - self.tails.len()
     }
@@ -170,7 +235,8 @@ impl<'a> Arcs<'a> {
 
     /// Checks that each wanted column was there, and says what was made of the values.
     pub(super) fn review(&self, notices: &mut Vec<Notice>) -> Result<()> {
-        for &WantedColumn { column, name, found, missing, .. } in &self.wanted {
+        for &WantedColumn { column, name, found, missing, ref near, .. } in &self.wanted {
+            near.review(name)?;
             if !found {
                 return Err(missing_column(name, self.offered.iter().map(|(name, _)| name)));
             }
@@ -178,10 +244,17 @@ impl<'a> Arcs<'a> {
                 notices.push(Notice::ValuesMissing { column, name: name.into(), arcs: missing });
             }
         }
+        let plain = Vec::from_iter(self.offered.iter().map(|(name, _)| plain_name(name)));
+        let has = |name: &&str| plain.iter().any(|offered| offered == name);
+        let span = TIME_SPANS.iter().find(|names| names.iter().all(has));
+        if span.is_some() && !notices.contains(&Notice::TimeIgnored) {
+            notices.push(Notice::TimeIgnored);
+        }
         if self.values(Column::Weights).is_none() {
             let is_used = |name: &str| self.wanted.iter().any(|w| same_name(w.name, name));
+            let no_weights = [&["id", "key", "suid"], *span.unwrap_or(&&[][..])].concat();
             let unused = self.offered.iter().filter(|(name, numeric)| {
-                *numeric && !is_used(name) && !["id", "key"].iter().any(|id| same_name(name, id))
+                *numeric && !is_used(name) && !no_weights.contains(&plain_name(name).as_str())
             });
             let likeliest = unused.min_by_key(|(name, _)| !same_name(name, "weight"));
             notices
@@ -189,9 +262,6 @@ impl<'a> Arcs<'a> {
         }
         if self.zero_floors > 0 {
             notices.push(Notice::ZeroFloors { arcs: self.zero_floors });
-        }
-        if self.undirected_edges > 0 {
-            notices.push(Notice::Undirected { edges: self.undirected_edges });
         }
         Ok(())
     }
@@ -209,6 +279,23 @@ fn retain<T: Copy>(values: &mut Vec<T>, keep: &[bool]) {
 /// Whether two names of columns are the same but for case.
 pub(super) fn same_name(a: &str, b: &str) -> bool {
     a.eq_ignore_ascii_case(b) || (!a.is_ascii() && a.to_lowercase() == b.to_lowercase())
+}
+
+/// A column's name without case, blanks or punctuation.
+pub(super) fn plain_name(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+fn negative_weight(name: &str, text: &str) -> FileError {
+    let cause = format!(
+        "{} is {}, which is negative, and a centrality needs positive weights: ",
+        quoted(name),
+        quoted(text)
+    );
+    let [drop, absolute] = [NegativeWeights::Drop, NegativeWeights::Absolute];
+    FileError::bad_value(cause)
+        .naming(NamedOption::Negative(drop), " leaves such arcs out, and ")
+        .naming(NamedOption::Negative(absolute), " ignores the sign")
 }
 
 pub(super) fn missing_column<'a>(

@@ -2,28 +2,41 @@
 
 use std::path::Path;
 
+use super::foreign;
+use super::source::PACKINGS;
+use super::text::{BLOCK_BYTES, Text};
 use crate::error::{FileError, Result};
 use crate::format::extension;
 use crate::{Format, NamedOption};
 
-/// `None` is a table, which may be an edge list or an adjacency matrix.
-pub(super) fn format(path: &Path, head: &str) -> Result<Option<Format>> {
-    let extension = extension(path);
-    if let Some(format) = by_content(head) {
-        return Ok(Some(format));
+/// `None` is a table, whose layout has rules of its own.
+pub(super) fn format(path: &Path, text: &Text) -> Result<Option<Format>> {
+    let extension = extension(path, PACKINGS);
+    let head = &text.head()[..text.head().floor_char_boundary(BLOCK_BYTES)];
+    let is_all = text.head_is_all() && head.len() == text.head().len();
+    let found = by_content(head);
+    // A file of METIS with weights can start as a banner-less Matrix Market does.
+    if found.is_some_and(|format| format != Format::MatrixMarket) {
+        return Ok(found);
     }
-    if let Some(other) = unsupported(head, &extension) {
-        let cause = format!(
-            "this looks like {other}, which Perron does not read. Save the graph as an edge list \
-             or as GraphML, or pass "
-        );
-        return Err(FileError::unsupported(cause)
-            .naming(NamedOption::Format(None), " if it is in another format"));
+    match (found, foreign::recognise(head, is_all, &extension)) {
+        (Some(format), other) if other != Some(foreign::METIS) => Ok(Some(format)),
+        (_, Some(other)) => {
+            let cause = format!(
+                "this looks like {other}, which Perron does not read. Save the graph as an edge \
+                 list or as GraphML, or pass "
+            );
+            Err(FileError::unsupported(cause)
+                .naming(NamedOption::Format(None), " if it is in another format"))
+        }
+        _ if extension == "adjlist" || foreign::is_networkx_adjacency(head) => {
+            Ok(Some(Format::AdjacencyList))
+        }
+        _ => Ok(match extension.as_str() {
+            "graphml" | "gexf" | "gml" | "json" | "cyjs" | "mtx" | "sif" => extension.parse().ok(),
+            _ => None,
+        }),
     }
-    Ok(match extension.as_str() {
-        "graphml" | "gexf" | "gml" | "json" | "mtx" => extension.parse().ok(),
-        _ => None,
-    })
 }
 
 fn by_content(head: &str) -> Option<Format> {
@@ -47,6 +60,9 @@ fn by_content(head: &str) -> Option<Format> {
 
     let is_content = |line: &&str| !line.is_empty() && !line.starts_with(['#', '%']);
     let lines: Vec<&str> = head.lines().map(str::trim).filter(is_content).take(20).collect();
+    if opens_dl(&lines) {
+        return Some(Format::Ucinet);
+    }
     let opens_vertices = |line: &&str| {
         starts_with(line, "*vertices") && line["*vertices".len()..].starts_with([' ', '\t'])
     };
@@ -58,10 +74,26 @@ fn by_content(head: &str) -> Option<Format> {
         Some(rest) => rest.trim_start().starts_with('['),
         None => false,
     };
-    if lines.iter().enumerate().any(opens_graph) && !lines[0].ends_with('{') {
+    // In DOT, `graph [` sets the look of the drawing.
+    let before_dot = lines.iter().take_while(|line| !foreign::opens_dot(line));
+    if before_dot.enumerate().any(opens_graph) && !lines[0].ends_with('{') {
         return Some(Format::Gml);
     }
     has_size_line(&lines).then_some(Format::MatrixMarket)
+}
+
+/// Whether the lines start with `DL`, and then with one of that format's keywords.
+fn opens_dl(lines: &[&str]) -> bool {
+    let start = lines.iter().take(2).copied().collect::<Vec<_>>().join(" ").to_ascii_lowercase();
+    let rest = start.strip_prefix("dl").filter(|rest| rest.starts_with([' ', ',', '\t']));
+    let rest = rest.unwrap_or_default().trim_start_matches([' ', ',', '\t']);
+    ["n", "nr", "nc", "nm", "format"].iter().filter_map(|key| rest.strip_prefix(key)).any(|value| {
+        value.trim_start().starts_with('=') || (value.starts_with(' ') && says_data(lines))
+    })
+}
+
+fn says_data(lines: &[&str]) -> bool {
+    lines.iter().any(|line| starts_with(line, "data:") || starts_with(line, "labels:"))
 }
 
 /// Whether the lines are a Matrix Market pattern without its banner: `n n entries`, then pairs.
@@ -75,27 +107,6 @@ fn has_size_line(lines: &[&str]) -> bool {
     rows == columns && !rest.is_empty() && rest.iter().all(is_pair)
 }
 
-/// Formats that would otherwise pass for a poor edge list.
-fn unsupported(head: &str, extension: &str) -> Option<&'static str> {
-    let line = head.trim_start().lines().next().unwrap_or_default().trim_end();
-    let starts = |starts: &[&str]| starts.iter().any(|start| starts_with(line, start));
-    Some(match extension {
-        "graphml" | "gexf" => return None,
-        "adjlist" => "an adjacency list",
-        "dot" | "gv" => "Graphviz DOT",
-        "sif" => "Cytoscape's SIF",
-        "tgf" => "the Trivial Graph Format",
-        _ if starts(&["digraph", "strict ", "graph "]) && line.contains('{') => "Graphviz DOT",
-        _ if starts(&["<!doctype html", "<html"]) => "a web page",
-        _ if starts(&["<?xml"]) => "XML that is neither GraphML nor GEXF",
-        _ if starts(&["nodedef>"]) => "GDF",
-        _ if starts(&["dl n=", "dl n =", "dl nr"]) => "UCINET's DL",
-        _ if starts(&["version https://git-lfs"]) => "a Git LFS pointer",
-        _ if ["[", "[]"].contains(&line) || starts(&["[{", "[["]) => "a JSON array",
-        _ => return None,
-    })
-}
-
-fn starts_with(text: &str, start: &str) -> bool {
+pub(super) fn starts_with(text: &str, start: &str) -> bool {
     text.get(..start.len()).is_some_and(|text| text.eq_ignore_ascii_case(start))
 }

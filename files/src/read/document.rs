@@ -1,26 +1,18 @@
 //! Builds the graph for the formats that list their nodes, with ids and attributes.
 
-use super::arcs::{Arcs, missing_column, same_name};
+use super::arcs::Arcs;
+use super::node_names::NodeNames;
 use super::raw_graph::RawGraph;
-use crate::error::{FileError, Result, counted, listed, quoted};
+use crate::error::{FileError, Result, quoted};
 use crate::labels::Labels;
 use crate::{NamedOption, Notice, ReadOptions};
 
 pub(super) struct Document<'a> {
     pub(super) arcs: Arcs<'a>,
-    pub(super) notices: Vec<Notice>,
+    pub(super) names: NodeNames<'a>,
+    notices: Vec<Notice>,
     ids: Labels,
     is_declared: Vec<bool>,
-    key: Option<&'a str>,
-    /// Each node's value of `key`.
-    names: Vec<Option<String>>,
-    /// The first few node attributes, for a message.
-    offered: Vec<String>,
-}
-
-/// The attribute that names the nodes, unless their ids do.
-pub(super) fn node_key(options: &ReadOptions) -> Option<&str> {
-    options.node_key.as_deref().filter(|&key| key != "id")
 }
 
 /// Refuses a count of nodes that nothing in the file bears out, before it costs memory.
@@ -40,9 +32,7 @@ impl<'a> Document<'a> {
             notices: Vec::new(),
             ids: Labels::default(),
             is_declared: Vec::new(),
-            key: node_key(options),
-            names: Vec::new(),
-            offered: Vec::new(),
+            names: NodeNames::new(options),
         }
     }
 
@@ -57,16 +47,6 @@ impl<'a> Document<'a> {
 
     pub(super) fn find(&self, id: &str) -> Option<u32> {
         self.ids.find(id)
-    }
-
-    pub(super) fn node_attribute(&mut self, node: u32, name: &str, value: &str) {
-        let Some(key) = self.key else { return };
-        if same_name(key, name) {
-            self.names.resize(self.ids.len(), None);
-            self.names[node as usize] = (!value.trim().is_empty()).then(|| value.to_owned());
-        } else if self.offered.len() < 64 && !self.offered.iter().any(|known| known == name) {
-            self.offered.push(name.to_owned());
-        }
     }
 
     /// The node with this id, which the file may declare later.
@@ -108,36 +88,7 @@ impl<'a> Document<'a> {
                 first: self.ids.get(first as u32).to_owned(),
             });
         }
-        let labels = match self.key {
-            Some(key) => self.named_by(key)?,
-            None => self.ids,
-        };
-        Ok(RawGraph { labels, arcs: self.arcs, notices: self.notices })
-    }
-
-    fn named_by(&mut self, key: &str) -> Result<Labels> {
-        if self.names.is_empty() {
-            return Err(missing_column(key, self.offered.iter()));
-        }
-        self.names.resize(self.ids.len(), None);
-        let nameless = self.ids.iter().zip(&self.names).filter(|(_, name)| name.is_none());
-        let nameless: Vec<String> = nameless.map(|(id, _)| quoted(id)).collect();
-        let refuse = |fault| {
-            Err(FileError::bad_value("").naming(NamedOption::NodeKey(Some(key.into())), fault))
-        };
-        if !nameless.is_empty() {
-            let nodes = counted(nameless.len(), "node");
-            return refuse(format!(" is missing at {nodes}: {}", listed(nameless)));
-        }
-        let mut labels = Labels::default();
-        for (id, name) in self.ids.iter().zip(self.names.iter().flatten()) {
-            if labels.add_new(name).is_none() {
-                let [first, id, name] = [self.ids.get(labels.intern(name)), id, name].map(quoted);
-                return refuse(format!(
-                    " cannot tell the nodes {first} and {id} apart: both have {name}"
-                ));
-            }
-        }
-        Ok(labels)
+        let labels = self.names.finish(self.ids, &mut self.notices)?;
+        Ok(RawGraph { labels, arcs: self.arcs, notices: self.notices, guess: None })
     }
 }

@@ -41,7 +41,8 @@ impl Visitor for Gexf<'_> {
 
     fn open(&mut self, element: &Element<'_>, parent: Option<&Open>) -> Result<Open> {
         let is_timed = |(name, _): &(&str, _)| {
-            matches!(*name, "start" | "startopen" | "end" | "endopen" | "timestamp" | "timestamps")
+            matches!(*name, "start" | "startopen" | "end" | "endopen")
+                || matches!(*name, "timestamp" | "timestamps" | "intervals")
         };
         let is_timed = element.attributes.iter().any(is_timed);
         if is_timed {
@@ -73,7 +74,7 @@ impl Visitor for Gexf<'_> {
             ("attvalues", Some(Open::Edge { .. })) => Open::EdgeValues,
             ("attvalue", Some(&Open::NodeValues(node))) => {
                 let name = self.node_keys.name(key_of(element)?);
-                self.document.node_attribute(node, name, element.require("value")?);
+                self.document.names.attribute(node, name, element.require("value")?);
                 Open::Other
             }
             ("attvalue", Some(Open::EdgeValues)) => {
@@ -95,7 +96,7 @@ impl Visitor for Gexf<'_> {
                 self.keys(*of_edges).defaults.push((name.clone(), text.trim().to_owned()));
             }
             (Open::Edge { tail, head, directed }, _) => {
-                self.document.arcs.push(tail, head, directed);
+                self.document.arcs.push(tail, head, directed)?;
             }
             _ => {}
         }
@@ -111,17 +112,17 @@ impl Gexf<'_> {
     fn node(&mut self, element: &Element<'_>) -> Result<Open> {
         let node = self.document.declare(element.require("id")?)?;
         for (name, value) in &self.node_keys.defaults {
-            self.document.node_attribute(node, name, value);
+            self.document.names.attribute(node, name, value);
         }
         if let Some(label) = element.get("label") {
-            self.document.node_attribute(node, "label", label);
+            self.document.names.attribute(node, "label", label);
         }
         Ok(Open::Node(node))
     }
 
     fn edge(&mut self, element: &Element<'_>) -> Result<Open> {
         for (name, value) in &self.edge_keys.defaults {
-            self.document.arcs.attribute(name, value)?;
+            self.document.arcs.default(name, value)?;
         }
         if let Some(weight) = element.get("weight") {
             self.document.arcs.attribute("weight", weight)?;

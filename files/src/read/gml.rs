@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::arcs::truth;
 use super::document::Document;
+use super::limits::check_count;
 use super::raw_graph::RawGraph;
 use super::text::line_ends;
 use crate::ReadOptions;
@@ -19,6 +20,8 @@ pub(super) fn read<'a>(text: &str, options: &'a ReadOptions) -> Result<RawGraph<
 
 fn read_file(tokens: &mut Tokens<'_>, document: &mut Document<'_>) -> Result<()> {
     let mut has_graph = false;
+    // NetworkX numbers the nodes anew, and is the one writer that does not sign its files.
+    document.names.are_renumbered = true;
     while !tokens.at_end() {
         match tokens.entry()? {
             Some(("graph", Value::List)) if has_graph => return Err(second_graph()),
@@ -28,6 +31,7 @@ fn read_file(tokens: &mut Tokens<'_>, document: &mut Document<'_>) -> Result<()>
                 has_graph = true;
             }
             Some((_, Value::List)) => tokens.skip_list()?,
+            Some(("Creator", _)) => document.names.are_renumbered = false,
             Some(_) => {}
             None => return Err(FileError::malformed("this ] closes nothing")),
         }
@@ -66,14 +70,17 @@ fn direction(value: &str) -> Result<bool> {
 }
 
 fn read_node(tokens: &mut Tokens<'_>, document: &mut Document<'_>) -> Result<()> {
-    let attributes: Vec<_> =
-        std::iter::from_fn(|| tokens.scalar().transpose()).collect::<Result<_>>()?;
+    let mut attributes = Vec::new();
+    while let Some(attribute) = tokens.scalar()? {
+        attributes.push(attribute);
+        check_count(attributes.len(), "attributes of a node")?;
+    }
     let mut ids = attributes.iter().filter(|(key, _)| *key == "id");
     let (Some((_, id)), None) = (ids.next(), ids.next()) else {
         return Err(FileError::malformed("a node needs one id"));
     };
     let node = document.declare(id)?;
-    attributes.iter().for_each(|(key, value)| document.node_attribute(node, key, value));
+    attributes.iter().for_each(|(key, value)| document.names.attribute(node, key, value));
     Ok(())
 }
 
@@ -98,8 +105,7 @@ fn read_edge(
         }
     }
     let (tail, head) = tail.zip(head).ok_or_else(incomplete)?;
-    document.arcs.push(tail, head, directed);
-    Ok(())
+    document.arcs.push(tail, head, directed)
 }
 
 enum Value<'a> {
@@ -135,7 +141,7 @@ impl<'a> Tokens<'a> {
         let rest = &self.text[self.offset..];
         let length = match rest.as_bytes()[0] {
             b'[' | b']' => 1,
-            b'"' => rest[1..].find('"').ok_or_else(unclosed_quote)? + 2,
+            b'"' => string_length(rest).ok_or_else(unclosed_quote)?,
             _ => rest.find(|c: char| c.is_whitespace() || "[]\"".contains(c)).unwrap_or(rest.len()),
         };
         self.offset += length;
@@ -187,15 +193,48 @@ impl<'a> Tokens<'a> {
     }
 }
 
-/// Resolves references such as `&#235;` and `&amp;`, and leaves any other `&` as it is.
+/// The length of the string that `text` starts with, with its quotes.
+///
+/// GML has no backslash escapes, so `"C:\"` is a whole string; but some programs write `\"`. That
+/// reading is taken where it ends the string on the same line, in front of a blank or a bracket.
+fn string_length(text: &str) -> Option<usize> {
+    let plain = text[1..].find('"')? + 2;
+    if !text[..plain].ends_with("\\\"") {
+        return Some(plain);
+    }
+    let mut is_escaped = false;
+    let mut line = text.bytes().enumerate().skip(1).take_while(|&(_, byte)| byte != b'\n');
+    let end = line.find(|&(_, byte)| {
+        let closes = byte == b'"' && !is_escaped;
+        is_escaped = byte == b'\\' && !is_escaped;
+        closes
+    });
+    let is_followed_well = |&length: &usize| {
+        text.as_bytes().get(length).is_none_or(|next| next.is_ascii_whitespace() || *next == b']')
+    };
+    Some(end.map(|(end, _)| end + 1).filter(is_followed_well).unwrap_or(plain))
+}
+
+/// Resolves `\"` and references such as `&#235;` and `&uuml;`, and leaves any other `&` as it is.
 fn unescape(string: &str) -> Cow<'_, str> {
+    if string.contains('"') {
+        return unescape_references(&string.replace("\\\"", "\"")).into_owned().into();
+    }
+    unescape_references(string)
+}
+
+fn unescape_references(string: &str) -> Cow<'_, str> {
     let mut parts = string.split('&');
     let first = Cow::from(parts.next().unwrap_or_default());
     parts.fold(first, |mut plain, part| {
         let (name, rest) = part.split_once(';').unwrap_or(("", part));
-        match quick_xml::escape::unescape(&format!("&{name};")) {
-            Ok(character) => plain.to_mut().extend([&character, rest]),
-            Err(_) => plain.to_mut().extend(["&", part]),
+        let reference = format!("&{name};");
+        // HTML's rules have more names, but leave out the control characters that NetworkX writes.
+        let resolved = quick_xml::escape::unescape(&reference)
+            .unwrap_or_else(|_| html_escape::decode_html_entities(&reference));
+        match resolved == reference {
+            true => plain.to_mut().extend(["&", part]),
+            false => plain.to_mut().extend([&resolved, rest]),
         }
         plain
     })

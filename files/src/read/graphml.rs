@@ -46,12 +46,29 @@ struct GraphMl<'a> {
 
 enum Open {
     Root,
-    Key { name: String, for_nodes: bool, for_edges: bool },
+    Key {
+        name: String,
+        for_nodes: bool,
+        for_edges: bool,
+    },
     Default,
-    Graph { directed: Option<bool> },
+    Graph {
+        directed: Option<bool>,
+    },
     Node(u32),
-    Edge { tail: u32, head: u32, directed: bool },
-    Data { key: String },
+    Edge {
+        tail: u32,
+        head: u32,
+        directed: bool,
+    },
+    Data {
+        key: String,
+        node: Option<u32>,
+    },
+    /// Something within a node's data, where yEd keeps how it is drawn.
+    Drawing(u32),
+    /// The text in such a drawing.
+    Label(u32),
     Other,
 }
 
@@ -73,13 +90,13 @@ impl Visitor for GraphMl<'_> {
             ("node", Some(Open::Graph { .. })) => {
                 let node = document.declare(element.require("id")?)?;
                 for (name, value) in &self.node_keys.defaults {
-                    document.node_attribute(node, name, value);
+                    document.names.attribute(node, name, value);
                 }
                 Open::Node(node)
             }
             ("edge", Some(Open::Graph { directed })) => {
                 for (name, value) in &self.edge_keys.defaults {
-                    document.arcs.attribute(name, value)?;
+                    document.arcs.default(name, value)?;
                 }
                 let own = element.get("directed").map(direction).transpose()?;
                 Open::Edge {
@@ -88,8 +105,23 @@ impl Visitor for GraphMl<'_> {
                     directed: own.or(*directed).unwrap_or_else(|| document.assume_directed()),
                 }
             }
-            ("data", Some(Open::Node(_) | Open::Edge { .. })) => {
-                Open::Data { key: element.require("key")?.to_owned() }
+            ("data", Some(owner @ (Open::Node(_) | Open::Edge { .. }))) => Open::Data {
+                key: element.require("key")?.to_owned(),
+                node: if let Open::Node(node) = *owner { Some(node) } else { None },
+            },
+            (_, Some(&Open::Label(node))) => {
+                document.names.drawn_label(node, element.text_before.trim());
+                Open::Other
+            }
+            (name, Some(&(Open::Data { node: Some(node), .. } | Open::Drawing(node)))) => {
+                // yEd Live has the text in an attribute, or in an element of its own.
+                if let Some(text) = element.get("Text").filter(|_| name == "Label") {
+                    document.names.drawn_label(node, text);
+                }
+                match name {
+                    "NodeLabel" | "Label.Text" => Open::Label(node),
+                    _ => Open::Drawing(node),
+                }
             }
             ("hyperedge", Some(Open::Graph { .. })) => {
                 return Err(FileError::unsupported("a hyperedge is no arc"));
@@ -108,14 +140,15 @@ impl Visitor for GraphMl<'_> {
                 self.node_keys.defaults.extend(for_nodes.then(default));
                 self.edge_keys.defaults.extend(for_edges.then(default));
             }
-            (Open::Data { key }, Some(&Open::Node(node))) => {
-                self.document.node_attribute(node, self.node_keys.name(&key), text.trim());
+            (Open::Label(node), _) => self.document.names.drawn_label(node, text.trim()),
+            (Open::Data { key, node: Some(node) }, _) => {
+                self.document.names.attribute(node, self.node_keys.name(&key), text.trim());
             }
-            (Open::Data { key }, _) => {
+            (Open::Data { key, node: None }, _) => {
                 self.document.arcs.attribute(self.edge_keys.name(&key), text)?;
             }
             (Open::Edge { tail, head, directed }, _) => {
-                self.document.arcs.push(tail, head, directed);
+                self.document.arcs.push(tail, head, directed)?;
             }
             _ => {}
         }

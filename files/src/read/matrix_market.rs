@@ -3,6 +3,7 @@
 use perron_core::Graph;
 
 use super::document::check_node_count;
+use super::limits::Allowance;
 use super::raw_graph::RawGraph;
 use super::text::Text;
 use crate::error::{FileError, Result, quoted};
@@ -18,6 +19,7 @@ pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<RawG
         zeros: 0,
         next_cell: (0, 0),
         has_weights: false,
+        allowance: text.allowance.clone(),
     };
     text.for_each_line(|line, number| match (line.strip_prefix('%'), matrix.size) {
         (Some(comment), None) => matrix.comment(comment),
@@ -53,6 +55,7 @@ struct Matrix<'a> {
     /// The row and column of an array's next entry.
     next_cell: (u32, u32),
     has_weights: bool,
+    allowance: Allowance,
 }
 
 impl<'a> Matrix<'a> {
@@ -66,7 +69,9 @@ impl<'a> Matrix<'a> {
                 "matrix" | "coordinate" | "general" => {}
                 "array" => self.banner.is_array = true,
                 "pattern" => self.banner.has_values = Some(false),
-                "real" | "double" | "integer" => self.banner.has_values = Some(true),
+                "real" | "double" | "integer" | "unsigned-integer" => {
+                    self.banner.has_values = Some(true);
+                }
                 "symmetric" | "hermitian" => self.banner.is_symmetric = true,
                 "skew-symmetric" if self.raw.arcs.wanted.is_empty() => {
                     (self.banner.is_symmetric, self.banner.is_skew) = (true, true);
@@ -93,7 +98,8 @@ impl<'a> Matrix<'a> {
     }
 
     fn size(&mut self, text: &str, line: u64) -> Result<()> {
-        let numbers: Option<Vec<u64>> = text.split_whitespace().map(|n| n.parse().ok()).collect();
+        let numbers: Option<Vec<u64>> =
+            text.split_whitespace().take(4).map(|n| n.parse().ok()).collect();
         let (rows, columns, entries) = match (numbers.as_deref(), self.banner.is_array) {
             (Some(&[rows, columns, entries]), false) => (rows, columns, Some(entries)),
             (Some(&[rows, columns]), true) => (rows, columns, None),
@@ -149,19 +155,16 @@ impl<'a> Matrix<'a> {
         {
             return Err(malformed());
         }
-        if let Some(text) = value {
-            let value = self.raw.arcs.numbers.parse(text)?;
-            if value == 0.0 {
-                self.zeros += usize::from(!self.banner.is_array);
-                return Ok(());
-            }
-            self.has_weights |= value != 1.0;
-            if !self.raw.arcs.wanted.is_empty() {
-                self.raw.arcs.attribute("weight", text)?;
-            }
+        let (arcs, directed) = (&mut self.raw.arcs, !self.banner.is_symmetric);
+        let Some(text) = value else { return arcs.push(tail, head, directed) };
+        let value = arcs.numbers.parse(text)?;
+        if value == 0.0 {
+            self.zeros += usize::from(!self.banner.is_array);
+            self.allowance.excuse_zeros(line.len() + 2);
+            return Ok(());
         }
-        self.raw.arcs.push(tail, head, !self.banner.is_symmetric);
-        Ok(())
+        self.has_weights |= value != 1.0;
+        arcs.push_entry([tail, head], text, directed)
     }
 
     /// An array runs down each column, and a symmetric one leaves out the upper triangle.
@@ -193,8 +196,8 @@ impl<'a> Matrix<'a> {
             }
             _ => {}
         }
-        if self.has_weights {
-            raw.arcs.offer("weight", || true);
+        if self.has_weights || self.banner.has_values == Some(true) {
+            raw.arcs.offer("weight", || self.has_weights);
         }
         if self.zeros > 0 {
             raw.notices.push(Notice::ZeroWeightsDropped { arcs: self.zeros });

@@ -1,29 +1,39 @@
-//! Reading: bytes become [`Text`], a format's parser makes a [`RawGraph`] of it, and
+//! Reading: a [`Source`] gives [`Text`], a format's parser makes a [`RawGraph`] of it, and
 //! [`tidy`](tidy::tidy) makes that a network.
 
 mod arcs;
+mod choice;
 mod detect;
 mod document;
+mod foreign;
 mod gexf;
 mod gml;
 mod graphml;
 mod json;
+mod limits;
 mod lookalikes;
 mod matrix_market;
+mod near_name;
+mod node_names;
 mod number;
 mod pajek;
 mod raw_graph;
 pub(crate) mod repeats;
+mod sif;
+mod source;
 mod table;
 mod target;
 mod text;
 mod tidy;
+mod ucinet;
+mod undirected;
 mod xml;
 
 use std::path::Path;
 
 use self::raw_graph::RawGraph;
-use self::text::Text;
+use self::source::Source;
+use self::text::{Origin, Text};
 use super::error::{FileError, Result};
 use super::{Format, LabelledNetwork, NamedOption, ReadOptions};
 
@@ -31,34 +41,47 @@ pub use self::target::read_target;
 
 const STANDARD_INPUT: &str = "standard input";
 
-/// Reads a graph in any [`Format`], gzipped or not. The path `-` is standard input.
+/// Reads a graph in any [`Format`], packed or not. A table may also be in a workbook or in
+/// Parquet. The path `-` is standard input.
 ///
 /// The graph need not be strongly connected: see
 /// [`LabelledNetwork::require_strongly_connected`].
 pub fn read_graph(path: &Path, options: &ReadOptions) -> Result<LabelledNetwork> {
-    parse(path, options)
-        .and_then(|raw| tidy::tidy(raw, options))
-        .map_err(|error| error.in_file(path, STANDARD_INPUT))
+    let mut source = Source::of_graph(path, options);
+    let network = source.open(options).and_then(|text| {
+        let is_from_sheet = text.origin == Origin::Sheet;
+        let network = tidy::tidy(parse(text, &source.name, options)?, options)?;
+        Ok(LabelledNetwork { is_from_sheet, ..network })
+    });
+    network.map_err(|error| source.locate(error).in_file(path, STANDARD_INPUT))
 }
 
-fn parse<'a>(path: &Path, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
-    let mut text = Text::open(path, options.encoding, options.progress.clone())?;
-    let format = match options.format {
-        Some(format) => Some(format),
-        None => detect::format(path, text.head())?,
+fn parse<'a>(mut text: Text, name: &Path, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
+    use Format::{AdjacencyList, AdjacencyMatrix, EdgeList, Pajek, Ucinet};
+    let unsupported = |option, cause: &str| Err(FileError::unsupported("").naming(option, cause));
+    let format = match (options.format, text.origin) {
+        (None, Origin::Text) => detect::format(name, &text)?,
+        (format, Origin::Text)
+        | (format @ (None | Some(EdgeList | AdjacencyMatrix | AdjacencyList)), _) => format,
+        _ => return unsupported(NamedOption::Format(None), " names a format of text files"),
     };
+    if options.network.is_some() && !matches!(format, Some(Pajek | Ucinet)) {
+        return unsupported(NamedOption::Network, " chooses in Pajek and DL files only");
+    }
     let mut raw = match format {
         Some(Format::GraphMl) => graphml::read(&mut text, options),
         Some(Format::Gexf) => gexf::read(&mut text, options),
         Some(Format::Gml) => gml::read(&text.read_all()?, options),
-        Some(Format::NodeLink) => json::read(&text.read_all()?, options),
-        Some(Format::Pajek) => pajek::read(&mut text, options),
-        _ if document::node_key(options).is_some() => Err(FileError::unsupported("").naming(
+        Some(Format::NodeLink) => json::read(text.read_all()?, options),
+        Some(Pajek) => pajek::read(&mut text, options),
+        _ if node_names::key(options).is_some() => unsupported(
             NamedOption::NodeKey(None),
-            " needs node attributes, which tables and matrices do not have",
-        )),
+            " needs node attributes, which tables, matrices, DL and SIF do not have",
+        ),
         Some(Format::MatrixMarket) => matrix_market::read(&mut text, options),
-        Some(Format::EdgeList | Format::AdjacencyMatrix) | None => {
+        Some(Ucinet) => ucinet::read(&mut text, options),
+        Some(Format::Sif) => sif::read(&mut text, options),
+        Some(EdgeList | AdjacencyMatrix | AdjacencyList) | None => {
             table::read(&mut text, format, options)
         }
     }?;

@@ -1,19 +1,26 @@
-//! Pajek's `.net` files. Several relations are taken together.
+//! Pajek's `.net` files and `.paj` projects. A network's relations are taken together.
+
+use std::collections::BTreeMap;
 
 use super::arcs::same_name;
+use super::choice::{Choice, Chooser};
 use super::document::{Document, check_node_count};
+use super::limits::{Allowance, check_count};
 use super::number::is_number;
 use super::raw_graph::RawGraph;
 use super::text::Text;
-use crate::ReadOptions;
 use crate::error::{FileError, Result, quoted, unclosed_quote};
+use crate::{NamedOption, Notice, ReadOptions};
 
 pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
     let mut pajek = Pajek {
         document: Document::new(options),
-        section: Section::Preamble,
+        networks: Chooser::new(Choice::new(&options.network, NamedOption::Network), "network"),
+        section: Section::Other,
+        expects: Expected::Anything,
         size: None,
-        labels: Vec::new(),
+        labels: BTreeMap::new(),
+        allowance: text.allowance.clone(),
     };
     text.for_each_line(|line, number| match line.as_bytes()[0] {
         b'%' => Ok(()),
@@ -23,9 +30,18 @@ pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<RawG
     pajek.finish()
 }
 
+/// Whose the next `*Vertices` are.
+#[derive(Clone, Copy, PartialEq)]
+enum Expected {
+    /// Those of a network that has no `*Network` line.
+    Anything,
+    Network,
+    /// Those of a project's partition, vector or the like.
+    Values,
+}
+
 #[derive(Clone, Copy)]
 enum Section {
-    Preamble,
     Vertices,
     /// `*Arcs` or `*Edges`: two ends, a weight and attributes on each line.
     Pairs {
@@ -38,7 +54,7 @@ enum Section {
     Matrix {
         entries: u64,
     },
-    /// A project file's partitions and vectors, which have `*Vertices` of their own.
+    /// All that is not the chosen network.
     Other,
 }
 
@@ -59,34 +75,55 @@ impl Size {
 
 struct Pajek<'a> {
     document: Document<'a>,
+    networks: Chooser,
     section: Section,
+    expects: Expected,
     size: Option<Size>,
-    labels: Vec<(u32, String)>,
+    labels: BTreeMap<u32, String>,
+    allowance: Allowance,
 }
 
 impl<'a> Pajek<'a> {
     fn start_section(&mut self, text: &str, line: u64) -> Result<()> {
         self.end_section()?;
-        let words = words(text)?;
-        self.section = match (words[0].to_ascii_lowercase().as_str(), self.section) {
-            ("*network", Section::Preamble) => Section::Preamble,
-            ("*vertices", Section::Preamble) => {
-                self.size = Some(size(&words[1..], line)?);
-                Section::Vertices
+        let (keyword, rest) = text.split_once([' ', '\t']).unwrap_or((text, ""));
+        let section = match keyword.to_ascii_lowercase().as_str() {
+            "*network" => {
+                self.networks.start(rest.trim().trim_matches('"'))?;
+                self.expects = Expected::Network;
+                Section::Other
             }
-            ("*partition" | "*vector" | "*permutation" | "*cluster" | "*hierarchy", _)
-            | ("*vertices", Section::Other) => Section::Other,
-            ("*network" | "*vertices", _) => {
-                return Err(FileError::unsupported("a second network starts here: keep only one"));
+            "*partition" | "*vector" | "*permutation" | "*cluster" | "*hierarchy" => {
+                self.expects = Expected::Values;
+                Section::Other
             }
-            ("*arcs", _) => Section::Pairs { directed: true },
-            ("*edges", _) => Section::Pairs { directed: false },
-            ("*arcslist", _) => Section::Lists { directed: true },
-            ("*edgeslist", _) => Section::Lists { directed: false },
-            ("*matrix", _) => Section::Matrix { entries: 0 },
-            _ => return Err(FileError::malformed(format!("{} is no section", quoted(words[0])))),
+            "*vertices" => self.start_vertices(rest, line)?,
+            "*arcs" => Section::Pairs { directed: true },
+            "*edges" => Section::Pairs { directed: false },
+            "*arcslist" => Section::Lists { directed: true },
+            "*edgeslist" => Section::Lists { directed: false },
+            "*matrix" => Section::Matrix { entries: 0 },
+            "*description" => Section::Other,
+            "*events" => {
+                let cause = "Perron does not read time events: in Pajek, generate one moment";
+                return Err(FileError::unsupported(cause));
+            }
+            _ => return Err(FileError::malformed(format!("{} is no section", quoted(keyword)))),
         };
+        self.section = if self.networks.is_skipping() { Section::Other } else { section };
         Ok(())
+    }
+
+    fn start_vertices(&mut self, numbers: &str, line: u64) -> Result<Section> {
+        match std::mem::replace(&mut self.expects, Expected::Anything) {
+            Expected::Values => return Ok(Section::Other),
+            Expected::Anything => self.networks.start("")?,
+            Expected::Network => {}
+        }
+        if !self.networks.is_skipping() {
+            self.size = Some(size(&words(numbers.trim())?, line)?);
+        }
+        Ok(Section::Vertices)
     }
 
     fn end_section(&self) -> Result<()> {
@@ -101,31 +138,42 @@ impl<'a> Pajek<'a> {
     }
 
     fn line(&mut self, line: &str) -> Result<()> {
-        if let Section::Preamble | Section::Other = self.section {
+        if let Section::Other = self.section {
             return Ok(());
         }
         let size = self.size.ok_or_else(no_vertices)?;
         let node = |word: &str| {
-            let node = word.parse::<u32>().ok().and_then(|number| number.checked_sub(1));
+            // Pajek ignores the sign of a vertex's number.
+            let number = word.strip_prefix('-').unwrap_or(word).parse::<u32>().ok();
+            let node = number.and_then(|number| number.checked_sub(1));
             node.filter(|&node| u64::from(node) < size.nodes).ok_or_else(|| {
                 let (word, last) = (quoted(word), size.nodes);
                 FileError::malformed(format!("{word} is no node from 1 to {last}"))
             })
         };
-        let words = words(line)?;
+        let mut words = words(line)?;
+        // A time span such as `[1-5,7]` stands last, and never in a vertex's label.
+        let fixed =
+            if let Section::Vertices | Section::Pairs { .. } = self.section { 2 } else { 1 };
+        if let Some(span) = words.iter().skip(fixed).position(|word| is_time_span(word))
+            && line.ends_with(']')
+        {
+            words.truncate(fixed + span);
+            self.document.note(Notice::TimeIgnored);
+        }
         // A line may start with the number of its relation, as in `2: 1 3`.
         let words = &words[usize::from(words.len() > 1 && words[0].ends_with(':'))..];
         match (self.section, words) {
             (Section::Vertices, [id, rest @ ..]) => {
-                self.labels.push((node(id)?, rest.first().unwrap_or(id).to_string()));
+                self.labels.insert(node(id)?, rest.first().unwrap_or(id).to_string());
             }
             (Section::Pairs { directed }, [tail, head, rest @ ..]) => {
                 self.values(rest)?;
-                self.document.arcs.push(node(tail)?, node(head)?, directed);
+                self.document.arcs.push(node(tail)?, node(head)?, directed)?;
             }
             (Section::Lists { directed }, [tail, heads @ ..]) => {
                 for head in heads {
-                    self.document.arcs.push(node(tail)?, node(head)?, directed);
+                    self.document.arcs.push(node(tail)?, node(head)?, directed)?;
                 }
             }
             (Section::Matrix { entries }, values) => self.matrix_entries(size, entries, values)?,
@@ -162,17 +210,20 @@ impl<'a> Pajek<'a> {
         }
         let arcs = &mut self.document.arcs;
         for (entry, value) in (before..).zip(values) {
-            if arcs.numbers.parse(value)? != 0.0 {
-                arcs.attribute("weight", value)?;
-                let (tail, head) = (entry / columns, first_head + entry % columns);
-                arcs.push(tail as u32, head as u32, size.first_mode.is_none());
+            if arcs.numbers.parse(value)? == 0.0 {
+                self.allowance.excuse_zeros(value.len() + 1);
+                continue;
             }
+            arcs.attribute("weight", value)?;
+            let (tail, head) = (entry / columns, first_head + entry % columns);
+            arcs.push(tail as u32, head as u32, size.first_mode.is_none())?;
         }
         Ok(())
     }
 
     fn finish(mut self) -> Result<RawGraph<'a>> {
         self.end_section()?;
+        self.networks.finish()?;
         let size = self.size.ok_or_else(no_vertices)?;
         let mentions = self.labels.len() + 2 * self.document.arcs.tails.len();
         let nodes = check_node_count(size.nodes, mentions).map_err(|error| error.at(size.line))?;
@@ -180,10 +231,14 @@ impl<'a> Pajek<'a> {
             self.document.declare(itoa::Buffer::new().format(node + 1))?;
         }
         for (node, label) in &self.labels {
-            self.document.node_attribute(*node, "label", label);
+            self.document.names.attribute(*node, "label", label);
         }
         self.document.finish()
     }
+}
+
+fn is_time_span(word: &str) -> bool {
+    word.strip_prefix('[').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
 }
 
 fn no_vertices() -> FileError {
@@ -208,6 +263,7 @@ fn words(mut line: &str) -> Result<Vec<&str>> {
             None => line.split_once([' ', '\t']).unwrap_or((line, "")),
         };
         words.push(word);
+        check_count(words.len(), "words on the line")?;
         line = rest.trim_start();
     }
     Ok(words)

@@ -3,42 +3,59 @@
 use std::path::Path;
 
 use super::STANDARD_INPUT;
+use super::arcs::plain_name;
+use super::choice::Choice;
 use super::number::{Numbers, is_number};
-use super::table::{Record, Sample, Skipped, for_each_record, plain_name};
-use super::text::Text;
+use super::source::Source;
+use super::table::{Record, Sample, Skipped, for_each_record};
+use super::text::{Origin, Text};
 use crate::cell::label_in;
-use crate::error::{FileError, FileErrorKind, Result, counted, listed, quoted};
-use crate::{LabelledNetwork, Notice, ReadOptions};
+use crate::error::{FileError, FileErrorKind, LISTED, Result, counted, listed, quoted};
+use crate::{LabelledNetwork, NamedOption, Notice, ReadOptions};
 
 /// Names of the two columns, the likeliest first.
 const NODE_NAMES: &[&str] = &["node", "nodeid", "id", "vertex", "name", "label"];
 const VALUE_NAMES: &[&str] =
     &["centrality", "target", "targetcentrality", "eigencentrality", "katz", "score", "value"];
 
-/// Reads a value for each node of `network`, in the order of the nodes. The path `-` is standard
-/// input.
+/// Reads a value for each node of `network`, in the order of the nodes. The table may be packed, in
+/// a workbook or in Parquet. The path `-` is standard input.
 pub fn read_target(
     path: &Path,
     network: &LabelledNetwork,
     options: &ReadOptions,
 ) -> Result<(Vec<f64>, Vec<Notice>)> {
-    read(path, network, options).map_err(|error| error.in_file(path, STANDARD_INPUT))
+    let sheet = match (&options.target_sheet, network.is_from_sheet) {
+        (None, false) => Choice::new(&options.sheet, NamedOption::Sheet),
+        (sheet, _) => Choice::new(sheet, NamedOption::TargetSheet),
+    };
+    let mut source = Source::of_target(path, sheet);
+    let target = source.open(options).and_then(|text| read(text, network, options));
+    target.map_err(|error| source.locate(error).in_file(path, STANDARD_INPUT))
 }
 
 fn read(
-    path: &Path,
+    mut text: Text,
     network: &LabelledNetwork,
     options: &ReadOptions,
 ) -> Result<(Vec<f64>, Vec<Notice>)> {
-    let mut text = Text::open(path, options.encoding, None)?;
     // A delimiter that was given for the graph is a last resort here.
     let take = |delimiter| Sample::take(&text, delimiter, |row| named_columns(row).is_some());
     let sample = take(None).or_else(|_| take(options.delimiter)).map_err(suggest_header)?;
+    let is_headed = |sample: &Sample<'_>| {
+        matches!(&sample.rows[..], [header, first, ..]
+            if named_columns(header).is_some()
+                && header.cells.len() == first.cells.len()
+                && first.cells.len() > 2
+                && named_columns(first).is_none())
+    };
+    let sample = sample.uncommented().filter(is_headed).unwrap_or(sample);
     let TargetLayout { first, node, value, width } = TargetLayout::of(&sample, network)?;
     let numbers = sample.numbers(first, &[value], options);
     let mut skipped = sample.titles(first.saturating_sub(1));
     if let Some(above) = first.checked_sub(1).map(|above| &sample.rows[above])
         && named_columns(above).is_none()
+        && sample.origin != Origin::Parquet
     {
         skipped.add(above);
     }
@@ -91,7 +108,13 @@ impl TargetLayout {
         };
         let is_entry = |row: &Record<'_>| row.cells.iter().any(|c| is_number(c) || is_node(c));
         let is_full = |row: &Record<'_>| row.filled().count() >= 2;
-        let Some(first) = sample.rows.iter().position(|row| is_full(row) && is_entry(row)) else {
+        // Parquet always has names, and pandas heads two unnamed columns 0 and 1.
+        let is_header = |row: &Record<'_>| {
+            (sample.origin == Origin::Parquet && row.line == 0)
+                || (row.cells == ["0", "1"] && !is_node("0") && !is_node("1"))
+        };
+        let is_first = |row: &Record<'_>| is_full(row) && is_entry(row) && !is_header(row);
+        let Some(first) = sample.rows.iter().position(is_first) else {
             let cause = "a target needs two columns, node and centrality, and a row for each node";
             return Err(FileError::new(FileErrorKind::BadTarget, cause));
         };
@@ -114,10 +137,29 @@ impl TargetLayout {
 struct TargetValues<'a> {
     network: &'a LabelledNetwork,
     values: Vec<Option<f64>>,
-    unknown: Vec<String>,
-    repeated: Vec<String>,
-    not_positive: Vec<String>,
+    unknown: Faults,
+    repeated: Faults,
+    not_positive: Faults,
     left_out: usize,
+}
+
+/// How many entries have one fault, and enough of them for a message.
+#[derive(Default)]
+struct Faults {
+    count: usize,
+    first: Vec<String>,
+}
+
+impl Faults {
+    fn add(&mut self, entry: impl FnOnce() -> String) {
+        self.count += 1;
+        self.first.extend((self.count <= LISTED).then(entry));
+    }
+
+    fn describe(&self, fault: &str) -> String {
+        let all = (0..self.count).map(|index| self.first.get(index).map_or("", String::as_str));
+        format!("{} {fault}: {}", counted(self.count, "node"), listed(all))
+    }
 }
 
 impl<'a> TargetValues<'a> {
@@ -132,7 +174,7 @@ impl<'a> TargetValues<'a> {
         let Some(node) = self.network.node(label) else {
             match self.network.was_left_out(label) {
                 true => self.left_out += 1,
-                false => self.unknown.push(entry()),
+                false => self.unknown.add(entry),
             }
             return Ok(());
         };
@@ -141,17 +183,19 @@ impl<'a> TargetValues<'a> {
             parsed => parsed.unwrap_or(f64::NAN),
         };
         if !(value > 0.0 && value.is_finite()) {
-            self.not_positive.push(format!("{} has {} (line {line})", quoted(label), quoted(text)));
+            self.not_positive
+                .add(|| format!("{} has {} (line {line})", quoted(label), quoted(text)));
         }
         if self.values[node.index()].replace(value).is_some() {
-            self.repeated.push(entry());
+            self.repeated.add(entry);
         }
         Ok(())
     }
 
     fn finish(self, encoding: Option<Notice>, skipped: Skipped) -> Result<(Vec<f64>, Vec<Notice>)> {
-        let missing = self.network.labels().zip(&self.values).filter(|(_, value)| value.is_none());
-        let missing: Vec<String> = missing.map(|(label, _)| quoted(label)).collect();
+        let mut missing = Faults::default();
+        let nodes = self.network.labels().zip(&self.values);
+        nodes.filter(|(_, value)| value.is_none()).for_each(|(l, _)| missing.add(|| quoted(l)));
         let faults: Vec<String> = [
             ("missing", missing),
             ("unknown to the graph", self.unknown),
@@ -159,10 +203,8 @@ impl<'a> TargetValues<'a> {
             ("without a positive number", self.not_positive),
         ]
         .into_iter()
-        .filter(|(_, nodes)| !nodes.is_empty())
-        .map(|(fault, nodes)| {
-            format!("{} {fault}: {}", counted(nodes.len(), "node"), listed(nodes))
-        })
+        .filter(|(_, nodes)| nodes.count > 0)
+        .map(|(fault, nodes)| nodes.describe(fault))
         .collect();
         if !faults.is_empty() {
             let cause = format!("each node needs one positive value. {}", faults.join("; "));

@@ -6,19 +6,24 @@ use rayon::prelude::*;
 
 use super::arcs::{Arcs, WantedColumn};
 use super::raw_graph::RawGraph;
-use super::{lookalikes, repeats};
+use super::{lookalikes, repeats, undirected};
+use crate::connectivity::{Guess, no_cycle, suggest_katz};
 use crate::error::{FileError, Result};
-use crate::labelled::{group, no_cycle, suggest_katz};
+use crate::labelled::group;
 use crate::labels::Labels;
-use crate::{LabelledNetwork, NamedOption, Notice, ReadOptions};
+use crate::{LabelledNetwork, NamedOption, NegativeWeights, Notice, ReadOptions};
 
 pub(super) fn tidy(raw: RawGraph<'_>, options: &ReadOptions) -> Result<LabelledNetwork> {
-    let RawGraph { mut labels, mut arcs, mut notices } = raw;
+    let RawGraph { mut labels, mut arcs, mut notices, guess } = raw;
     if arcs.tails.is_empty() {
         return Err(FileError::malformed("the file has no arcs"));
     }
     arcs.review(&mut notices)?;
+    undirected::expand(&mut arcs, &mut notices);
     notices.extend(lookalikes::find(&labels));
+    if let Some(negative) = options.negative {
+        settle_negative_weights(&mut arcs, negative, &mut notices)?;
+    }
     drop_zero_weights(&mut arcs, &mut notices)?;
     if !options.keep_loops {
         drop_loops(&mut arcs, &mut notices)?;
@@ -26,7 +31,7 @@ pub(super) fn tidy(raw: RawGraph<'_>, options: &ReadOptions) -> Result<LabelledN
 
     let (mut graph, mut order) = group(labels.len(), &arcs.tails, &arcs.heads)?;
     let (giant, repeats) = rayon::join(
-        || options.giant.then(|| find_giant(&graph, &labels, &arcs)).transpose(),
+        || options.giant.then(|| find_giant(&graph, &labels, &arcs, guess.as_ref())).transpose(),
         || repeats::find(&graph),
     );
     let giant = giant?.filter(|giant| giant.nodes < labels.len());
@@ -60,7 +65,26 @@ pub(super) fn tidy(raw: RawGraph<'_>, options: &ReadOptions) -> Result<LabelledN
 
     let columns = columns(arcs.wanted);
     let network = LabelledNetwork::assemble(labels, arcs.tails, arcs.heads, columns, graph, order)?;
-    Ok(LabelledNetwork { left_out, notices, ..network })
+    Ok(LabelledNetwork { left_out, notices, guess, ..network })
+}
+
+fn settle_negative_weights(
+    arcs: &mut Arcs<'_>,
+    negative: NegativeWeights,
+    notices: &mut Vec<Notice>,
+) -> Result<()> {
+    let weights = arcs.wanted.iter_mut().find(|wanted| wanted.column == Column::Weights);
+    let Some(WantedColumn { values: weights, .. }) = weights else { return Ok(()) };
+    let keep: Vec<bool> = weights.iter().map(|&weight| weight >= 0.0).collect();
+    let count = keep.iter().filter(|&&keep| !keep).count();
+    let dropped = negative == NegativeWeights::Drop;
+    notices.extend((count > 0).then_some(Notice::NegativeWeights { arcs: count, dropped }));
+    if !dropped {
+        weights.iter_mut().for_each(|weight| *weight = weight.abs());
+    } else if arcs.retain(&keep) == keep.len() {
+        return Err(FileError::bad_value("every weight is negative, so no arc is left"));
+    }
+    Ok(())
 }
 
 fn drop_zero_weights(arcs: &mut Arcs<'_>, notices: &mut Vec<Notice>) -> Result<()> {
@@ -95,7 +119,12 @@ struct Giant {
 }
 
 /// Of components that tie, this takes the one whose first node comes first in the file.
-fn find_giant(graph: &Graph, labels: &Labels, arcs: &Arcs<'_>) -> Result<Giant> {
+fn find_giant(
+    graph: &Graph,
+    labels: &Labels,
+    arcs: &Arcs<'_>,
+    guess: Option<&Guess>,
+) -> Result<Giant> {
     let components = Components::of(graph);
     let nodes = components.sizes().iter().copied().max().unwrap_or(0);
     let mut members = graph.nodes().filter(|&node| match nodes {
@@ -104,7 +133,7 @@ fn find_giant(graph: &Graph, labels: &Labels, arcs: &Arcs<'_>) -> Result<Giant> 
     });
     let katz =
         || suggest_katz(labels.len(), arcs.heads.iter().copied(), arcs.values(Column::Weights));
-    let first = members.next().ok_or_else(|| no_cycle(katz()))?;
+    let first = members.next().ok_or_else(|| no_cycle(katz(), guess))?;
     let tied = (1 + members.count()) / nodes;
     let taken = labels.get(first.0).to_owned();
     let giant = components.containing(first);

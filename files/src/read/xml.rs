@@ -7,6 +7,7 @@ use quick_xml::Reader;
 use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
 
+use super::limits::{DEPTH, LINE_BYTES, too_large, too_long};
 use super::text::{Block, Text, line_ends};
 use crate::error::{FileError, Result, quoted, unparsable};
 
@@ -17,6 +18,8 @@ const MOST_ATTRIBUTES: usize = 256;
 pub(super) struct Element<'a> {
     pub(super) name: &'a str,
     pub(super) attributes: Vec<(&'a str, Cow<'a, str>)>,
+    /// The text since the tag that opened last.
+    pub(super) text_before: &'a str,
 }
 
 impl Element<'_> {
@@ -41,7 +44,7 @@ pub(super) trait Visitor {
 
 /// Walks a document whose root element must be `root`.
 pub(super) fn walk(text: &mut Text, root: &str, visitor: &mut impl Visitor) -> Result<()> {
-    let stream = Stream { text, block: Block::default(), offset: 0, fault: None };
+    let stream = Stream { text, block: Block::default(), offset: 0, event_bytes: 0, fault: None };
     let mut reader = Reader::from_reader(stream);
     reader.config_mut().expand_empty_elements = true;
     visit(&mut reader, root, visitor).map_err(|error| {
@@ -53,30 +56,44 @@ pub(super) fn walk(text: &mut Text, root: &str, visitor: &mut impl Visitor) -> R
 
 fn visit(reader: &mut Reader<Stream<'_>>, root: &str, visitor: &mut impl Visitor) -> Result<()> {
     let (mut buffer, mut content, mut path) = (Vec::new(), String::new(), Vec::new());
-    let mut has_root = false;
+    // The bytes of all tags that are open, of which the parser and the visitor keep parts.
+    let (mut has_root, mut open_bytes) = (false, 0);
     loop {
         buffer.clear();
-        match reader.read_event_into(&mut buffer).map_err(malformed)? {
+        reader.get_mut().event_bytes = 0;
+        let event = reader.read_event_into(&mut buffer).map_err(malformed)?;
+        if content.len().max(event.len()) > LINE_BYTES {
+            return Err(long_event());
+        }
+        match event {
             Event::Start(tag) => {
-                let element = element(&tag)?;
+                let element = element(&tag, &content)?;
                 if path.is_empty() && (has_root || element.name != root) {
                     let found = quoted(element.name);
                     let cause = format!("expected one <{root}> around everything, found {found}");
                     return Err(FileError::malformed(cause));
                 }
-                has_root = true;
+                (has_root, open_bytes) = (true, open_bytes + tag.len());
+                if path.len() == DEPTH || open_bytes > 2 * LINE_BYTES {
+                    return Err(too_large(format!(
+                        "elements are nested past the limit of {DEPTH} levels or {} MiB of tags",
+                        (2 * LINE_BYTES) >> 20
+                    )));
+                }
+                let open = visitor.open(&element, path.last().map(|(open, _)| open))?;
+                path.push((open, tag.len()));
                 content.clear();
-                path.push(visitor.open(&element, path.last())?);
             }
             Event::End(_) => {
-                if let Some(open) = path.pop() {
-                    visitor.close(open, path.last(), &content)?;
+                if let Some((open, bytes)) = path.pop() {
+                    open_bytes -= bytes;
+                    visitor.close(open, path.last().map(|(open, _)| open), &content)?;
                 }
             }
-            Event::Text(text) => content.push_str(utf8(&text)?),
-            Event::CData(text) => content.push_str(utf8(&text)?),
+            Event::Text(text) => content.push_str(&text),
+            Event::CData(text) => content.push_str(&text),
             Event::GeneralRef(name) => {
-                content.push_str(&unescape(&format!("&{};", utf8(&name)?)).map_err(malformed)?);
+                content.push_str(&unescape(&format!("&{};", &*name)).map_err(malformed)?);
             }
             Event::Eof if has_root && path.is_empty() => return Ok(()),
             Event::Eof => {
@@ -88,21 +105,24 @@ fn visit(reader: &mut Reader<Stream<'_>>, root: &str, visitor: &mut impl Visitor
     }
 }
 
-fn element<'a>(tag: &'a BytesStart<'_>) -> Result<Element<'a>> {
+fn element<'a>(tag: &'a BytesStart<'_>, text_before: &'a str) -> Result<Element<'a>> {
     let mut attributes = Vec::new();
     for attribute in tag.attributes() {
         if attributes.len() == MOST_ATTRIBUTES {
             return Err(malformed(format!("a tag has over {MOST_ATTRIBUTES} attributes")));
         }
         let attribute = attribute.map_err(malformed)?;
-        let value = attribute.decode_and_unescape_value(tag.decoder()).map_err(malformed)?;
-        attributes.push((utf8(attribute.key.into_inner())?, value));
+        let value = match attribute.value {
+            Cow::Borrowed(value) => unescape(value).map_err(malformed)?,
+            Cow::Owned(value) => unescape(&value).map_err(malformed)?.into_owned().into(),
+        };
+        attributes.push((attribute.key.into_inner(), value));
     }
-    Ok(Element { name: utf8(tag.local_name().into_inner())?, attributes })
+    Ok(Element { name: tag.local_name().into_inner(), attributes, text_before })
 }
 
-fn utf8(bytes: &[u8]) -> Result<&str> {
-    std::str::from_utf8(bytes).map_err(malformed)
+fn long_event() -> FileError {
+    too_long("a tag or a text", LINE_BYTES)
 }
 
 fn malformed(error: impl ToString) -> FileError {
@@ -114,6 +134,8 @@ struct Stream<'a> {
     text: &'a mut Text,
     block: Block,
     offset: usize,
+    /// How much the parser has taken for its next event, all of which it holds.
+    event_bytes: usize,
     /// An error below the XML, which says more than the parser's account of it.
     fault: Option<FileError>,
 }
@@ -121,7 +143,11 @@ struct Stream<'a> {
 impl BufRead for Stream<'_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.offset == self.block.text.len() {
-            match self.text.next_block() {
+            if self.event_bytes > LINE_BYTES {
+                self.fault = Some(long_event().at(self.block.first_line));
+                return Err(io::ErrorKind::InvalidData.into());
+            }
+            match self.text.next_piece() {
                 Ok(Some(block)) => (self.block, self.offset) = (block, 0),
                 Ok(None) => {}
                 Err(fault) => {
@@ -135,6 +161,7 @@ impl BufRead for Stream<'_> {
 
     fn consume(&mut self, amount: usize) {
         self.offset += amount;
+        self.event_bytes += amount;
     }
 }
 

@@ -1,7 +1,8 @@
 //! Output that appears whole or not at all.
 
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
 use flate2::Compression;
@@ -9,6 +10,7 @@ use flate2::write::GzEncoder;
 
 use super::STANDARD_OUTPUT;
 use super::temporary::{Temporary, folder_of};
+use super::terminal::Spelled;
 use crate::error::{FileError, FileErrorKind, Result};
 use crate::format::is_gzip_name;
 
@@ -16,11 +18,15 @@ use crate::format::is_gzip_name;
 ///
 /// A name that ends in `.gz` is gzipped. A symbolic link is followed, and a file that is replaced
 /// keeps its permissions. Standard output (`-`), pipes and devices are written directly.
+/// On a terminal, control characters are spelled out.
 pub fn write_atomically(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
     let fill = |out: &mut dyn Write| {
+        if is_terminal(path) {
+            return buffered(&mut Spelled::new(out), write);
+        }
         if !is_gzip_name(path) {
             return buffered(out, write);
         }
@@ -43,6 +49,18 @@ pub fn write_atomically(
         FileError::io(FileErrorKind::WriteFailed, "writing failed", &error)
             .in_file(path, STANDARD_OUTPUT)
     })
+}
+
+/// Whether what is written to `path` shows on a terminal.
+pub fn is_terminal(path: &Path) -> bool {
+    // Opening a pipe would wait for its reader, and closing it would end the reading.
+    let is_device = || fs::metadata(path).is_ok_and(|found| found.file_type().is_char_device());
+    let open = || OpenOptions::new().append(true).open(path);
+    match Destination::of(path) {
+        Ok(Destination::StandardOutput) => io::stdout().is_terminal(),
+        Ok(Destination::Stream) => is_device() && open().is_ok_and(|device| device.is_terminal()),
+        _ => false,
+    }
 }
 
 /// Refuses a path that [`write_atomically`] could not use, such as one in a missing folder.

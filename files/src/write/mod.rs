@@ -4,8 +4,10 @@ mod atomic;
 mod json;
 mod lines;
 mod matrix_market;
+mod parquet;
 mod table;
 mod temporary;
+mod terminal;
 mod xml;
 
 use std::path::Path;
@@ -14,7 +16,7 @@ use super::LabelledNetwork;
 use super::error::{FileError, FileErrorKind, Result, quoted};
 use super::format::extension;
 
-pub use self::atomic::{check_writable, write_atomically};
+pub use self::atomic::{check_writable, is_terminal, write_atomically};
 
 const STANDARD_OUTPUT: &str = "standard output";
 
@@ -28,24 +30,26 @@ enum Output {
     Gexf,
     MatrixMarket,
     NodeLink,
+    Parquet,
 }
 
 impl Output {
     fn of(path: &Path, column_count: usize) -> Result<Self> {
-        let cause = match extension(path).as_str() {
+        let cause = match extension(path, &["gz"]).as_str() {
             "csv" | "txt" | "" => return Ok(Self::Table { delimiter: b',' }),
             "tsv" => return Ok(Self::Table { delimiter: b'\t' }),
             "graphml" => return Ok(Self::GraphMl),
             "gexf" => return Ok(Self::Gexf),
             "json" => return Ok(Self::NodeLink),
+            "parquet" => return Ok(Self::Parquet),
             "mtx" if column_count == 1 => return Ok(Self::MatrixMarket),
             "mtx" => format!(
                 "a Matrix Market file holds one problem's weights, not those of {column_count}: \
                  choose one problem, or another format"
             ),
             other => format!(
-                "Perron writes no {} files: end the name in .csv, .tsv, .graphml, .gexf, .mtx or \
-                 .json, with or without .gz",
+                "Perron writes no {} files: end the name in .csv, .tsv, .parquet, .graphml, .gexf, \
+                 .mtx or .json, with or without .gz",
                 quoted(other)
             ),
         };
@@ -80,7 +84,13 @@ pub fn write_weights(path: &Path, network: &LabelledNetwork, columns: Columns<'_
         }
     }
     write_atomically(path, |out| match output {
-        Output::Table { delimiter } => table::write_weights(out, network, columns, delimiter),
+        Output::Table { delimiter } => {
+            table::write_weights(out, network, columns, table::Style::new(path, delimiter))
+        }
+        Output::Parquet => {
+            let ends = [("source", &network.tails[..]), ("target", &network.heads[..])];
+            parquet::write(out, &network.labels, &ends, columns)
+        }
         Output::GraphMl => xml::write_graphml(out, network, columns),
         Output::Gexf => xml::write_gexf(out, network, columns),
         Output::MatrixMarket => matrix_market::write(out, network, columns[0].1),
@@ -88,14 +98,23 @@ pub fn write_weights(path: &Path, network: &LabelledNetwork, columns: Columns<'_
     })
 }
 
-/// Writes `node,centrality` as CSV or TSV, which is a valid target file.
+/// Writes `node,centrality` as CSV, TSV or Parquet, which is a valid target file.
 pub fn write_centrality(path: &Path, network: &LabelledNetwork, centrality: &[f64]) -> Result<()> {
-    let Ok(Output::Table { delimiter }) = Output::of(path, 1) else {
-        let cause = "a centrality is a table: end the name in .csv or .tsv, with or without .gz";
+    let Ok(output @ (Output::Table { .. } | Output::Parquet)) = Output::of(path, 1) else {
+        let cause = "a centrality is a table: end the name in .csv or .tsv, with or without .gz, \
+                     or in .parquet";
         return Err(bad_output(path, cause));
     };
     check_values(path, "centrality", centrality, network.labels.len())?;
-    write_atomically(path, |out| table::write_centrality(out, network, centrality, delimiter))
+    write_atomically(path, |out| match output {
+        Output::Table { delimiter } => {
+            table::write_centrality(out, network, centrality, table::Style::new(path, delimiter))
+        }
+        _ => {
+            let nodes = Vec::from_iter(0..centrality.len() as u32);
+            parquet::write(out, &network.labels, &[("node", &nodes)], &[("centrality", centrality)])
+        }
+    })
 }
 
 fn check_values(path: &Path, name: &str, values: &[f64], expected: usize) -> Result<()> {

@@ -1,24 +1,48 @@
 //! CSV and TSV.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
+use std::path::Path;
 
-use super::Columns;
+use perron_core::text::printable;
+
 use super::lines::{Names, append, write_arcs, write_runs};
+use super::{Columns, is_terminal};
 use crate::{LabelledNetwork, csv_cell};
+
+#[derive(Clone, Copy)]
+pub(super) struct Style {
+    delimiter: u8,
+    on_terminal: bool,
+}
+
+impl Style {
+    pub(super) fn new(path: &Path, delimiter: u8) -> Self {
+        Self { delimiter, on_terminal: is_terminal(path) }
+    }
+
+    /// On a terminal, a line break in a label must not pass for the end of its row.
+    fn cell(self, text: &str) -> Cow<'_, str> {
+        match self.on_terminal {
+            true => csv_cell(&printable(text)).into_owned().into(),
+            false => csv_cell(text),
+        }
+    }
+}
 
 pub(super) fn write_weights(
     out: &mut dyn Write,
     network: &LabelledNetwork,
     columns: Columns<'_>,
-    delimiter: u8,
+    style @ Style { delimiter, .. }: Style,
 ) -> io::Result<()> {
     let separator = char::from(delimiter);
     write!(out, "source{separator}target")?;
     for (name, _) in columns {
-        write!(out, "{separator}{}", csv_cell(name))?;
+        write!(out, "{separator}{}", style.cell(name))?;
     }
     writeln!(out)?;
-    let names = Names::new(network.labels().map(csv_cell));
+    let names = Names::new(network.labels().map(|label| style.cell(label)));
     write_arcs(out, network, &names, |position, tail, head, text| {
         append!(text, tail, delimiter, head);
         for (_, values) in columns {
@@ -32,12 +56,12 @@ pub(super) fn write_centrality(
     out: &mut dyn Write,
     network: &LabelledNetwork,
     centrality: &[f64],
-    delimiter: u8,
+    style @ Style { delimiter, .. }: Style,
 ) -> io::Result<()> {
     writeln!(out, "node{}centrality", char::from(delimiter))?;
     write_runs(out, centrality.len(), |nodes, text| {
         for node in nodes {
-            let label = csv_cell(network.labels.get(node as u32));
+            let label = style.cell(network.labels.get(node as u32));
             append!(text, label.as_ref(), delimiter, centrality[node], b'\n');
         }
     })

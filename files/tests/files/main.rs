@@ -9,6 +9,7 @@ mod round_trip;
 mod tables;
 mod targets;
 mod tidying;
+mod written;
 
 use std::path::{Path, PathBuf};
 

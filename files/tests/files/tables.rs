@@ -201,7 +201,7 @@ fn a_row_that_does_not_fit_is_refused_at_its_line() {
         ("% bip posweighted\n1 1 1\n", &["bipartite"]),
         (",a,b,c\na,0,1,0\nb,1,0,0\n", &["3 columns and 2 rows"]),
         (",a,b,c\na,0,1,0\nb,1,0,0\nd,1,0,0\n", &["line 4", "\"d\""]),
-        (",A,B,C\na,0,1,0\nb,1,0,0\nc,1,0,0\n", &["line 2", "\"a\""]),
+        (",x,y,z\na,0,1,0\nb,1,0,0\nc,1,0,0\n", &["line 2", "\"a\"", "two-mode"]),
         ("source,weight\na,1\n", &["`target_column`"]),
         ("\n \n", &["empty"]),
         ("from,to,weight\n", &["no arcs"]),

@@ -1,29 +1,14 @@
-//! Where an edge list's header is, and which column is which.
+//! Which column of an edge list is which.
 
-use super::records::{Dialect, Record, Records, Skipped};
-use super::sample::{Sample, plain_name};
-use crate::NamedOption::{SourceColumn, TargetColumn};
+use super::doubts::GuessedEnds;
+use super::header::{Preamble, two_levels};
+use super::records::{Dialect, Record, Skipped};
+use super::sample::Sample;
 use crate::error::{FileError, Result, quoted};
-use crate::read::arcs::{missing_column, same_name};
+use crate::read::arcs::{missing_column, plain_name, truth};
+use crate::read::choice;
 use crate::read::number::{Numbers, is_number};
-use crate::{Delimiter, Notice, ReadOptions};
-
-/// What headers call the tail and the head, the likeliest first.
-const END_NAMES: &[(&str, &str)] = &[
-    ("source", "target"),
-    ("from", "to"),
-    ("src", "dst"),
-    ("src", "dest"),
-    ("src", "tgt"),
-    ("source", "destination"),
-    ("source", "dest"),
-    ("origin", "destination"),
-    ("origin", "dest"),
-    ("orig", "dest"),
-    ("tail", "head"),
-    ("sender", "receiver"),
-    ("sender", "recipient"),
-];
+use crate::{Notice, ReadOptions};
 
 pub(super) struct EdgeLayout {
     /// The offset and line of the first arc.
@@ -37,105 +22,104 @@ pub(super) struct EdgeLayout {
     pub(super) target: usize,
     /// Where each wanted column is. `None` leaves it to the rows' dicts.
     pub(super) wanted: Vec<Option<usize>>,
-    /// Gephi's column that says "Directed" or "Undirected".
-    pub(super) direction: Option<usize>,
+    pub(super) directions: Vec<Direction>,
     pub(super) directed: bool,
     /// The other columns, and whether each holds numbers.
     pub(super) offered: Vec<(String, bool)>,
     /// The line of a first row that is taken as an arc, but could be a header.
     pub(super) doubtful: Option<u64>,
+    pub(super) guessed: Option<GuessedEnds>,
     pub(super) skipped: Skipped,
     pub(super) notice: Option<Notice>,
 }
 
-/// The columns of tail and head, if `row` is a header that names them.
-pub(super) fn named_ends(row: &Record<'_>, options: &ReadOptions) -> Option<(usize, usize)> {
-    let given = |name: &Option<String>| {
-        let name = name.as_deref().filter(|name| !is_number(name))?;
-        row.cells.iter().position(|cell| same_name(cell, name))
-    };
-    if let (Some(source), Some(target)) =
-        (given(&options.source_column), given(&options.target_column))
-    {
-        return Some((source, target));
-    }
-    let names: Vec<String> = row.cells.iter().map(|cell| plain_name(cell)).collect();
-    let find = |end: &str| {
-        ["", "id", "node", "nodeid", "name"]
-            .iter()
-            .find_map(|suffix| names.iter().position(|name| name.strip_prefix(end) == Some(suffix)))
-    };
-    END_NAMES.iter().find_map(|(source, target)| Some((find(source)?, find(target)?)))
+/// A column that says of each row whether it is an undirected edge.
+#[derive(Clone, Copy)]
+pub(super) enum Direction {
+    /// In words, as Gephi's `Type` does.
+    Kind(usize),
+    /// By this truth value.
+    Flag(usize, bool),
 }
 
-/// What stands above the first arc.
-struct Preamble<'a> {
-    titles: usize,
-    header: Option<Record<'a>>,
-    /// The index of the first arc's row.
-    first: usize,
+impl Direction {
+    fn of(column: usize, name: &str) -> Option<Self> {
+        match plain_name(name).as_str() {
+            "type" | "edgetype" | "direction" => Some(Self::Kind(column)),
+            "directed" | "isdirected" => Some(Self::Flag(column, false)),
+            "undirected" | "isundirected" | "bidirectional" => Some(Self::Flag(column, true)),
+            _ => None,
+        }
+    }
+
+    pub(super) fn marks_edge(self, row: &Record<'_>) -> bool {
+        let (Self::Kind(column) | Self::Flag(column, _)) = self;
+        let cell = row.cell(column);
+        let words = ["undirected", "mutual", "bidirectional", "<->"];
+        words.iter().any(|word| cell.eq_ignore_ascii_case(word))
+            || matches!(self, Self::Flag(_, edge) if truth(cell) == Some(edge))
+    }
 }
 
 impl EdgeLayout {
-    pub(super) fn of(sample: &Sample<'_>, options: &ReadOptions) -> Result<Self> {
-        let Preamble { titles, header, first } = Preamble::of(sample, options);
+    pub(super) fn of(
+        sample: &Sample<'_>,
+        preamble: &Preamble<'_>,
+        options: &ReadOptions,
+    ) -> Result<Self> {
+        let Preamble { titles, ref header, first, shift, named, .. } = *preamble;
         let body = &sample.rows[first..];
-        let has_header_row = first > titles;
-        let shift = if has_header_row { sample.row_names(titles) } else { 0 };
         let header_cells = header.iter().flat_map(|row| &row.cells).map(|cell| cell.to_string());
         let header_cells: Vec<String> =
             vec![String::new(); shift].into_iter().chain(header_cells).collect();
         let width = if header.is_some() { header_cells.len() } else { usual_width(body) };
-
-        let named = header.as_ref().and_then(|row| named_ends(row, options));
-        let is_used = |&column: &usize| match &header {
-            Some(_) => !header_cells[column].is_empty(),
-            None => body.iter().any(|row| !row.cell(column).is_empty()),
-        };
-        let mut used = (0..width).filter(is_used);
-        let leftmost = (used.next().unwrap_or(0), used.next().unwrap_or(1));
-        let ends = named.map_or(leftmost, |(source, target)| (source + shift, target + shift));
+        let ends = named.map_or_else(|| preamble.leftmost(body, width), |named| named.columns);
         let widest =
             body.iter().filter(|_| header.is_none()).map(Record::width).fold(width, usize::max);
-        let names = column_names(&header_cells, widest, ends);
-        let find = |name: &str| find_column(&names, name);
-        let end = |given: &Option<String>, usual| given.as_deref().map_or(Ok(usual), find);
+        let columns = Columns::new(&header_cells, widest, ends, preamble.keeps_weight_unnamed());
+        let end = |given: &Option<String>, usual| {
+            given.as_deref().map_or(Ok(usual), |name| columns.find(name))
+        };
         let source = end(&options.source_column, ends.0)?;
         let target = end(&options.target_column, ends.1)?;
-        let name_ends = |cause, rest| {
-            FileError::ambiguous(cause).naming(SourceColumn, " and ").naming(TargetColumn, rest)
-        };
         if source == target {
             let cause = "tails and heads would come from one column: pass both ";
-            return Err(name_ends(cause.to_owned(), ""));
+            return Err(FileError::ambiguous(cause).naming_ends(""));
+        }
+        if let Some(row) = body.first().filter(|row| header.is_some() && is_subheader(row, ends)) {
+            return Err(two_levels().at(row.line));
         }
 
-        let dialect = sample.dialect(has_header_row);
-        let wanted = options.columns().map(|(_, name)| match find(name) {
+        let dialect = sample.dialect(first > titles);
+        let wanted = options.columns().map(|(_, name)| match columns.find(name) {
             Err(_) if dialect.dicts => Ok(None),
             found => found.map(Some),
         });
         let wanted: Vec<Option<usize>> = wanted.collect::<Result<_>>()?;
         let wanted_columns: Vec<usize> = wanted.iter().flatten().copied().collect();
+        let names = &columns.names;
         if let Some(&end) = wanted_columns.iter().find(|column| [source, target].contains(column)) {
             let cause =
                 format!("{} would hold both nodes and values: say with ", quoted(&names[end]));
-            return Err(name_ends(cause, " where the nodes are"));
+            return Err(FileError::ambiguous(cause).naming_ends(" where the nodes are"));
         }
-        let is_offered = |column: &usize| {
-            ![source, target].contains(column)
-                && !wanted_columns.contains(column)
-                && !names[*column].is_empty()
-        };
-        let offered = (0..names.len()).filter(is_offered).map(|column| {
-            (names[column].clone(), body.iter().any(|row| is_number(row.cell(column))))
+        let is_spare =
+            |column: &usize| ![source, target].contains(column) && !wanted_columns.contains(column);
+        let spare = Vec::from_iter((0..names.len()).filter(is_spare));
+        let directions = spare.iter().filter_map(|&column| Direction::of(column, &names[column]));
+        let offered = spare.iter().filter(|&&column| !names[column].is_empty()).map(|&column| {
+            let is_flag =
+                matches!(Direction::of(column, &names[column]), Some(Direction::Flag(..)));
+            (names[column].clone(), !is_flag && body.iter().any(|row| is_number(row.cell(column))))
         });
-        let is_guess = named.is_none() && options.source_column.is_none();
+
+        let is_given = options.source_column.is_some();
+        let is_guess = named.is_none() && !is_given;
         let has_more_words = |row: &&Record<'_>| {
             row.filled().any(|column| column > target && !is_number(row.cell(column)))
         };
-        let notice = match &header {
-            _ if !is_guess => None,
+        let notice = match header {
+            _ if is_given || named.is_some_and(|named| !named.has_rivals) => None,
             Some(row) => Some(Notice::HeaderAssumed {
                 line: row.line,
                 source: names.get(source).cloned().unwrap_or_default(),
@@ -153,6 +137,16 @@ impl EdgeLayout {
                 && row.dict.is_none()
                 && !row.cells.iter().any(|cell| is_number(cell))
         };
+        // Under a header that names its ends, only a column like the heads' can be more of them.
+        let could_be_heads = |column: &usize| {
+            is_guess || header_cells.get(*column).is_some_and(|name| repeats(name, &names[target]))
+        };
+        let suspects = Vec::from_iter(spare.iter().copied().filter(could_be_heads));
+        let declared = declared_direction(sample)?;
+        let guessed =
+            (!is_given && options.target_column.is_none() && declared.is_none()).then(|| {
+                GuessedEnds::new(sample, body, &header_cells, [source, target], &suspects, is_guess)
+            });
         let mut skipped =
             if header.is_none() { sample.rows_in_comments() } else { Skipped::default() };
         skipped.append(sample.titles(titles));
@@ -164,10 +158,11 @@ impl EdgeLayout {
             source,
             target,
             wanted,
-            direction: names.iter().position(|name| same_name(name, "type")),
-            directed: declared_direction(sample)?,
+            directions: directions.collect(),
+            directed: declared.unwrap_or(true),
             offered: offered.collect(),
             doubtful: body.first().filter(could_be_header).map(|row| row.line),
+            guessed: guessed.flatten(),
             skipped,
             notice,
             header: header_cells,
@@ -175,87 +170,19 @@ impl EdgeLayout {
     }
 }
 
-impl<'a> Preamble<'a> {
-    fn of(sample: &Sample<'a>, options: &ReadOptions) -> Self {
-        let rows = &sample.rows;
-        let with_header = |index: usize| Self {
-            titles: index,
-            header: Some(rows[index].clone()),
-            first: index + 1,
-        };
-        if options.header != Some(false) {
-            let named = sample.top().enumerate().filter(|&(index, row)| {
-                // Further down, "source" and "target" may be nodes that other arcs name too.
-                named_ends(row, options).is_some_and(|(source, target)| {
-                    let names_it = |other: &Record<'_>| {
-                        other.cells != row.cells
-                            && [source, target].iter().any(|&end| {
-                                other.cell(source) == row.cell(end)
-                                    || other.cell(target) == row.cell(end)
-                            })
-                    };
-                    index == 0 || !rows[index..].iter().any(names_it)
-                })
-            });
-            // A title can have those words too, but hardly the table's number of cells.
-            let usual = sample.usual_length();
-            if let Some((index, _)) = named.min_by_key(|(_, row)| row.cells.len() != usual) {
-                return with_header(index);
-            }
-        }
-        let titles = count_titles(sample);
-        let is_header = |row: &Record<'_>| looks_like_header(row, &rows[titles + 1..], options);
-        if rows.get(titles).is_some_and(|row| options.header.unwrap_or_else(|| is_header(row))) {
-            return with_header(titles);
-        }
-        Self { titles, header: commented_header(sample, options), first: titles }
-    }
+/// Whether `row` has names under the other columns, and nothing under the ends.
+fn is_subheader(row: &Record<'_>, (source, target): (usize, usize)) -> bool {
+    row.filled().all(|column| ![source, target].contains(&column) && !is_number(row.cell(column)))
 }
 
-/// The leading rows that cannot be arcs: lone cells, and prose above a table of numbers.
-fn count_titles(sample: &Sample<'_>) -> usize {
-    let usual = sample.usual_length();
-    let is_numeric = |row: &Record<'_>| is_number(row.cell(0)) && is_number(row.cell(1));
-    let ends_in_numbers = sample.rows.last().is_some_and(is_numeric);
-    let is_title = |row: &&Record<'_>| {
-        row.filled().count() < 2
-            || (ends_in_numbers && row.cells.len() != usual && !is_numeric(row))
-    };
-    let titles = sample.top().take_while(is_title).count();
-    // If nothing is left, these rows are the table, and reading them says what is wrong.
-    if titles == sample.top().count() { 0 } else { titles }
+/// Whether `name` is `original` again, as in `target2` or pandas's `target.1`.
+fn repeats(name: &str, original: &str) -> bool {
+    let (name, original) = (plain_name(name), plain_name(original));
+    name.strip_prefix(&original).is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
-/// Whether `row` has words where the rows below have numbers, or names a wanted column.
-fn looks_like_header(row: &Record<'_>, below: &[Record<'_>], options: &ReadOptions) -> bool {
-    if below.is_empty() || row.dict.is_some() || row.cells.iter().any(|cell| is_number(cell)) {
-        return false;
-    }
-    let recurs =
-        |cell: &str| below.iter().any(|other| other.cell(0) == cell || other.cell(1) == cell);
-    if row.filled().take(2).any(|column| recurs(row.cell(column))) {
-        return false;
-    }
-    row.filled().any(|column| {
-        below.iter().all(|other| is_number(other.cell(column)))
-            || options.columns().any(|(_, name)| same_name(name, row.cell(column)))
-    })
-}
-
-/// A header in the last comment above the arcs, as SNAP and Netzschleuder write it.
-fn commented_header<'a>(sample: &Sample<'a>, options: &ReadOptions) -> Option<Record<'a>> {
-    let comment = sample.comments().next_back().filter(|_| options.header != Some(false))?;
-    let dialect = sample.dialect(false);
-    [dialect.delimiter, Delimiter::Whitespace].into_iter().find_map(|delimiter| {
-        let mut row = Record::default();
-        Records::new(comment, 0, Dialect { delimiter, ..dialect }).next(&mut row).ok()?;
-        (row.cells.len() == sample.usual_length() && named_ends(&row, options).is_some())
-            .then_some(row)
-    })
-}
-
-/// Whether the arcs are directed, going by the first comment of a KONECT or SNAP file.
-fn declared_direction(sample: &Sample<'_>) -> Result<bool> {
+/// Whether the arcs are directed, if a first comment says so as in a KONECT or SNAP file.
+fn declared_direction(sample: &Sample<'_>) -> Result<Option<bool>> {
     let comment = sample.comments().next().unwrap_or_default();
     match comment.split_whitespace().collect::<Vec<_>>()[..] {
         ["bip", ..] => Err(FileError::unsupported(format!(
@@ -263,8 +190,9 @@ fn declared_direction(sample: &Sample<'_>) -> Result<bool> {
              Give the two kinds different labels, and remove this line",
             quoted(comment)
         ))),
-        ["sym", ..] | ["Undirected", "graph" | "graph:", ..] => Ok(false),
-        _ => Ok(true),
+        ["sym", ..] | ["Undirected", "graph" | "graph:", ..] => Ok(Some(false)),
+        ["asym", ..] | ["Directed", "graph" | "graph:", ..] => Ok(Some(true)),
+        _ => Ok(None),
     }
 }
 
@@ -275,34 +203,39 @@ fn usual_width(rows: &[Record<'_>]) -> usize {
     widths.get(widths.len().saturating_sub(1) / 2).map_or(2, |&width| width.max(2))
 }
 
-/// The header's names. Without them, the column after the ends is `weight`, and others go by
-/// their position.
-fn column_names(header: &[String], width: usize, ends: (usize, usize)) -> Vec<String> {
-    let name = |column: usize| match header.get(column) {
-        Some(name) if !name.is_empty() => name.clone(),
-        _ if column == ends.0.max(ends.1) + 1 => "weight".to_owned(),
-        Some(_) => String::new(),
-        None => (column + 1).to_string(),
-    };
-    (0..width).map(name).collect()
+/// The names that options can give.
+struct Columns {
+    names: Vec<String>,
+    /// A column that is also called `weight`.
+    weight: Option<usize>,
 }
 
-fn find_column(names: &[String], name: &str) -> Result<usize> {
-    let all = |same: fn(&str, &str) -> bool| -> Vec<usize> {
-        (0..names.len()).filter(|&column| same(&names[column], name)).collect()
-    };
-    let exact = all(|a, b| a == b);
-    match (if exact.is_empty() { all(same_name) } else { exact })[..] {
-        [column] => Ok(column),
-        [] => match name.parse::<usize>() {
-            Ok(position) if (1..=names.len()).contains(&position) => Ok(position - 1),
-            _ => Err(missing_column(name, names.iter())),
-        },
-        [a, b, ..] => Err(FileError::ambiguous(format!(
-            "columns {} and {} are both called {}: name one by its number",
-            a + 1,
-            b + 1,
-            quoted(name)
-        ))),
+impl Columns {
+    /// The header's names. Without them, the column after the ends is `weight`, and others go by
+    /// their position.
+    fn new(header: &[String], width: usize, ends: (usize, usize), keeps_weight: bool) -> Self {
+        let after_ends = ends.0.max(ends.1) + 1;
+        let name = |column: usize| match header.get(column) {
+            Some(name) if !name.is_empty() => name.clone(),
+            _ if column == after_ends => "weight".to_owned(),
+            Some(_) => String::new(),
+            None => (column + 1).to_string(),
+        };
+        let weight = (keeps_weight && after_ends < width).then_some(after_ends);
+        Self { names: (0..width.max(after_ends)).map(name).collect(), weight }
+    }
+
+    fn find(&self, name: &str) -> Result<usize> {
+        match choice::find(&self.names, name)[..] {
+            [column] => Ok(column),
+            [] => (self.weight.filter(|_| name.eq_ignore_ascii_case("weight")))
+                .ok_or_else(|| missing_column(name, self.names.iter())),
+            [a, b, ..] => Err(FileError::ambiguous(format!(
+                "columns {} and {} are both called {}: name one by its number",
+                a + 1,
+                b + 1,
+                quoted(name)
+            ))),
+        }
     }
 }

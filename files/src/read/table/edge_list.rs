@@ -4,7 +4,7 @@
 use rayon::prelude::*;
 
 use super::dict;
-use super::edge_layout::EdgeLayout;
+use super::edge_layout::{Direction, EdgeLayout};
 use super::records::{Record, Records, Skipped, rejoin};
 use crate::cell::label_in;
 use crate::error::{FileError, Result, quoted, unclosed_quote};
@@ -12,8 +12,8 @@ use crate::labels::{Texts, small_integer};
 use crate::read::arcs::Arcs;
 use crate::read::number::is_number;
 use crate::read::raw_graph::RawGraph;
-use crate::read::text::{Block, Text};
-use crate::{Delimiter, NamedOption, ReadOptions};
+use crate::read::text::{BLOCK_BYTES, Block, Text};
+use crate::{Delimiter, Format, NamedOption, ReadOptions};
 
 /// In a [`ParsedBlock`], an end with this bit is an index into its texts. Any other is a
 /// small integer.
@@ -62,29 +62,33 @@ pub(super) fn read<'a>(
     if let Some(block) = unfinished {
         return Err(unclosed_quote().at(block.first_line));
     }
+    if let Some(guessed) = &layout.guessed {
+        raw.guess = guessed.check(&raw)?;
+    }
     if let Some(line) = layout.doubtful {
-        check_first_row_is_an_arc(&raw, options.directed.unwrap_or(layout.directed))
-            .map_err(|error| error.at(line))?;
+        check_first_row_is_an_arc(&raw).map_err(|error| error.at(line))?;
     }
     raw.notices.extend([skipped.notice(), layout.notice].into_iter().flatten());
     Ok(raw)
 }
 
 fn next_batch(text: &mut Text) -> Result<Vec<Block>> {
-    let blocks = (4 * rayon::current_num_threads()).min(64);
-    std::iter::from_fn(|| text.next_block().transpose()).take(blocks).collect()
+    let mut room = (4 * rayon::current_num_threads()).min(64) * BLOCK_BYTES;
+    let mut batch = Vec::new();
+    // By bytes, since a block with a long line is many times the usual size.
+    while room > BLOCK_BYTES / 2
+        && let Some(block) = text.next_block()?
+    {
+        room = room.saturating_sub(block.text.len());
+        batch.push(block);
+    }
+    Ok(batch)
 }
 
 /// A first row of words that no other row uses may be a header with names of its own.
-fn check_first_row_is_an_arc(
-    RawGraph { labels, arcs, .. }: &RawGraph<'_>,
-    directed: bool,
-) -> Result<()> {
+fn check_first_row_is_an_arc(RawGraph { labels, arcs, .. }: &RawGraph<'_>) -> Result<()> {
     let touches_first = arcs.tails.iter().zip(&arcs.heads).filter(|&(&a, &b)| a.min(b) < 2);
-    if labels.len() <= 2
-        || touches_first.count() > if directed { 1 } else { 2 }
-        || arcs.tails[0] == arcs.heads[0]
-    {
+    if labels.len() <= 2 || touches_first.take(2).count() > 1 || arcs.tails[0] == arcs.heads[0] {
         return Ok(());
     }
     let [first, second] = [0, 1].map(|node| quoted(labels.get(node)));
@@ -140,6 +144,7 @@ impl<'a> ParsedBlock<'a> {
         parsed.arcs.tails.reserve(block.text.len() / 8);
         parsed.arcs.heads.reserve(block.text.len() / 8);
         let may_be_plain = (layout.source, layout.target) == (0, 1)
+            && !layout.directions.iter().any(|direction| matches!(direction, Direction::Flag(..)))
             && layout
                 .wanted
                 .iter()
@@ -180,7 +185,7 @@ impl<'a> ParsedBlock<'a> {
                 [b'\r', b'\n', ..] => end + 2,
                 _ => break,
             };
-            self.arcs.push(tail, head, layout.directed);
+            self.arcs.push_row(tail, head, layout.directed);
             lines += 1;
         }
         rows.advance(taken, lines);
@@ -226,7 +231,12 @@ impl<'a> ParsedBlock<'a> {
             && row.cells.len() <= 4
             && extra.iter().all(|cell| is_number(cell)))
         {
-            row.check_width(layout.width)?;
+            row.check_width(layout.width).map_err(|error| match layout.header.is_empty() {
+                true => error
+                    .followed_by("; or, for an adjacency list, pass ")
+                    .naming(NamedOption::Format(Some(Format::AdjacencyList)), ""),
+                false => error,
+            })?;
         } else if layout.width == 2 && !extra.is_empty() {
             self.arcs.offer("weight", || true);
         }
@@ -238,11 +248,13 @@ impl<'a> ParsedBlock<'a> {
         if let Some(dict) = row.dict {
             dict::for_each_entry(dict, |name, value| self.arcs.attribute(name, value))?;
         }
-        let is_edge = |column| row.cell(column).eq_ignore_ascii_case("undirected");
-        let directed = layout.directed && !layout.direction.is_some_and(is_edge);
+        let directed = layout.directed && !layout.directions.iter().any(|d| d.marks_edge(row));
         let tail = self.end(source);
         let head = if source == target { tail } else { self.end(target) };
-        self.arcs.push(tail, head, directed);
+        if row.dict.is_some() {
+            return self.arcs.push(tail, head, directed);
+        }
+        self.arcs.push_row(tail, head, directed);
         Ok(())
     }
 

@@ -1,48 +1,77 @@
-//! Tables of text: edge lists and adjacency matrices, as programs, spreadsheets and people
+//! Tables: edge lists, adjacency matrices and adjacency lists, as programs, spreadsheets and people
 //! write them.
 //!
-//! A [`Sample`] of the first rows settles the layout. The rest is streamed, and a row that does
-//! not fit the layout is an error.
+//! A [`Sample`] of the first rows settles the layout, by the rules in [`layout`]. The rest is
+//! streamed, and a row that does not fit the layout is an error. Where the ends of arcs had to be
+//! guessed, the rules in [`doubts`] then judge the graph that came of it.
 
-mod adjacency;
+mod adjacency_list;
+mod column;
 mod dict;
+mod doubts;
 mod edge_layout;
 mod edge_list;
+mod end_names;
+mod header;
+mod layout;
+mod matrix;
+mod matrix_labels;
+mod matrix_layout;
 mod records;
 mod sample;
+mod totals;
 
-use self::adjacency::MatrixLayout;
+use self::layout::Layout;
 use super::raw_graph::RawGraph;
-use super::text::Text;
-use crate::error::Result;
-use crate::{Format, ReadOptions};
+use super::source::is_failed_formula;
+use super::text::{Origin, Text};
+use crate::connectivity::Guess;
+use crate::error::{FileError, Result, quoted};
+use crate::{Format, Notice, ReadOptions};
 
 pub(super) use self::records::{Record, Skipped, for_each_record};
-pub(super) use self::sample::{Sample, plain_name};
+pub(super) use self::sample::Sample;
 
-/// Reads an edge list or an adjacency matrix: the one that `format` names, or the one it finds.
+/// Reads the kind of table that `format` names, or the one that it finds.
 pub(super) fn read<'a>(
     text: &mut Text,
     format: Option<Format>,
     options: &'a ReadOptions,
 ) -> Result<RawGraph<'a>> {
-    let is_header = |row: &Record<'_>| edge_layout::named_ends(row, options).is_some();
+    let is_header = |row: &Record<'_>| end_names::stated(row, options).is_some();
     let sample = Sample::take(text, options.delimiter, is_header)?;
-    let names_ends = options.source_column.is_some() || options.target_column.is_some();
-    let (layout, notice) = match format {
-        Some(Format::AdjacencyMatrix) => (Some(MatrixLayout::of(&sample, options)?), None),
-        None if !names_ends && !sample.top().any(is_header) => {
-            MatrixLayout::detect(&sample, options)?
-        }
-        _ => (None, None),
-    };
+    let (layout, judged) = layout::decide(&sample, format, options)?;
     let mut raw = match layout {
-        Some(layout) => adjacency::read(text, layout, options)?,
-        None => {
-            let layout = edge_layout::EdgeLayout::of(&sample, options)?;
-            edge_list::read(text, layout, options)?
-        }
+        Layout::Edges(layout) => edge_list::read(text, layout, options)?,
+        Layout::Matrix(layout) => matrix::read(text, layout, options)?,
+        Layout::Lists(layout) => adjacency_list::read(text, layout, options)?,
     };
-    raw.notices.extend(notice);
+    if let Some(format) = judged {
+        raw.notices.push(Notice::SquareTable { read_as_matrix: format != Format::EdgeList });
+        raw.guess = Some(Guess::Square(format));
+    }
+    raw.labels.iter().try_for_each(|label| check_label(label, text.origin))?;
     Ok(raw)
+}
+
+/// Refuses what a spreadsheet has made of many different ids, which would pass for one node.
+fn check_label(label: &str, origin: Origin) -> Result<()> {
+    let fault = match origin {
+        Origin::Sheet if is_failed_formula(label) => "mend or recalculate that cell",
+        _ if has_lost_digits(label) => {
+            "a long id has lost digits by being stored as a number. Store the ids as text, and \
+             take them from their source again"
+        }
+        _ => return Ok(()),
+    };
+    Err(FileError::bad_value(format!("a node is called {}: {fault}", quoted(label))))
+}
+
+/// Whether `label` is like `7.20576E+17`, as spreadsheets shorten numbers of 12 digits and more.
+fn has_lost_digits(label: &str) -> bool {
+    let [b'1'..=b'9', b'.' | b',', ..] = label.as_bytes() else { return false };
+    label[2..].split_once("E+").is_some_and(|(fraction, exponent)| {
+        fraction.bytes().all(|byte| byte.is_ascii_digit())
+            && exponent.parse().is_ok_and(|exponent: usize| exponent > fraction.len().max(10))
+    })
 }

@@ -6,7 +6,8 @@ use csv_core::{ReadFieldResult, ReaderBuilder, Terminator};
 
 use crate::cell::trim;
 use crate::error::{FileError, Result, quoted, unclosed_quote};
-use crate::read::text::{BLOCK_BYTES, Block, Text, line_ends};
+use crate::read::limits::{CELL_BYTES, check_count, too_long};
+use crate::read::text::{Block, Text, line_ends};
 use crate::{Delimiter, Notice};
 
 /// How a table is written.
@@ -17,6 +18,8 @@ pub(in crate::read) struct Dialect {
     pub(super) dicts: bool,
     /// A line such as `#rust,#go` is a row, and only one such as `# note` is a comment.
     pub(super) hashtags: bool,
+    /// It comes from a sheet or from Parquet, where a row is one line whatever its cells hold.
+    pub(super) is_grid: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -43,7 +46,7 @@ impl Record<'_> {
     }
 
     /// The number of cells, up to the last that is not empty.
-    pub(super) fn width(&self) -> usize {
+    pub(in crate::read) fn width(&self) -> usize {
         self.filled().next_back().map_or(0, |last| last + 1)
     }
 
@@ -117,7 +120,11 @@ impl<'a> Records<'a> {
     /// What is left when [`Self::next`] has stopped at a quote that this block does not close.
     pub(super) fn unfinished(&self) -> Option<Block> {
         let rest = self.rest();
-        (!rest.is_empty()).then(|| Block { text: rest.to_owned(), first_line: self.line })
+        (!rest.is_empty()).then(|| Block {
+            text: rest.to_owned(),
+            first_line: self.line,
+            has_long_line: false,
+        })
     }
 
     /// Fills `row` with the next row, if there is one.
@@ -134,7 +141,10 @@ impl<'a> Records<'a> {
                     None => return Ok(false),
                 }
             }
-            if length > row.text.len() {
+            if length > CELL_BYTES && row.cells.iter().any(|cell| cell.len() > CELL_BYTES) {
+                return Err(too_long("a cell", CELL_BYTES).at(self.line));
+            }
+            if length > row.text.len() && !self.dialect.is_grid {
                 self.line += line_ends(&rest.as_bytes()[..length]);
             }
             match rest.as_bytes()[length..] {
@@ -198,6 +208,7 @@ impl<'a> Records<'a> {
                     at += length;
                 }
             }
+            check_count(row.cells.len(), "cells in the row")?;
             if at == end {
                 break;
             }
@@ -248,8 +259,9 @@ fn line_length(text: &str) -> usize {
 
 /// Puts a row that one block left unfinished in front of the next block.
 pub(super) fn rejoin(mut unfinished: Block, next: &Block) -> Result<Block> {
-    if unfinished.text.len() > 4 * BLOCK_BYTES {
-        return Err(unclosed_quote().at(unfinished.first_line));
+    if unfinished.text.len() > CELL_BYTES {
+        let what = "a quote is opened and not closed, so its cell";
+        return Err(too_long(what, CELL_BYTES).at(unfinished.first_line));
     }
     unfinished.text.push_str(&next.text);
     Ok(unfinished)

@@ -1,9 +1,9 @@
 //! The first rows of a table, and the delimiter that suits them.
 
 use super::records::{Dialect, Record, Records, Skipped};
-use crate::error::{FileError, Result, unclosed_quote};
+use crate::error::{FileError, FileErrorKind, Result, unclosed_quote};
 use crate::read::number::{Numbers, is_number};
-use crate::read::text::Text;
+use crate::read::text::{Origin, Text, line_ends};
 use crate::{DecimalMark, Delimiter, NamedOption, ReadOptions};
 
 const SAMPLE_ROWS: usize = 500;
@@ -21,7 +21,9 @@ pub(in crate::read) struct Sample<'a> {
     pub(in crate::read) rows: Vec<Record<'a>>,
     /// Whether these are all the rows of the file.
     pub(super) is_all: bool,
+    pub(in crate::read) origin: Origin,
     head: &'a str,
+    first_line: u64,
     dialect: Dialect,
     /// What stopped the sample short.
     fault: Option<FileError>,
@@ -35,12 +37,13 @@ impl<'a> Sample<'a> {
         given: Option<Delimiter>,
         is_header: impl Fn(&Record<'_>) -> bool,
     ) -> Result<Self> {
-        let first_line = text.head().lines().next().unwrap_or_default();
-        let declared = first_line.trim_matches('"').strip_prefix("sep=");
-        let declared = declared.and_then(|delimiter| delimiter.parse().ok());
+        let first_line = text.first_line()?;
+        let declared = text.head().lines().next().unwrap_or_default().trim_matches('"');
+        let declared = declared.strip_prefix("sep=").and_then(|delimiter| delimiter.parse().ok());
         let mut sample = match given.or(declared) {
-            Some(delimiter) => Self::split(text, delimiter),
-            None => Self::choose(text, is_header)?,
+            _ if text.origin != Origin::Text => Self::split(text, first_line, COMMA),
+            Some(delimiter) => Self::split(text, first_line, delimiter),
+            None => Self::choose(text, first_line, is_header)?,
         };
         if declared.is_some() {
             sample.rows.retain(|row| row.line > 1);
@@ -51,15 +54,17 @@ impl<'a> Sample<'a> {
         }
     }
 
-    fn split(text: &'a Text, delimiter: Delimiter) -> Self {
+    fn split(text: &'a Text, first_line: u64, delimiter: Delimiter) -> Self {
         let head = text.head();
         let has_dict = |line: &str| {
             line.trim_end().ends_with('}') && (line.contains("{'") || line.contains("{}"))
         };
-        let dicts = head.lines().take(TOP_ROWS).any(has_dict);
-        let dialect = Dialect { delimiter, dicts, hashtags: false };
-        let mut sample = Self { rows: Vec::new(), is_all: false, head, dialect, fault: None };
-        let (mut rows, mut row) = (Records::new(head, 1, dialect), Record::default());
+        let (origin, is_grid) = (text.origin, text.origin != Origin::Text);
+        let dicts = !is_grid && head.lines().take(TOP_ROWS).any(has_dict);
+        let dialect = Dialect { delimiter, dicts, hashtags: false, is_grid };
+        let (rows, is_all, fault) = Default::default();
+        let mut sample = Self { rows, is_all, origin, head, first_line, dialect, fault };
+        let (mut rows, mut row) = (Records::new(head, first_line, dialect), Record::default());
         while sample.rows.len() < SAMPLE_ROWS {
             match rows.next(&mut row) {
                 Ok(true) => sample.rows.push(row.clone()),
@@ -78,10 +83,14 @@ impl<'a> Sample<'a> {
         sample
     }
 
-    fn choose(text: &'a Text, is_header: impl Fn(&Record<'_>) -> bool) -> Result<Self> {
+    fn choose(
+        text: &'a Text,
+        first_line: u64,
+        is_header: impl Fn(&Record<'_>) -> bool,
+    ) -> Result<Self> {
         let mut samples = Vec::new();
         for delimiter in DELIMITERS {
-            let sample = Self::split(text, delimiter);
+            let sample = Self::split(text, first_line, delimiter);
             // Blanks split a title such as "flows from A to B" into what looks like a header.
             let is_plausible = delimiter != Delimiter::Whitespace || sample.evenness() > 0;
             if is_plausible && sample.top().any(|row| is_header(row) && !is_split_wrongly(row)) {
@@ -91,6 +100,11 @@ impl<'a> Sample<'a> {
         }
         let scores: Vec<usize> = samples.iter().map(Self::evenness).collect();
         let spaced = samples.len() - 1;
+        // Most rows are lone cells, as an adjacency list's may be, or there are too many cells.
+        if scores.iter().all(|&score| score == 0) {
+            let best = samples.iter().position(Self::splits_a_row).unwrap_or(spaced);
+            return Ok(samples.swap_remove(best));
+        }
         // Labels have spaces far more often than commas, so any sign that splits most rows wins.
         let signs = (0..spaced).filter(|&index| 2 * scores[index] > scores[spaced]);
         let mut best = signs.rev().max_by_key(|&index| scores[index]).unwrap_or(spaced);
@@ -108,6 +122,11 @@ impl<'a> Sample<'a> {
             return Err(FileError::ambiguous(cause).either(comma, semicolon).at(line));
         }
         Ok(samples.swap_remove(best))
+    }
+
+    fn splits_a_row(&self) -> bool {
+        let is_too_large = |fault: &FileError| fault.kind() == FileErrorKind::TooLarge;
+        self.rows.iter().any(|row| row.width() > 1) || self.fault.as_ref().is_some_and(is_too_large)
     }
 
     /// How many rows have the usual number of cells, if that is two or more.
@@ -158,9 +177,28 @@ impl<'a> Sample<'a> {
         above.lines().filter_map(|line| line.trim().strip_prefix(['#', '%'])).map(str::trim)
     }
 
+    /// The last comment above the first row, split at `delimiter` as if it were a row.
+    pub(super) fn last_comment(&self, delimiter: Delimiter) -> Option<Record<'a>> {
+        let (offset, line) = self.start_of(0);
+        let above = self.head[..offset].trim_end();
+        let comment = above.lines().next_back()?.trim_start().trim_start_matches(['#', '%']);
+        let line = line.checked_sub(line_ends(&self.head.as_bytes()[above.len()..offset]))?;
+        let mut row = Record::default();
+        let dialect = Dialect { delimiter, ..self.dialect };
+        let is_row = Records::new(comment, line, dialect).next(&mut row).ok()?;
+        is_row.then_some(Record { offset: above.len() - comment.len() + row.offset, ..row })
+    }
+
+    /// This sample with its last comment as the first row, for a header that starts with `#`.
+    pub(in crate::read) fn uncommented(&self) -> Option<Self> {
+        let header = self.last_comment(self.dialect.delimiter)?;
+        let rows = std::iter::once(header).chain(self.rows.iter().cloned()).collect();
+        Some(Self { rows, fault: None, ..*self })
+    }
+
     /// The comments above the first row that could be rows themselves.
     pub(super) fn rows_in_comments(&self) -> Skipped {
-        let mut rows = Records::new(self.head, 1, self.dialect);
+        let mut rows = Records::new(self.head, self.first_line, self.dialect);
         // An error here is the first row's, which is reported when that is read.
         let _ = rows.next(&mut Record::default());
         rows.skipped
@@ -186,7 +224,10 @@ impl<'a> Sample<'a> {
     /// The offset and line at which to go on reading, so as to skip the first `count` rows.
     pub(in crate::read) fn start_of(&self, count: usize) -> (usize, u64) {
         let Some(last) = count.checked_sub(1).map(|last| &self.rows[last]) else {
-            return self.rows.first().map_or((0, 1), |first| (first.offset, first.line));
+            return self
+                .rows
+                .first()
+                .map_or((0, self.first_line), |first| (first.offset, first.line));
         };
         let mut rows = Records::new(&self.head[last.offset..], last.line, self.dialect);
         // This row has been split once, so splitting it again cannot fail.
@@ -219,9 +260,4 @@ impl<'a> Sample<'a> {
 fn is_split_wrongly(row: &Record<'_>) -> bool {
     let inner = &row.cells[..row.cells.len() - 1];
     !row.text.contains('"') && inner.iter().any(|cell| cell.ends_with([',', ';', '|']))
-}
-
-/// A column's name without case, blanks or punctuation.
-pub(in crate::read) fn plain_name(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }

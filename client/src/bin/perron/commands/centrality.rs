@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use crate::failure::Failure;
 use crate::flags::{CentralityFlags, check_distinct};
 use crate::input::Input;
-use crate::output::{json, print, say, text};
+use crate::output::{json, print_json, say, text};
 use crate::progress;
 
 pub(super) fn centrality(flags: &CentralityFlags) -> Result<(), Failure> {
@@ -36,7 +36,7 @@ pub(super) fn centrality(flags: &CentralityFlags) -> Result<(), Failure> {
     // Katz centrality does not need rho, and stands whether or not that can be found.
     let rho = measure.match_with(Some, |_| network.network().spectral_radius().ok());
     let by_node = out.is_none().then(|| Value::from_iter(network.labels().zip(values)));
-    Ok(print(json::merged([
+    Ok(print_json(json::merged([
         json!({"nodes": nodes, "arcs": arcs}),
         json::measure(measure),
         json!({"rho": rho, "centrality": by_node, "notices": input.notes}),

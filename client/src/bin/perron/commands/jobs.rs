@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::fetch;
 use crate::failure::Failure;
 use crate::flags::{JobFlags, QueryFlags};
-use crate::output::{self, json, print, say};
+use crate::output::{self, json, print, print_json, say};
 
 pub(super) async fn list(limit: usize, flags: QueryFlags) -> Result<(), Failure> {
     let client = flags.server.required_client()?;
@@ -23,7 +23,9 @@ pub(super) async fn list(limit: usize, flags: QueryFlags) -> Result<(), Failure>
     jobs.truncate(limit);
 
     match flags.json {
-        true => print(json!({"jobs": Value::from_iter(jobs.iter().map(json::job)), "more": more}))?,
+        true => {
+            print_json(json!({"jobs": Value::from_iter(jobs.iter().map(json::job)), "more": more}))?
+        }
         false if jobs.is_empty() => print("There are no jobs.")?,
         false => print(output::job::jobs(&jobs))?,
     }
@@ -34,7 +36,7 @@ pub(super) async fn list(limit: usize, flags: QueryFlags) -> Result<(), Failure>
 }
 
 fn show(job: &Job, as_json: bool, as_text: impl Fn(&Job) -> String) -> Result<(), Failure> {
-    Ok(if as_json { print(json::job(job)) } else { print(as_text(job)) }?)
+    Ok(if as_json { print_json(json::job(job)) } else { print(as_text(job)) }?)
 }
 
 pub(super) async fn status(JobFlags { job, query }: JobFlags) -> Result<(), Failure> {
@@ -62,7 +64,7 @@ pub(super) async fn cancel(JobFlags { job, query }: JobFlags) -> Result<(), Fail
 pub(super) async fn delete(JobFlags { job, query }: JobFlags) -> Result<(), Failure> {
     query.server.required_client()?.delete(&job).await?;
     Ok(if query.json {
-        print(json!({"job": job, "deleted": true}))
+        print_json(json!({"job": job, "deleted": true}))
     } else {
         print(format_args!("job {job}: deleted"))
     }?)
@@ -71,7 +73,7 @@ pub(super) async fn delete(JobFlags { job, query }: JobFlags) -> Result<(), Fail
 pub(super) async fn workers(flags: QueryFlags) -> Result<(), Failure> {
     let workers = flags.server.required_client()?.workers().await?;
     Ok(match flags.json {
-        true => print(json!({"workers": Value::from_iter(workers.iter().map(json::worker))})),
+        true => print_json(json!({"workers": Value::from_iter(workers.iter().map(json::worker))})),
         false if workers.is_empty() => print("No worker is connected."),
         false => print(output::job::workers(&workers)),
     }?)

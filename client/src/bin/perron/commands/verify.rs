@@ -7,7 +7,7 @@ use crate::failure::Failure;
 use crate::flags::VerifyFlags;
 use crate::input::Input;
 use crate::output::text::{self, label, significant};
-use crate::output::{json, print};
+use crate::output::{json, print, print_json};
 use crate::progress;
 
 /// A residual below this could come of rounding the files to a few decimals.
@@ -29,7 +29,7 @@ pub(super) fn verify(flags: &VerifyFlags) -> Result<(), Failure> {
 
     let (nodes, arcs) = (network.node_count(), network.arc_count());
     if flags.json {
-        print(json::merged([
+        print_json(json::merged([
             json!({"verified": nodes_off_target == 0, "nodes": nodes, "arcs": arcs}),
             json::measure(measure),
             json!({"tolerance": tolerance, "residual": residual, "worst_node": network.label(worst_node)}),

@@ -1,9 +1,12 @@
 //! The flags that shape how a graph is read.
 
-use perron_client::files::{DecimalMark, Delimiter, Encoding, Format, ReadOptions};
+use perron_client::files::{
+    DecimalMark, Delimiter, Encoding, Format, NegativeWeights, ReadOptions,
+};
 
 const ARCS: &str = "Arc values";
 const GRAPH: &str = "Graph";
+const PART: &str = "Part of a file (where it has several)";
 const LAYOUT: &str = "File layout (told from the file unless given)";
 
 #[derive(Clone, Debug, clap::Args)]
@@ -32,7 +35,27 @@ pub(crate) struct GraphFlags {
     #[arg(long, value_name = "COL", help_heading = ARCS)]
     weights: Option<String>,
 
-    /// One of edges, matrix, mtx, graphml, gexf, gml, pajek and json
+    /// What becomes of negative weights: drop (the arcs), or absolute [default: an error]
+    #[arg(long, value_name = "HOW", help_heading = ARCS)]
+    negative: Option<NegativeWeights>,
+
+    /// Sheet of a workbook, by name or by position from 1; the target's, if only that is a workbook
+    #[arg(long, value_name = "NAME", help_heading = PART)]
+    sheet: Option<String>,
+
+    /// Sheet of the target's workbook
+    #[arg(long, value_name = "NAME", help_heading = PART)]
+    target_sheet: Option<String>,
+
+    /// File of a zip archive that holds the graph
+    #[arg(long, value_name = "NAME", help_heading = PART)]
+    member: Option<String>,
+
+    /// Network of a Pajek project or a UCINET DL file
+    #[arg(long, value_name = "NAME", help_heading = PART)]
+    network: Option<String>,
+
+    /// One of edges, matrix, adjlist, mtx, graphml, gexf, gml, pajek, dl, sif and json
     #[arg(long, value_name = "F", help_heading = LAYOUT)]
     format: Option<Format>,
 
@@ -74,6 +97,11 @@ impl GraphFlags {
         options.node_key = self.node_key.clone();
         options.directed = choice(self.directed, self.undirected);
         options.weights = self.weights.clone();
+        options.negative = self.negative;
+        options.sheet = self.sheet.clone();
+        options.target_sheet = self.target_sheet.clone();
+        options.member = self.member.clone();
+        options.network = self.network.clone();
         options.format = self.format;
         options.delimiter = self.delimiter;
         options.header = choice(self.header, self.no_header);

@@ -11,8 +11,8 @@ pub(super) const HEADING: &str = "Output";
 
 #[derive(Debug, Args)]
 pub(crate) struct OutputFlags {
-    /// Write the weights: .csv, .tsv, .graphml, .gexf, .mtx or .json, also with .gz; - is CSV on
-    /// standard output
+    /// Write the weights: .csv, .tsv, .parquet, .graphml, .gexf, .mtx or .json, also with .gz; - is
+    /// CSV on standard output
     #[arg(long, value_name = "FILE", help_heading = HEADING)]
     pub(crate) out: Option<PathBuf>,
 

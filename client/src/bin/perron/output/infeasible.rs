@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::table::Table;
 use super::text::{label, number, significant};
-use super::{Notes, json, print};
+use super::{Notes, json, print_json};
 use crate::failure::Failure;
 
 const LISTED_NODES: usize = 10;
@@ -28,7 +28,7 @@ pub(crate) fn failure(
             json!({"results": [], "infeasibility": to_json(why, network), "notices": notes}),
         ]);
         // The exit code says more than a closed pipe would.
-        print(object).ok();
+        print_json(object).ok();
     }
     let mut table = Table::new(1, ["node", "target", "least possible", "most possible"]);
     for node in why.nodes.iter().take(LISTED_NODES) {

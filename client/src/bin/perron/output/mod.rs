@@ -10,7 +10,7 @@ pub(crate) mod table;
 pub(crate) mod text;
 
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 
 pub(crate) use self::notes::Notes;
 pub(crate) use self::solved::{Details, Solved, weight_columns};
@@ -19,6 +19,19 @@ use crate::progress;
 /// Writes `heading: message` to standard error. Unlike `eprintln!`, it survives a closed pipe.
 pub(crate) fn say(heading: &str, message: impl Display) {
     progress::suspended(|| writeln!(io::stderr().lock(), "{heading}: {message}").ok());
+}
+
+/// Writes a JSON object to standard output. On a terminal, it also escapes the control characters
+/// that JSON allows in a string, which leaves the value as it is.
+pub(crate) fn print_json(object: serde_json::Value) -> io::Result<()> {
+    if !io::stdout().is_terminal() {
+        return print(object);
+    }
+    let escaped = |character: char| match perron_core::text::is_unprintable(character) {
+        true => format!("\\u{:04x}", u32::from(character)),
+        false => character.to_string(),
+    };
+    print(String::from_iter(object.to_string().chars().map(escaped)))
 }
 
 /// Writes a line to standard output.

@@ -8,7 +8,7 @@ use perron_core::Problem;
 use perron_report::Report;
 use perron_solve::{Control, Posed};
 
-use super::{Notes, json, print, summary};
+use super::{Notes, json, print, print_json, summary};
 use crate::failure::Failure;
 use crate::flags::OutputFlags;
 use crate::progress;
@@ -81,7 +81,7 @@ impl Solved {
             }
         }
         if flags.json {
-            return Ok(print(json::solved(self))?);
+            return Ok(print_json(json::solved(self))?);
         }
         let listed =
             self.details.as_ref().filter(|_| flags.out.is_none() && self.arc_count <= LISTED_ARCS);

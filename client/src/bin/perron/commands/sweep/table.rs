@@ -14,7 +14,7 @@ use crate::flags::{SweepFlags, TargetSource, check_distinct};
 use crate::input::Input;
 use crate::output::table::Table;
 use crate::output::text::{number, objective, printable, seconds};
-use crate::output::{infeasible, json, print, say, summary};
+use crate::output::{infeasible, json, print, print_json, say, summary};
 
 fn fills_stdout(flags: &SweepFlags) -> bool {
     flags.out.as_deref() == Some(Path::new("-"))
@@ -27,7 +27,7 @@ pub(super) fn check_destination(flags: &SweepFlags) -> Result<(), Failure> {
         .out
         .as_ref()
         .and_then(|path| path.extension())
-        .is_some_and(|ending| ending == "json" || ending == "tsv")
+        .is_some_and(|ending| ending == "json" || ending == "tsv" || ending == "parquet")
     {
         return Err(Failure::bad_input("a sweep's table is CSV")
             .hint("end its name in .csv; --json prints JSON"));
@@ -42,7 +42,9 @@ pub(super) fn deliver(
 ) -> Result<(), Failure> {
     let network = &input.network;
     if let Some(path) = &flags.out {
-        files::write_atomically(path, |out| write_csv(out, network, rows))?;
+        files::write_atomically(path, |out| {
+            write_csv(out, network, rows, files::is_terminal(path))
+        })?;
     }
     for row in rows.iter().filter(|row| !matches!(row.outcome, Outcome::Solved(_))) {
         if let Some(stale) = row.scenario.weights_path.as_ref().filter(|path| path.exists()) {
@@ -58,7 +60,7 @@ pub(super) fn deliver(
     if flags.json {
         let graph = network.graph();
         let scenarios = Value::from_iter(rows.iter().map(|row| to_json(row, network)));
-        print(
+        print_json(
             json!({"nodes": graph.node_count(), "arcs": graph.arc_count(), "scenarios": scenarios, "notices": input.notes}),
         )?;
     } else if !fills_stdout(flags) {
@@ -123,7 +125,12 @@ fn write_csv(
     out: &mut dyn Write,
     network: &LabelledNetwork,
     rows: &[Finished<'_>],
+    on_terminal: bool,
 ) -> io::Result<()> {
+    let cell = |text: &str| match on_terminal {
+        true => csv_cell(&printable(text)).into_owned(),
+        false => csv_cell(text).into_owned(),
+    };
     const FIGURES: [&str; 6] =
         ["objective", "bound", "residual", "changed_nodes", "changed_arcs", "seconds"];
     writeln!(
@@ -137,7 +144,7 @@ fn write_csv(
         let start = format!(
             "{},{},{rho},{}",
             scenario.number,
-            csv_cell(&scenario.name),
+            cell(&scenario.name),
             json!(scenario.posed.spec.settings.epsilon)
         );
         let end = [
@@ -145,9 +152,7 @@ fn write_csv(
             row.weights_file().unwrap_or_default(),
             row.remark(network),
         ];
-        let end = end
-            .map(|text| if text.is_empty() { text } else { csv_cell(&text).into_owned() })
-            .join(",");
+        let end = end.map(|text| if text.is_empty() { text } else { cell(&text) }).join(",");
         for (problem, status, result) in row.lines() {
             let fields = result.map(json::result);
             let figures = FIGURES.map(|name| {

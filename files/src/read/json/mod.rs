@@ -1,0 +1,122 @@
+//! JSON with a list of nodes and a list of links, as NetworkX, d3, Cytoscape and graphology have it.
+
+mod element;
+mod lookup;
+mod value;
+
+use serde_json::value::RawValue;
+
+use self::element::Element;
+use self::lookup::NodeLookup;
+use self::value::{Items, Object, is_object, parse, quote_non_finite, scalar};
+use super::document::Document;
+use super::graphml::direction;
+use super::raw_graph::RawGraph;
+use super::text::line_ends;
+use crate::ReadOptions;
+use crate::error::{FileError, Result, unparsable};
+
+pub(super) fn read(text: String, options: &ReadOptions) -> Result<RawGraph<'_>> {
+    let invalid =
+        |error: serde_json::Error| unparsable("node-link JSON", &error).at(error.line() as u64);
+    let error = match serde_json::from_str(&text) {
+        Ok(file) => return read_file(&file, &text, options),
+        Err(error) => error,
+    };
+    let valid = quote_non_finite(&text).ok_or_else(|| invalid(error))?;
+    drop(text);
+    read_file(&serde_json::from_str(&valid).map_err(invalid)?, &valid, options)
+}
+
+fn read_file<'a>(file: &Object<'_>, text: &str, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
+    // Values are slices of `text`, so their addresses give their lines.
+    let at = |value: &RawValue, error: FileError| {
+        let offset = value.get().as_ptr().addr() - text.as_ptr().addr();
+        error.at(1 + line_ends(&text.as_bytes()[..offset]))
+    };
+    let lists = Lists::of(file, at)?;
+    let mut document = Document::new(options);
+    let directed = match (file.get(&["directed"])?, file.child("options")?) {
+        (Some(value), _) => Some(direction(&scalar(value)?).map_err(|error| at(value, error))?),
+        // In graphology's mixed graphs, an edge is directed unless it says otherwise.
+        (_, Some(options)) => options.get(&["type"])?.and_then(|kind| match kind.get() {
+            "\"directed\"" | "\"mixed\"" => Some(true),
+            kind => (kind == "\"undirected\"").then_some(false),
+        }),
+        _ => None,
+    };
+
+    let mut lookup = NodeLookup::new(lists.nodes(), lists.links(), options, &mut document);
+    for node in lists.nodes() {
+        lookup.declare(&mut document, node).map_err(|error| at(node, error))?;
+    }
+    lookup.settle(&mut document, lists.links());
+    for link in lists.links() {
+        add_link(&mut document, &lookup, link, directed).map_err(|error| at(link, error))?;
+    }
+    document.finish()
+}
+
+/// Where the nodes and the links are.
+struct Lists<'a> {
+    nodes: Items<'a>,
+    links: Items<'a>,
+    /// Cytoscape.js may have both in one list.
+    are_mixed: bool,
+}
+
+impl<'a> Lists<'a> {
+    fn of(file: &Object<'a>, at: impl Fn(&RawValue, FileError) -> FileError) -> Result<Self> {
+        let list = |value| Items::of(value).map_err(|error| at(value, error));
+        let cytoscape: Object<'a>;
+        let holder = match file.get(&["elements"])? {
+            Some(elements) if file.get(&["links", "edges"])?.is_none() => {
+                if !is_object(elements) {
+                    return Ok(Self {
+                        nodes: list(elements)?,
+                        links: list(elements)?,
+                        are_mixed: true,
+                    });
+                }
+                cytoscape = parse(elements, "Cytoscape's elements")?;
+                &cytoscape
+            }
+            _ => file,
+        };
+        let nodes = holder.get(&["nodes"])?.map_or(Ok(Items::default()), list)?;
+        let links = holder.get(&["links", "edges"])?.ok_or_else(|| {
+            FileError::malformed("not node-link JSON: it has neither \"links\" nor \"edges\"")
+        })?;
+        Ok(Self { nodes, links: list(links)?, are_mixed: false })
+    }
+
+    fn nodes(&self) -> impl Iterator<Item = &'a RawValue> + Clone {
+        self.nodes.clone().filter(|item| !self.are_mixed || !is_link(item))
+    }
+
+    fn links(&self) -> impl Iterator<Item = &'a RawValue> + Clone {
+        self.links.clone().filter(|item| !self.are_mixed || is_link(item))
+    }
+}
+
+fn is_link(item: &RawValue) -> bool {
+    Element::link(item).is_ok_and(|element| element.ends().is_ok())
+}
+
+fn add_link(
+    document: &mut Document<'_>,
+    lookup: &NodeLookup<'_>,
+    link: &RawValue,
+    directed: Option<bool>,
+) -> Result<()> {
+    let link = Element::link(link)?;
+    let [tail, head] = link.ends()?;
+    let (tail, head) = (lookup.node(document, tail)?, lookup.node(document, head)?);
+    for (name, value) in link.attributes() {
+        if !["source", "target", "from", "to", "index"].contains(&name) {
+            document.arcs.attribute(name, &scalar(value)?)?;
+        }
+    }
+    let directed = link.direction().or(directed).unwrap_or_else(|| document.assume_directed());
+    document.arcs.push(tail, head, directed)
+}

@@ -1,0 +1,271 @@
+//! What kind of table this is. The first of [`RULES`] that applies decides, or refuses the table.
+
+use std::collections::HashSet;
+
+use super::adjacency_list::ListLayout;
+use super::column::{Column, Kind, is_integer, is_zero};
+use super::edge_layout::EdgeLayout;
+use super::end_names;
+use super::header::{Preamble, two_levels};
+use super::matrix::rectangular;
+use super::matrix_labels::{are_default, how_many_agree};
+use super::matrix_layout::{MatrixLayout, is_blank, is_word};
+use super::records::Record;
+use super::sample::Sample;
+use crate::error::{FileError, Result, counted};
+use crate::read::number::is_number;
+use crate::{Format, NamedOption, ReadOptions};
+
+const RULES: [fn(&Table<'_>) -> Result<Option<Verdict>>; 8] = [
+    given_by_options,
+    two_level_header,
+    labels_on_both_sides,
+    ends_in_header,
+    square_of_numbers,
+    zeros_and_ones,
+    two_mode_table,
+    rows_of_neighbours,
+];
+
+/// An edge list is hardly wider than this, and as long as it is wide.
+const WIDEST_EDGE_LIST: usize = 16;
+
+pub(super) enum Layout {
+    Edges(EdgeLayout),
+    Matrix(MatrixLayout),
+    Lists(ListLayout),
+}
+
+#[derive(Clone, Copy)]
+enum Verdict {
+    Certain(Format),
+    /// A square of numbers, which could also have been the other kind.
+    Judged(Format),
+}
+
+const EDGES: Verdict = Verdict::Certain(Format::EdgeList);
+const MATRIX: Verdict = Verdict::Certain(Format::AdjacencyMatrix);
+
+/// A sample, and what it would be as an edge list and as a matrix.
+struct Table<'a> {
+    sample: &'a Sample<'a>,
+    format: Option<Format>,
+    options: &'a ReadOptions,
+    preamble: Preamble<'a>,
+    matrix: MatrixLayout,
+    /// The matrix's rows, as far as the sample has them.
+    body: &'a [Record<'a>],
+}
+
+/// The layout, and its format again if that was a judgement.
+pub(super) fn decide(
+    sample: &Sample<'_>,
+    format: Option<Format>,
+    options: &ReadOptions,
+) -> Result<(Layout, Option<Format>)> {
+    let (preamble, matrix) = (Preamble::of(sample, options), MatrixLayout::of(sample, options));
+    let body = &sample.rows[sample.rows.len() - matrix.rows..];
+    let table = Table { sample, format, options, preamble, matrix, body };
+    let verdict = RULES.iter().find_map(|rule| rule(&table).transpose()).unwrap_or(Ok(EDGES))?;
+    let (Verdict::Certain(format) | Verdict::Judged(format)) = verdict;
+    let layout = match format {
+        Format::AdjacencyMatrix => Layout::Matrix(table.matrix),
+        Format::AdjacencyList => Layout::Lists(ListLayout::of(sample, options)),
+        _ => {
+            table.preamble.check_first_row(sample, options)?;
+            Layout::Edges(EdgeLayout::of(sample, &table.preamble, options)?)
+        }
+    };
+    Ok((layout, matches!(verdict, Verdict::Judged(_)).then_some(format)))
+}
+
+/// The user has named the format or an end, or the rows end in NetworkX's dicts.
+fn given_by_options(table: &Table<'_>) -> Result<Option<Verdict>> {
+    let ReadOptions { source_column, target_column, .. } = table.options;
+    if table.format == Some(Format::AdjacencyMatrix) {
+        two_level_header(table)?;
+    }
+    let has_ends = source_column.is_some() || target_column.is_some();
+    let is_list = has_ends || table.sample.dialect(false).dicts || table.body.is_empty();
+    Ok(table.format.map(Verdict::Certain).or(is_list.then_some(EDGES)))
+}
+
+/// Refused: two rows of labels, the upper with repeats or gaps, over two columns with the same
+/// labels or over numbers.
+fn two_level_header(Table { sample, preamble, .. }: &Table<'_>) -> Result<Option<Verdict>> {
+    for top in 0..sample.rows.len().min(3) {
+        let [upper, lower, below @ ..] = &sample.rows[top..] else { break };
+        let (width, Some(last)) = (lower.width(), below.last()) else { break };
+        let labels = |row, from| (from..width).map(move |column| Record::cell(row, column));
+        let heads = |row, column| {
+            let below = Column::of(below, column).values;
+            labels(row, 2).filter(|label| below.contains(label)).count()
+        };
+        let groups = HashSet::<&str>::from_iter(labels(upper, 2).filter(|label| !label.is_empty()));
+        let is_grouped = groups.len() > 1 && 3 * groups.len() <= 2 * (width - 2);
+        let is_over_words = labels(lower, 2).all(is_word) && preamble.named.is_none();
+        if is_grouped
+            && groups.iter().any(|group| is_word(group))
+            && !labels(last, 2).any(is_word)
+            && (is_over_words || (heads(upper, 0) > 1 && heads(lower, 1) > 1))
+        {
+            return Err(two_levels().at(upper.line));
+        }
+    }
+    Ok(None)
+}
+
+/// A matrix: most rows are labelled as a column is, even if an entry or a row is wrong.
+fn labels_on_both_sides(table: &Table<'_>) -> Result<Option<Verdict>> {
+    let (Some(columns), Some(rows)) = (&table.matrix.column_labels, table.row_labels()) else {
+        return Ok(None);
+    };
+    // pandas numbers both the rows and the columns of an edge list that has no names.
+    let is_frame = are_default(&rows) && columns.len() <= 4 && !table.is_square();
+    let agreeing = how_many_agree(&rows, columns);
+    let agrees = agreeing > 1 && 2 * agreeing > rows.len() && table.words() < rows.len();
+    Ok((agrees && !is_frame).then_some(MATRIX))
+}
+
+/// An edge list: a header says source and target, or the like.
+fn ends_in_header(table: &Table<'_>) -> Result<Option<Verdict>> {
+    let names_ends = |row| end_names::stated(row, table.options).is_some();
+    Ok(table.sample.top().any(names_ends).then_some(EDGES))
+}
+
+/// As many rows as columns of numbers. Labels may show it to be a matrix; otherwise it is judged
+/// by its entries.
+fn square_of_numbers(table: &Table<'_>) -> Result<Option<Verdict>> {
+    let Table { matrix, body, .. } = table;
+    if matrix.nodes < 2 || !table.is_square() || table.words() > 0 {
+        return Ok(None);
+    }
+    let has_default_columns = matrix.column_labels.as_deref().is_some_and(are_default);
+    let has_words = |rows: &Vec<&str>| !rows.iter().any(|label| is_number(label));
+    let is_matrix = match (&matrix.column_labels, table.row_labels()) {
+        (None, Some(_)) => true,
+        (Some(_), Some(rows)) if has_words(&rows) => {
+            return Ok((matrix.has_open_corner || has_default_columns).then_some(MATRIX));
+        }
+        _ if has_default_columns && matrix.nodes > 3 => return Ok(Some(MATRIX)),
+        (Some(_), Some(_)) if matrix.nodes == 2 => table.is_hollow(),
+        _ => judge_square(table)?,
+    };
+    // Two arcs are a square too, which is worth a word only if it starts as a matrix would.
+    let is_notable = (matrix.nodes > 2 || body[0].cell(0).starts_with('0'))
+        && !matrix.has_row_labels
+        && !has_default_columns;
+    Ok(match is_matrix {
+        true => Some(Verdict::Judged(Format::AdjacencyMatrix)),
+        false => is_notable.then_some(Verdict::Judged(Format::EdgeList)),
+    })
+}
+
+/// The rows of an edge list start with two different integers, and do not repeat. A matrix mostly
+/// has nothing on its diagonal.
+fn judge_square(table: &Table<'_>) -> Result<bool> {
+    let Table { matrix: MatrixLayout { first_column: first, nodes, .. }, body, .. } = *table;
+    let ends: Vec<[&str; 2]> =
+        body.iter().map(|row| [row.cell(first), row.cell(first + 1)]).collect();
+    if nodes > WIDEST_EDGE_LIST || !ends.iter().flatten().all(|end| is_integer(end)) {
+        return Ok(true);
+    }
+    let suits_matrix = table.is_hollow() || table.is_zeros_and_ones();
+    let suits_arcs = ends.iter().all(|[tail, head]| tail != head)
+        && ends.iter().collect::<HashSet<_>>().len() == ends.len();
+    match (suits_matrix, suits_arcs) {
+        _ if nodes == 2 => Ok(false),
+        (true, false) => Ok(true),
+        (false, true) => Ok(false),
+        (false, false) if nodes > 4 => Ok(true),
+        _ => {
+            let cause =
+                "this square table of numbers could be an adjacency matrix or an edge list: pass ";
+            let [matrix, edges] =
+                [Format::AdjacencyMatrix, Format::EdgeList].map(Some).map(NamedOption::Format);
+            Err(FileError::ambiguous(cause).either(matrix, edges).at(body[0].line))
+        }
+    }
+}
+
+/// A matrix, and reading it says what is wrong: four or more columns of nothing but 0 and 1.
+fn zeros_and_ones(table: &Table<'_>) -> Result<Option<Verdict>> {
+    Ok((table.matrix.nodes > 3 && table.is_zeros_and_ones()).then_some(MATRIX))
+}
+
+/// Refused: named rows by named columns of numbers, with an empty corner, and not square.
+fn two_mode_table(table: &Table<'_>) -> Result<Option<Verdict>> {
+    let Table { matrix, body, preamble, sample, .. } = table;
+    let has_names = table.row_labels().is_some_and(|rows| rows.into_iter().all(is_word));
+    if !(matrix.has_open_corner && has_names && matrix.nodes > 2)
+        || table.words() > 0
+        || preamble.named.is_some()
+    {
+        return Ok(None);
+    }
+    let rows = if sample.is_all { counted(body.len(), "row") } else { "more rows".into() };
+    let error = rectangular(matrix.nodes, &rows);
+    Err(error.followed_by(". If it is an edge list, name its ends with ").naming_ends(""))
+}
+
+/// Refused until the user confirms it: each row starts with a node of its own, and goes on with
+/// more nodes or fewer.
+fn rows_of_neighbours(Table { sample, preamble, .. }: &Table<'_>) -> Result<Option<Verdict>> {
+    let rows = &sample.rows[preamble.first..];
+    let [tails, heads] = [0, 1].map(|index| Column::of(rows, index));
+    let is_ragged = rows.iter().any(|row| row.width() != rows[0].width());
+    if preamble.header.is_some() || rows.len() < 3 || !is_ragged || tails.values.len() < rows.len()
+    {
+        return Ok(None);
+    }
+    let further = || rows.iter().flat_map(|row| row.cells.iter().skip(2)).filter(|c| !c.is_empty());
+    let is_node = |cell: &str| match sample.is_all {
+        true => tails.values.contains(cell) || heads.values.contains(cell),
+        false => is_integer(cell) && heads.kind == Kind::Integers,
+    };
+    let nodes = further().filter(|cell| is_node(cell)).count();
+    // Small weights are nodes by chance, so of numbers all must be.
+    let needed =
+        if heads.kind == Kind::Words { further().count() / 2 + 1 } else { further().count() };
+    if nodes < needed.max(2) {
+        return Ok(None);
+    }
+    let cause = "the rows have different numbers of nodes, as in an adjacency list: pass ";
+    Err(FileError::ambiguous(cause)
+        .naming(NamedOption::Format(Some(Format::AdjacencyList)), ", or name two ends with ")
+        .naming_ends(""))
+}
+
+impl Table<'_> {
+    fn row_labels(&self) -> Option<Vec<&str>> {
+        let column = self.matrix.label_column()?;
+        Some(self.body.iter().map(|row| row.cell(column)).collect())
+    }
+
+    fn entries(&self) -> impl Iterator<Item = &str> {
+        let rows = self.body.iter();
+        rows.flat_map(|row| row.cells.iter().skip(self.matrix.first_column).map(AsRef::as_ref))
+    }
+
+    /// How many entries are no number. In two columns of names, `NA` or `x` is a name too.
+    fn words(&self) -> usize {
+        let has_marks = self.matrix.nodes > 2 || self.matrix.has_row_labels;
+        self.entries().filter(|cell| is_word(cell) && !(has_marks && is_blank(cell))).count()
+    }
+
+    /// Whether it is square, or so wide that the rows beyond the sample may make it so.
+    fn is_square(&self) -> bool {
+        match self.sample.is_all {
+            true => self.body.len() == self.matrix.nodes,
+            false => self.body.len() <= self.matrix.nodes && self.matrix.nodes > WIDEST_EDGE_LIST,
+        }
+    }
+
+    fn is_hollow(&self) -> bool {
+        super::matrix_layout::is_hollow(self.body, self.matrix.first_column)
+    }
+
+    fn is_zeros_and_ones(&self) -> bool {
+        self.entries().all(|cell| cell == "1" || cell == "1.0" || is_zero(cell))
+    }
+}

@@ -1,0 +1,191 @@
+//! Streams an adjacency matrix. Arcs first lead from row to column numbers; which nodes those are
+//! is settled at the end, when all labels and sums are known.
+
+use super::matrix_labels::{self, Pairing};
+use super::matrix_layout::{MatrixLayout, is_blank};
+use super::records::{Record, for_each_record};
+use super::totals::{self, Side, Sum};
+use crate::cell::label_in;
+use crate::error::{FileError, Result, counted, quoted};
+use crate::read::limits::Allowance;
+use crate::read::raw_graph::RawGraph;
+use crate::read::text::Text;
+use crate::{Notice, ReadOptions};
+
+pub(super) fn read<'a>(
+    text: &mut Text,
+    layout: MatrixLayout,
+    options: &'a ReadOptions,
+) -> Result<RawGraph<'a>> {
+    if layout.nodes == 0 {
+        return Err(FileError::malformed("the file has no matrix"));
+    }
+    text.skip(layout.start.0, layout.start.1);
+    let mut matrix = Matrix {
+        raw: RawGraph::new(options),
+        row_labels: layout.has_row_labels.then(Vec::new),
+        lines: Vec::new(),
+        row_sums: Vec::new(),
+        column_sums: vec![Sum::default(); layout.nodes],
+        blanks: Vec::new(),
+        is_binary: true,
+        allowance: text.allowance.clone(),
+        layout,
+    };
+    matrix.raw.arcs.numbers = matrix.layout.numbers;
+    let skipped = for_each_record(text, matrix.layout.dialect, |row| matrix.add_row(row))?;
+    matrix.layout.skipped.append(skipped);
+    matrix.finish()
+}
+
+pub(super) fn rectangular(columns: usize, rows: &str) -> FileError {
+    FileError::malformed(format!(
+        "an adjacency matrix is square, but this is rectangular, with {} and {rows}. For a \
+         two-mode table, such as people by events, list each pair as an undirected edge",
+        counted(columns, "column")
+    ))
+}
+
+struct Matrix<'a> {
+    raw: RawGraph<'a>,
+    layout: MatrixLayout,
+    row_labels: Option<Vec<String>>,
+    lines: Vec<u64>,
+    row_sums: Vec<Sum>,
+    column_sums: Vec<Sum>,
+    /// The row, column and text of each mark such as `NA`, which only the diagonal may have.
+    blanks: Vec<(usize, usize, String)>,
+    is_binary: bool,
+    allowance: Allowance,
+}
+
+impl<'a> Matrix<'a> {
+    fn add_row(&mut self, row: &Record<'_>) -> Result<()> {
+        let MatrixLayout { first_column, nodes, dialect, .. } = self.layout;
+        let index = self.lines.len();
+        // One row more may be the totals.
+        if index > nodes {
+            return Err(rectangular(nodes, "more rows"));
+        }
+        row.check_width(first_column + nodes)?;
+        let cells = row.cells.get(first_column..).unwrap_or_default();
+        if cells.len() < nodes && !dialect.is_grid {
+            let columns = counted(nodes, "column");
+            let cause = format!("the matrix has {columns}, but this row has {}", cells.len());
+            return Err(FileError::malformed(cause));
+        }
+        if let Some(labels) = &mut self.row_labels {
+            labels.push(label_in(row.cell(first_column - 1)).to_owned());
+        }
+        self.lines.push(row.line);
+        self.row_sums.push(Sum::default());
+        let (mut kept_bytes, blanks) =
+            (row.cell(first_column.wrapping_sub(1)).len(), self.blanks.len());
+        for (column, cell) in cells.iter().enumerate() {
+            if matches!(cell.as_ref(), "" | "0") {
+                continue;
+            }
+            match self.add_entry(index, column, cell) {
+                Ok(is_arc) => kept_bytes += usize::from(is_arc) * (cell.len() + 1),
+                Err(_) if is_blank(cell) && self.blanks.len() == blanks => {
+                    self.blanks.push((index, column, cell.to_string()));
+                }
+                // Of two marks in a row, one is off the diagonal.
+                Err(_) if is_blank(cell) => {
+                    let first = self.blanks[blanks].1;
+                    return Err(self.off_diagonal(
+                        index,
+                        if first == index { column } else { first },
+                        cell,
+                    ));
+                }
+                Err(error) => return Err(error.within(&self.place(index, column))),
+            }
+        }
+        self.allowance.excuse_zeros(row.text.len().saturating_sub(kept_bytes));
+        Ok(())
+    }
+
+    /// Says whether the entry is an arc.
+    #[inline]
+    fn add_entry(&mut self, row: usize, column: usize, cell: &str) -> Result<bool> {
+        let value = self.layout.numbers.parse(cell)?;
+        if !value.is_finite() {
+            return Err(FileError::bad_value(format!("{} is no finite number", quoted(cell))));
+        }
+        if value != 0.0 {
+            self.is_binary &= value == 1.0;
+            self.row_sums[row].add(column, value);
+            self.column_sums[column].add(row, value);
+            self.raw.arcs.push_entry([row as u32, column as u32], cell, true)?;
+        }
+        Ok(value != 0.0)
+    }
+
+    fn place(&self, row: usize, column: usize) -> String {
+        let name = |labels: &Option<Vec<String>>, index: usize| match labels {
+            Some(labels) => quoted(&labels[index]),
+            None => (index + 1).to_string(),
+        };
+        let (row, column) = (name(&self.row_labels, row), name(&self.layout.column_labels, column));
+        format!("from {row} to {column}")
+    }
+
+    fn off_diagonal(&self, row: usize, column: usize, mark: &str) -> FileError {
+        let cause = format!(
+            "{} is not a number, and only the diagonal may lack one: write 0 for no arc",
+            quoted(mark)
+        );
+        FileError::bad_value(cause).within(&self.place(row, column)).at(self.lines[row])
+    }
+
+    fn finish(mut self) -> Result<RawGraph<'a>> {
+        let (rows, columns) = (self.lines.len(), self.layout.nodes);
+        let (row_labels, column_labels) =
+            (self.row_labels.as_deref(), self.layout.column_labels.as_deref());
+        let ([total_row, total_column], label) = totals::find(
+            &Side { count: rows, labels: row_labels, across: &self.column_sums },
+            &Side { count: columns, labels: column_labels, across: &self.row_sums },
+        )?;
+        let (rows, columns) = (kept(rows, total_row), kept(columns, total_column));
+        if rows.len() != columns.len() {
+            return Err(rectangular(self.layout.nodes, &counted(self.lines.len(), "row")));
+        }
+        let Pairing { labels, row_nodes, notice } = matrix_labels::pair(
+            row_labels.map(|labels| &labels[rows.clone()]),
+            column_labels.map(|labels| &labels[columns.clone()]),
+            &self.lines[rows.clone()],
+        )?;
+        let is_kept = |row: usize, column: usize| rows.contains(&row) && columns.contains(&column);
+        for (row, column, mark) in &self.blanks {
+            if is_kept(*row, *column)
+                && row_nodes[row - rows.start] as usize != column - columns.start
+            {
+                return Err(self.off_diagonal(*row, *column, mark));
+            }
+        }
+
+        let (arcs, notices) = (&mut self.raw.arcs, &mut self.raw.notices);
+        if total_row.or(total_column).is_some() {
+            let ends = arcs.tails.iter().zip(&arcs.heads);
+            let keep = Vec::from_iter(ends.map(|(&r, &c)| is_kept(r as usize, c as usize)));
+            arcs.retain(&keep);
+            arcs.heads.iter_mut().for_each(|column| *column -= columns.start as u32);
+            let (row, column) = (total_row.is_some(), total_column.is_some());
+            notices.push(Notice::TotalsDropped { label, row, column });
+        }
+        arcs.tails.iter_mut().for_each(|row| *row = row_nodes[*row as usize - rows.start]);
+        arcs.offer("weight", || !self.is_binary);
+        notices.extend([notice, self.layout.skipped.notice()].into_iter().flatten());
+        Ok(RawGraph { labels, ..self.raw })
+    }
+}
+
+/// All of `count` rows or columns but the `total`, which is the first or the last.
+fn kept(count: usize, total: Option<usize>) -> std::ops::Range<usize> {
+    match total {
+        None => 0..count,
+        Some(0) => 1..count,
+        Some(last) => 0..last,
+    }
+}

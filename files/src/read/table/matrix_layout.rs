@@ -1,0 +1,159 @@
+//! Where the labels and the entries of an adjacency matrix are.
+
+use std::collections::HashSet;
+
+use super::column::{counts_up, is_missing, is_zero};
+use super::matrix_labels::how_many_agree;
+use super::records::{Dialect, Record, Skipped};
+use super::sample::Sample;
+use crate::ReadOptions;
+use crate::cell::label_in;
+use crate::read::number::{Numbers, is_number};
+use crate::read::text::Origin;
+
+pub(super) struct MatrixLayout {
+    /// The offset and line of the first row of entries.
+    pub(super) start: (usize, u64),
+    pub(super) dialect: Dialect,
+    pub(super) numbers: Numbers,
+    pub(super) column_labels: Option<Vec<String>>,
+    /// The column of the first entry, and whether each row's label stands before it.
+    pub(super) first_column: usize,
+    pub(super) has_row_labels: bool,
+    /// The header has nothing above the rows' labels.
+    pub(super) has_open_corner: bool,
+    /// The columns of entries, and the rows of them in the sample.
+    pub(super) nodes: usize,
+    pub(super) rows: usize,
+    pub(super) skipped: Skipped,
+}
+
+impl MatrixLayout {
+    /// How the table is laid out if it is a matrix.
+    pub(super) fn of(sample: &Sample<'_>, options: &ReadOptions) -> Self {
+        let plain = Self::as_it_stands(sample, options);
+        // A comment is the header if it has the rows' labels, or the user says that there is one.
+        let uncommented = sample.uncommented().filter(|_| options.header != Some(false));
+        let commented = uncommented.map(|sample| Self::as_it_stands(&sample, options));
+        let is_headed = |layout: &Self| {
+            let Some(columns) = &layout.column_labels else { return false };
+            let labels = |column| Vec::from_iter(sample.rows.iter().map(|row| row.cell(column)));
+            let agreeing = layout.label_column().map_or(0, |c| how_many_agree(&labels(c), columns));
+            layout.rows == sample.rows.len()
+                && (2 * agreeing > layout.rows
+                    || (options.header.is_some() && layout.rows == layout.nodes))
+        };
+        commented.filter(is_headed).unwrap_or(plain)
+    }
+
+    fn as_it_stands(sample: &Sample<'_>, options: &ReadOptions) -> Self {
+        let usual = sample.usual_length();
+        let is_title = |row: &&Record<'_>| {
+            (row.cells.len().abs_diff(usual) > 1 && !has_only_entries(row, sample.origin))
+                || (row.filled().count() == 1 && usual > 2 && !is_number(row.cell(row.width() - 1)))
+        };
+        let titles = sample.top().take_while(is_title).count();
+        let rows = &sample.rows[titles..];
+        let no_row = Record::default();
+        let (top, below) = rows.split_first().unwrap_or((&no_row, &[]));
+        let margin = rows.iter().filter_map(|row| row.filled().next()).min().unwrap_or(0);
+        let width = rows.iter().map(Record::width).max().unwrap_or(0);
+        // Labels that are numbers show by an empty or missing corner above them.
+        let lacks_corner =
+            !below.is_empty() && below.iter().all(|row| row.width() == top.width() + 1);
+        let has_corner = has_corner(rows, margin);
+        let given = (sample.origin == Origin::Parquet).then_some(true).or(options.header);
+        let has_header = !rows.is_empty()
+            && given.unwrap_or_else(|| {
+                lacks_corner
+                    || has_corner
+                    || top
+                        .cells
+                        .iter()
+                        .skip(margin + 1)
+                        .any(|cell| is_word(cell) && !is_blank(cell))
+                    || is_header_of_numbers(rows, margin, sample.is_all)
+            });
+        let body = if has_header { below } else { rows };
+        let has_open_corner = has_header && (lacks_corner || top.cell(margin).is_empty());
+        let has_row_labels = has_open_corner
+            || (has_header && has_corner)
+            || (!body.is_empty() && body.iter().all(|row| is_word(row.cell(margin))));
+        let first_column = margin + usize::from(has_row_labels);
+        let column_labels: Option<Vec<String>> = has_header.then(|| {
+            let first = if lacks_corner { margin } else { first_column };
+            (first..top.width()).map(|column| label_in(top.cell(column)).to_owned()).collect()
+        });
+        let nodes = column_labels.as_ref().map_or(width.saturating_sub(first_column), Vec::len);
+        let first = titles + usize::from(has_header);
+        let columns: Vec<usize> = (first_column..width).collect();
+        Self {
+            start: sample.start_of(first),
+            dialect: sample.dialect(has_header),
+            numbers: sample.numbers(first, &columns, options),
+            column_labels,
+            first_column,
+            has_row_labels,
+            has_open_corner,
+            nodes,
+            rows: body.len(),
+            skipped: sample.titles(titles),
+        }
+    }
+
+    pub(super) fn label_column(&self) -> Option<usize> {
+        self.has_row_labels.then(|| self.first_column - 1)
+    }
+}
+
+/// A sheet's first rows are short where their last entries are empty.
+fn has_only_entries(row: &Record<'_>, origin: Origin) -> bool {
+    origin == Origin::Sheet
+        && !row.cells.iter().skip(1).any(|cell| is_word(cell))
+        && row.filled().count() > 1
+}
+
+/// Whether the first cell is a corner: the cells below it are those beside it, or number the rows
+/// of a hollow square.
+fn has_corner(rows: &[Record<'_>], margin: usize) -> bool {
+    let Some((top, below)) = rows.split_first() else { return false };
+    let labels = || below.iter().map(|row| row.cell(margin));
+    let beside = HashSet::<&str>::from_iter(top.cells.iter().skip(1).map(AsRef::as_ref));
+    let is_diagonal =
+        rows.len() > 2 && rows.iter().zip(margin..).all(|(row, i)| is_blank(row.cell(i)));
+    let is_numbered = below.len() > 2
+        && below.len() + margin + 1 == top.width()
+        && counts_up(labels())
+        && is_hollow(below, margin + 1);
+    !is_number(top.cell(margin))
+        && !is_diagonal
+        && (is_numbered || labels().all(|label| !label.is_empty() && beside.contains(label)))
+}
+
+/// Whether the first row is the ids of the columns, as pandas writes them without its index: they
+/// are different integers over a square, and count up or stand over an empty diagonal.
+fn is_header_of_numbers(rows: &[Record<'_>], margin: usize, is_all: bool) -> bool {
+    let Some((top, below)) = rows.split_first() else { return false };
+    let ids = || (margin..top.width()).map(|column| top.cell(column));
+    let mut seen = HashSet::new();
+    let are_ids = ids().count() > 2 && ids().all(|id| id.parse::<u64>().is_ok() && seen.insert(id));
+    // Without its end in sight, a square of distances can start with 0, 1, 2 as well.
+    are_ids
+        && (!is_all || below.len() == seen.len())
+        && ((!below.is_empty() && is_hollow(below, margin))
+            || (counts_up(ids()) && (is_all || below.is_empty() || !is_hollow(rows, margin))))
+}
+
+/// Whether there is nothing on the diagonal that starts in `first_column`.
+pub(super) fn is_hollow(rows: &[Record<'_>], first_column: usize) -> bool {
+    rows.iter().zip(first_column..).all(|(row, i)| is_zero(row.cell(i)) || is_blank(row.cell(i)))
+}
+
+pub(super) fn is_word(cell: &str) -> bool {
+    !cell.is_empty() && !is_number(cell)
+}
+
+/// Whether the cell is what programs and people put on a diagonal that has no values.
+pub(super) fn is_blank(cell: &str) -> bool {
+    (!cell.is_empty() && is_missing(cell)) || ["x", "X", "×", "\\", "inf", "Inf"].contains(&cell)
+}

@@ -1,0 +1,68 @@
+//! Parquet, with labels as strings and numbers as doubles.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use parquet::basic::{Compression, LogicalType, Repetition, Type as Physical};
+use parquet::data_type::{ByteArray, ByteArrayType, DataType, DoubleType};
+use parquet::errors::{ParquetError, Result};
+use parquet::file::properties::WriterProperties;
+use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
+use parquet::schema::types::Type;
+
+use super::Columns;
+use crate::labels::Labels;
+
+/// DuckDB and Polars read row groups in parallel, and make theirs about this long.
+const GROUP_ROWS: usize = 1 << 17;
+
+/// Writes the named columns of `nodes` as their labels, and then the columns of `numbers`.
+pub(super) fn write(
+    out: &mut dyn Write,
+    labels: &Labels,
+    nodes: &[(&str, &[u32])],
+    numbers: Columns<'_>,
+) -> io::Result<()> {
+    let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).build();
+    // The writer wants a sink that can change threads, so it fills a buffer that is handed on.
+    let mut file =
+        SerializedFileWriter::new(Vec::new(), schema(nodes, numbers)?, Arc::new(properties))?;
+    let labels: Vec<ByteArray> = labels.iter().map(ByteArray::from).collect();
+    let rows = nodes[0].1.len();
+    for start in (0..rows).step_by(GROUP_ROWS) {
+        let run = start..rows.min(start + GROUP_ROWS);
+        let mut group = file.next_row_group()?;
+        for (_, nodes) in nodes {
+            let named = nodes[run.clone()].iter().map(|&node| labels[node as usize].clone());
+            write_column::<ByteArrayType>(&mut group, &Vec::from_iter(named))?;
+        }
+        for (_, values) in numbers {
+            write_column::<DoubleType>(&mut group, &values[run.clone()])?;
+        }
+        group.close()?;
+        out.write_all(&std::mem::take(file.inner_mut()))?;
+    }
+    out.write_all(&file.into_inner()?)
+}
+
+fn schema(nodes: &[(&str, &[u32])], numbers: Columns<'_>) -> Result<Arc<Type>> {
+    let field = |name, physical, logical| {
+        let field = Type::primitive_type_builder(name, physical).with_logical_type(logical);
+        field.with_repetition(Repetition::REQUIRED).build().map(Arc::new)
+    };
+    let nodes =
+        nodes.iter().map(|(name, _)| field(name, Physical::BYTE_ARRAY, Some(LogicalType::String)));
+    let numbers = numbers.iter().map(|(name, _)| field(name, Physical::DOUBLE, None));
+    let fields = nodes.chain(numbers).collect::<Result<_>>()?;
+    Type::group_type_builder("schema").with_fields(fields).build().map(Arc::new)
+}
+
+fn write_column<T: DataType>(
+    group: &mut SerializedRowGroupWriter<'_, Vec<u8>>,
+    values: &[T::T],
+) -> Result<()> {
+    let no_column = || ParquetError::General("the schema has no further column".into());
+    let mut column = group.next_column()?.ok_or_else(no_column)?;
+    column.typed::<T>().write_batch(values, None, None)?;
+    column.close()
+}
