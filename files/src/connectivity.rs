@@ -1,6 +1,8 @@
 //! Why a graph has no eigenvector centrality, and what would help.
 
-use super::error::{FileError, FileErrorKind, Result, counted, listed};
+use perron_core::Components;
+
+use super::error::{FileError, FileErrorKind, Result, counted, listed, quoted};
 use super::{Format, LabelledNetwork, NamedOption};
 
 /// A choice of layout that the file did not settle. A misread file falls into pieces, so this is
@@ -49,10 +51,12 @@ pub(crate) fn check(network: &LabelledNetwork) -> Result<()> {
     }
     let kind = FileErrorKind::NotStronglyConnected;
     let fault = format!(
-        "the graph is not strongly connected: its {} fall into {} components, of sizes {}",
+        "the graph is not strongly connected: its {} fall into {} components, of sizes {}. \
+         Outside the largest: {}",
         counted(network.node_count(), "node"),
         sizes.len(),
-        listed(sizes)
+        listed(sizes),
+        outsiders(network)
     );
     Err(match &network.guess {
         Some(guess) => guess
@@ -65,6 +69,15 @@ pub(crate) fn check(network: &LabelledNetwork) -> Result<()> {
                 " takes the whole graph, for a target on Katz's own scale (leave out rho)",
             ),
     })
+}
+
+/// The first nodes outside the largest component, among which a mistyped label shows.
+fn outsiders(network: &LabelledNetwork) -> String {
+    let (graph, components) = (network.graph(), Components::of(network.graph()));
+    let size = |&node: &_| std::cmp::Reverse(components.sizes()[components.containing(node)]);
+    let largest = graph.nodes().min_by_key(size).map(|node| components.containing(node));
+    let outside = graph.nodes().filter(|&node| Some(components.containing(node)) != largest);
+    listed(outside.map(|node| quoted(network.label(node))))
 }
 
 pub(crate) fn no_cycle(katz: NamedOption, guess: Option<&Guess>) -> FileError {

@@ -74,17 +74,13 @@ fn a_sweep_says_what_its_bounds_are_on() {
 fn a_normalised_katz_target_is_recognised() {
     let scratch = Scratch::new();
     let rows: String = (1..=8).map(|node| format!("{node},{}\n", 0.125_f64.sqrt())).collect();
-    perron(&[
-        "solve",
-        &eight(),
-        &scratch.write("target.csv", rows),
-        "--measure",
-        "katz",
-        "--alpha",
-        "0.2",
-    ])
-    .run()
-    .exits(3, "normalized=False");
+    let (target, weights) = (scratch.write("target.csv", &rows), scratch.path("weights.csv"));
+    let edited = scratch.write("edited.csv", rows.replacen("0.3", "0.9", 1));
+    let katz = |words: &[&str]| perron(words).args(["--measure", "katz", "--alpha", "0.2"]).run();
+    katz(&["solve", &eight(), &target]).exits(3, "has length 1, like NetworkX's");
+    katz(&["solve", &eight(), &edited]).exits(3, "alpha=0.2, normalized=False");
+    katz(&["solve", &eight(), "--swap", "1,2", "--out", &weights]).succeeds();
+    katz(&["verify", &weights, "--target", &target]).exits(1, "normalized=False");
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod claims;
 mod messages;
 mod outputs;
+mod reading;
 mod references;
 #[path = "../support/mod.rs"]
 mod support;

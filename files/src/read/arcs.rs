@@ -1,6 +1,7 @@
 //! Arcs as a parser finds them, with the values that were asked for.
 
 use perron_core::Column;
+use unicode_normalization::UnicodeNormalization;
 
 use super::near_name::NearName;
 use super::number::{Numbers, is_number};
@@ -283,7 +284,7 @@ pub(super) fn same_name(a: &str, b: &str) -> bool {
 
 /// A column's name without case, blanks or punctuation.
 pub(super) fn plain_name(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    name.nfc().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 fn negative_weight(name: &str, text: &str) -> FileError {

@@ -33,7 +33,9 @@ impl Choice {
             let candidates: Vec<usize> = (0..names.len()).filter(|&i| is_candidate(i)).collect();
             return match candidates[..] {
                 [only] => Ok(only),
-                [] => Err(FileError::malformed(format!("the file has no {noun} with data"))),
+                [] => Err(FileError::malformed(format!(
+                    "the file has no {noun} with a table or a network"
+                ))),
                 _ => Err(FileError::ambiguous(format!(
                     "the file has {} {noun}s: {}. Choose one, by name or by position from 1, with ",
                     candidates.len(),

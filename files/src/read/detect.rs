@@ -75,8 +75,7 @@ fn by_content(head: &str) -> Option<Format> {
         None => false,
     };
     // In DOT, `graph [` sets the look of the drawing.
-    let before_dot = lines.iter().take_while(|line| !foreign::opens_dot(line));
-    if before_dot.enumerate().any(opens_graph) && !lines[0].ends_with('{') {
+    if lines.iter().enumerate().any(opens_graph) && !foreign::is_dot(head) {
         return Some(Format::Gml);
     }
     has_size_line(&lines).then_some(Format::MatrixMarket)

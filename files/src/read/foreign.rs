@@ -41,7 +41,7 @@ pub(super) fn is_networkx_adjacency(head: &str) -> bool {
 }
 
 /// Whether the line is `digraph name {` or the like.
-pub(super) fn opens_dot(line: &str) -> bool {
+fn opens_dot(line: &str) -> bool {
     let Some((before, _)) = line.split_once('{') else { return false };
     let mut words = before.split([' ', '\t', '"']).skip_while(|w| w.eq_ignore_ascii_case("strict"));
     let opens = words.next().is_some_and(|word| {
@@ -51,7 +51,7 @@ pub(super) fn opens_dot(line: &str) -> bool {
     opens && !line.contains("{'") && !line.ends_with("{}")
 }
 
-fn is_dot(head: &str) -> bool {
+pub(super) fn is_dot(head: &str) -> bool {
     let mut rest = head.trim_start();
     while let Some(end) = match rest.as_bytes() {
         [b'/', b'*', ..] => Some("*/"),

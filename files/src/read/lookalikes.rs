@@ -1,5 +1,7 @@
 //! Labels that a person would take for the same. They stay different nodes, but not in silence.
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::Notice;
 use crate::labels::{Labels, small_integer};
 
@@ -20,7 +22,8 @@ pub(super) fn find(labels: &Labels) -> Option<Notice> {
     Some(Notice::LabelsAlike { first, second, others: pairs.count() })
 }
 
-/// `label` in lower case with single plain spaces, or `7` for `7.0`. `None` if it is so already.
+/// `label` in lower case with single plain spaces and composed accents, or `7` for `7.0`. `None` if
+/// it is so already.
 fn plain_form(label: &str) -> Option<String> {
     if label.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'z' | b'_')) {
         return None;
@@ -30,5 +33,6 @@ fn plain_form(label: &str) -> Option<String> {
         Some(digits) if small_integer(&digits).is_some() => digits,
         _ => label.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase(),
     };
+    let form = if form.is_ascii() { form } else { form.nfc().collect() };
     (form != label).then_some(form)
 }

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::STANDARD_INPUT;
 use super::arcs::plain_name;
 use super::choice::Choice;
@@ -171,7 +173,12 @@ impl<'a> TargetValues<'a> {
 
     fn add(&mut self, label: &str, text: &str, line: u64, numbers: Numbers) -> Result<()> {
         let entry = || format!("{} (line {line})", quoted(label));
-        let Some(node) = self.network.node(label) else {
+        // An accent may be one character with its letter in one file, and two in the other.
+        let respelled = || {
+            let forms: [String; 2] = [label.nfc().collect(), label.nfd().collect()];
+            forms.iter().find_map(|form| self.network.node(form))
+        };
+        let Some(node) = self.network.node(label).or_else(respelled) else {
             match self.network.was_left_out(label) {
                 true => self.left_out += 1,
                 false => self.unknown.add(entry),

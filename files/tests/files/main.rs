@@ -1,6 +1,8 @@
 //! Reading and writing files, through the public API.
 
+mod dialects;
 mod formats;
+mod layouts;
 mod mangled;
 mod messages;
 mod output;

@@ -3,13 +3,22 @@
 use fastrand::Rng;
 use perron_files::{FileError, ReadOptions, read_graph, read_target};
 
+use crate::dialects::{CYTOSCAPE, DL, GRAPHOLOGY, PROJECT};
 use crate::formats::{GEXF, GML, GRAPHML, JSON, MATRIX_MARKET, PAJEK};
 use crate::{
     assert_names_no_flag, assert_refused, assert_says, file, gzip, has_flag, options, read,
     weighted,
 };
 
-const SEEDS: [(&str, &str); 15] = [
+const SEEDS: [(&str, &str); 23] = [
+    ("dl", DL),
+    ("dl", "dl n=3 nm=1 format=edgelist1\nlabels embedded\ndata:\na b 2\nb c\n"),
+    ("pajek", PROJECT),
+    ("json", CYTOSCAPE),
+    ("json", GRAPHOLOGY),
+    ("sif", "a pp b c\nd\nc pd a\n"),
+    ("adjlist", "node,heads\na,b,c\nb\nc,a\n"),
+    ("matrix", "#,V1,V2,V3,Total\n1,NA,1,2,3\n2,1,NA,1,2\n3,2,1,NA,3\nTotal,3,2,3,8\n"),
     ("graphml", GRAPHML),
     ("gexf", GEXF),
     ("gml", GML),

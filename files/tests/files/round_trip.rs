@@ -7,7 +7,7 @@ use tempfile::TempDir;
 
 use crate::{arcs, notices, options};
 
-const EXTENSIONS: [&str; 7] = ["csv", "tsv", "graphml", "gexf", "mtx", "json", "csv.gz"];
+const EXTENSIONS: [&str; 8] = ["csv", "tsv", "parquet", "graphml", "gexf", "mtx", "json", "csv.gz"];
 
 const PIECES: [&str; 40] = [
     "a",

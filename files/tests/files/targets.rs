@@ -45,6 +45,9 @@ fn a_target_reads_alike_however_it_was_saved() {
         ("3\tZoë\n0.5\t7\n2\t007\n".into(), &[]),
         ("city,size\nZoë,3\n7,0.5\n007,2\n".into(), &["lines_skipped"]),
         (",0\nZoë,3\n7,0.5\n007,2\n".into(), &["lines_skipped"]),
+        ("#node,rank,centrality\nZoë,1,3\n7,3,0.5\n007,2,2\n".into(), &[]),
+        ("0,1\nZoë,3\n7,0.5\n007,2\n".into(), &["lines_skipped"]),
+        (clean.replace('ë', "e\u{308}").into(), &[]),
         ("Id,Label,eigencentrality\nZoë,a,3\n7,b,0.5\n007,c,2\n".into(), &[]),
     ] {
         let shown = String::from_utf8_lossy(&content).into_owned();

@@ -62,7 +62,7 @@ impl Kind {
         Ok(())
     }
 
-    /// The name and the rows of the chosen sheet, or of the only one that is in sight and in use.
+    /// The name and the rows of the chosen sheet, or of the only one in sight that has a table.
     pub(super) fn rows(
         self,
         bytes: Bytes,
@@ -75,9 +75,8 @@ impl Kind {
             let (sheets, names) = (workbook.sheets_metadata().to_vec(), workbook.sheet_names());
             let index = choice.among("sheet", &names, |index| {
                 let sheet = &sheets[index];
-                let mut is_used = || for_each_cell(&mut workbook, &sheet.name, |_, _| Err(()));
                 (sheet.typ, sheet.visible) == (SheetType::WorkSheet, SheetVisible::Visible)
-                    && !matches!(is_used(), Ok(ControlFlow::Continue(())))
+                    && (names.len() == 1 || has_table(&mut workbook, &sheet.name))
             })?;
             Ok((workbook, names[index].clone()))
         })?;
@@ -101,6 +100,16 @@ impl Kind {
             Self::Ods => Sheets::Ods(Reader::new(file)?),
         })
     }
+}
+
+/// Whether some row has two cells, as a sheet of notes does not. A damaged sheet may have.
+fn has_table(workbook: &mut Workbook, sheet: &str) -> bool {
+    let mut last_row = None;
+    let visited = for_each_cell(workbook, sheet, |(row, _), _| match last_row.replace(row) {
+        Some(last) if last == row => Err(()),
+        _ => Ok(()),
+    });
+    !matches!(visited, Ok(ControlFlow::Continue(())))
 }
 
 /// Visits the cells that are not empty, with their row and column from 0, until `visit` fails.

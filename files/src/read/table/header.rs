@@ -167,7 +167,9 @@ fn suggesting_row(sample: &Sample<'_>) -> Option<usize> {
         let (filled, fits) = (row.filled().count(), row.cells.len() + shift == usual);
         let is_fullest = fits && filled > fullest;
         fullest = fullest.max(if fits { filled } else { 0 });
-        is_fullest && !below.is_empty() && end_names::suggested(row, below, shift).is_some()
+        is_fullest
+            && (!below.is_empty() || filled > 2)
+            && end_names::suggested(row, below, shift).is_some()
     })
 }
 

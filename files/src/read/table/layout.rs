@@ -8,7 +8,7 @@ use super::edge_layout::EdgeLayout;
 use super::end_names;
 use super::header::{Preamble, two_levels};
 use super::matrix::rectangular;
-use super::matrix_labels::{are_default, how_many_agree};
+use super::matrix_labels::are_default;
 use super::matrix_layout::{MatrixLayout, is_blank, is_word};
 use super::records::Record;
 use super::sample::Sample;
@@ -16,11 +16,12 @@ use crate::error::{FileError, Result, counted};
 use crate::read::number::is_number;
 use crate::{Format, NamedOption, ReadOptions};
 
-const RULES: [fn(&Table<'_>) -> Result<Option<Verdict>>; 8] = [
+const RULES: [fn(&Table<'_>) -> Result<Option<Verdict>>; 9] = [
     given_by_options,
     two_level_header,
     labels_on_both_sides,
     ends_in_header,
+    labels_at_the_end,
     square_of_numbers,
     zeros_and_ones,
     two_mode_table,
@@ -79,11 +80,14 @@ pub(super) fn decide(
     Ok((layout, matches!(verdict, Verdict::Judged(_)).then_some(format)))
 }
 
-/// The user has named the format or an end, or the rows end in NetworkX's dicts.
+/// The user has named the format or an end; or the rows end in NetworkX's dicts, or are too few.
 fn given_by_options(table: &Table<'_>) -> Result<Option<Verdict>> {
     let ReadOptions { source_column, target_column, .. } = table.options;
     if table.format == Some(Format::AdjacencyMatrix) {
         two_level_header(table)?;
+    }
+    if table.body.is_empty() && table.matrix.has_open_corner && table.matrix.nodes > 1 {
+        return Err(FileError::malformed("the file has a header, and no arcs"));
     }
     let has_ends = source_column.is_some() || target_column.is_some();
     let is_list = has_ends || table.sample.dialect(false).dicts || table.body.is_empty();
@@ -117,14 +121,28 @@ fn two_level_header(Table { sample, preamble, .. }: &Table<'_>) -> Result<Option
 
 /// A matrix: most rows are labelled as a column is, even if an entry or a row is wrong.
 fn labels_on_both_sides(table: &Table<'_>) -> Result<Option<Verdict>> {
-    let (Some(columns), Some(rows)) = (&table.matrix.column_labels, table.row_labels()) else {
+    let Table { matrix, sample, body, .. } = table;
+    let Some(rows) = table.row_labels().filter(|_| matrix.labels_agree(sample)) else {
         return Ok(None);
     };
     // pandas numbers both the rows and the columns of an edge list that has no names.
-    let is_frame = are_default(&rows) && columns.len() <= 4 && !table.is_square();
-    let agreeing = how_many_agree(&rows, columns);
-    let agrees = agreeing > 1 && 2 * agreeing > rows.len() && table.words() < rows.len();
-    Ok((agrees && !is_frame).then_some(MATRIX))
+    let is_frame = are_default(&rows) && matrix.nodes <= 4 && !table.is_square();
+    // An edge list has names in every row. A matrix may have one column of remarks.
+    let (words, is_wide) = (table.words(), matrix.nodes > rows.len().max(2));
+    let is_numeric = words < body.len()
+        || (is_wide && words == body.len() && words * 3 <= table.entries().count());
+    // Against a header that says source and target, only a flawless matrix prevails.
+    let prevails =
+        ends_in_header(table)?.is_none() || (words == 0 && matrix.nodes + 1 >= rows.len());
+    Ok((is_numeric && prevails && !is_frame).then_some(MATRIX))
+}
+
+/// Refused: the header's labels are those in the last column.
+fn labels_at_the_end(Table { matrix, sample, body, .. }: &Table<'_>) -> Result<Option<Verdict>> {
+    let last = body[0].width() - 1;
+    let has_labels = last > 2 && is_word(body[0].cell(last)) && matrix.has_labels_in(last, sample);
+    let cause = "this is a matrix with its rows' labels in the last column: move that to the front";
+    if has_labels { Err(FileError::malformed(cause)) } else { Ok(None) }
 }
 
 /// An edge list: a header says source and target, or the like.

@@ -67,6 +67,10 @@ impl<'a> Matrix<'a> {
         if index > nodes {
             return Err(rectangular(nodes, "more rows"));
         }
+        if self.row_labels.is_some() && row.cell(first_column - 1).is_empty() {
+            let cause = format!("{} has no label, unlike a row of this matrix", quoted(row.text));
+            return Err(FileError::malformed(cause));
+        }
         row.check_width(first_column + nodes)?;
         let cells = row.cells.get(first_column..).unwrap_or_default();
         if cells.len() < nodes && !dialect.is_grid {
@@ -149,7 +153,8 @@ impl<'a> Matrix<'a> {
         )?;
         let (rows, columns) = (kept(rows, total_row), kept(columns, total_column));
         if rows.len() != columns.len() {
-            return Err(rectangular(self.layout.nodes, &counted(self.lines.len(), "row")));
+            let error = rectangular(self.layout.nodes, &counted(self.lines.len(), "row"));
+            return Err(error.followed_by(&matrix_labels::unpaired(row_labels, column_labels)));
         }
         let Pairing { labels, row_nodes, notice } = matrix_labels::pair(
             row_labels.map(|labels| &labels[rows.clone()]),

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::column::counts_up;
 use crate::Notice;
 use crate::cell::label_in;
-use crate::error::{FileError, Result, quoted};
+use crate::error::{FileError, Result, listed, quoted};
 use crate::labels::Labels;
 use crate::read::arcs::plain_name;
 
@@ -65,6 +65,19 @@ pub(super) fn pair(
     Ok(Pairing { labels: distinct(&names, |_| header_line)?, row_nodes, notice })
 }
 
+/// A sentence that names the labels on only one side, if most are on both.
+pub(super) fn unpaired(rows: Option<&[String]>, columns: Option<&[String]>) -> String {
+    let [rows, columns] = [rows, columns].map(Option::unwrap_or_default);
+    let [in_rows, in_columns] = [rows, columns].map(HashSet::<&String>::from_iter);
+    let is_lone = |label: &&String| !(in_rows.contains(label) && in_columns.contains(label));
+    let lone = Vec::from_iter(rows.iter().chain(columns).filter(is_lone));
+    if lone.is_empty() || 2 * lone.len() > rows.len() + columns.len() {
+        return String::new();
+    }
+    let lone = listed(lone.into_iter().map(|label| quoted(label)));
+    format!(". Otherwise add or delete what is only a row or only a column: {lone}")
+}
+
 fn distinct(labels: &[String], line: impl Fn(usize) -> u64) -> Result<Labels> {
     let mut distinct = Labels::default();
     for (index, label) in labels.iter().enumerate() {
@@ -102,7 +115,7 @@ fn pair_alike(rows: &[String], columns: &[String]) -> Result<Vec<u32>, usize> {
 /// The plain names that a column's label may stand for. R puts an X in front of a digit.
 fn keys(label: &str) -> impl Iterator<Item = String> + use<> {
     let bare = label.strip_prefix('X').filter(|rest| !rest.starts_with(char::is_alphabetic));
-    std::iter::once(plain_name(label)).chain(bare.map(plain_name))
+    std::iter::once(plain_name(label)).chain(bare.map(plain_name)).filter(|key| !key.is_empty())
 }
 
 /// How many different cells of `rows` are like one of `columns`.

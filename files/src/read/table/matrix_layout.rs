@@ -31,28 +31,50 @@ pub(super) struct MatrixLayout {
 impl MatrixLayout {
     /// How the table is laid out if it is a matrix.
     pub(super) fn of(sample: &Sample<'_>, options: &ReadOptions) -> Self {
-        let plain = Self::as_it_stands(sample, options);
-        // A comment is the header if it has the rows' labels, or the user says that there is one.
-        let uncommented = sample.uncommented().filter(|_| options.header != Some(false));
-        let commented = uncommented.map(|sample| Self::as_it_stands(&sample, options));
-        let is_headed = |layout: &Self| {
-            let Some(columns) = &layout.column_labels else { return false };
-            let labels = |column| Vec::from_iter(sample.rows.iter().map(|row| row.cell(column)));
-            let agreeing = layout.label_column().map_or(0, |c| how_many_agree(&labels(c), columns));
-            layout.rows == sample.rows.len()
-                && (2 * agreeing > layout.rows
-                    || (options.header.is_some() && layout.rows == layout.nodes))
-        };
-        commented.filter(is_headed).unwrap_or(plain)
-    }
-
-    fn as_it_stands(sample: &Sample<'_>, options: &ReadOptions) -> Self {
         let usual = sample.usual_length();
         let is_title = |row: &&Record<'_>| {
             (row.cells.len().abs_diff(usual) > 1 && !has_only_entries(row, sample.origin))
                 || (row.filled().count() == 1 && usual > 2 && !is_number(row.cell(row.width() - 1)))
         };
         let titles = sample.top().take_while(is_title).count();
+        let plain = Self::below(titles, sample, options);
+        if options.header == Some(false) || plain.labels_agree(sample) {
+            return plain;
+        }
+        // A header that has the rows' labels is known by that: in a comment, or further down.
+        let commented = sample.uncommented().map(|sample| Self::below(0, &sample, options));
+        let commented = commented.filter(|layout| {
+            layout.rows == sample.rows.len()
+                && (layout.labels_agree(sample)
+                    || (options.header.is_some() && layout.rows == layout.nodes))
+        });
+        let has_no_number = |&row: &usize| !sample.rows[row].cells.iter().any(|c| is_number(c));
+        let captions = (titles..sample.rows.len().min(titles + 3)).take_while(has_no_number);
+        let mut lower = captions.map(|caption| Self::below(caption + 1, sample, options));
+        let is_whole = |layout: &Self| {
+            layout.has_open_corner && layout.nodes > 2 && layout.rows <= layout.nodes + 1
+        };
+        commented
+            .or_else(|| lower.find(|layout| is_whole(layout) && layout.labels_agree(sample)))
+            .unwrap_or(plain)
+    }
+
+    /// Whether most rows of the sample are labelled as a column is.
+    pub(super) fn labels_agree(&self, sample: &Sample<'_>) -> bool {
+        self.label_column().is_some_and(|column| self.has_labels_in(column, sample))
+    }
+
+    /// Whether most cells of `column` are in the header too.
+    pub(super) fn has_labels_in(&self, column: usize, sample: &Sample<'_>) -> bool {
+        let Some(columns) = &self.column_labels else { return false };
+        let body = &sample.rows[sample.rows.len() - self.rows..];
+        let agreeing =
+            how_many_agree(&Vec::from_iter(body.iter().map(|r| r.cell(column))), columns);
+        agreeing > 1 && 2 * agreeing > body.len()
+    }
+
+    /// The layout of what stands below so many `titles`.
+    fn below(titles: usize, sample: &Sample<'_>, options: &ReadOptions) -> Self {
         let rows = &sample.rows[titles..];
         let no_row = Record::default();
         let (top, below) = rows.split_first().unwrap_or((&no_row, &[]));
@@ -75,7 +97,8 @@ impl MatrixLayout {
                     || is_header_of_numbers(rows, margin, sample.is_all)
             });
         let body = if has_header { below } else { rows };
-        let has_open_corner = has_header && (lacks_corner || top.cell(margin).is_empty());
+        let has_open_corner = has_header
+            && (lacks_corner || top.cell(margin).is_empty() || (below.is_empty() && margin > 0));
         let has_row_labels = has_open_corner
             || (has_header && has_corner)
             || (!body.is_empty() && body.iter().all(|row| is_word(row.cell(margin))));

@@ -6,6 +6,7 @@ use serde_json::json;
 use crate::failure::Failure;
 use crate::flags::VerifyFlags;
 use crate::input::Input;
+use crate::output::infeasible::normalised_katz;
 use crate::output::text::{self, label, significant};
 use crate::output::{json, print, print_json};
 use crate::progress;
@@ -21,11 +22,10 @@ pub(super) fn verify(flags: &VerifyFlags) -> Result<(), Failure> {
     let wanted = input.wanted(&flags.target)?;
     let (network, tolerance) = (&input.network, flags.tolerance);
     let target = input.today()?.target(&wanted, &progress::posing());
-    let Verification { measure, nodes_off_target, worst_node, residual, .. } = target
-        .and_then(|target| {
-            perron_solve::verify(network.network(), &target, input.measure, tolerance)
-        })
-        .map_err(|error| input.explain(error))?;
+    let target = target.map_err(|error| input.explain(error))?;
+    let Verification { measure, nodes_off_target, worst_node, residual, .. } =
+        perron_solve::verify(network.network(), &target, input.measure, tolerance)
+            .map_err(|error| input.explain(error))?;
 
     let (nodes, arcs) = (network.node_count(), network.arc_count());
     if flags.json {
@@ -47,9 +47,11 @@ pub(super) fn verify(flags: &VerifyFlags) -> Result<(), Failure> {
             let failure = Failure::failed(format_args!(
                 "the weights miss the target at {nodes_off_target} of {nodes} nodes; worst is node {worst}, by {amount}"
             ));
-            Err(match flags.target.file().is_some() && residual < ROUNDING_RESIDUAL {
-                true => failure.hint("if the files were rounded, raise --tolerance"),
-                false => failure,
+            let is_rounded = flags.target.file().is_some() && residual < ROUNDING_RESIDUAL;
+            Err(match normalised_katz(measure, &target) {
+                Some(hint) => failure.hint(hint),
+                None if is_rounded => failure.hint("if the files were rounded, raise --tolerance"),
+                None => failure,
             })
         }
     }

@@ -1,7 +1,7 @@
 //! Explains a target that cannot be reached.
 
 use perron_client::files::LabelledNetwork;
-use perron_core::{Infeasibility, InfeasibleNode};
+use perron_core::{Infeasibility, InfeasibleNode, Measure};
 use perron_solve::{Posed, Remedy};
 use serde_json::{Value, json};
 
@@ -63,13 +63,9 @@ pub(crate) fn headline(why: &Infeasibility, network: &LabelledNetwork) -> String
 pub(crate) fn remedies(why: &Infeasibility, posed: &Posed) -> String {
     let off_scale = |node: &InfeasibleNode| node.target <= 1.0 || node.highest == Some(1.0);
     if posed.spec.settings.measure.match_with(|_| false, |_| why.nodes.iter().any(off_scale)) {
-        let length = posed.target.iter().map(|value| value * value).sum::<f64>().sqrt();
-        let way_on = match (length - 1.0).abs() < 1e-3 {
-            true => {
-                "This target has length 1, as NetworkX's Katz centrality has unless it is given normalized=False"
-            }
-            false => "Start from today's, with --swap, --scale or a file from `perron centrality`",
-        };
+        let start = "Start from today's, with --swap, --scale or a file from `perron centrality`";
+        let way_on = normalised_katz(posed.spec.settings.measure, &posed.target);
+        let way_on = way_on.unwrap_or_else(|| start.to_owned());
         return format!(
             "Katz centrality is exactly 1 at a node without in-arcs, and above 1 at every other. {way_on}"
         );
@@ -83,4 +79,22 @@ pub(crate) fn remedies(why: &Infeasibility, posed: &Posed) -> String {
         true => "widen the bounds of those arcs, unlock some, or ask for less".to_owned(),
         false => format!("it would work with {}", remedies.join(", or with ")),
     }
+}
+
+/// What to do about a Katz target that is below 1 everywhere, and so on another scale.
+pub(crate) fn normalised_katz(measure: Measure, target: &[f64]) -> Option<String> {
+    let alpha = measure.match_with(|_| None, Some)?;
+    let length = target.iter().map(|value| value * value).sum::<f64>().sqrt();
+    let sign = match (length - 1.0).abs() < 1e-3 {
+        true => "has length 1",
+        false => "is below 1 at every node",
+    };
+    let alpha = number(alpha);
+    target.iter().all(|&value| value < 1.0).then(|| {
+        format!(
+            "This target {sign}, like NetworkX's normalised Katz centrality. Build it on the \
+             absolute one: `nx.katz_centrality(G, alpha={alpha}, normalized=False)`, or `perron \
+             centrality GRAPH --measure katz --alpha {alpha}`"
+        )
+    })
 }

@@ -1,0 +1,114 @@
+//! The rules of layout at their edges: what only looks like a misread is still read, and a doubt
+//! comes before any other hint. `written.py` has the ordinary cases.
+
+use perron_files::ReadOptions;
+
+use crate::{assert_reads, assert_refused, assert_says, notices, options, read, weighted};
+
+#[test]
+fn a_plausible_guess_stands() {
+    for (table, expected) in [
+        // A star, a path, a ring and a tree, each with a column that is not used.
+        ("hub a 1\nhub b 2\nhub c 2\n", "hub>a hub>b hub>c"),
+        ("1 2 5\n2 3 1\n3 4 2\n4 5 2\n", "1>2 2>3 3>4 4>5"),
+        ("1 2 1\n2 3 2\n3 4 3\n4 1 4\n5 1 9\n", "1>2 2>3 3>4 4>1 5>1"),
+        ("who,boss,role\nb,a,cook\nc,a,cook\nd,b,help\n", "b>a c>a d>b"),
+        // Two kinds of node; nodes that are years; a column that repeats an end.
+        ("ann,7,5\nann,8,3\nbo,7,4\nbo,9,1\n", "ann>7 ann>8 bo>7 bo>9"),
+        (
+            "1990 1991 4\n1991 1992 4\n1992 1990 4\n1990 1992 1\n",
+            "1990>1991 1991>1992 1992>1990 1990>1992",
+        ),
+        ("a,b,a\nb,c,c\nc,a,a\n", "a>b b>c c>a"),
+        // Nodes that are called as columns might be.
+        ("start end\nend mid\nmid start\n", "start>end end>mid mid>start"),
+        (
+            "node1,node2\nnode3,node4\nnode4,node5\nnode5,node6\nnode2,node1\n",
+            "node1>node2 node3>node4 node4>node5 node5>node6 node2>node1",
+        ),
+        (",pre,post,x\npre,0,1,0\npost,0,0,1\nx,1,0,0\n", "pre>post post>x x>pre"),
+        (",source,target\nsource,0,1\ntarget,1,0\n", "source>target target>source"),
+        // Names for ends over other things.
+        ("who,whom,pre,post\na,b,1,2\nb,a,2,1\n", "a>b b>a"),
+        ("user,item,start,end\na,x,1,2\nb,x,2,3\na,y,2,3\n", "a>x b>x a>y"),
+        ("0 1 2\n1 2 0.5\n2 0 1.5\n0 2 1\n", "0>1 1>2 2>0 0>2"),
+        ("1.0e+00 1e+05\n1e+05 1.0e+00\n", "1.0e+00>1e+05 1e+05>1.0e+00"),
+    ] {
+        let headed = options(|o| o.header = table.starts_with("who,boss").then_some(true));
+        assert_reads(table, &headed, expected);
+    }
+}
+
+#[test]
+fn an_implausible_one_names_its_way_on() {
+    for (table, words) in [
+        ("0 1 2\n1 2 3\n2 3 4\n3 4 0\n4 0 1\n", &["`format = AdjacencyList`"][..]),
+        ("name,friend1,friend2\na,b,c\nb,c,a\nc,a,b\n", &["holds nodes too"]),
+        ("source,target,target2\na,b,c\nb,c,a\nc,a,b\n", &["\"target2\" holds nodes"]),
+        ("0,1,2\n1,2,3\n2,3,1\n3,1,3\n4,3,2\n", &["`source_column`"]),
+        ("140 15 31\n160 31 22\n160 22 15\n180 15 22\n", &["shares its nodes with the next"]),
+        ("a,b,c,\n0,1,0,a\n0,0,1,b\n1,0,0,c\n", &["last column"]),
+        (",a,b,c,Remarks\na,0,1,0,\nb,0,0,1,\nc,1,0,0,\n", &["only a column: \"Remarks\""]),
+        (",a,b,c\n", &["no arcs"]),
+        ("source,target\n7.20576E+17,a\na,7.20576E+17\n", &["lost digits"]),
+    ] {
+        assert_refused(table, &ReadOptions::default(), words);
+    }
+}
+
+#[test]
+fn a_header_may_be_a_comment_or_stand_below_a_caption() {
+    let header = options(|o| o.header = Some(true));
+    assert_reads("# u v\n1 2\n2 1\n", &header, "1>2 2>1");
+    assert_reads(
+        "# a,b\n0,1\n1,0\n",
+        &options(|o| (o.header, o.format) = (Some(true), "matrix".parse().ok())),
+        "a>b b>a",
+    );
+    assert_reads("# j i w\n1 2 5\n2 3 4\n", &weighted(), "2>1:5 3>2:4");
+    assert_reads("#,source,target\n1,a,b\n2,b,a\n", &ReadOptions::default(), "a>b b>a");
+    let captioned = "Flows,in tons,,\nFrom,To,,\n,a,b,c\na,0,2,0\nb,0,0,3\nc,4,0,0\n";
+    let network = assert_reads(captioned, &weighted(), "a>b:2 b>c:3 c>a:4");
+    assert_eq!(notices(&network), ["lines_skipped"]);
+    assert_reads(",Zoe\u{308},b\nZoë,0,1\nb,1,0\n", &weighted(), "Zoë>b b>Zoë");
+}
+
+#[test]
+fn an_error_of_connectivity_doubts_a_guess_first() {
+    let acyclic = "a,x,5\na,y,6\nb,x,7\n";
+    let in_pieces = "who,whom,n\na,b,5\nb,a,6\nb,c,7\n";
+    let square = "0 1 1 0\n0 0 1 1\n0 0 0 1\n0 0 0 0\n";
+    for (table, words) in [
+        (acyclic, &["no cycle", "guess", "column 1 to column 2", "`source_column`"][..]),
+        (in_pieces, &["Outside the largest: \"c\"", "column \"who\"", "is right, `giant`"]),
+        (square, &["guess", "`format = AdjacencyMatrix`"]),
+    ] {
+        let network = read(table, &ReadOptions::default()).unwrap();
+        let giant = read(table, &options(|o| o.giant = true)).err();
+        for error in [network.require_strongly_connected().unwrap_err()].into_iter().chain(giant) {
+            assert_says(&error, words);
+            assert!(!["Katz", "directed"].iter().any(|hint| error.to_string().contains(hint)));
+        }
+    }
+    let named =
+        options(|o| (o.source_column, o.target_column) = (Some("1".into()), Some("2".into())));
+    for options in [named, weighted()] {
+        let error = read(acyclic, &options).unwrap().require_strongly_connected().unwrap_err();
+        assert_says(&error, &["Katz", "`directed = false`"]);
+    }
+}
+
+#[test]
+fn only_a_list_that_is_wholly_both_ways_keeps_its_weights() {
+    let undirected = options(|o| {
+        (o.weights, o.directed, o.keep_loops) = (Some("weight".into()), Some(false), true);
+    });
+    for (rows, expected) in [
+        ("a,b,2\nb,a,2\na,a,5\n", "a>b:2 b>a:2 a>a:5"),
+        ("a,b,2\na,b,3\nb,a,3\nb,a,2\n", "a>b:5 b>a:5"),
+        ("a,b,2\nb,a,3\n", "a>b:5 b>a:5"),
+        ("a,b,2\nb,a,2\nb,c,1\n", "a>b:4 b>a:4 b>c c>b"),
+    ] {
+        assert_reads(format!("from,to,weight\n{rows}"), &undirected, expected);
+    }
+}
