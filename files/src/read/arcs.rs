@@ -172,11 +172,22 @@ impl<'a> Arcs<'a> {
         }
     }
 
-    /// Adds a matrix's entry that is not 0. Its one value is called `weight`.
-    pub(super) fn push_entry(&mut self, ends: [u32; 2], text: &str, directed: bool) -> Result<()> {
+    /// Adds a matrix's entry that is not 0, as `text` and as its `value`. It is called `weight`.
+    pub(super) fn push_entry(
+        &mut self,
+        ends: [u32; 2],
+        (text, value): (&str, f64),
+        directed: bool,
+    ) -> Result<()> {
         for index in 0..self.wanted.len() {
-            if same_name(self.wanted[index].name, "weight") {
-                self.value(index, text)?;
+            let wanted = &mut self.wanted[index];
+            if !same_name(wanted.name, "weight") {
+                continue;
+            }
+            // The usual case needs no second parsing.
+            match wanted.column == Column::Weights && wanted.column.admits(value) {
+                true => (wanted.found, wanted.pending) = (true, Some(value)),
+                false => self.value(index, text)?,
             }
         }
         self.push_row(ends[0], ends[1], directed);

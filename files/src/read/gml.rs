@@ -142,7 +142,9 @@ impl<'a> Tokens<'a> {
         let length = match rest.as_bytes()[0] {
             b'[' | b']' => 1,
             b'"' => string_length(rest).ok_or_else(unclosed_quote)?,
-            _ => rest.find(|c: char| c.is_whitespace() || "[]\"".contains(c)).unwrap_or(rest.len()),
+            _ => rest
+                .find(|c: char| c.is_whitespace() || matches!(c, '[' | ']' | '"'))
+                .unwrap_or(rest.len()),
         };
         self.offset += length;
         Ok(&rest[..length])

@@ -1,6 +1,6 @@
 //! GraphML. Nested graphs are flattened, and ports count as their nodes.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::arcs::truth;
 use super::document::Document;

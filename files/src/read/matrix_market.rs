@@ -164,7 +164,7 @@ impl<'a> Matrix<'a> {
             return Ok(());
         }
         self.has_weights |= value != 1.0;
-        arcs.push_entry([tail, head], text, directed)
+        arcs.push_entry([tail, head], (text, value), directed)
     }
 
     /// An array runs down each column, and a symmetric one leaves out the upper triangle.

@@ -188,7 +188,7 @@ impl<'a> Pajek<'a> {
     /// An optional weight, then names and values. Most of those only say how to draw the arc.
     fn values(&mut self, words: &[&str]) -> Result<()> {
         let arcs = &mut self.document.arcs;
-        let is_weight = |word: &&&str| is_number(word) || word.parse::<f64>().is_ok();
+        let is_weight = |word: &&&str| word.parse::<f64>().is_ok() || is_number(word);
         let weight = words.first().filter(is_weight);
         if let Some(weight) = weight {
             arcs.attribute("weight", weight)?;
@@ -260,7 +260,10 @@ fn words(mut line: &str) -> Result<Vec<&str>> {
     while !line.is_empty() {
         let (word, rest) = match line.strip_prefix('"') {
             Some(rest) => rest.split_once('"').ok_or_else(unclosed_quote)?,
-            None => line.split_once([' ', '\t']).unwrap_or((line, "")),
+            None => {
+                let end = line.bytes().position(|byte| matches!(byte, b' ' | b'\t'));
+                line.split_at(end.unwrap_or(line.len()))
+            }
         };
         words.push(word);
         check_count(words.len(), "words on the line")?;

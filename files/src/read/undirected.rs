@@ -12,14 +12,16 @@ use crate::Notice;
 /// Puts each edge's reverse behind it. A loop is its own reverse, and stays one arc.
 pub(super) fn expand(arcs: &mut Arcs<'_>, notices: &mut Vec<Notice>) {
     let mut is_edge = std::mem::take(&mut arcs.is_edge);
+    let (mut edges, mut ascending) = (0, 0);
     for (is_edge, (tail, head)) in is_edge.iter_mut().zip(arcs.tails.iter().zip(&arcs.heads)) {
         *is_edge &= tail != head;
+        edges += usize::from(*is_edge);
+        ascending += usize::from(*is_edge & (tail < head));
     }
-    let edges = is_edge.iter().filter(|&&is_edge| is_edge).count();
     if edges == 0 {
         return;
     }
-    if is_listed_both_ways(arcs, &is_edge) {
+    if 2 * ascending == edges && is_listed_both_ways(arcs, &is_edge) {
         let edges = edges / 2;
         return notices.extend([Notice::Undirected { edges }, Notice::ListedBothWays { edges }]);
     }
@@ -55,7 +57,7 @@ fn is_listed_both_ways(arcs: &Arcs<'_>, is_edge: &[bool]) -> bool {
         let entries = arcs.tails.iter().zip(&arcs.heads).zip(is_edge).enumerate();
         entries.filter_map(move |(position, ((&tail, &head), &is_edge))| {
             let weight = weights.map_or(1.0, |weights| weights[position]);
-            (is_edge && weight != 0.0 && (tail < head) == ascends)
+            (is_edge && (tail < head) == ascends)
                 .then(|| (tail.min(head), tail.max(head), weight.to_bits()))
         })
     };
@@ -68,5 +70,5 @@ fn is_listed_both_ways(arcs: &Arcs<'_>, is_edge: &[bool]) -> bool {
         entries
     };
     let (up, down) = rayon::join(|| fingerprint(true), || fingerprint(false));
-    up == down && side(true).next().is_some() && sorted(true) == sorted(false)
+    up == down && sorted(true) == sorted(false)
 }

@@ -6,6 +6,8 @@ use super::value::{Object, is_object, parse};
 use crate::error::{FileError, Result};
 use crate::read::arcs::truth;
 
+pub(super) const LINK: &str = "an object with a source and a target";
+
 /// Cytoscape keeps all in `data`. graphology keeps what is not structure in `attributes`.
 #[derive(Default)]
 pub(super) struct Element<'a> {
@@ -23,7 +25,11 @@ impl<'a> Element<'a> {
     }
 
     pub(super) fn link(value: &'a RawValue) -> Result<Self> {
-        Self::new(parse(value, "an object with a source and a target")?, &["source", "from"])
+        Self::link_of(parse(value, LINK)?)
+    }
+
+    pub(super) fn link_of(object: Object<'a>) -> Result<Self> {
+        Self::new(object, &["source", "from"])
     }
 
     /// It is Cytoscape's if `data` has one of `essentials`, and the object itself has none.
@@ -61,12 +67,12 @@ impl<'a> Element<'a> {
     pub(super) fn direction(&self) -> Option<bool> {
         self.own.0.iter().find_map(|(name, value)| {
             let is = |word: &str| name.eq_ignore_ascii_case(word);
-            let value = value.get().trim_matches('"');
+            let value = || value.get().trim_matches('"');
             match () {
-                () if is("directed") => truth(value),
-                () if is("undirected") => truth(value).map(|undirected| !undirected),
-                () if is("type") && value.eq_ignore_ascii_case("directed") => Some(true),
-                () if is("type") && value.eq_ignore_ascii_case("undirected") => Some(false),
+                () if is("directed") => truth(value()),
+                () if is("undirected") => truth(value()).map(|undirected| !undirected),
+                () if is("type") && value().eq_ignore_ascii_case("directed") => Some(true),
+                () if is("type") && value().eq_ignore_ascii_case("undirected") => Some(false),
                 () => None,
             }
         })

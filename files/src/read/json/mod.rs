@@ -6,7 +6,7 @@ mod value;
 
 use serde_json::value::RawValue;
 
-use self::element::Element;
+use self::element::{Element, LINK};
 use self::lookup::NodeLookup;
 use self::value::{Items, Object, is_object, parse, quote_non_finite, scalar};
 use super::document::Document;
@@ -30,14 +30,16 @@ pub(super) fn read(text: String, options: &ReadOptions) -> Result<RawGraph<'_>> 
 
 fn read_file<'a>(file: &Object<'_>, text: &str, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
     // Values are slices of `text`, so their addresses give their lines.
-    let at = |value: &RawValue, error: FileError| {
-        let offset = value.get().as_ptr().addr() - text.as_ptr().addr();
+    let at = |value: &str, error: FileError| {
+        let offset = value.as_ptr().addr() - text.as_ptr().addr();
         error.at(1 + line_ends(&text.as_bytes()[..offset]))
     };
     let lists = Lists::of(file, at)?;
     let mut document = Document::new(options);
     let directed = match (file.get(&["directed"])?, file.child("options")?) {
-        (Some(value), _) => Some(direction(&scalar(value)?).map_err(|error| at(value, error))?),
+        (Some(value), _) => {
+            Some(direction(&scalar(value)?).map_err(|error| at(value.get(), error))?)
+        }
         // In graphology's mixed graphs, an edge is directed unless it says otherwise.
         (_, Some(options)) => options.get(&["type"])?.and_then(|kind| match kind.get() {
             "\"directed\"" | "\"mixed\"" => Some(true),
@@ -48,11 +50,18 @@ fn read_file<'a>(file: &Object<'_>, text: &str, options: &'a ReadOptions) -> Res
 
     let mut lookup = NodeLookup::new(lists.nodes(), lists.links(), options, &mut document);
     for node in lists.nodes() {
-        lookup.declare(&mut document, node).map_err(|error| at(node, error))?;
+        lookup.declare(&mut document, node).map_err(|error| at(node.get(), error))?;
     }
     lookup.settle(&mut document, lists.links());
-    for link in lists.links() {
-        add_link(&mut document, &lookup, link, directed).map_err(|error| at(link, error))?;
+    let mut links = lists.links;
+    while let Some((place, object)) = links.next_object(LINK) {
+        let added = object.and_then(Element::link_of).and_then(|link| {
+            match lists.are_mixed && link.ends().is_err() {
+                true => Ok(()),
+                false => add_link(&mut document, &lookup, &link, directed),
+            }
+        });
+        added.map_err(|error| at(place, error))?;
     }
     document.finish()
 }
@@ -66,8 +75,8 @@ struct Lists<'a> {
 }
 
 impl<'a> Lists<'a> {
-    fn of(file: &Object<'a>, at: impl Fn(&RawValue, FileError) -> FileError) -> Result<Self> {
-        let list = |value| Items::of(value).map_err(|error| at(value, error));
+    fn of(file: &Object<'a>, at: impl Fn(&str, FileError) -> FileError) -> Result<Self> {
+        let list = |value| Items::of(value).map_err(|error| at(value.get(), error));
         let cytoscape: Object<'a>;
         let holder = match file.get(&["elements"])? {
             Some(elements) if file.get(&["links", "edges"])?.is_none() => {
@@ -106,10 +115,9 @@ fn is_link(item: &RawValue) -> bool {
 fn add_link(
     document: &mut Document<'_>,
     lookup: &NodeLookup<'_>,
-    link: &RawValue,
+    link: &Element<'_>,
     directed: Option<bool>,
 ) -> Result<()> {
-    let link = Element::link(link)?;
     let [tail, head] = link.ends()?;
     let (tail, head) = (lookup.node(document, tail)?, lookup.node(document, head)?);
     for (name, value) in link.attributes() {

@@ -41,6 +41,23 @@ impl<'a> Items<'a> {
     pub(super) fn of(value: &'a RawValue) -> Result<Self> {
         value.get().strip_prefix('[').map(Self).ok_or_else(|| unexpected(value, "a list"))
     }
+
+    /// The next item as an object, and the text from there on. This reads the item once, where
+    /// finding it and then parsing it would read it twice.
+    pub(super) fn next_object(&mut self, expected: &str) -> Option<(&'a str, Result<Object<'a>>)> {
+        let rest = self.0.trim_ascii_start();
+        let mut objects = serde_json::Deserializer::from_str(rest).into_iter();
+        let Some(Ok(object)) = objects.next() else {
+            return self.next().map(|item| (rest, Err(unexpected(item, expected))));
+        };
+        self.pass(&rest[objects.byte_offset()..]);
+        Some((rest, Ok(object)))
+    }
+
+    fn pass(&mut self, after_item: &'a str) {
+        let after = after_item.trim_ascii_start();
+        self.0 = after.strip_prefix(',').unwrap_or(after);
+    }
 }
 
 impl<'a> Iterator for Items<'a> {
@@ -50,8 +67,7 @@ impl<'a> Iterator for Items<'a> {
         // The whole file has been found valid, so only the closing bracket fails here.
         let rest = self.0.trim_ascii_start();
         let item = <&RawValue>::deserialize(&mut serde_json::Deserializer::from_str(rest)).ok()?;
-        let after = rest[item.get().len()..].trim_ascii_start();
-        self.0 = after.strip_prefix(',').unwrap_or(after);
+        self.pass(&rest[item.get().len()..]);
         Some(item)
     }
 }

@@ -121,7 +121,7 @@ impl<'a> Matrix<'a> {
             self.is_binary &= value == 1.0;
             self.row_sums[row].add(column, value);
             self.column_sums[column].add(row, value);
-            self.raw.arcs.push_entry([row as u32, column as u32], cell, true)?;
+            self.raw.arcs.push_entry([row as u32, column as u32], (cell, value), true)?;
         }
         Ok(value != 0.0)
     }

@@ -134,7 +134,7 @@ impl<'a> Data<'a> {
         }
         self.has_weights |= value != 1.0;
         let directed = !matches!(self.header.shape, Shape::UpperHalf | Shape::LowerHalf);
-        self.raw.arcs.push_entry([tail, head], text, directed)
+        self.raw.arcs.push_entry([tail, head], (text, value), directed)
     }
 
     fn matrix_word(&mut self, word: &str) -> Result<()> {
