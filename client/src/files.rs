@@ -61,6 +61,7 @@ fn flag(option: &NamedOption) -> String {
         NamedOption::Katz { alpha } => format!("--measure katz --alpha {}", number(*alpha)),
         NamedOption::Negative(NegativeWeights::Drop) => "--negative drop".into(),
         NamedOption::Negative(NegativeWeights::Absolute) => "--negative absolute".into(),
+        NamedOption::KeepTotals => "--keep-totals".into(),
         NamedOption::Sheet => "--sheet".into(),
         NamedOption::TargetSheet => "--target-sheet".into(),
         NamedOption::Member => "--member".into(),

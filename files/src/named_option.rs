@@ -38,6 +38,7 @@ pub enum NamedOption {
     TargetSheet,
     Member,
     Network,
+    KeepTotals,
 }
 
 impl fmt::Display for NamedOption {
@@ -61,6 +62,7 @@ impl fmt::Display for NamedOption {
             Self::SourceColumn => f.write_str("`source_column`"),
             Self::TargetColumn => f.write_str("`target_column`"),
             Self::Negative(negative) => write!(f, "`negative = {negative:?}`"),
+            Self::KeepTotals => f.write_str("`keep_totals`"),
             Self::Sheet => f.write_str("`sheet`"),
             Self::TargetSheet => f.write_str("`target_sheet`"),
             Self::Member => f.write_str("`member`"),

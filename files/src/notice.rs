@@ -39,6 +39,7 @@ pub enum Notice {
     ListedBothWays { edges: usize },
     TotalsDropped { label: String, row: bool, column: bool },
     LabelsMatched { row: String, column: String, by_position: bool },
+    RowsAreTails { corner: String },
     LabelsAreIds { key: String, id: String, label: String },
     LinksByAttribute { key: String },
 }
@@ -71,6 +72,7 @@ impl Notice {
             Self::ListedBothWays { .. } => "listed_both_ways",
             Self::TotalsDropped { .. } => "totals_dropped",
             Self::LabelsMatched { .. } => "labels_matched",
+            Self::RowsAreTails { .. } => "rows_are_tails",
             Self::LabelsAreIds { .. } => "labels_are_ids",
             Self::LinksByAttribute { .. } => "links_by_attribute",
         }
@@ -195,8 +197,8 @@ impl Notice {
                 format!("took the absolute value of {}", counted(*arcs, "negative weight"))
             }
             Self::ListedBothWays { edges } => format!(
-                "the file lists each of its {} both ways with one weight: took each entry as one \
-                 arc, so that no weight doubles",
+                "the file lists {} both ways with one weight: took each such entry as one arc, so \
+                 that no weight doubles",
                 counted(*edges, "undirected edge")
             ),
             Self::TotalsDropped { label, row, column } => {
@@ -205,7 +207,11 @@ impl Notice {
                     (true, false) => "row",
                     _ => "column",
                 };
-                format!("left out the {what} {} as the sums of the others", quoted(label))
+                let label = if label.is_empty() { "at the edge".into() } else { quoted(label) };
+                let keep = spell(&NamedOption::KeepTotals);
+                format!(
+                    "left out the {what} {label} as the sums of the others ({keep} says otherwise)"
+                )
             }
             Self::LabelsMatched { row, column, by_position } => format!(
                 "the matrix's rows and columns are labelled differently: matched them by {}, such \
@@ -213,6 +219,11 @@ impl Notice {
                 if *by_position { "position" } else { "their letters and digits" },
                 quoted(row),
                 quoted(column)
+            ),
+            Self::RowsAreTails { corner } => format!(
+                "took arcs as leading from row to column, although the corner says {}: if they \
+                 lead to the rows, transpose the matrix",
+                quoted(corner)
             ),
             Self::LabelsAreIds { key, id, label } => format!(
                 "named the nodes by their ids, although node {} has the {key} {}, which is \

@@ -31,6 +31,8 @@ pub struct ReadOptions {
     pub giant: bool,
     /// Keep arcs from a node to itself.
     pub keep_loops: bool,
+    /// Take a matrix's row and column of totals as a node.
+    pub keep_totals: bool,
     /// The node attribute that names the nodes, in place of the file's ids.
     pub node_key: Option<String>,
     /// Whether each entry is one arc, or an edge that stands for two.

@@ -42,6 +42,13 @@ packed("text.gz", "tag or a text is longer", GRAPHML + b"<desc>", b"some words\n
 packed("tag.gz", "tag or a text is longer", GRAPHML + b'<node id="', b"some words ")
 packed("nested.gz", "nested past the limit", GRAPHML, b"<a>")
 
+key = b'<key id="k" attr.name="label"><default>' + b"x" * MIB + b"</default></key>"
+nodes = b"".join(b'<node id="%d"/>' % node for node in range(2000))
+edge = b'<edge source="0" target="1"/></graph></graphml>'
+packed("default.gz", "no cycle", GRAPHML + key + nodes + edge, b" ", mib=0)
+# This is within the limits, and still needs more than the cap.
+packed("lists.gz", "more memory", b"*Vertices 2\n*Edgeslist\n", b"1" + b" 2" * 9999 + b"\n", mib=36)
+
 # A matrix's zeros do not count: this ring unpacks to 60 MB, from about 200 kB.
 zero, nodes = b"0." + b"0" * 58, 1000
 rows = (b",".join([zero] * k + [b"1"] + [zero] * (nodes - 1 - k)) for k in [*range(1, nodes), 0])

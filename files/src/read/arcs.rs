@@ -102,7 +102,7 @@ impl<'a> Arcs<'a> {
     }
 
     /// As [`Self::attribute`], for a default, which the arc's own value overrules in any spelling.
-    pub(super) fn default(&mut self, name: &str, text: &str) -> Result<()> {
+    pub(super) fn default_attribute(&mut self, name: &str, text: &str) -> Result<()> {
         self.offer(name, || is_number(text));
         for index in 0..self.wanted.len() {
             let wanted = &self.wanted[index];

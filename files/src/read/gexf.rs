@@ -122,7 +122,7 @@ impl Gexf<'_> {
 
     fn edge(&mut self, element: &Element<'_>) -> Result<Open> {
         for (name, value) in &self.edge_keys.defaults {
-            self.document.arcs.default(name, value)?;
+            self.document.arcs.default_attribute(name, value)?;
         }
         if let Some(weight) = element.get("weight") {
             self.document.arcs.attribute("weight", weight)?;

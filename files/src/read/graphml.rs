@@ -96,7 +96,7 @@ impl Visitor for GraphMl<'_> {
             }
             ("edge", Some(Open::Graph { directed })) => {
                 for (name, value) in &self.edge_keys.defaults {
-                    document.arcs.default(name, value)?;
+                    document.arcs.default_attribute(name, value)?;
                 }
                 let own = element.get("directed").map(direction).transpose()?;
                 Open::Edge {

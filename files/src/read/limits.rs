@@ -17,7 +17,7 @@ pub(super) const ROW_CELLS: usize = 1_000_000;
 /// XML elements inside one another.
 pub(super) const DEPTH: usize = 250_000;
 
-/// What any file may unpack to. Even at two bytes an arc, that fits in 512 MiB of memory.
+/// What any file may unpack to, however small it is.
 const FREE_BYTES: usize = 32 * MIB;
 /// What each stored byte adds. Edge lists pack about 4 to 1, and XML up to about 100 to 1.
 const PACKING_RATIO: u64 = 250;

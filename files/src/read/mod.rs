@@ -27,6 +27,7 @@ mod text;
 mod tidy;
 mod ucinet;
 mod undirected;
+mod words;
 mod xml;
 
 use std::path::Path;

@@ -1,5 +1,7 @@
 //! What the nodes of a document are called: their ids, or an attribute that the user names.
 
+use std::rc::Rc;
+
 use super::arcs::{missing_column, same_name};
 use crate::error::{FileError, Result, counted, listed, quoted};
 use crate::labels::{Labels, Texts};
@@ -24,7 +26,9 @@ enum Fit {
 pub(super) struct NodeNames<'a> {
     key: Option<&'a str>,
     /// Each node's value of `key`.
-    names: Vec<Option<(Fit, String)>>,
+    names: Vec<Option<(Fit, Rc<str>)>>,
+    /// The last of them, which all nodes with a default share.
+    last: Rc<str>,
     /// The first few node attributes, for a message.
     offered: Vec<String>,
     /// For each of [`LOOKALIKE_KEYS`], the nodes that have it and their values. They are kept
@@ -37,16 +41,20 @@ pub(super) struct NodeNames<'a> {
 impl<'a> NodeNames<'a> {
     pub(super) fn new(options: &'a ReadOptions) -> Self {
         let lookalikes = options.node_key.is_none().then(Default::default);
-        let (names, offered) = Default::default();
-        Self { key: key(options), names, offered, lookalikes, are_renumbered: false }
+        let (names, last, offered) = Default::default();
+        Self { key: key(options), names, last, offered, lookalikes, are_renumbered: false }
     }
 
     pub(super) fn attribute(&mut self, node: u32, name: &str, value: &str) {
         if let Some(lookalikes) = &mut self.lookalikes
             && let Some(index) = LOOKALIKE_KEYS.iter().position(|key| same_name(key, name))
         {
-            lookalikes[index].0.push(node);
-            lookalikes[index].1.push(value);
+            // A key's default would be held once for each node.
+            let (nodes, values) = &mut lookalikes[index];
+            if nodes.is_empty() || values.get(nodes.len() - 1) != value {
+                nodes.push(node);
+                values.push(value);
+            }
         }
         let fit = if self.key == Some(name) { Fit::Exact } else { Fit::OtherCase };
         self.offer(node, name, value, fit);
@@ -65,7 +73,10 @@ impl<'a> NodeNames<'a> {
             // A node's own value follows its key's default.
             let wins = known.as_ref().is_none_or(|&(old, _)| fit >= old && fit > Fit::Drawn);
             if wins && !value.trim().is_empty() {
-                *known = Some((fit, value.to_owned()));
+                if *self.last != *value {
+                    self.last = value.into();
+                }
+                *known = Some((fit, self.last.clone()));
             }
         } else if self.offered.len() < 64 && !self.offered.iter().any(|known| known == name) {
             self.offered.push(name.to_owned());

@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 use super::arcs::same_name;
 use super::choice::{Choice, Chooser};
 use super::document::{Document, check_node_count};
-use super::limits::{Allowance, check_count};
+use super::limits::Allowance;
 use super::number::is_number;
 use super::raw_graph::RawGraph;
 use super::text::Text;
-use crate::error::{FileError, Result, quoted, unclosed_quote};
+use super::words;
+use crate::error::{FileError, Result, quoted};
 use crate::{NamedOption, Notice, ReadOptions};
 
 pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
@@ -121,7 +122,7 @@ impl<'a> Pajek<'a> {
             Expected::Network => {}
         }
         if !self.networks.is_skipping() {
-            self.size = Some(size(&words(numbers.trim())?, line)?);
+            self.size = Some(size(&words::split(numbers, false)?, line)?);
         }
         Ok(Section::Vertices)
     }
@@ -151,7 +152,7 @@ impl<'a> Pajek<'a> {
                 FileError::malformed(format!("{word} is no node from 1 to {last}"))
             })
         };
-        let mut words = words(line)?;
+        let mut words = words::split(line, false)?;
         // A time span such as `[1-5,7]` stands last, and never in a vertex's label.
         let fixed =
             if let Section::Vertices | Section::Pairs { .. } = self.section { 2 } else { 1 };
@@ -165,7 +166,9 @@ impl<'a> Pajek<'a> {
         let words = &words[usize::from(words.len() > 1 && words[0].ends_with(':'))..];
         match (self.section, words) {
             (Section::Vertices, [id, rest @ ..]) => {
-                self.labels.insert(node(id)?, rest.first().unwrap_or(id).to_string());
+                // igraph writes a quote as its reference.
+                let label = rest.first().unwrap_or(id);
+                self.labels.insert(node(id)?, label.replace("&#34;", "\""));
             }
             (Section::Pairs { directed }, [tail, head, rest @ ..]) => {
                 self.values(rest)?;
@@ -252,22 +255,4 @@ fn size(words: &[&str], line: u64) -> Result<Size> {
         return Err(FileError::unsupported(format!("the file claims {nodes} nodes: too many")));
     }
     Ok(Size { nodes, first_mode: number(1).filter(|rows| (1..nodes).contains(rows)), line })
-}
-
-/// Splits a line that is not blank at its blanks, except between quotes.
-fn words(mut line: &str) -> Result<Vec<&str>> {
-    let mut words = Vec::new();
-    while !line.is_empty() {
-        let (word, rest) = match line.strip_prefix('"') {
-            Some(rest) => rest.split_once('"').ok_or_else(unclosed_quote)?,
-            None => {
-                let end = line.bytes().position(|byte| matches!(byte, b' ' | b'\t'));
-                line.split_at(end.unwrap_or(line.len()))
-            }
-        };
-        words.push(word);
-        check_count(words.len(), "words on the line")?;
-        line = rest.trim_start();
-    }
-    Ok(words)
 }

@@ -53,7 +53,7 @@ fn read(
     };
     let sample = sample.uncommented().filter(is_headed).unwrap_or(sample);
     let TargetLayout { first, node, value, width } = TargetLayout::of(&sample, network)?;
-    let numbers = sample.numbers(first, &[value], options);
+    let numbers = sample.numbers(first, |column| column == value, options);
     let mut skipped = sample.titles(first.saturating_sub(1));
     if let Some(above) = first.checked_sub(1).map(|above| &sample.rows[above])
         && named_columns(above).is_none()
@@ -66,7 +66,7 @@ fn read(
 
     let mut values = TargetValues::new(network);
     skipped.append(for_each_record(&mut text, dialect, |row| {
-        row.check_width(width)?;
+        row.check_width(width, dialect)?;
         values.add(label_in(row.cell(node)), row.cell(value), row.line, numbers)
     })?);
     values.finish(text.notice(), skipped)
@@ -102,6 +102,20 @@ impl TargetLayout {
         let named = |(index, row)| Some((index, row, named_columns(row)?));
         if let Some((index, header, (node, value))) = sample.top().enumerate().find_map(named) {
             let shift = sample.row_names(index);
+            // Gephi has both `Id` and `Label`, and the graph may go by either.
+            let is_node_column =
+                |&column: &usize| NODE_NAMES.contains(&&*plain_name(header.cell(column)));
+            let found = |column: usize| {
+                let labels =
+                    sample.rows[index + 1..].iter().map(|row| label_in(row.cell(column + shift)));
+                labels.filter(|label| network.node(label).is_some()).count()
+            };
+            let best = header
+                .filled()
+                .filter(is_node_column)
+                .take(NODE_NAMES.len())
+                .max_by_key(|&column| found(column));
+            let node = best.filter(|_| found(node) == 0).unwrap_or(node);
             let width = header.cells.len() + shift;
             return Ok(Self { first: index + 1, node: node + shift, value: value + shift, width });
         }
@@ -113,6 +127,9 @@ impl TargetLayout {
         // Parquet always has names, and pandas heads two unnamed columns 0 and 1.
         let is_header = |row: &Record<'_>| {
             (sample.origin == Origin::Parquet && row.line == 0)
+                || (row.cell(0).is_empty()
+                    && row.cells.last().is_some_and(|name| name == "0")
+                    && row.line == 1)
                 || (row.cells == ["0", "1"] && !is_node("0") && !is_node("1"))
         };
         let is_first = |row: &Record<'_>| is_full(row) && is_entry(row) && !is_header(row);

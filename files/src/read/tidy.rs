@@ -19,7 +19,7 @@ pub(super) fn tidy(raw: RawGraph<'_>, options: &ReadOptions) -> Result<LabelledN
         return Err(FileError::malformed("the file has no arcs"));
     }
     arcs.review(&mut notices)?;
-    undirected::expand(&mut arcs, &mut notices);
+    undirected::expand(&mut arcs, &mut notices)?;
     notices.extend(lookalikes::find(&labels));
     if let Some(negative) = options.negative {
         settle_negative_weights(&mut arcs, negative, &mut notices)?;

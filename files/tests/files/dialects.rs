@@ -176,7 +176,9 @@ fn sif_has_a_kind_between_its_nodes() {
     let network = assert_reads("a pp b c\nd\nc pd a\n", &sif, "a>b a>c c>a");
     assert_eq!((network.node_count(), notices(&network)), (4, vec!["direction_assumed"]));
     assert_reads("Old Town\tbinds to\tb\nb\tpp\tOld Town\n", &sif, "Old Town>b b>Old Town");
+    assert_reads("# note\nnode1 interaction node2\na pp b\nb pp a\n", &sif, "a>b b>a");
     assert_refused("a pp b\nb a\n", &sif, &["line 2", "SIF"]);
+    assert_refused("a pp b 0.9\n", &sif, &["line 1", "`source_column`"]);
     assert_refused("a pp b\nb pd c\nc pp a\n", &ReadOptions::default(), &["`format = Sif`"]);
 }
 

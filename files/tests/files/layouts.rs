@@ -3,7 +3,7 @@
 
 use perron_files::ReadOptions;
 
-use crate::{assert_reads, assert_refused, assert_says, notices, options, read, weighted};
+use crate::{arcs, assert_reads, assert_refused, assert_says, notices, options, read, weighted};
 
 #[test]
 fn a_plausible_guess_stands() {
@@ -31,6 +31,17 @@ fn a_plausible_guess_stands() {
         // Names for ends over other things.
         ("who,whom,pre,post\na,b,1,2\nb,a,2,1\n", "a>b b>a"),
         ("user,item,start,end\na,x,1,2\nb,x,2,3\na,y,2,3\n", "a>x b>x a>y"),
+        ("u,v,start,end\n1,2,5,6\n2,3,6,7\n3,1,7,5\n1,3,8,8\n", "1>2 2>3 3>1 1>3"),
+        ("node1,node2,start,end\n1,2,5,6\n3,4,6,5\n", "1>2 3>4"),
+        ("node1,node2,from,to\n1,2,1995,1996\n3,4,1996,1995\n", "1>2 3>4"),
+        ("who,whom,from,to\na,b,1995,1996\nb,a,1996,1995\n", "a>b b>a"),
+        ("bee,plant,visits_pre,visits_post\na,x,1,2\nb,x,2,1\na,y,2,1\n", "a>x b>x a>y"),
+        ("TF,Target,Source\na,b,KEGG\nb,a,KEGG\n", "a>b b>a"),
+        ("#ID,Gene A,Gene B,Synonyms Gene A,Synonyms Gene B\n7,1,2,-,x\n9,2,1,x,-\n", "1>2 2>1"),
+        ("level_0,level_1,0\na,b,5\nb,a,6\n", "a>b b>a"),
+        ("gene1,gene2,w\ngene2,gene1,5\ngene1,gene2,6\n", "gene2>gene1 gene1>gene2"),
+        ("0 1 3\n0 2 1\n0 3 2\n0 4 2\n0 5 4\n", "0>1 0>2 0>3 0>4 0>5"),
+        ("from,to,direction\na,b,->\na,c,<-\nb,c,<->\n", "a>b c>a b>c c>b"),
         ("0 1 2\n1 2 0.5\n2 0 1.5\n0 2 1\n", "0>1 1>2 2>0 0>2"),
         ("1.0e+00 1e+05\n1e+05 1.0e+00\n", "1.0e+00>1e+05 1e+05>1.0e+00"),
     ] {
@@ -49,6 +60,11 @@ fn an_implausible_one_names_its_way_on() {
         ("140 15 31\n160 31 22\n160 22 15\n180 15 22\n", &["shares its nodes with the next"]),
         ("a,b,c,\n0,1,0,a\n0,0,1,b\n1,0,0,c\n", &["last column"]),
         (",a,b,c,Remarks\na,0,1,0,\nb,0,0,1,\nc,1,0,0,\n", &["only a column: \"Remarks\""]),
+        ("month,u,v\n1,1,2\n1,2,3\n2,3,1\n2,2,1\n", &["\"month\" holds times"]),
+        ("u,v,pre,post\n1,2,5,6\n2,1,6,5\n2,3,7,5\n", &["may be \"pre\" and \"post\""]),
+        ("u,v,home_from,home_to\na,b,X,Y\na,c,Y,X\n", &["or the first two columns"]),
+        ("3 4\n1 2\n2 3\n3 1\n1 3\n", &["numbers of nodes and of arcs", "`header = true`"]),
+        (",2,1,3,5\n1,0,1,0,0\n2,0,0,1,0\n3,0,0,0,1\n4,1,0,0,0\n", &["row \"4\" has no column"]),
         (",a,b,c\n", &["no arcs"]),
         ("source,target\n7.20576E+17,a\na,7.20576E+17\n", &["lost digits"]),
     ] {
@@ -99,7 +115,7 @@ fn an_error_of_connectivity_doubts_a_guess_first() {
 }
 
 #[test]
-fn only_a_list_that_is_wholly_both_ways_keeps_its_weights() {
+fn only_a_list_that_is_both_ways_keeps_its_weights() {
     let undirected = options(|o| {
         (o.weights, o.directed, o.keep_loops) = (Some("weight".into()), Some(false), true);
     });
@@ -111,4 +127,53 @@ fn only_a_list_that_is_wholly_both_ways_keeps_its_weights() {
     ] {
         assert_reads(format!("from,to,weight\n{rows}"), &undirected, expected);
     }
+}
+
+#[test]
+fn a_matrix_is_known_by_its_corner() {
+    let ring = "1>2 2>3 3>4 4>1";
+    for (table, expected) in [
+        ("0,1,2,3,4\n1,0,1,0,0\n2,0,0,1,0\n3,0,0,0,1\n4,1,0,0,0\n", ring),
+        ("1,0,1,0,0\n2,0,0,1,0\n3,0,0,0,1\n4,1,0,0,0\n", ring),
+        (",A+1,A-1,b\nA-1,0,0,1\nA+1,0,1,0\nB,1,0,0\n", "A-1>B A+1>A-1 B>A+1"),
+        (",a,b,c\na,False,True,False\nb,False,False,True\nc,True,False,False\n", "a>b b>c c>a"),
+        (
+            "Sum of n,Column Labels,,,\nRow Labels,a,b,c,Grand Total\na,,2,,2\nb,,,3,3\nc,4,,,4\n\
+             Grand Total,4,2,3,9\n",
+            "a>b:2 b>c:3 c>a:4",
+        ),
+    ] {
+        assert_reads(table, &weighted(), expected);
+    }
+    let distances = "0,1,2,3\n1,0,1,2\n2,1,0,1\n3,2,1,0\n";
+    let matrix = options(|o| o.format = "matrix".parse().ok());
+    assert_eq!(read(distances, &matrix).unwrap().arc_count(), 12);
+    let crosstab = assert_reads("target,a,b\na,0,1\nb,1,0\n", &weighted(), "a>b b>a");
+    assert_eq!(notices(&crosstab), ["rows_are_tails"]);
+}
+
+#[test]
+fn a_node_that_looks_like_totals_can_be_kept() {
+    let nodes = |table: &str, options| read(table, &options).unwrap().node_count();
+    assert_eq!(nodes(",a,b,All others\na,0,1,1\nb,1,0,1\nAll others,1,1,0\n", weighted()), 3);
+    assert_eq!(nodes(",a,b,Total Oil\na,0,1,5\nb,2,0,7\nTotal Oil,4,3,0\n", weighted()), 3);
+    let sums = "0,2.5,0,2.5\n0,0,1.5,1.5\n1,0,0,1\n1,2.5,1.5,5\n";
+    let means = ",a,b,c,All\na,0,2,4,3\nb,2,0,2,2\nc,4,2,0,3\nAll,3,2,3,2.7\n";
+    assert_eq!(nodes(sums, weighted()), 3);
+    assert_refused(means, &weighted(), &["\"All\" looks like totals", "`keep_totals`"]);
+    for table in [sums, means] {
+        assert_eq!(nodes(table, options(|o| o.keep_totals = true)), 4);
+    }
+}
+
+#[test]
+fn a_long_list_may_lack_a_reverse_or_differ_by_rounding() {
+    let undirected = options(|o| (o.weights, o.directed) = (Some("weight".into()), Some(false)));
+    let row = |node: u32| format!("{node},{0},0.3\n{0},{node},{1}\n", node + 1, 0.1 + 0.2);
+    let rows: String = (0..9000).map(row).collect();
+    let network = read(format!("from,to,weight\n{rows}9000,0,0.3\n"), &undirected).unwrap();
+    assert_eq!(network.arc_count(), 18_002);
+    assert!(arcs(&network).iter().all(|arc| arc.2 < 0.31));
+    let reciprocal = "from,to,weight,type\na,b,2,mutual\nb,a,3,mutual\n";
+    assert_refused(reciprocal, &weighted(), &["`directed = true` to keep them apart"]);
 }

@@ -48,6 +48,7 @@ fn a_target_reads_alike_however_it_was_saved() {
         ("#node,rank,centrality\nZoë,1,3\n7,3,0.5\n007,2,2\n".into(), &[]),
         ("0,1\nZoë,3\n7,0.5\n007,2\n".into(), &["lines_skipped"]),
         (clean.replace('ë', "e\u{308}").into(), &[]),
+        ("Id,Label,eigencentrality\nn1,Zoë,3\nn2,7,0.5\nn3,007,2\n".into(), &[]),
         ("Id,Label,eigencentrality\nZoë,a,3\n7,b,0.5\n007,c,2\n".into(), &[]),
     ] {
         let shown = String::from_utf8_lossy(&content).into_owned();

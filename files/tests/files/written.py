@@ -152,6 +152,7 @@ def matrices(c):
         "dots": matrix.rename(columns=lambda name: name.replace(" ", ".")),
         "upper-reversed": matrix.rename(columns=str.upper).iloc[:, ::-1],
         "default-rows": matrix.reset_index(drop=True),
+        "default-numbers": matrix.set_axis(range(nodes), axis=1),
         "default-columns": matrix.set_axis(defaults, axis=1),
     }.items():
         c.csv(f"{name}.csv", table, index=True)
@@ -385,6 +386,12 @@ def containers(c):
     c.reads(huge)
     frame.assign(weight=frame.weight.mask(frame.index == 4)).to_parquet(c.file("null.parquet"))
     c.stops("row 5", "empty", weights="weight")
+    lost = c.ids.assign(who=c.ids.who.mask(c.ids.index == 4))
+    pq.write_table(pa.table(lost.to_dict("list")), c.file("nan.parquet"))
+    c.stops("row 5", "no arc")
+    by_text = pd.DataFrame(c.matrix.values).rename(columns=str).iloc[:, ::-1]
+    by_text.to_parquet(c.file("range-index.parquet"))
+    c.reads(c.numbered)
     table.to_parquet(c.file("target.parquet"))
     c.target()
     wanted.to_frame().to_parquet(c.file("series.parquet"))

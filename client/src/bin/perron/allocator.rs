@@ -3,6 +3,7 @@
 #![expect(unsafe_code, reason = "this is the boundary to the system's memory")]
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 /// A block of this size is a mapping of its own.
@@ -40,8 +41,33 @@ struct HugePages;
 #[global_allocator]
 static ALLOCATOR: HugePages = HugePages;
 
+static IS_READING: AtomicBool = AtomicBool::new(false);
+
+/// Runs `read`. If memory runs out meanwhile, the file is too large, and the process ends with the
+/// exit code for bad input where Rust would abort.
+pub(crate) fn while_reading<T>(read: impl FnOnce() -> T) -> T {
+    IS_READING.store(true, Ordering::Relaxed);
+    let result = read();
+    IS_READING.store(false, Ordering::Relaxed);
+    result
+}
+
+#[cold]
+fn exit_if_reading() {
+    const MESSAGE: &str = "error: the file needs more memory than this process may have\n";
+    if IS_READING.load(Ordering::Relaxed) {
+        // SAFETY: the bytes are those of a constant, and neither call allocates or unwinds.
+        unsafe {
+            libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
+            libc::_exit(2);
+        }
+    }
+}
+
 fn advised(block: *mut u8, bytes: usize) -> *mut u8 {
-    if bytes >= LARGE_BYTES && !block.is_null() {
+    if block.is_null() {
+        exit_if_reading();
+    } else if bytes >= LARGE_BYTES {
         // Advice on a part of the mapping would split it, and then it could not grow in place.
         let lead = block.addr() % rustix::param::page_size();
         // SAFETY: this advice changes how memory is backed, and never what it holds.

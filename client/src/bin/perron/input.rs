@@ -13,6 +13,12 @@ use crate::output::Notes;
 use crate::output::text::label;
 use crate::progress;
 
+fn within_memory<T>(read: impl FnOnce() -> T) -> T {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    let read = || crate::allocator::while_reading(read);
+    read()
+}
+
 /// A graph that has been read, and the measure that is asked of it.
 pub(crate) struct Input {
     pub(crate) network: LabelledNetwork,
@@ -30,7 +36,7 @@ impl Input {
         let _span = tracing::info_span!("read graph").entered();
         let network = progress::reading(path, |bytes| {
             options.progress = bytes;
-            files::read_graph(path, &options)
+            within_memory(|| files::read_graph(path, &options))
         })?;
         let mut notes = Notes::default();
         notes.of_reading(network.notices());
@@ -47,7 +53,8 @@ impl Input {
 
     pub(crate) fn wanted(&mut self, source: &TargetSource) -> Result<Wanted, Failure> {
         let Some(path) = source.file() else { return Ok(Wanted::Uniform) };
-        let (target, notices) = files::read_target(path, &self.network, &self.options)?;
+        let (target, notices) =
+            within_memory(|| files::read_target(path, &self.network, &self.options))?;
         self.notes.of_reading(&notices);
         Ok(Wanted::Target(target.into()))
     }

@@ -82,6 +82,16 @@ impl Source {
     }
 
     pub(super) fn open(&mut self, options: &ReadOptions) -> Result<Text> {
+        let text = self.unpack(options)?;
+        match self.member.take() {
+            Some(Choice { wanted: Some(_), option }) => {
+                Err(FileError::unsupported("").naming(option, " chooses in zip archives only"))
+            }
+            _ => Ok(text),
+        }
+    }
+
+    fn unpack(&mut self, options: &ReadOptions) -> Result<Text> {
         let file: Reader = match self.name.to_str() {
             Some("-") => Box::new(io::stdin()),
             _ => Box::new(File::open(&self.name).map_err(unreadable)?),
@@ -101,7 +111,7 @@ impl Source {
                 Signature::Zip => {
                     let bytes = whole(stored)?;
                     let mut archive = Archive::open(bytes.clone())?;
-                    if let Some(kind) = workbook::Kind::of(&archive) {
+                    if let Some(kind) = workbook::Flavour::of(&archive) {
                         kind.check_size(&mut archive, &allowance)?;
                         return self.open_sheet(kind, bytes, options, allowance);
                     }
@@ -112,7 +122,7 @@ impl Source {
                 }
                 Signature::OldExcel => {
                     return self.open_sheet(
-                        workbook::Kind::Xls,
+                        workbook::Flavour::Xls,
                         whole(stored)?,
                         options,
                         allowance,
@@ -138,7 +148,7 @@ impl Source {
 
     fn open_sheet(
         &mut self,
-        kind: workbook::Kind,
+        kind: workbook::Flavour,
         bytes: Bytes,
         options: &ReadOptions,
         allowance: Allowance,

@@ -28,8 +28,13 @@ pub(super) fn rows(
 ) -> Box<dyn Blocks> {
     Rows::spawn(mark, allowance.clone(), move |rows| {
         let file = SerializedFileReader::new(bytes).map_err(damaged)?;
-        let columns = columns(file.metadata().file_metadata());
-        for (position, (name, _)) in columns.iter().enumerate() {
+        let (counter, columns) = columns(file.metadata().file_metadata());
+        let shift = usize::from(counter.is_some());
+        let names = counter
+            .iter()
+            .map(|counter| counter.name.as_deref().unwrap_or_default())
+            .chain(columns.iter().map(|(name, _)| name.as_str()));
+        for (position, name) in names.enumerate() {
             rows.go_to(0, position)?;
             rows.text(name)?;
         }
@@ -43,7 +48,7 @@ pub(super) fn rows(
                 bytes = bytes.saturating_add(chunk.uncompressed_size().unsigned_abs());
                 allowance.check(bytes)?;
                 let reader = group.get_column_reader(leaf).map_err(damaged)?;
-                cursors.push((position, cursor(reader, chunk.column_descr_ptr())));
+                cursors.push((shift + position, cursor(reader, chunk.column_descr_ptr())));
             }
             let mut left = if cursors.is_empty() { 0 } else { group.metadata().num_rows() };
             while left > 0 {
@@ -51,6 +56,10 @@ pub(super) fn rows(
                 cursors.iter_mut().try_for_each(|(_, cursor)| cursor.load(batch))?;
                 for index in 0..batch {
                     row += 1;
+                    if let Some(RangeIndex { start, step, .. }) = counter {
+                        rows.go_to(row, 0)?;
+                        rows.integer(i128::from(start) + i128::from(step) * i128::from(row - 1));
+                    }
                     for (position, cursor) in &mut cursors {
                         rows.go_to(row, *position)?;
                         cursor.write(index, rows).map_err(|error| error.at(row))?;
@@ -63,9 +72,17 @@ pub(super) fn rows(
     })
 }
 
+/// An index of pandas that only counts, and that is stored as a note and not as a column.
+#[derive(serde::Deserialize)]
+struct RangeIndex {
+    name: Option<String>,
+    start: i64,
+    step: i64,
+}
+
 /// Each column's name, and the leaf with its values. A list or a struct has none, and reads as
 /// empty. pandas stores a frame's index last; it comes first here, as in pandas's CSV.
-fn columns(file: &FileMetaData) -> Vec<(String, Option<usize>)> {
+fn columns(file: &FileMetaData) -> (Option<RangeIndex>, Vec<(String, Option<usize>)>) {
     let schema = file.schema_descr();
     let fields = schema.root_schema().get_fields();
     let mut columns: Vec<_> = fields.iter().map(|field| (field.name().to_owned(), None)).collect();
@@ -82,7 +99,12 @@ fn columns(file: &FileMetaData) -> Vec<(String, Option<usize>)> {
     for (name, _) in columns.iter_mut().filter(|(name, _)| name.starts_with("__index_level_")) {
         name.clear();
     }
-    columns
+    // An edge list's mere row numbers stay out. A matrix or a target has its labels in them.
+    let counter = index.and_then(|levels| serde_json::from_value(levels.first()?.clone()).ok());
+    let is_square = columns.len() > 3 && usize::try_from(file.num_rows()) == Ok(columns.len());
+    let has_labels =
+        |counter: &RangeIndex| counter.name.is_some() || is_square || columns.len() == 1;
+    (counter.filter(has_labels), columns)
 }
 
 /// One column of a row group.

@@ -1,9 +1,11 @@
 //! Runs another crate's reader on a thread of its own. Such a reader borrows its file, so it cannot
 //! be kept between calls; and this way it works while the last block is parsed.
 
+use std::cell::Cell;
 use std::io;
 use std::iter::Peekable;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
 use std::sync::mpsc::{IntoIter, SyncSender, sync_channel};
 
 use crate::error::{FileError, Result, unreadable};
@@ -39,8 +41,24 @@ pub(super) fn spawn<T: Send + 'static>(
     receiver.into_iter().peekable()
 }
 
-/// Makes an error of another crate's panic, so that a damaged file never passes for a short one.
+thread_local! {
+    static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Makes an error of another crate's panic, which a damaged Parquet file can cause. The panic's
+/// own report is left out; all others still reach the hook that was there before.
 pub(super) fn guarded<T>(read: impl FnOnce() -> Result<T>) -> Result<T> {
-    let damaged = |_| Err(FileError::malformed("the file is damaged: save it again"));
-    catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(damaged)
+    static QUIET: Once = Once::new();
+    QUIET.call_once(|| {
+        let report = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !IS_GUARDED.get() {
+                report(info);
+            }
+        }));
+    });
+    IS_GUARDED.set(true);
+    let result = panic::catch_unwind(AssertUnwindSafe(read));
+    IS_GUARDED.set(false);
+    result.unwrap_or_else(|_| Err(FileError::malformed("the file is damaged: save it again")))
 }

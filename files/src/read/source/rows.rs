@@ -117,6 +117,10 @@ impl Rows<'_> {
     pub(super) fn number(&mut self, value: f64) -> Result<()> {
         /// From here on, doubles leave out some whole numbers.
         const EXACT: f64 = (1_u64 << 53) as f64;
+        // It stands for a missing value, and as text it would be a node.
+        if value.is_nan() {
+            return Ok(());
+        }
         if value.abs() >= EXACT && value.is_finite() {
             // As a spreadsheet shows it, by which an id that has lost digits is known.
             return self.digits(&format!("{value:E}").replace('E', "E+"));

@@ -23,7 +23,7 @@ const UNCALCULATED: &str = "a formula with no saved value";
 type Workbook = Sheets<Cursor<Bytes>>;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum Flavour {
     Xls,
     Xlsx,
     Xlsb,
@@ -36,7 +36,7 @@ pub(in crate::read) fn is_failed_formula(cell: &str) -> bool {
         .contains(&cell)
 }
 
-impl Kind {
+impl Flavour {
     pub(super) fn of(archive: &Archive) -> Option<Self> {
         let names = archive.names();
         let has = |wanted: &str| names.iter().any(|name| name.replace('\\', "/") == wanted);

@@ -7,7 +7,7 @@ use crate::ReadOptions;
 use crate::cell::label_in;
 use crate::error::{FileError, Result, quoted};
 use crate::read::raw_graph::RawGraph;
-use crate::read::text::{Origin, Text};
+use crate::read::text::Text;
 
 pub(super) struct ListLayout {
     /// The offset and line of the first node's row.
@@ -17,15 +17,19 @@ pub(super) struct ListLayout {
 }
 
 impl ListLayout {
-    /// The first row is a header if it starts with a word such as `node`, and has no node.
+    /// The first row is a header if it has none of the nodes below, and starts with a word such as
+    /// `node` or goes on like `friend1, friend2`.
     pub(super) fn of(sample: &Sample<'_>, options: &ReadOptions) -> Self {
         let looks_like_header = || {
             let [top, below @ ..] = &sample.rows[..] else { return false };
             let mut cells = below.iter().flat_map(|row| &row.cells).filter(|cell| !cell.is_empty());
             let names = &top.cells[..top.cells.len().min(8)];
-            names_a_node(top.cell(0)) && !cells.any(|cell| names.contains(cell))
+            let stem = top.cell(1).strip_suffix('1').filter(|stem| !top.cell(0).starts_with(stem));
+            let is_series = stem.is_some_and(|stem| top.cell(2) == format!("{stem}2"));
+            ((names_a_node(top.cell(0)) && !top.cell(0).ends_with('1')) || is_series)
+                && !cells.any(|cell| names.contains(cell))
         };
-        let given = (sample.origin == Origin::Parquet).then_some(true).or(options.header);
+        let given = sample.known_header(options);
         let first = usize::from(given.unwrap_or_else(looks_like_header)).min(sample.rows.len());
         Self {
             start: sample.start_of(first),

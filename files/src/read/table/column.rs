@@ -13,7 +13,7 @@ pub(super) enum Kind {
     Words,
 }
 
-pub(super) struct Column<'a> {
+pub(super) struct Profile<'a> {
     /// The different cells, without those that stand for a missing value.
     pub(super) values: HashSet<&'a str>,
     pub(super) kind: Kind,
@@ -23,7 +23,7 @@ pub(super) struct Column<'a> {
     pub(super) counts_up: bool,
 }
 
-impl<'a> Column<'a> {
+impl<'a> Profile<'a> {
     pub(super) fn of(rows: &'a [Record<'_>], index: usize) -> Self {
         let cells = || rows.iter().map(move |row| row.cell(index));
         let values: HashSet<&str> = cells().filter(|cell| !is_missing(cell)).collect();

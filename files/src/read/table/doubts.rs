@@ -3,7 +3,10 @@
 //!
 //! They look at all the arcs where they can: in a sorted file, the first rows may all have one tail.
 
-use super::column::{Column, Kind, is_missing, is_zero};
+use super::column::{Kind, Profile, is_missing, is_zero};
+use super::edge_columns::EdgeColumns;
+use super::edge_layout::FirstRow;
+use super::end_names::Trust;
 use super::records::Record;
 use super::sample::Sample;
 use crate::connectivity::Guess;
@@ -12,16 +15,32 @@ use crate::read::arcs::plain_name;
 use crate::read::raw_graph::RawGraph;
 use crate::{Format, NamedOption};
 
+/// The first rule that finds a fault gives the error.
+const RULES: [Rule; 7] =
+    [more_nodes, matrix_entries, time, constant, row_labels, measurements, better_pair];
+/// Under a header that names its ends, a column called like the heads' may still be more of them.
+const RULES_FOR_NAMED_ENDS: [Rule; 1] = [more_nodes];
+
+type Rule = fn(&Evidence<'_, '_>) -> Option<Fault>;
+
 /// Any two rows fit most patterns by chance.
 const FEWEST_ROWS: usize = 3;
-/// How many of the other columns are searched for nodes.
-const MOST_SPARE: usize = 32;
+/// Fewer different integers than this are likelier weights or classes than the nodes of a long file.
+const FEWEST_IDS: usize = 20;
+/// The 500 rows of a sample draw about this many different nodes from a large network, or more.
+const SAMPLED_NODES: usize = 150;
+/// An edge list hardly has the loop from 0 to 0 twice. A sparse matrix has it in this share of rows.
+const ZERO_LOOPS: f64 = 0.25;
+/// The overlap from which two columns look like the ends of one network.
+const ENDS_OVERLAP: f64 = 0.3;
 
-const TIME_NAMES: &[&str] = &["year", "month", "day", "date", "time", "timestamp", "period"];
-
-/// The first rule that finds a fault gives the error.
-const RULES: [fn(&Evidence<'_, '_>) -> Option<Fault>; 7] =
-    [more_nodes, matrix_entries, time, constant, row_labels, measurements, better_pair];
+/// Names of columns that say when or where an arc is, and of those that weigh it.
+#[rustfmt::skip]
+const TIME_NAMES: &[&str] = &[
+    "date", "day", "hour", "layer", "month", "period", "quarter", "round", "season", "step", "time",
+    "timestamp", "wave", "week", "year",
+];
+const WEIGHT_NAMES: &[&str] = &["count", "n", "score", "value", "w", "weight"];
 
 /// Why the guess is implausible, and what other format the file may be in.
 struct Fault(String, Option<Format>);
@@ -30,8 +49,9 @@ struct Fault(String, Option<Format>);
 pub(super) struct GuessedEnds {
     ends: [Facts; 2],
     spare: Vec<Facts>,
-    /// Without this, the header names the ends, and only further heads are looked for.
-    is_guess: bool,
+    /// How far the header's names are trusted, if it has any for the ends.
+    trust: Option<Trust>,
+    has_header: bool,
     is_all: bool,
     /// The overlap of tails and heads; and of heads and the next column, with the values shared.
     overlap: f64,
@@ -45,6 +65,7 @@ struct Facts {
     name: String,
     kind: Kind,
     is_time: bool,
+    is_called_time: bool,
     counts_up: bool,
     /// The different cells, but for those that repeat an end of their own row.
     values: Vec<String>,
@@ -56,13 +77,19 @@ impl GuessedEnds {
     pub(super) fn new(
         sample: &Sample<'_>,
         body: &[Record<'_>],
-        header: &[String],
-        [source, target]: [usize; 2],
-        spare: &[usize],
-        is_guess: bool,
+        columns: &EdgeColumns,
+        trust: Option<Trust>,
     ) -> Option<Self> {
+        let EdgeColumns { ref header, ends: [source, target], .. } = *columns;
+        let is_called = |index: usize, names: &[&str]| {
+            header.get(index).is_some_and(|name| names.contains(&plain_name(name).as_str()))
+        };
+        let mut spare = columns.spare();
+        spare.retain(|&index| {
+            trust.is_none() || repeats(&columns.names[index], &columns.names[target])
+        });
         let facts = |index: usize| {
-            let Column { kind, is_time, counts_up, .. } = Column::of(body, index);
+            let Profile { kind, is_time, counts_up, .. } = Profile::of(body, index);
             let name = header.get(index).filter(|name| !name.is_empty());
             let is_end = |row: &&Record<'_>| {
                 [source, target].iter().any(|&end| end != index && row.cell(end) == row.cell(index))
@@ -76,21 +103,24 @@ impl GuessedEnds {
                     format!("column {}", quoted(name))
                 }),
                 kind,
-                is_time: is_time
-                    || name.is_some_and(|name| TIME_NAMES.contains(&&*plain_name(name))),
+                is_time,
+                is_called_time: is_called(index, TIME_NAMES),
                 counts_up,
                 values,
                 repeats_an_end: body.iter().any(|row| is_end(&row)),
             }
         };
-        let others = spare.iter().take(MOST_SPARE).map(|&index| facts(index));
+        let others = spare.iter().map(|&index| facts(index));
         let others = Vec::from_iter(others.filter(|facts| facts.kind != Kind::Empty));
-        if others.is_empty() {
+        if others.is_empty() && trust != Some(Trust::Likely) {
             return None;
         }
         let [tails, heads, next] =
-            [source, target, target + 1].map(|index| Column::of(body, index));
-        let next_overlap = match spare.contains(&(target + 1)) && next.could_be_nodes() {
+            [source, target, target + 1].map(|index| Profile::of(body, index));
+        let next_overlap = match spare.contains(&(target + 1))
+            && next.could_be_nodes()
+            && !is_called(target + 1, WEIGHT_NAMES)
+        {
             true => (heads.overlap(&next), heads.shared(&next)),
             false => (0.0, 0),
         };
@@ -99,7 +129,8 @@ impl GuessedEnds {
         Some(Self {
             ends: [source, target].map(facts),
             spare: others,
-            is_guess,
+            trust,
+            has_header: !header.is_empty(),
             is_all: sample.is_all,
             overlap: tails.overlap(&heads),
             next_overlap,
@@ -107,14 +138,19 @@ impl GuessedEnds {
         })
     }
 
+    /// Whether nothing at all names the ends.
+    pub(super) fn is_blind(&self) -> bool {
+        self.trust.is_none()
+    }
+
     /// Refuses an implausible graph. Of any other, it says what is still only a guess.
     pub(super) fn check(&self, raw: &RawGraph<'_>) -> Result<Option<Guess>> {
-        let evidence = Evidence { guessed: self, raw, degrees: Degrees::of(raw) };
-        let rules = if self.is_guess { &RULES[..] } else { &RULES[..1] };
+        let evidence = Evidence { guessed: self, raw, usage: Usage::of(raw) };
+        let rules = if self.is_blind() { &RULES[..] } else { &RULES_FOR_NAMED_ENDS };
         let fault = rules.iter().find_map(|rule| rule(&evidence));
         let Some(Fault(why, format)) = fault.filter(|_| raw.arcs.tails.len() >= FEWEST_ROWS) else {
             let names = self.ends.each_ref().map(|end| end.name.clone());
-            return Ok(self.is_guess.then_some(Guess::Ends(names)));
+            return Ok((self.trust != Some(Trust::Certain)).then_some(Guess::Ends(names)));
         };
         let error = FileError::ambiguous(format!("{why}. Name the two ends of an arc with "));
         Err(match format {
@@ -135,38 +171,38 @@ impl GuessedEnds {
 struct Evidence<'a, 'b> {
     guessed: &'a GuessedEnds,
     raw: &'a RawGraph<'b>,
-    degrees: Degrees,
+    usage: Usage,
 }
 
-/// What holds of the tails, and of the heads, over the whole file.
+/// How nodes are used as tails, and as heads, over the whole file.
 #[derive(Default)]
-struct Degrees {
+struct Usage {
     varies: [bool; 2],
     repeats: [bool; 2],
     /// Some node is both a tail and a head.
     meet: bool,
 }
 
-impl Degrees {
+impl Usage {
     fn of(RawGraph { labels, arcs, .. }: &RawGraph<'_>) -> Self {
-        let (mut degrees, mut seen) = (Self::default(), vec![[false; 2]; labels.len()]);
+        let (mut usage, mut seen) = (Self::default(), vec![[false; 2]; labels.len()]);
         for (&tail, &head) in arcs.tails.iter().zip(&arcs.heads) {
             for (side, node, first) in [(0, tail, arcs.tails[0]), (1, head, arcs.heads[0])] {
-                degrees.varies[side] |= node != first;
-                degrees.repeats[side] |= std::mem::replace(&mut seen[node as usize][side], true);
-                degrees.meet |= seen[node as usize][1 - side];
+                usage.varies[side] |= node != first;
+                usage.repeats[side] |= std::mem::replace(&mut seen[node as usize][side], true);
+                usage.meet |= seen[node as usize][1 - side];
             }
             // An ordinary network gets here within a few rows.
-            if degrees.meet && degrees.varies == [true; 2] && degrees.repeats == [true; 2] {
+            if usage.meet && usage.varies == [true; 2] && usage.repeats == [true; 2] {
                 break;
             }
         }
-        degrees
+        usage
     }
 }
 
 /// A spare column holds nodes too, which would be dropped.
-fn more_nodes(Evidence { guessed, raw, degrees }: &Evidence<'_, '_>) -> Option<Fault> {
+fn more_nodes(Evidence { guessed, raw, usage }: &Evidence<'_, '_>) -> Option<Fault> {
     let (rows, nodes) = (raw.arcs.tails.len(), raw.labels.len());
     let holds_nodes = |column: &&Facts| {
         let found = column.values.iter().filter(|value| raw.labels.find(value).is_some()).count();
@@ -175,17 +211,19 @@ fn more_nodes(Evidence { guessed, raw, degrees }: &Evidence<'_, '_>) -> Option<F
             // Small weights are nodes by chance. So each node must have one row, as in an
             // adjacency list, and the column many different nodes that its rows do not have yet.
             Kind::Integers => {
-                (rows == nodes && rows > FEWEST_ROWS && !degrees.repeats[0])
+                (rows == nodes && rows > FEWEST_ROWS && !usage.repeats[0])
                     && (found == column.values.len() && !column.repeats_an_end)
-                    && 2 * found >= rows.min(300)
+                    && found >= (rows / 2).min(SAMPLED_NODES)
             }
             _ => false,
         }
     };
     let column = guessed.spare.iter().find(holds_nodes)?;
-    let format = match degrees.meet {
+    let format = match usage.meet {
         true => Some(Format::AdjacencyList),
-        false => (guessed.ends[1].kind == Kind::Words).then_some(Format::Sif),
+        false => {
+            (guessed.ends[1].kind == Kind::Words && !guessed.has_header).then_some(Format::Sif)
+        }
     };
     Some(Fault(format!("{} holds nodes too, which would be lost", column.name), format))
 }
@@ -195,34 +233,40 @@ fn matrix_entries(Evidence { guessed, raw, .. }: &Evidence<'_, '_>) -> Option<Fa
     let is_binary = |label: &str| is_zero(label) || label.parse() == Ok(1.0);
     let has_loop = || raw.arcs.tails.iter().zip(&raw.arcs.heads).any(|(tail, head)| tail == head);
     let are_bits = raw.labels.len() <= 2 && raw.labels.iter().all(is_binary) && has_loop();
-    let are_sparse = guessed.zero_loops >= 0.25 && guessed.spare.len() > 1;
+    let are_sparse = guessed.zero_loops >= ZERO_LOOPS && guessed.spare.len() > 1;
     let why = "the first columns look like the entries of a matrix, and not like nodes; a \
                rectangular table is no network as it stands";
     (are_bits || are_sparse).then(|| Fault(why.into(), Some(Format::AdjacencyMatrix)))
 }
 
-fn time(Evidence { guessed, degrees, .. }: &Evidence<'_, '_>) -> Option<Fault> {
-    let column = guessed.ends.iter().find(|end| end.is_time).filter(|_| !degrees.meet)?;
-    Some(Fault(format!("{} holds years or times, which are no nodes", column.name), None))
+/// A column is called a time, or holds times that the other never has.
+fn time(Evidence { guessed, usage, .. }: &Evidence<'_, '_>) -> Option<Fault> {
+    let is_time = |end: &&Facts| end.is_called_time || (end.is_time && !usage.meet);
+    let column = guessed.ends.iter().find(is_time)?;
+    Some(Fault(format!("{} holds times or layers, which are no nodes", column.name), None))
 }
 
 /// One column never changes. A star is like that too, but has each of its other ends once.
-fn constant(Evidence { guessed, degrees, .. }: &Evidence<'_, '_>) -> Option<Fault> {
-    let side = (0..2).find(|&side| !degrees.varies[side] && degrees.repeats[1 - side])?;
+fn constant(Evidence { guessed, usage, .. }: &Evidence<'_, '_>) -> Option<Fault> {
+    let side = (0..2).find(|&side| !usage.varies[side] && usage.repeats[1 - side])?;
     Some(Fault(format!("{} is the same in every row", guessed.ends[side].name), None))
 }
 
 /// The first column names the rows: no cell of it repeats, and it is apart from the second, or
 /// numbers the rows of a long file in front of two columns of ids.
-fn row_labels(Evidence { guessed, degrees, .. }: &Evidence<'_, '_>) -> Option<Fault> {
+fn row_labels(Evidence { guessed, usage, .. }: &Evidence<'_, '_>) -> Option<Fault> {
     let GuessedEnds { ends: [tails, heads], spare, is_all, overlap, next_overlap, .. } = guessed;
-    let is_apart = !degrees.meet && degrees.varies[1];
+    let is_apart = !usage.meet && usage.varies[1];
     let precedes_ids = tails.counts_up
         && match is_all {
             true => next_overlap.1 >= FEWEST_ROWS && next_overlap.0 > *overlap,
-            false => degrees.repeats[1] && spare[0].kind == Kind::Integers,
+            false => {
+                usage.repeats[1]
+                    && spare[0].kind == Kind::Integers
+                    && spare[0].values.len() >= FEWEST_IDS
+            }
         };
-    if degrees.repeats[0] || !(is_apart || precedes_ids) {
+    if usage.repeats[0] || !(is_apart || precedes_ids) {
         return None;
     }
     let is_numeric = |column: &Facts| column.kind != Kind::Words;
@@ -233,20 +277,63 @@ fn row_labels(Evidence { guessed, degrees, .. }: &Evidence<'_, '_>) -> Option<Fa
     Some(Fault(format!("{} is different in every row, as a row's id is{rest}", tails.name), None))
 }
 
-fn measurements(Evidence { guessed, degrees, .. }: &Evidence<'_, '_>) -> Option<Fault> {
+/// A column holds fractions, unless both do and share some, as ids like `0704.0001` would.
+fn measurements(Evidence { guessed, usage, .. }: &Evidence<'_, '_>) -> Option<Fault> {
     let column = guessed.ends.iter().find(|end| end.kind == Kind::Fractions)?;
     let is_one_kind = guessed.ends[0].kind == guessed.ends[1].kind;
-    (!(degrees.meet && is_one_kind))
+    (!(usage.meet && is_one_kind))
         .then(|| Fault(format!("{} holds fractions, which are hardly nodes", column.name), None))
 }
 
-/// The second and third column have their values in common, and the first two hardly any.
-fn better_pair(Evidence { guessed, .. }: &Evidence<'_, '_>) -> Option<Fault> {
+/// The second and third column have their values in common, far more than the first two.
+/// A star's leaves may be its weights by chance, but they do not repeat.
+fn better_pair(Evidence { guessed, usage, .. }: &Evidence<'_, '_>) -> Option<Fault> {
     let (overlap, shared) = guessed.next_overlap;
     let [tails, heads] = &guessed.ends;
-    (guessed.overlap < 0.1 && overlap >= 0.3 && shared >= FEWEST_ROWS).then(|| {
-        let why =
-            format!("{} shares its nodes with the next, and not with {}", heads.name, tails.name);
-        Fault(why, None)
-    })
+    (overlap >= ENDS_OVERLAP.max(3.0 * guessed.overlap)
+        && shared >= FEWEST_ROWS
+        && usage.repeats[1])
+        .then(|| {
+            let why = format!(
+                "{} shares its nodes with the next, and not with {}",
+                heads.name, tails.name
+            );
+            Fault(why, None)
+        })
+}
+
+/// Whether `name` is `original` again, as in `target2` or pandas's `target.1`.
+fn repeats(name: &str, original: &str) -> bool {
+    let (name, original) = (plain_name(name), plain_name(original));
+    name.strip_prefix(&original).is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
+/// Refuses a first row that may be no arc: words that no other row uses, or the counts of the
+/// nodes and of the rows below.
+pub(super) fn check_first_row(
+    RawGraph { labels, arcs, .. }: &RawGraph<'_>,
+    first: FirstRow,
+) -> Result<()> {
+    if labels.len() <= 2 || arcs.tails[0] == arcs.heads[0] {
+        return Ok(());
+    }
+    // Nodes are numbered as they come, so the first row has 0 and 1.
+    let recurs = |node: u32| arcs.tails[1..].contains(&node) || arcs.heads[1..].contains(&node);
+    let count = |node: u32| labels.get(node).parse::<usize>().unwrap_or(0);
+    let are_counts = || {
+        count(1) == arcs.tails.len() - 1
+            && count(1) > FEWEST_ROWS
+            && !recurs(1)
+            && count(0) + 1 + usize::from(!recurs(0)) == labels.len()
+    };
+    let doubt = match first.has_numbers {
+        true if are_counts() => "may be an arc, or the numbers of nodes and of arcs",
+        false if !recurs(0) && !recurs(1) => {
+            "are on no other line, so they may be nodes or the names of columns"
+        }
+        _ => return Ok(()),
+    };
+    let [tail, head] = [0, 1].map(|node| quoted(labels.get(node)));
+    Err(FileError::ambiguous(format!("{tail} and {head} {doubt}: pass "))
+        .either(NamedOption::Header(true), NamedOption::Header(false)))
 }

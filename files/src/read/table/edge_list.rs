@@ -3,9 +3,9 @@
 
 use rayon::prelude::*;
 
-use super::dict;
 use super::edge_layout::{Direction, EdgeLayout};
 use super::records::{Record, Records, Skipped, rejoin};
+use super::{dict, doubts};
 use crate::cell::label_in;
 use crate::error::{FileError, Result, quoted, unclosed_quote};
 use crate::labels::{Texts, small_integer};
@@ -65,8 +65,8 @@ pub(super) fn read<'a>(
     if let Some(guessed) = &layout.guessed {
         raw.guess = guessed.check(&raw)?;
     }
-    if let Some(line) = layout.doubtful {
-        check_first_row_is_an_arc(&raw).map_err(|error| error.at(line))?;
+    if let Some(first) = layout.doubtful {
+        doubts::check_first_row(&raw, first).map_err(|error| error.at(first.line))?;
     }
     raw.notices.extend([skipped.notice(), layout.notice].into_iter().flatten());
     Ok(raw)
@@ -83,20 +83,6 @@ fn next_batch(text: &mut Text) -> Result<Vec<Block>> {
         batch.push(block);
     }
     Ok(batch)
-}
-
-/// A first row of words that no other row uses may be a header with names of its own.
-fn check_first_row_is_an_arc(RawGraph { labels, arcs, .. }: &RawGraph<'_>) -> Result<()> {
-    let touches_first = arcs.tails.iter().zip(&arcs.heads).filter(|&(&a, &b)| a.min(b) < 2);
-    if labels.len() <= 2 || touches_first.take(2).count() > 1 || arcs.tails[0] == arcs.heads[0] {
-        return Ok(());
-    }
-    let [first, second] = [0, 1].map(|node| quoted(labels.get(node)));
-    let cause = format!(
-        "{first} and {second} are on no other line, so they may be nodes or the names of columns: \
-         pass "
-    );
-    Err(FileError::ambiguous(cause).either(NamedOption::Header(true), NamedOption::Header(false)))
 }
 
 impl<'a> EdgeList<'a> {
@@ -218,8 +204,7 @@ impl<'a> ParsedBlock<'a> {
     fn add_row(&mut self, row: &Record<'_>, layout: &EdgeLayout) -> Result<()> {
         let (source, target) = (row.cell(layout.source), row.cell(layout.target));
         if source.is_empty() || target.is_empty() {
-            let cause = format!("{} is no arc: it needs a source and a target", quoted(row.text));
-            return Err(FileError::malformed(cause));
+            return Err(no_arc(row, layout));
         }
         if row.cells == layout.header && !is_number(source) {
             self.skipped.add(row);
@@ -231,11 +216,13 @@ impl<'a> ParsedBlock<'a> {
             && row.cells.len() <= 4
             && extra.iter().all(|cell| is_number(cell)))
         {
-            row.check_width(layout.width).map_err(|error| match layout.header.is_empty() {
-                true => error
-                    .followed_by("; or, for an adjacency list, pass ")
-                    .naming(NamedOption::Format(Some(Format::AdjacencyList)), ""),
-                false => error,
+            row.check_width(layout.width, layout.dialect).map_err(|error| {
+                match layout.header.is_empty() {
+                    true => error
+                        .followed_by("; or, for an adjacency list, pass ")
+                        .naming(NamedOption::Format(Some(Format::AdjacencyList)), ""),
+                    false => error,
+                }
             })?;
         } else if layout.width == 2 && !extra.is_empty() {
             self.arcs.offer("weight", || true);
@@ -249,6 +236,8 @@ impl<'a> ParsedBlock<'a> {
             dict::for_each_entry(dict, |name, value| self.arcs.attribute(name, value))?;
         }
         let directed = layout.directed && !layout.directions.iter().any(|d| d.marks_edge(row));
+        let points_back = layout.directions.iter().any(|direction| direction.points_back(row));
+        let (source, target) = if points_back { (target, source) } else { (source, target) };
         let tail = self.end(source);
         let head = if source == target { tail } else { self.end(target) };
         if row.dict.is_some() {
@@ -264,6 +253,17 @@ impl<'a> ParsedBlock<'a> {
             TEXT | (self.texts.len() as u32 - 1)
         })
     }
+}
+
+fn no_arc(row: &Record<'_>, layout: &EdgeLayout) -> FileError {
+    let mut cause = format!("{} is no arc: it needs a source and a target", quoted(row.text));
+    if layout.dialect.is_grid {
+        cause += ". If a cell is merged over several rows, write it in each";
+    }
+    if layout.guessed.as_ref().is_some_and(|guessed| guessed.is_blind()) {
+        cause += ". If this is a matrix, leave it one header row and one column of labels";
+    }
+    FileError::malformed(cause)
 }
 
 /// The two integers that `window` starts with, and where the second ends.

@@ -1,9 +1,8 @@
 //! What headers call the tail and the head of an arc.
 
-use std::cmp::Reverse;
 use std::collections::HashMap;
 
-use super::column::{Column, Kind};
+use super::column::{Kind, Profile};
 use super::records::Record;
 use crate::ReadOptions;
 use crate::read::arcs::{plain_name, same_name};
@@ -26,90 +25,41 @@ const CERTAIN: &[(&str, &str)] = &[
     ("sender", "recipient"),
 ];
 
-/// Words that may mean something else, such as a time span, so the cells must bear them out.
+/// Words that may mean something else, so the cells must bear them out.
 const LIKELY: &[(&str, &str)] = &[
     ("pre", "post"),
     ("presynaptic", "postsynaptic"),
     ("exporter", "importer"),
     ("source", "sink"),
     ("regulator", "target"),
+    ("tf", "target"),
+    ("bait", "prey"),
     ("ego", "alter"),
     ("citing", "cited"),
     ("caller", "callee"),
     ("payer", "payee"),
-    ("start", "end"),
-    ("o", "d"),
-    ("i", "j"),
 ];
 
-/// These name ends only beside one of [`NODES`], as in `node1` and `proteinA`.
-const NUMBERED: &[(&str, &str)] = &[("1", "2"), ("a", "b")];
+/// Alone and over numbers, these are as often a time span or an index.
+const VAGUE: &[(&str, &str)] = &[("start", "end"), ("o", "d"), ("i", "j")];
 
+/// These name ends only beside one of [`NODES`], as in `node1` and `proteinA`.
+const NUMBERED: &[(&str, &str)] = &[("1", "2"), ("a", "b"), ("0", "1")];
+
+#[rustfmt::skip]
 const NODES: &[&str] = &[
-    "node",
-    "vertex",
-    "id",
-    "name",
-    "label",
-    "code",
-    "iso",
-    "actor",
-    "airport",
-    "author",
-    "bus",
-    "character",
-    "city",
-    "country",
-    "entity",
-    "gene",
-    "interactor",
-    "item",
-    "neuron",
-    "person",
-    "player",
-    "protein",
-    "region",
-    "species",
-    "state",
-    "station",
-    "symbol",
-    "team",
-    "user",
-    "word",
+    "actor", "airport", "author", "body", "bus", "character", "city", "code", "country", "entity",
+    "gene", "id", "interactor", "iso", "item", "label", "level", "name", "neuron", "node", "person",
+    "player", "protein", "region", "species", "state", "station", "symbol", "team", "user",
+    "vertex", "word",
 ];
 
 /// Beside one of these, a word names something about an end, and not the end.
+#[rustfmt::skip]
 const PROPERTIES: &[&str] = &[
-    "age",
-    "at",
-    "class",
-    "count",
-    "date",
-    "day",
-    "degree",
-    "group",
-    "hour",
-    "lat",
-    "latitude",
-    "lng",
-    "lon",
-    "longitude",
-    "month",
-    "port",
-    "pos",
-    "position",
-    "score",
-    "sex",
-    "size",
-    "time",
-    "timestamp",
-    "type",
-    "value",
-    "weight",
-    "x",
-    "y",
-    "year",
-    "z",
+    "age", "alias", "at", "class", "count", "date", "day", "degree", "group", "hour", "lat",
+    "latitude", "lng", "lon", "longitude", "month", "organism", "port", "pos", "position", "score",
+    "sex", "size", "synonyms", "time", "timestamp", "type", "value", "weight", "x", "y", "year", "z",
 ];
 
 /// No header of an edge list comes near this, and a wide matrix's need not be searched.
@@ -119,8 +69,47 @@ const LONGEST_HEADER: usize = 64 << 10;
 #[derive(Clone, Copy)]
 pub(super) struct NamedEnds {
     pub(super) columns: (usize, usize),
-    /// Another pair of columns could be meant as well.
-    pub(super) has_rivals: bool,
+    pub(super) trust: Trust,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Trust {
+    Certain,
+    /// It is taken with a notice, and doubted first if the graph falls into pieces.
+    Likely,
+    /// The first two columns could be meant as well, so the user must say.
+    Contested,
+}
+
+/// The ends that `header` names over `body`, whose cells stand `shift` columns further right.
+///
+/// Names such as source and target prevail, unless they stand over times or over a column that
+/// has nothing in common with the other, as `Source` may be the database that an arc is from.
+pub(super) fn find(
+    header: &Record<'_>,
+    body: &[Record<'_>],
+    shift: usize,
+    options: &ReadOptions,
+) -> Option<NamedEnds> {
+    let Some((tail, head)) = stated(header, options) else { return suggested(header, body, shift) };
+    let certain = NamedEnds { columns: (tail + shift, head + shift), trust: Trust::Certain };
+    let leading = Vec::from_iter(header.filled().take(2));
+    if options.source_column.is_some() || leading == [tail.min(head), tail.max(head)] {
+        return Some(certain);
+    }
+    let profile = |index: usize| Profile::of(body, index + shift);
+    let (tails, heads) = (profile(tail), profile(head));
+    let are_times = tails.is_time && heads.is_time;
+    let leading_share = leading.len() == 2 && profile(leading[0]).shared(&profile(leading[1])) > 0;
+    match suggested(header, body, shift) {
+        Some(other)
+            if are_times || (other.trust == Trust::Certain && tails.shared(&heads) == 0) =>
+        {
+            Some(NamedEnds { trust: Trust::Likely, ..other })
+        }
+        _ if are_times && leading_share => None,
+        _ => Some(certain),
+    }
 }
 
 /// The ends, if `row` has the user's names for them, or names that leave no doubt.
@@ -149,62 +138,69 @@ pub(super) fn suggested(row: &Record<'_>, body: &[Record<'_>], shift: usize) -> 
     if row.text.len() > LONGEST_HEADER || row.dict.is_some() {
         return None;
     }
-    let first_two: Vec<usize> = row.filled().take(2).collect();
-    let column = |index: usize| Column::of(body, index + shift);
-    let mut candidates = Vec::new();
-    for Pair { columns: (tail, head), others } in pairs(row) {
-        let (tails, heads) = (column(tail), column(head));
-        let leads = first_two.contains(&tail) && first_two.contains(&head);
-        let is_borne_out =
-            !names_nodes([row.cell(tail), row.cell(head)], &others, [&tails, &heads])
-                && (leads || {
-                    let leading = [column(first_two[0]), column(first_two[1])];
-                    outranks([&tails, &heads], &leading, others.is_empty())
-                });
-        if is_borne_out {
-            candidates.push((others.len(), Reverse(tails.shared(&heads)), tail, head));
-        }
-    }
-    candidates.sort_unstable();
-    let &(extra_words, _, tail, head) = candidates.first()?;
-    let has_rivals = candidates.get(1).is_some_and(|rival| rival.0 == extra_words);
-    Some(NamedEnds { columns: (tail + shift, head + shift), has_rivals })
+    let leading = Vec::from_iter(row.filled().take(2));
+    let profile = |index: usize| Profile::of(body, index + shift);
+    let judge = |pair: Pair| {
+        let Pair { columns: (tail, head), ref others, .. } = pair;
+        let (tails, heads) = (profile(tail), profile(head));
+        let trust = match leading.contains(&tail) && leading.contains(&head) {
+            _ if names_nodes([row.cell(tail), row.cell(head)], others, [&tails, &heads]) => None,
+            true => Some(Trust::Certain),
+            false => against_leading(&pair, [&tails, &heads], [0, 1].map(|i| profile(leading[i]))),
+        }?;
+        // The first two columns, then bare names, then the leftmost.
+        let rank = (trust != Trust::Certain, !others.is_empty(), tail);
+        Some((rank, NamedEnds { columns: (tail + shift, head + shift), trust }))
+    };
+    pairs(row).into_iter().filter_map(judge).min_by_key(|&(rank, _)| rank).map(|(_, ends)| ends)
 }
 
 /// Whether the supposed names are nodes themselves, as `start` is in a chain of states, and
 /// `user1` above `user7`.
-fn names_nodes(names: [&str; 2], other_words: &[String], columns: [&Column<'_>; 2]) -> bool {
-    let is_numbered = |name: &str| words(name).last().is_some_and(|last| last.len() == 1);
+fn names_nodes(names: [&str; 2], other_words: &[String], columns: [&Profile<'_>; 2]) -> bool {
+    let is_numbered = |name: &str| split_name(name).last().is_some_and(|last| last.len() == 1);
     let is_sibling = |cell: &str| {
         !other_words.is_empty()
             && is_numbered(names[0])
-            && words(cell).split_last().is_some_and(|(_, stem)| stem == other_words)
+            && split_name(cell).split_last().is_some_and(|(_, stem)| stem == other_words)
     };
     let mut cells = columns.into_iter().flat_map(|column| &column.values);
     cells.any(|cell| names.contains(cell) || is_sibling(cell))
 }
 
-/// Whether a `pair` of columns further right is likelier to be the ends than the `leading` two.
-fn outranks(pair: [&Column<'_>; 2], leading: &[Column<'_>; 2], is_bare: bool) -> bool {
-    let are_words = |columns: [&Column<'_>; 2]| columns.iter().all(|c| c.kind == Kind::Words);
-    let leads_with_words = are_words(leading.each_ref()) && !leading.iter().any(|c| c.is_time);
-    let (shared, leading_shared) = (pair[0].shared(pair[1]), leading[0].shared(&leading[1]));
-    pair.iter().all(|column| column.could_be_nodes() && !column.is_time)
-        && match leads_with_words {
-            // Bare `start` and `end` with numbers, beside two columns of names, are a span.
-            true => leading_shared == 0 && (are_words(pair) || !is_bare),
-            false => leading_shared == 0 || leading_shared < shared,
-        }
+/// How a named `pair` further right fares against the `leading` two columns. `None` if it loses.
+fn against_leading(
+    pair: &Pair,
+    ends: [&Profile<'_>; 2],
+    leading: [Profile<'_>; 2],
+) -> Option<Trust> {
+    let are_words = |columns: [&Profile<'_>; 2]| columns.iter().all(|c| c.kind == Kind::Words);
+    let could_be_nodes = |column: &Profile<'_>| column.could_be_nodes() && !column.is_time;
+    let is_about_nodes = match pair.others.is_empty() {
+        true => !pair.is_vague || are_words(ends),
+        false => pair.others.iter().any(|word| NODES.contains(&word.as_str())),
+    };
+    let (share, are_names) = (leading[0].shared(&leading[1]) > 0, are_words(leading.each_ref()));
+    match () {
+        () if !ends.into_iter().all(could_be_nodes) => None,
+        () if !leading.iter().all(could_be_nodes) => Some(Trust::Likely),
+        () if share && (are_names || !is_about_nodes) => None,
+        () if share && !leading[0].counts_up => Some(Trust::Contested),
+        () if is_about_nodes => Some(Trust::Likely),
+        () if are_names && !are_words(ends) => None,
+        () => Some(Trust::Contested),
+    }
 }
 
 struct Pair {
     columns: (usize, usize),
     /// The words that the two names have in common.
     others: Vec<String>,
+    is_vague: bool,
 }
 
 fn pairs(row: &Record<'_>) -> Vec<Pair> {
-    let names: Vec<Vec<String>> = row.cells.iter().map(|cell| words(cell)).collect();
+    let names: Vec<Vec<String>> = row.cells.iter().map(|cell| split_name(cell)).collect();
     let columns: HashMap<&[String], usize> =
         names.iter().enumerate().rev().map(|(column, name)| (&name[..], column)).collect();
     let mut pairs = Vec::new();
@@ -212,19 +208,20 @@ fn pairs(row: &Record<'_>) -> Vec<Pair> {
         for (place, word) in name.iter().enumerate() {
             let has = |list: &[&str]| name.iter().any(|word| list.contains(&word.as_str()));
             let numbered = NUMBERED.iter().filter(|_| has(NODES));
-            let known = CERTAIN.iter().chain(LIKELY).chain(numbered);
+            let known = CERTAIN.iter().chain(LIKELY).chain(VAGUE).chain(numbered);
             for (_, partner) in known.filter(|(own, _)| own == word && !has(PROPERTIES)) {
                 let column_with = |word: &str| {
                     let name = [&name[..place], &[word.to_owned()], &name[place + 1..]].concat();
                     columns.get(&name[..]).copied()
                 };
                 // With `node3` or `geneC` there too, this is a series and no pair.
-                let is_series = [("1", "3"), ("a", "c")]
+                let is_series = [("1", "3"), ("a", "c"), ("0", "2")]
                     .iter()
                     .any(|(first, third)| word == first && column_with(third).is_some());
                 if let Some(head) = column_with(partner).filter(|_| !is_series) {
                     let others = [&name[..place], &name[place + 1..]].concat();
-                    pairs.push(Pair { columns: (tail, head), others });
+                    let is_vague = VAGUE.iter().any(|(own, _)| own == word);
+                    pairs.push(Pair { columns: (tail, head), others, is_vague });
                 }
             }
         }
@@ -233,7 +230,7 @@ fn pairs(row: &Record<'_>) -> Vec<Pair> {
 }
 
 /// The words of a name in lower case, however they are joined: `bodyId_pre`, `node1`, `startnode`.
-fn words(name: &str) -> Vec<String> {
+fn split_name(name: &str) -> Vec<String> {
     let mut words: Vec<String> = Vec::new();
     let mut last = ' ';
     for character in name.chars().take(200) {
@@ -256,6 +253,7 @@ fn unjoin(word: String) -> Vec<String> {
         CERTAIN
             .iter()
             .chain(LIKELY)
+            .chain(VAGUE)
             .chain(NUMBERED)
             .any(|&(tail, head)| part == tail || part == head)
     };
@@ -268,9 +266,16 @@ fn unjoin(word: String) -> Vec<String> {
 }
 
 /// Whether a column's name says that it holds nodes.
-pub(super) fn names_a_node(name: &str) -> bool {
+pub(in crate::read) fn names_a_node(name: &str) -> bool {
     let is_known =
         |word: &String| NODES.contains(&word.as_str()) || CERTAIN.iter().any(|end| end.0 == word);
-    let words = words(name);
-    !words.is_empty() && words.iter().all(is_known)
+    let words = split_name(name);
+    words.first().is_some_and(is_known)
+        && words.iter().all(|word| is_known(word) || word == "1" || word == "a")
+}
+
+/// Whether `name` starts with a word for the head of an arc, as `target` and `to\from` do.
+pub(super) fn names_heads(name: &str) -> bool {
+    let is_head = |word: &String| CERTAIN.iter().chain(LIKELY).any(|end| end.1 == word);
+    split_name(name).first().is_some_and(is_head)
 }

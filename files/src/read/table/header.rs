@@ -1,6 +1,6 @@
 //! What stands above the first arc of an edge list: titles, and a header or none.
 
-use super::column::{Column, Kind, counts_up};
+use super::column::{Kind, Profile, counts_up, is_missing};
 use super::end_names::{self, NamedEnds};
 use super::records::Record;
 use super::sample::Sample;
@@ -21,8 +21,8 @@ pub(super) struct Preamble<'a> {
 }
 
 impl<'a> Preamble<'a> {
-    /// The header is the first of these that there is: a row that names the ends; a comment, if
-    /// the user says that there is a header; the first row, by its looks; a comment with known names.
+    /// The header is the first of these that there is: a row that names the ends; the first row,
+    /// by its looks; a comment with known names; and the first row, if the user says so.
     pub(super) fn of(sample: &Sample<'a>, options: &ReadOptions) -> Self {
         let rows = &sample.rows;
         let in_row = |index: usize| {
@@ -74,11 +74,7 @@ impl<'a> Preamble<'a> {
         sample: &Sample<'_>,
         options: &ReadOptions,
     ) -> Self {
-        let stated = end_names::stated(&header, options).map(|(source, target)| NamedEnds {
-            columns: (source + shift, target + shift),
-            has_rivals: false,
-        });
-        let named = stated.or_else(|| end_names::suggested(&header, &sample.rows[first..], shift));
+        let named = end_names::find(&header, &sample.rows[first..], shift, options);
         Self { titles, header: Some(header), first, shift, named }
     }
 
@@ -196,9 +192,20 @@ fn looks_like_header(row: &Record<'_>, below: &[Record<'_>], options: &ReadOptio
     if has_default_names(row) {
         let has_no_number = |column| below.iter().all(|row| !is_number(row.cell(column)));
         let has_words =
-            |column| Column::of(below, column).kind == Kind::Words && has_no_number(column);
+            |column| Profile::of(below, column).kind == Kind::Words && has_no_number(column);
         let has_index = row.cell(0).is_empty() && below.iter().all(|row| !row.cell(0).is_empty());
         return has_index || row.filled().take(8).any(has_words);
+    }
+    // `gene1,gene2,weight` is a header even where `gene1` is a node.
+    let heads_numbers = |column| {
+        let cell = row.cell(column);
+        !is_missing(cell) && !is_number(cell) && below.iter().all(|row| is_number(row.cell(column)))
+    };
+    if below.len() > 1
+        && !row.cells.iter().any(|cell| is_number(cell))
+        && row.filled().skip(2).any(heads_numbers)
+    {
+        return true;
     }
     !is_arc(row, below)
         && row.filled().any(|column| {

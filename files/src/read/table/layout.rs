@@ -3,21 +3,23 @@
 use std::collections::HashSet;
 
 use super::adjacency_list::ListLayout;
-use super::column::{Column, Kind, is_integer, is_zero};
+use super::column::{Kind, Profile, is_integer, is_zero};
 use super::edge_layout::EdgeLayout;
 use super::end_names;
 use super::header::{Preamble, two_levels};
 use super::matrix::rectangular;
 use super::matrix_labels::are_default;
-use super::matrix_layout::{MatrixLayout, is_blank, is_word};
+use super::matrix_layout::{MatrixLayout, is_entry_word, is_word};
 use super::records::Record;
 use super::sample::Sample;
 use crate::error::{FileError, Result, counted};
 use crate::read::number::is_number;
 use crate::{Format, NamedOption, ReadOptions};
 
-const RULES: [fn(&Table<'_>) -> Result<Option<Verdict>>; 9] = [
+const RULES: [fn(&Table<'_>) -> Result<Option<Verdict>>; 11] = [
     given_by_options,
+    dicts,
+    lone_row,
     two_level_header,
     labels_on_both_sides,
     ends_in_header,
@@ -80,18 +82,29 @@ pub(super) fn decide(
     Ok((layout, matches!(verdict, Verdict::Judged(_)).then_some(format)))
 }
 
-/// The user has named the format or an end; or the rows end in NetworkX's dicts, or are too few.
+/// The user has named the format, or an end. A matrix must still have a header of one level.
 fn given_by_options(table: &Table<'_>) -> Result<Option<Verdict>> {
     let ReadOptions { source_column, target_column, .. } = table.options;
     if table.format == Some(Format::AdjacencyMatrix) {
         two_level_header(table)?;
     }
-    if table.body.is_empty() && table.matrix.has_open_corner && table.matrix.nodes > 1 {
-        return Err(FileError::malformed("the file has a header, and no arcs"));
-    }
     let has_ends = source_column.is_some() || target_column.is_some();
-    let is_list = has_ends || table.sample.dialect(false).dicts || table.body.is_empty();
-    Ok(table.format.map(Verdict::Certain).or(is_list.then_some(EDGES)))
+    Ok(table.format.map(Verdict::Certain).or(has_ends.then_some(EDGES)))
+}
+
+/// An edge list: the rows end in NetworkX's dicts.
+fn dicts(table: &Table<'_>) -> Result<Option<Verdict>> {
+    Ok(table.sample.dialect(false).dicts.then_some(EDGES))
+}
+
+/// A lone row is an arc, unless it is a matrix's header.
+fn lone_row(Table { matrix, body, .. }: &Table<'_>) -> Result<Option<Verdict>> {
+    match body.is_empty() {
+        true if matrix.has_open_corner && matrix.nodes > 1 => {
+            Err(FileError::malformed("the file has a header, and no arcs"))
+        }
+        is_lone => Ok(is_lone.then_some(EDGES)),
+    }
 }
 
 /// Refused: two rows of labels, the upper with repeats or gaps, over two columns with the same
@@ -102,10 +115,11 @@ fn two_level_header(Table { sample, preamble, .. }: &Table<'_>) -> Result<Option
         let (width, Some(last)) = (lower.width(), below.last()) else { break };
         let labels = |row, from| (from..width).map(move |column| Record::cell(row, column));
         let heads = |row, column| {
-            let below = Column::of(below, column).values;
+            let below = Profile::of(below, column).values;
             labels(row, 2).filter(|label| below.contains(label)).count()
         };
         let groups = HashSet::<&str>::from_iter(labels(upper, 2).filter(|label| !label.is_empty()));
+        // Each group has two columns or more, but for a few.
         let is_grouped = groups.len() > 1 && 3 * groups.len() <= 2 * (width - 2);
         let is_over_words = labels(lower, 2).all(is_word) && preamble.named.is_none();
         if is_grouped
@@ -128,12 +142,11 @@ fn labels_on_both_sides(table: &Table<'_>) -> Result<Option<Verdict>> {
     // pandas numbers both the rows and the columns of an edge list that has no names.
     let is_frame = are_default(&rows) && matrix.nodes <= 4 && !table.is_square();
     // An edge list has names in every row. A matrix may have one column of remarks.
-    let (words, is_wide) = (table.words(), matrix.nodes > rows.len().max(2));
+    let (words, is_wide) = (table.stray_words(), matrix.nodes > rows.len().max(2));
     let is_numeric = words < body.len()
-        || (is_wide && words == body.len() && words * 3 <= table.entries().count());
+        || (is_wide && words == body.len() && table.entries().count() >= 3 * body.len());
     // Against a header that says source and target, only a flawless matrix prevails.
-    let prevails =
-        ends_in_header(table)?.is_none() || (words == 0 && matrix.nodes + 1 >= rows.len());
+    let prevails = !table.states_ends() || (words == 0 && matrix.nodes + 1 >= rows.len());
     Ok((is_numeric && prevails && !is_frame).then_some(MATRIX))
 }
 
@@ -147,15 +160,14 @@ fn labels_at_the_end(Table { matrix, sample, body, .. }: &Table<'_>) -> Result<O
 
 /// An edge list: a header says source and target, or the like.
 fn ends_in_header(table: &Table<'_>) -> Result<Option<Verdict>> {
-    let names_ends = |row| end_names::stated(row, table.options).is_some();
-    Ok(table.sample.top().any(names_ends).then_some(EDGES))
+    Ok(table.states_ends().then_some(EDGES))
 }
 
 /// As many rows as columns of numbers. Labels may show it to be a matrix; otherwise it is judged
 /// by its entries.
 fn square_of_numbers(table: &Table<'_>) -> Result<Option<Verdict>> {
     let Table { matrix, body, .. } = table;
-    if matrix.nodes < 2 || !table.is_square() || table.words() > 0 {
+    if matrix.nodes < 2 || !table.is_square() || table.stray_words() > 0 {
         return Ok(None);
     }
     let has_default_columns = matrix.column_labels.as_deref().is_some_and(are_default);
@@ -216,7 +228,7 @@ fn two_mode_table(table: &Table<'_>) -> Result<Option<Verdict>> {
     let Table { matrix, body, preamble, sample, .. } = table;
     let has_names = table.row_labels().is_some_and(|rows| rows.into_iter().all(is_word));
     if !(matrix.has_open_corner && has_names && matrix.nodes > 2)
-        || table.words() > 0
+        || table.stray_words() > 0
         || preamble.named.is_some()
     {
         return Ok(None);
@@ -230,7 +242,7 @@ fn two_mode_table(table: &Table<'_>) -> Result<Option<Verdict>> {
 /// more nodes or fewer.
 fn rows_of_neighbours(Table { sample, preamble, .. }: &Table<'_>) -> Result<Option<Verdict>> {
     let rows = &sample.rows[preamble.first..];
-    let [tails, heads] = [0, 1].map(|index| Column::of(rows, index));
+    let [tails, heads] = [0, 1].map(|index| Profile::of(rows, index));
     let is_ragged = rows.iter().any(|row| row.width() != rows[0].width());
     if preamble.header.is_some() || rows.len() < 3 || !is_ragged || tails.values.len() < rows.len()
     {
@@ -255,6 +267,10 @@ fn rows_of_neighbours(Table { sample, preamble, .. }: &Table<'_>) -> Result<Opti
 }
 
 impl Table<'_> {
+    fn states_ends(&self) -> bool {
+        self.sample.top().any(|row| end_names::stated(row, self.options).is_some())
+    }
+
     fn row_labels(&self) -> Option<Vec<&str>> {
         let column = self.matrix.label_column()?;
         Some(self.body.iter().map(|row| row.cell(column)).collect())
@@ -266,9 +282,9 @@ impl Table<'_> {
     }
 
     /// How many entries are no number. In two columns of names, `NA` or `x` is a name too.
-    fn words(&self) -> usize {
+    fn stray_words(&self) -> usize {
         let has_marks = self.matrix.nodes > 2 || self.matrix.has_row_labels;
-        self.entries().filter(|cell| is_word(cell) && !(has_marks && is_blank(cell))).count()
+        self.entries().filter(|cell| is_word(cell) && !(has_marks && is_entry_word(cell))).count()
     }
 
     /// Whether it is square, or so wide that the rows beyond the sample may make it so.

@@ -1,8 +1,9 @@
 //! Streams an adjacency matrix. Arcs first lead from row to column numbers; which nodes those are
 //! is settled at the end, when all labels and sums are known.
 
+use super::end_names::names_heads;
 use super::matrix_labels::{self, Pairing};
-use super::matrix_layout::{MatrixLayout, is_blank};
+use super::matrix_layout::{MatrixLayout, bit, is_diagonal_mark};
 use super::records::{Record, for_each_record};
 use super::totals::{self, Side, Sum};
 use crate::cell::label_in;
@@ -29,6 +30,7 @@ pub(super) fn read<'a>(
         column_sums: vec![Sum::default(); layout.nodes],
         blanks: Vec::new(),
         is_binary: true,
+        keeps_totals: options.keep_totals,
         allowance: text.allowance.clone(),
         layout,
     };
@@ -56,6 +58,7 @@ struct Matrix<'a> {
     /// The row, column and text of each mark such as `NA`, which only the diagonal may have.
     blanks: Vec<(usize, usize, String)>,
     is_binary: bool,
+    keeps_totals: bool,
     allowance: Allowance,
 }
 
@@ -71,7 +74,7 @@ impl<'a> Matrix<'a> {
             let cause = format!("{} has no label, unlike a row of this matrix", quoted(row.text));
             return Err(FileError::malformed(cause));
         }
-        row.check_width(first_column + nodes)?;
+        row.check_width(first_column + nodes, dialect)?;
         let cells = row.cells.get(first_column..).unwrap_or_default();
         if cells.len() < nodes && !dialect.is_grid {
             let columns = counted(nodes, "column");
@@ -83,19 +86,21 @@ impl<'a> Matrix<'a> {
         }
         self.lines.push(row.line);
         self.row_sums.push(Sum::default());
-        let (mut kept_bytes, blanks) =
-            (row.cell(first_column.wrapping_sub(1)).len(), self.blanks.len());
+        let (mut kept_bytes, blanks) = (
+            self.layout.label_column().map_or(0, |column| row.cell(column).len()),
+            self.blanks.len(),
+        );
         for (column, cell) in cells.iter().enumerate() {
             if matches!(cell.as_ref(), "" | "0") {
                 continue;
             }
             match self.add_entry(index, column, cell) {
                 Ok(is_arc) => kept_bytes += usize::from(is_arc) * (cell.len() + 1),
-                Err(_) if is_blank(cell) && self.blanks.len() == blanks => {
+                Err(_) if is_diagonal_mark(cell) && self.blanks.len() == blanks => {
                     self.blanks.push((index, column, cell.to_string()));
                 }
                 // Of two marks in a row, one is off the diagonal.
-                Err(_) if is_blank(cell) => {
+                Err(_) if is_diagonal_mark(cell) => {
                     let first = self.blanks[blanks].1;
                     return Err(self.off_diagonal(
                         index,
@@ -113,6 +118,7 @@ impl<'a> Matrix<'a> {
     /// Says whether the entry is an arc.
     #[inline]
     fn add_entry(&mut self, row: usize, column: usize, cell: &str) -> Result<bool> {
+        let cell = bit(cell).unwrap_or(cell);
         let value = self.layout.numbers.parse(cell)?;
         if !value.is_finite() {
             return Err(FileError::bad_value(format!("{} is no finite number", quoted(cell))));
@@ -147,10 +153,13 @@ impl<'a> Matrix<'a> {
         let (rows, columns) = (self.lines.len(), self.layout.nodes);
         let (row_labels, column_labels) =
             (self.row_labels.as_deref(), self.layout.column_labels.as_deref());
-        let ([total_row, total_column], label) = totals::find(
-            &Side { count: rows, labels: row_labels, across: &self.column_sums },
-            &Side { count: columns, labels: column_labels, across: &self.row_sums },
-        )?;
+        let ([total_row, total_column], label) = match self.keeps_totals {
+            true => Default::default(),
+            false => totals::find(
+                &Side { count: rows, labels: row_labels, across: &self.column_sums },
+                &Side { count: columns, labels: column_labels, across: &self.row_sums },
+            )?,
+        };
         let (rows, columns) = (kept(rows, total_row), kept(columns, total_column));
         if rows.len() != columns.len() {
             let error = rectangular(self.layout.nodes, &counted(self.lines.len(), "row"));
@@ -181,6 +190,8 @@ impl<'a> Matrix<'a> {
         }
         arcs.tails.iter_mut().for_each(|row| *row = row_nodes[*row as usize - rows.start]);
         arcs.offer("weight", || !self.is_binary);
+        let corner = self.layout.corner;
+        notices.extend(names_heads(&corner).then_some(Notice::RowsAreTails { corner }));
         notices.extend([notice, self.layout.skipped.notice()].into_iter().flatten());
         Ok(RawGraph { labels, ..self.raw })
     }

@@ -36,11 +36,18 @@ pub(super) fn pair(
         return Ok(Pairing { labels: by_column.clone(), row_nodes, notice: None });
     }
 
-    let alike = pair_alike(rows, columns);
+    let alike = pair_alike(rows, columns, by_column);
     let by_position = alike.is_err();
     let row_nodes = match alike {
         Ok(row_nodes) => row_nodes,
-        Err(_) if are_default(rows) || are_default(columns) => in_order(),
+        Err(_) if are_default(rows) && are_default(columns) => in_order(),
+        // A label on both sides shows that the numbers are names.
+        Err(_)
+            if (are_default(rows) || are_default(columns))
+                && rows.iter().all(|row| by_column.find(row).is_none()) =>
+        {
+            in_order()
+        }
         Err(row) => {
             return Err(FileError::malformed(format!(
                 "the row {} has no column of that name. A table whose rows and columns are \
@@ -88,28 +95,33 @@ fn distinct(labels: &[String], line: impl Fn(usize) -> u64) -> Result<Labels> {
 }
 
 /// The column that is like each row, or the first row that has none to itself.
-fn pair_alike(rows: &[String], columns: &[String]) -> Result<Vec<u32>, usize> {
-    // R tells names that have become equal apart by `.1`, `.2` and so on.
-    let is_like = |(row, column): (&String, &String)| {
-        let stem = column.rsplit_once('.').filter(|(_, count)| count.parse::<u32>().is_ok());
-        let spellings = std::iter::once(column.as_str()).chain(stem.map(|(stem, _)| stem));
-        spellings.flat_map(keys).any(|key| key == plain_name(row))
-    };
-    if rows.iter().zip(columns).all(is_like) {
-        return Ok(Vec::from_iter(0..rows.len() as u32));
-    }
+fn pair_alike(rows: &[String], columns: &[String], by_column: &Labels) -> Result<Vec<u32>, usize> {
+    let exact = Vec::from_iter(rows.iter().map(|row| by_column.find(row)));
+    let mut taken = HashSet::<u32>::from_iter(exact.iter().flatten().copied());
     let mut by_key = HashMap::new();
-    for (column, node) in columns.iter().zip(0..) {
+    for (column, node) in columns.iter().zip(0..).filter(|(_, node)| !taken.contains(node)) {
         for key in keys(column) {
             by_key.entry(key).and_modify(|twice| *twice = None).or_insert(Some(node));
         }
     }
-    let mut taken = HashSet::new();
-    let column = |(index, row): (usize, &String)| {
-        let node = by_key.get(&plain_name(row)).copied().flatten();
-        node.filter(|&node| taken.insert(node)).ok_or(index)
+    // R tells names that have become equal apart by `.1`, `.2` and so on, and keeps their order.
+    let is_in_place = |index: usize| {
+        let column = columns[index].as_str();
+        let stem = column.rsplit_once('.').filter(|(_, count)| count.parse::<u32>().is_ok());
+        let spellings = std::iter::once(column).chain(stem.map(|(stem, _)| stem));
+        spellings.flat_map(keys).any(|key| key == plain_name(&rows[index]))
     };
-    rows.iter().enumerate().map(column).collect()
+    let are_in_place =
+        (0..rows.len()).all(|i| exact[i].map_or_else(|| is_in_place(i), |node| node as usize == i));
+    let column = |index: usize| match exact[index] {
+        Some(node) => Ok(node),
+        None if are_in_place => Ok(index as u32),
+        None => {
+            let node = by_key.get(&plain_name(&rows[index])).copied().flatten();
+            node.filter(|&node| taken.insert(node)).ok_or(index)
+        }
+    };
+    (0..rows.len()).map(column).collect()
 }
 
 /// The plain names that a column's label may stand for. R puts an X in front of a digit.

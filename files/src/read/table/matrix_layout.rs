@@ -22,6 +22,8 @@ pub(super) struct MatrixLayout {
     pub(super) has_row_labels: bool,
     /// The header has nothing above the rows' labels.
     pub(super) has_open_corner: bool,
+    /// What it has there otherwise.
+    pub(super) corner: String,
     /// The columns of entries, and the rows of them in the sample.
     pub(super) nodes: usize,
     pub(super) rows: usize,
@@ -51,9 +53,7 @@ impl MatrixLayout {
         let has_no_number = |&row: &usize| !sample.rows[row].cells.iter().any(|c| is_number(c));
         let captions = (titles..sample.rows.len().min(titles + 3)).take_while(has_no_number);
         let mut lower = captions.map(|caption| Self::below(caption + 1, sample, options));
-        let is_whole = |layout: &Self| {
-            layout.has_open_corner && layout.nodes > 2 && layout.rows <= layout.nodes + 1
-        };
+        let is_whole = |layout: &Self| layout.nodes > 2 && layout.rows <= layout.nodes + 1;
         commented
             .or_else(|| lower.find(|layout| is_whole(layout) && layout.labels_agree(sample)))
             .unwrap_or(plain)
@@ -80,44 +80,35 @@ impl MatrixLayout {
         let (top, below) = rows.split_first().unwrap_or((&no_row, &[]));
         let margin = rows.iter().filter_map(|row| row.filled().next()).min().unwrap_or(0);
         let width = rows.iter().map(Record::width).max().unwrap_or(0);
-        // Labels that are numbers show by an empty or missing corner above them.
-        let lacks_corner =
-            !below.is_empty() && below.iter().all(|row| row.width() == top.width() + 1);
-        let has_corner = has_corner(rows, margin);
-        let given = (sample.origin == Origin::Parquet).then_some(true).or(options.header);
+        let corner = Corner::of(rows, margin);
         let has_header = !rows.is_empty()
-            && given.unwrap_or_else(|| {
-                lacks_corner
-                    || has_corner
-                    || top
-                        .cells
-                        .iter()
-                        .skip(margin + 1)
-                        .any(|cell| is_word(cell) && !is_blank(cell))
+            && sample.known_header(options).unwrap_or_else(|| {
+                let is_name = |cell: &str| is_word(cell) && !is_entry_word(cell);
+                corner.is_some()
+                    || top.cells.iter().skip(margin + 1).any(|cell| is_name(cell))
                     || is_header_of_numbers(rows, margin, sample.is_all)
             });
         let body = if has_header { below } else { rows };
-        let has_open_corner = has_header
-            && (lacks_corner || top.cell(margin).is_empty() || (below.is_empty() && margin > 0));
-        let has_row_labels = has_open_corner
-            || (has_header && has_corner)
-            || (!body.is_empty() && body.iter().all(|row| is_word(row.cell(margin))));
+        let corner =
+            corner.or(top.cell(margin).is_empty().then_some(Corner::Empty)).filter(|_| has_header);
+        let has_row_labels = corner.is_some() || starts_with_labels(body, margin, width);
         let first_column = margin + usize::from(has_row_labels);
         let column_labels: Option<Vec<String>> = has_header.then(|| {
-            let first = if lacks_corner { margin } else { first_column };
+            let first = if corner == Some(Corner::Missing) { margin } else { first_column };
             (first..top.width()).map(|column| label_in(top.cell(column)).to_owned()).collect()
         });
         let nodes = column_labels.as_ref().map_or(width.saturating_sub(first_column), Vec::len);
         let first = titles + usize::from(has_header);
-        let columns: Vec<usize> = (first_column..width).collect();
         Self {
             start: sample.start_of(first),
             dialect: sample.dialect(has_header),
-            numbers: sample.numbers(first, &columns, options),
+            numbers: sample.numbers(first, |column| column >= first_column, options),
             column_labels,
             first_column,
             has_row_labels,
-            has_open_corner,
+            has_open_corner: matches!(corner, Some(Corner::Missing | Corner::Empty))
+                || (below.is_empty() && margin > 0),
+            corner: if has_header && has_row_labels { top.cell(margin) } else { "" }.to_owned(),
             nodes,
             rows: body.len(),
             skipped: sample.titles(titles),
@@ -136,21 +127,59 @@ fn has_only_entries(row: &Record<'_>, origin: Origin) -> bool {
         && row.filled().count() > 1
 }
 
-/// Whether the first cell is a corner: the cells below it are those beside it, or number the rows
-/// of a hollow square.
-fn has_corner(rows: &[Record<'_>], margin: usize) -> bool {
-    let Some((top, below)) = rows.split_first() else { return false };
-    let labels = || below.iter().map(|row| row.cell(margin));
-    let beside = HashSet::<&str>::from_iter(top.cells.iter().skip(1).map(AsRef::as_ref));
-    let is_diagonal =
-        rows.len() > 2 && rows.iter().zip(margin..).all(|(row, i)| is_blank(row.cell(i)));
-    let is_numbered = below.len() > 2
-        && below.len() + margin + 1 == top.width()
+/// The cell where a header and a column of labels meet. By it, labels that are numbers show.
+#[derive(Clone, Copy, PartialEq)]
+enum Corner {
+    /// The header is one cell short, as R writes it.
+    Missing,
+    Empty,
+    Filled,
+}
+
+impl Corner {
+    fn of(rows: &[Record<'_>], margin: usize) -> Option<Self> {
+        let (top, below) = rows.split_first()?;
+        let labels = || below.iter().map(|row| row.cell(margin));
+        let beside = || (margin + 1..top.width()).map(|column| top.cell(column));
+        let header = HashSet::<&str>::from_iter(beside());
+        let are_in_header = labels().all(|label| !label.is_empty() && header.contains(label));
+        let is_square = below.len() > 2 && below.len() == beside().count();
+        let corner = top.cell(margin);
+        // A matrix without labels starts with a mark too, and one of distances with 0, 1, 2.
+        let is_diagonal =
+            rows.len() > 2 && rows.iter().zip(margin..).all(|(r, i)| is_diagonal_mark(r.cell(i)));
+        let is_distances =
+            || (1..beside().count()).all(|i| below[0].cell(margin + 1 + i) == top.cell(margin + i));
+        match () {
+            () if !below.is_empty() && below.iter().all(|row| row.width() == top.width() + 1) => {
+                Some(Self::Missing)
+            }
+            () if corner.is_empty() => {
+                let are_labels =
+                    are_in_header || labels().all(is_word) || (is_square && counts_up(beside()));
+                are_labels.then_some(Self::Empty)
+            }
+            () if is_number(corner) => {
+                let is_numbered = is_square && counts_up(beside()) && labels().eq(beside());
+                (is_zero(corner) && is_numbered && !is_distances()).then_some(Self::Filled)
+            }
+            () => {
+                let is_numbered = is_square && counts_up(labels()) && is_hollow(below, margin + 1);
+                (!is_diagonal && (is_numbered || are_in_header)).then_some(Self::Filled)
+            }
+        }
+    }
+}
+
+/// Whether each row starts with a word, or with its number in front of a hollow square.
+fn starts_with_labels(body: &[Record<'_>], margin: usize, width: usize) -> bool {
+    let labels = || body.iter().map(|row| row.cell(margin));
+    let is_numbered = body.len() > 3
+        && body.len() + margin + 1 == width
         && counts_up(labels())
-        && is_hollow(below, margin + 1);
-    !is_number(top.cell(margin))
-        && !is_diagonal
-        && (is_numbered || labels().all(|label| !label.is_empty() && beside.contains(label)))
+        && is_hollow(body, margin + 1);
+    is_numbered
+        || (!body.is_empty() && labels().all(|label| is_word(label) && bit(label).is_none()))
 }
 
 /// Whether the first row is the ids of the columns, as pandas writes them without its index: they
@@ -169,14 +198,30 @@ fn is_header_of_numbers(rows: &[Record<'_>], margin: usize, is_all: bool) -> boo
 
 /// Whether there is nothing on the diagonal that starts in `first_column`.
 pub(super) fn is_hollow(rows: &[Record<'_>], first_column: usize) -> bool {
-    rows.iter().zip(first_column..).all(|(row, i)| is_zero(row.cell(i)) || is_blank(row.cell(i)))
+    rows.iter().zip(first_column..).all(|(row, i)| {
+        is_zero(row.cell(i)) || bit(row.cell(i)) == Some("0") || is_diagonal_mark(row.cell(i))
+    })
 }
 
 pub(super) fn is_word(cell: &str) -> bool {
     !cell.is_empty() && !is_number(cell)
 }
 
+/// The entry that pandas and R write as a truth value.
+pub(super) fn bit(cell: &str) -> Option<&'static str> {
+    match cell {
+        "True" | "TRUE" | "true" => Some("1"),
+        "False" | "FALSE" | "false" => Some("0"),
+        _ => None,
+    }
+}
+
+/// Whether the cell is no number, and yet may be an entry.
+pub(super) fn is_entry_word(cell: &str) -> bool {
+    is_diagonal_mark(cell) || bit(cell).is_some()
+}
+
 /// Whether the cell is what programs and people put on a diagonal that has no values.
-pub(super) fn is_blank(cell: &str) -> bool {
+pub(super) fn is_diagonal_mark(cell: &str) -> bool {
     (!cell.is_empty() && is_missing(cell)) || ["x", "X", "×", "\\", "inf", "Inf"].contains(&cell)
 }

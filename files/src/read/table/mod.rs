@@ -9,6 +9,7 @@ mod adjacency_list;
 mod column;
 mod dict;
 mod doubts;
+mod edge_columns;
 mod edge_layout;
 mod edge_list;
 mod end_names;
@@ -29,6 +30,7 @@ use crate::connectivity::Guess;
 use crate::error::{FileError, Result, quoted};
 use crate::{Format, Notice, ReadOptions};
 
+pub(super) use self::end_names::names_a_node;
 pub(super) use self::records::{Record, Skipped, for_each_record};
 pub(super) use self::sample::Sample;
 

@@ -50,16 +50,17 @@ impl Record<'_> {
         self.filled().next_back().map_or(0, |last| last + 1)
     }
 
-    pub(in crate::read) fn check_width(&self, width: usize) -> Result<()> {
+    pub(in crate::read) fn check_width(&self, width: usize, dialect: Dialect) -> Result<()> {
         if self.width() <= width {
             return Ok(());
         }
-        Err(FileError::malformed(format!(
-            "{} has {} cells where {width} are expected. Put quotes around a cell that contains \
-             the delimiter",
-            quoted(self.text),
-            self.width()
-        )))
+        let advice = match dialect.is_grid {
+            true => "Move what stands beside the table to another sheet",
+            false => "Put quotes around a cell that contains the delimiter",
+        };
+        let (row, cells) = (quoted(self.text), self.width());
+        let cause = format!("{row} has {cells} cells where {width} are expected. {advice}");
+        Err(FileError::malformed(cause))
     }
 }
 

@@ -166,6 +166,11 @@ impl<'a> Sample<'a> {
         lengths.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map_or(0, |run| run[0])
     }
 
+    /// Whether there is a header, if that needs no guessing. Parquet always has one.
+    pub(in crate::read) fn known_header(&self, options: &ReadOptions) -> Option<bool> {
+        (self.origin == Origin::Parquet).then_some(true).or(options.header)
+    }
+
     /// The rows among which a header may stand.
     pub(in crate::read) fn top(&self) -> impl Iterator<Item = &Record<'a>> {
         self.rows.iter().take(TOP_ROWS)
@@ -239,15 +244,16 @@ impl<'a> Sample<'a> {
         Dialect { hashtags, ..self.dialect }
     }
 
-    /// How to read the numbers in `columns`, going by the rows from `first` on.
+    /// How to read the numbers in the wanted columns, going by the rows from `first` on.
     pub(in crate::read) fn numbers(
         &self,
         first: usize,
-        columns: &[usize],
+        is_wanted: impl Fn(usize) -> bool + Copy,
         options: &ReadOptions,
     ) -> Numbers {
         let rows = self.rows[first..].iter();
-        let cells = rows.flat_map(|row| columns.iter().map(|&column| row.cell(column)));
+        let cells =
+            rows.flat_map(|row| row.filled().filter(move |&c| is_wanted(c)).map(|c| row.cell(c)));
         let usual = match self.dialect.delimiter {
             SEMICOLON => DecimalMark::Comma,
             _ => DecimalMark::Point,

@@ -1,15 +1,20 @@
 //! A matrix's row and column of totals, which would pass for its most central node.
 
+use crate::NamedOption;
 use crate::error::{FileError, Result, quoted};
 use crate::read::arcs::plain_name;
-use crate::read::number::is_number;
 
-/// What a label of totals starts or ends with. pandas says `All`.
-const TOTAL_WORDS: &[&str] =
-    &["total", "totals", "sum", "sums", "all", "gesamt", "insgesamt", "summe", "totale", "totaal"];
+/// What margins are called. pandas says `All`.
+#[rustfmt::skip]
+const MARGINS: &[&str] = &[
+    "all", "average", "gesamt", "insgesamt", "mean", "sum", "summe", "sums", "totaal", "total",
+    "totale", "totals", "world",
+];
 
 /// Printed tables round each entry, so their totals are a little off.
 const ROUNDING: f64 = 0.02;
+/// A margin that leaves out a part of the table is still not much less than its sum.
+const NEARLY: f64 = 0.75;
 
 /// The sum of one row or column, and its outermost entries, one of which may be the total.
 #[derive(Clone, Copy, Default)]
@@ -45,9 +50,9 @@ pub(super) struct Side<'a> {
     pub(super) across: &'a [Sum],
 }
 
-/// A row or column that may hold totals.
+/// A first or last row or column that may be a margin.
 #[derive(Clone, Copy)]
-struct Candidate<'a> {
+struct Margin<'a> {
     index: usize,
     label: &'a str,
     is_named: bool,
@@ -56,51 +61,63 @@ struct Candidate<'a> {
 
 /// The row and the column of totals, and their label.
 pub(super) fn find(rows: &Side<'_>, columns: &Side<'_>) -> Result<([Option<usize>; 2], String)> {
-    let found = [rows.candidate(), columns.candidate()];
+    let found = [rows.margin(), columns.margin()];
     let left = |side: &Side<'_>, found: Option<_>| side.count - usize::from(found.is_some());
-    let is_square = left(rows, found[0]) == left(columns, found[1]);
-    let mut candidates = found.iter().flatten();
-    let Some(first) = candidates.clone().next() else { return Ok(Default::default()) };
-    if is_square && candidates.clone().all(|candidate| candidate.adds_up) {
+    let leaves_a_square = left(rows, found[0]) == left(columns, found[1]);
+    let mut margins = found.iter().flatten();
+    let Some(first) = margins.clone().next() else { return Ok(Default::default()) };
+    if leaves_a_square && margins.clone().all(|margin| margin.adds_up) {
         return Ok((found.map(|found| Some(found?.index)), first.label.to_owned()));
     }
-    match candidates.find(|found| found.is_named && (is_square || found.adds_up)) {
-        Some(found) if is_square || rows.count == columns.count => {
-            Err(FileError::ambiguous(format!(
-                "{} looks like totals, but its row and column are not both the sums of the \
-                 others. Delete them, or rename it if it is a node",
-                quoted(found.label)
-            )))
-        }
-        _ => Ok(Default::default()),
+    let is_half_of_a_pair = |margin: &Margin<'_>| margin.adds_up && rows.count == columns.count;
+    match margins.find(|margin| margin.is_named && (leaves_a_square || is_half_of_a_pair(margin))) {
+        Some(margin) => Err(FileError::ambiguous(format!(
+            "{} looks like totals, but its row and column are not both the sums of the others. \
+             Delete them, or if it is a node pass ",
+            quoted(margin.label)
+        ))
+        .naming(NamedOption::KeepTotals, "")),
+        None => Ok(Default::default()),
     }
 }
 
 impl<'a> Side<'a> {
-    /// The last or first one, if it is called a total and is nowhere much less than the others'
-    /// sum, or has any name and is their sum exactly.
-    fn candidate(&self) -> Option<Candidate<'a>> {
-        let labels = self.labels.filter(|_| self.count > 2)?;
-        [self.count - 1, 0].into_iter().find_map(|index| {
-            let label = labels[index].as_str();
-            let mut words = label.split([' ', '_', '.', '-']).map(plain_name);
-            let is_total = |word: Option<String>| word.is_some_and(|w| TOTAL_WORDS.contains(&&*w));
-            let is_named = is_total(words.next()) || is_total(words.next_back());
-            // The corner, where the totals meet, is often left empty.
-            let is_corner = |line, own| own == 0.0 && (line == 0 || line + 1 == self.across.len());
-            let parts = self.across.iter().map(|sum| sum.split(index)).enumerate();
-            let parts = parts.filter(|&(line, (own, _))| !(is_named && is_corner(line, own)));
+    /// The last or the first one, if it
+    /// - is called a margin, and is nearly the others' sum or more, or has a full corner; or
+    /// - has such a word in its name, as in `Total output`, and is their sum; or
+    /// - is their sum exactly, corner and all.
+    fn margin(&self) -> Option<Margin<'a>> {
+        [self.count.checked_sub(1)?, 0].into_iter().find_map(|index| {
+            let label = self.labels.map_or("", |labels| &labels[index]);
+            let words = Vec::from_iter(label.split([' ', '_', '.', '-']).map(plain_name));
+            let is_margin = |word: &String| MARGINS.contains(&word.as_str());
+            let is_filler =
+                |word: &String| ["", "grand", "row", "column", "col"].contains(&&**word);
+            let has_word = words.iter().any(is_margin);
+            let is_named = has_word && words.iter().all(|word| is_margin(word) || is_filler(word));
+
+            let corner = if index == 0 { 0 } else { self.across.len().checked_sub(1)? };
+            let has_corner = self.across.get(corner)?.split(index).0 != 0.0;
+            // The corner of a named margin is often left empty.
+            let lines = self
+                .across
+                .iter()
+                .enumerate()
+                .filter(|&(line, _)| line != corner || has_corner || !has_word);
+            let parts = lines.map(|(_, sum)| sum.split(index));
             let holds = |test: &dyn Fn(f64, f64) -> bool| {
-                parts.clone().all(|(_, (own, rest))| test(own, rest))
-                    && parts.clone().filter(|&(_, (_, rest))| rest != 0.0).count() > 1
+                parts.clone().all(|(own, rest)| test(own, rest))
+                    && parts.clone().filter(|&(_, rest)| rest != 0.0).count() > 1
             };
-            let tolerance = if is_named { ROUNDING } else { 1e-9 };
-            let adds_up = holds(&|own, rest| (own - rest).abs() <= tolerance * own.abs());
-            let is_candidate = match is_named {
-                true => adds_up || holds(&|own, rest| own >= 0.75 * rest),
-                false => adds_up && self.count > 3 && !is_number(label),
-            };
-            is_candidate.then_some(Candidate { index, label, is_named, adds_up })
+            let tolerance = if has_word { ROUNDING } else { 1e-9 };
+            // With two others and no corner, any complete graph would add up.
+            let adds_up = (self.count > 3 || (has_word && has_corner))
+                && holds(&|own, rest| (own - rest).abs() <= tolerance * own.abs());
+            let is_margin = adds_up
+                || (is_named
+                    && self.count > 2
+                    && (has_corner || holds(&|own, rest| own >= NEARLY * rest)));
+            is_margin.then_some(Margin { index, label, is_named, adds_up })
         })
     }
 }

@@ -1,7 +1,8 @@
 //! What a DL file says before `DATA:`.
 
-use crate::error::{FileError, Result, quoted, unclosed_quote};
+use crate::error::{FileError, Result, quoted};
 use crate::read::limits::check_count;
+use crate::read::words;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Shape {
@@ -48,7 +49,7 @@ impl Header {
             }
             if let Some(list) = self.open.filter(|_| !ends_list(rest)) {
                 let labels = &mut self.labels[list as usize];
-                labels.extend(words(rest)?.into_iter().map(str::to_owned));
+                labels.extend(words::split(rest, true)?.into_iter().map(str::to_owned));
                 return check_count(labels.len(), "labels").map(|()| None);
             }
             self.open = None;
@@ -142,7 +143,7 @@ impl Shape {
     }
 }
 
-pub(super) fn two_mode() -> FileError {
+fn two_mode() -> FileError {
     FileError::unsupported(
         "the rows and the columns are different things, as in a rectangular two-mode table. \
          Make it one network of both kinds, or of one, first",
@@ -158,21 +159,4 @@ fn ends_list(text: &str) -> bool {
     ["data:", "format=", "diagonal=", "n=", "nm="].iter().any(|start| text.starts_with(start))
         || ["embedded", "embedded:"].contains(&text.as_str())
         || after_side.into_iter().any(|rest| rest.starts_with(':') || rest.starts_with("embedded"))
-}
-
-/// Splits at blanks and commas, except between quotes.
-pub(super) fn words(mut line: &str) -> Result<Vec<&str>> {
-    const SEPARATORS: [char; 3] = [' ', '\t', ','];
-    let mut words = Vec::new();
-    loop {
-        line = line.trim_start_matches(SEPARATORS);
-        let (word, rest) = match line.strip_prefix('"') {
-            _ if line.is_empty() => return Ok(words),
-            Some(rest) => rest.split_once('"').ok_or_else(unclosed_quote)?,
-            None => line.split_once(SEPARATORS).unwrap_or((line, "")),
-        };
-        words.push(word);
-        check_count(words.len(), "words on the line")?;
-        line = rest;
-    }
 }

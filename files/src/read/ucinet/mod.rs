@@ -4,12 +4,13 @@ mod header;
 
 use std::ops::Range;
 
-use self::header::{Header, Shape, two_mode, words};
+use self::header::{Header, Shape};
 use super::choice::Choice;
 use super::document::check_node_count;
 use super::limits::{Allowance, check_count};
 use super::raw_graph::RawGraph;
 use super::text::Text;
+use super::words;
 use crate::error::{FileError, Result, quoted};
 use crate::labels::Labels;
 use crate::{NamedOption, ReadOptions};
@@ -83,7 +84,7 @@ impl<'a> Data<'a> {
     }
 
     fn line(&mut self, line: &str) -> Result<()> {
-        let words = words(line)?;
+        let words = words::split(line, true)?;
         match (self.header.shape, &words[..]) {
             _ if !self.is_list() => words.iter().try_for_each(|word| self.matrix_word(word)),
             (_, ["!"]) => {
@@ -187,9 +188,12 @@ impl<'a> Data<'a> {
         }
         match self.raw.labels.get(node) {
             known if known.eq_ignore_ascii_case(label) => Ok(()),
-            known => {
-                Err(two_mode().within(&format!("{} stands for {}", quoted(label), quoted(known))))
-            }
+            known => Err(FileError::malformed(format!(
+                "expected the label {}, found {}. Each node needs a row, in the columns' order; a \
+                 two-mode table is no network as it stands",
+                quoted(known),
+                quoted(label)
+            ))),
         }
     }
 

@@ -63,6 +63,10 @@ pub(crate) struct GraphFlags {
     #[arg(long, value_name = "D", help_heading = LAYOUT)]
     delimiter: Option<Delimiter>,
 
+    /// A matrix's row and column that look like totals are a node
+    #[arg(long, help_heading = LAYOUT)]
+    keep_totals: bool,
+
     /// The first row names the columns
     #[arg(long, conflicts_with = "no_header", help_heading = LAYOUT)]
     header: bool,
@@ -94,6 +98,7 @@ impl GraphFlags {
         let mut options = ReadOptions::default();
         options.giant = self.giant;
         options.keep_loops = self.keep_loops;
+        options.keep_totals = self.keep_totals;
         options.node_key = self.node_key.clone();
         options.directed = choice(self.directed, self.undirected);
         options.weights = self.weights.clone();
