@@ -44,6 +44,7 @@ fn a_hint_about_a_file_works_as_printed() {
         ("a pp b\nb pp c\nc pp a\n", "", "--format sif", ""),
         ("a b -1\nb a 2\n", "--weights weight", "--negative absolute", ""),
         ("a b 1\nb a 2\nb b -1\n", "--weights weight", "--negative drop", ""),
+        (",a,b,All\na,0,1,1\nb,1,0,5\nAll,1,1,9\n", "", "--keep-totals", ""),
         (project, "", "--network", "b"),
         (gml, "", "--node-key label", ""),
     ] {
@@ -51,6 +52,14 @@ fn a_hint_about_a_file_works_as_printed() {
         command.args(flags.split_whitespace()).run().exits(2, hint);
         command.args(hint.split(' ').chain(value.split_whitespace())).run().succeeds();
     }
+}
+
+/// The fuzzer made this file, on which the parquet crate panics.
+#[test]
+fn a_damaged_parquet_file_gets_one_plain_error() {
+    let path = repository().join("client/tests/cli/damaged.parquet");
+    let ran = perron(&["centrality"]).arg(path).run().exits(2, "the file is damaged");
+    assert_eq!(ran.stderr.lines().count(), 1, "{ran:?}");
 }
 
 /// `oversized.py` writes the files, and the words of each one's refusal.

@@ -58,7 +58,9 @@ fn an_implausible_one_names_its_way_on() {
         ("source,target,target2\na,b,c\nb,c,a\nc,a,b\n", &["\"target2\" holds nodes"]),
         ("0,1,2\n1,2,3\n2,3,1\n3,1,3\n4,3,2\n", &["`source_column`"]),
         ("140 15 31\n160 31 22\n160 22 15\n180 15 22\n", &["shares its nodes with the next"]),
-        ("a,b,c,\n0,1,0,a\n0,0,1,b\n1,0,0,c\n", &["last column"]),
+        ("a,b,c,\n0,1,0,a\n0,0,1,b\n1,0,0,c\n", &["labels in column 4"]),
+        (",name,a,b,c\n0,a,0,1,0\n1,b,0,0,1\n2,c,1,0,0\n", &["labels in column 2"]),
+        (",n,n,n\nto,a,b,c\nfrom,,,\na,0,1,0\nb,0,0,1\nc,1,0,0\n", &["two levels"]),
         (",a,b,c,Remarks\na,0,1,0,\nb,0,0,1,\nc,1,0,0,\n", &["only a column: \"Remarks\""]),
         ("month,u,v\n1,1,2\n1,2,3\n2,3,1\n2,2,1\n", &["\"month\" holds times"]),
         ("u,v,pre,post\n1,2,5,6\n2,1,6,5\n2,3,7,5\n", &["may be \"pre\" and \"post\""]),
@@ -135,6 +137,7 @@ fn a_matrix_is_known_by_its_corner() {
     for (table, expected) in [
         ("0,1,2,3,4\n1,0,1,0,0\n2,0,0,1,0\n3,0,0,0,1\n4,1,0,0,0\n", ring),
         ("1,0,1,0,0\n2,0,0,1,0\n3,0,0,0,1\n4,1,0,0,0\n", ring),
+        (",0.5,0.25\n0.5,,0\n0.25,0,\n", "1>2:0.5 1>3:0.25 2>1:0.5 3>1:0.25"),
         (",A+1,A-1,b\nA-1,0,0,1\nA+1,0,1,0\nB,1,0,0\n", "A-1>B A+1>A-1 B>A+1"),
         (",a,b,c\na,False,True,False\nb,False,False,True\nc,True,False,False\n", "a>b b>c c>a"),
         (

@@ -23,7 +23,7 @@ const RULES: [fn(&Table<'_>) -> Result<Option<Verdict>>; 11] = [
     two_level_header,
     labels_on_both_sides,
     ends_in_header,
-    labels_at_the_end,
+    labels_further_right,
     square_of_numbers,
     zeros_and_ones,
     two_mode_table,
@@ -120,7 +120,8 @@ fn two_level_header(Table { sample, preamble, .. }: &Table<'_>) -> Result<Option
         };
         let groups = HashSet::<&str>::from_iter(labels(upper, 2).filter(|label| !label.is_empty()));
         // Each group has two columns or more, but for a few.
-        let is_grouped = groups.len() > 1 && 3 * groups.len() <= 2 * (width - 2);
+        let is_grouped = 3 * groups.len() <= 2 * width.saturating_sub(2)
+            && labels(upper, 2).filter(|label| !label.is_empty()).count() > 1;
         let is_over_words = labels(lower, 2).all(is_word) && preamble.named.is_none();
         if is_grouped
             && groups.iter().any(|group| is_word(group))
@@ -150,12 +151,21 @@ fn labels_on_both_sides(table: &Table<'_>) -> Result<Option<Verdict>> {
     Ok((is_numeric && prevails && !is_frame).then_some(MATRIX))
 }
 
-/// Refused: the header's labels are those in the last column.
-fn labels_at_the_end(Table { matrix, sample, body, .. }: &Table<'_>) -> Result<Option<Verdict>> {
-    let last = body[0].width() - 1;
-    let has_labels = last > 2 && is_word(body[0].cell(last)) && matrix.has_labels_in(last, sample);
-    let cause = "this is a matrix with its rows' labels in the last column: move that to the front";
-    if has_labels { Err(FileError::malformed(cause)) } else { Ok(None) }
+/// Refused: the header's labels are those in the second or the last column.
+fn labels_further_right(Table { matrix, sample, body, .. }: &Table<'_>) -> Result<Option<Verdict>> {
+    let width = body[0].width();
+    let has_labels =
+        |&column: &usize| is_word(body[0].cell(column)) && matrix.has_labels_in(column, sample);
+    let columns = [matrix.first_column, width - 1];
+    let Some(column) = columns.into_iter().filter(|_| width > 3 && body.len() > 2).find(has_labels)
+    else {
+        return Ok(None);
+    };
+    Err(FileError::malformed(format!(
+        "this is a matrix with its rows' labels in column {}: make that the first, and leave only \
+         numbers beside it",
+        column + 1
+    )))
 }
 
 /// An edge list: a header says source and target, or the like.

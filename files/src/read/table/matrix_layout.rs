@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::column::{counts_up, is_missing, is_zero};
+use super::column::{counts_up, is_integer, is_missing, is_zero};
 use super::matrix_labels::how_many_agree;
 use super::records::{Dialect, Record, Skipped};
 use super::sample::Sample;
@@ -155,9 +155,16 @@ impl Corner {
                 Some(Self::Missing)
             }
             () if corner.is_empty() => {
-                let are_labels =
-                    are_in_header || labels().all(is_word) || (is_square && counts_up(beside()));
-                are_labels.then_some(Self::Empty)
+                let are_ids = |cells: HashSet<&str>| {
+                    cells.len() == below.len() && cells.into_iter().all(is_integer)
+                };
+                let are_numbered = is_square && are_ids(labels().collect()) && are_ids(header);
+                // A symmetric matrix with an empty diagonal has its first row below the corner too.
+                let is_fraction = |cell: &str| is_number(cell) && !is_integer(cell);
+                let is_symmetric = labels().any(is_fraction)
+                    && rows.iter().zip(margin..).all(|(row, i)| row.cell(i).is_empty());
+                (are_numbered || (are_in_header && !is_symmetric) || labels().all(is_word))
+                    .then_some(Self::Empty)
             }
             () if is_number(corner) => {
                 let is_numbered = is_square && counts_up(beside()) && labels().eq(beside());
