@@ -124,7 +124,10 @@ impl<'a> Tokens<'a> {
     /// Passes over blanks and comments, and says whether nothing follows them.
     fn at_end(&mut self) -> bool {
         loop {
-            let rest = self.text[self.offset..].trim_start();
+            let rest = self.text[self.offset..].trim_ascii_start();
+            // Looking for other blanks is slow, and seldom needed.
+            let is_plain = rest.as_bytes().first().is_some_and(u8::is_ascii_graphic);
+            let rest = if is_plain { rest } else { rest.trim_start() };
             self.offset = self.text.len() - rest.len();
             if !rest.starts_with('#') {
                 return rest.is_empty();

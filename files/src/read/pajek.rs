@@ -11,6 +11,7 @@ use super::raw_graph::RawGraph;
 use super::text::Text;
 use super::words;
 use crate::error::{FileError, Result, quoted};
+use crate::labels::small_integer;
 use crate::{NamedOption, Notice, ReadOptions};
 
 pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
@@ -145,7 +146,8 @@ impl<'a> Pajek<'a> {
         let size = self.size.ok_or_else(no_vertices)?;
         let node = |word: &str| {
             // Pajek ignores the sign of a vertex's number.
-            let number = word.strip_prefix('-').unwrap_or(word).parse::<u32>().ok();
+            let number =
+                small_integer(word).or_else(|| word.strip_prefix('-').unwrap_or(word).parse().ok());
             let node = number.and_then(|number| number.checked_sub(1));
             node.filter(|&node| u64::from(node) < size.nodes).ok_or_else(|| {
                 let (word, last) = (quoted(word), size.nodes);
@@ -156,8 +158,8 @@ impl<'a> Pajek<'a> {
         // A time span such as `[1-5,7]` stands last, and never in a vertex's label.
         let fixed =
             if let Section::Vertices | Section::Pairs { .. } = self.section { 2 } else { 1 };
-        if let Some(span) = words.iter().skip(fixed).position(|word| is_time_span(word))
-            && line.ends_with(']')
+        if line.ends_with(']')
+            && let Some(span) = words.iter().skip(fixed).position(|word| is_time_span(word))
         {
             words.truncate(fixed + span);
             self.document.note(Notice::TimeIgnored);
