@@ -33,7 +33,7 @@ pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<RawG
         }
         // SIF has no weights, but some programs add one.
         let is_weight = |word: &str| is_number(word) && word.contains('.') && !is_number(tail);
-        if kind.is_some() && words.clone().last().is_none_or(is_weight) {
+        if kind.is_some() && words.clone().next_back().is_none_or(is_weight) {
             return Err(FileError::malformed(format!(
                 "{} is no line of SIF, which has a node, a kind of interaction, and then only \
                  nodes. Read other columns with ",

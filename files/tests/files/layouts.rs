@@ -36,6 +36,7 @@ fn a_plausible_guess_stands() {
         ("node1,node2,from,to\n1,2,1995,1996\n3,4,1996,1995\n", "1>2 3>4"),
         ("who,whom,from,to\na,b,1995,1996\nb,a,1996,1995\n", "a>b b>a"),
         ("bee,plant,visits_pre,visits_post\na,x,1,2\nb,x,2,1\na,y,2,1\n", "a>x b>x a>y"),
+        ("from_name,to_name,source,target\nAnn,Bo,1,2\nAnn,Cy,1,3\n", "1>2 1>3"),
         ("TF,Target,Source\na,b,KEGG\nb,a,KEGG\n", "a>b b>a"),
         ("#ID,Gene A,Gene B,Synonyms Gene A,Synonyms Gene B\n7,1,2,-,x\n9,2,1,x,-\n", "1>2 2>1"),
         ("level_0,level_1,0\na,b,5\nb,a,6\n", "a>b b>a"),

@@ -7,9 +7,11 @@ import sys
 import warnings
 from pathlib import Path
 
+import duckdb
 import igraph
 import networkx as nx
 import numpy as np
+import pandas as pd
 import scipy.io
 
 
@@ -93,6 +95,11 @@ def centralities(path):
             rows = [(r["source"], r["target"], float(r["weight"])) for r in csv.DictReader(file)]
         graph = nx.DiGraph()
         graph.add_weighted_edges_from(rows)
+        other = igraph.Graph.TupleList(rows, directed=True, weights=True)
+    elif path.suffix == ".parquet":
+        table = pd.read_parquet(path)
+        graph = nx.from_pandas_edgelist(table, edge_attr=True, create_using=nx.DiGraph)
+        rows = duckdb.read_parquet(str(path)).fetchall()
         other = igraph.Graph.TupleList(rows, directed=True, weights=True)
     elif path.suffix == ".graphml":
         graph, other = nx.read_graphml(path), igraph.Graph.Read_GraphML(str(path))

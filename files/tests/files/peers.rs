@@ -31,7 +31,7 @@ fn peers_find_the_target_centrality_in_each_written_format() {
     let weights = network.order().to_given_order(weights);
 
     let folder = TempDir::new().unwrap();
-    let extensions = ["csv", "graphml", "gexf", "json", "mtx"];
+    let extensions = ["csv", "parquet", "graphml", "gexf", "json", "mtx"];
     let paths = extensions.map(|extension| folder.path().join(format!("weights.{extension}")));
     paths.iter().for_each(|path| write_weights(path, &network, &[("weight", &weights)]).unwrap());
     let answers: Vec<(Vec<String>, Vec<Vec<f64>>)> = ask_peers("centralities", &paths);

@@ -105,17 +105,17 @@ fn weights_and_labels_survive_every_format() {
 #[test]
 fn a_written_centrality_is_a_target() {
     let (mut rng, folder) = (Rng::with_seed(4), TempDir::new().unwrap());
-    for round in 0..600 {
+    for round in 0..800 {
         let network = awkward_network(&mut rng);
         let centrality = numbers(&mut rng, network.labels().count());
-        let path = folder.path().join(["c.csv", "c.tsv", "c.csv.gz"][round % 3]);
+        let path = folder.path().join(["c.csv", "c.tsv", "c.csv.gz", "c.parquet"][round % 4]);
         write_centrality(&path, &network, &centrality).unwrap();
         let back = read_target(&path, &network, &options(|_| {}));
         assert_eq!(back.unwrap(), (centrality, Vec::new()));
     }
 }
 
-/// More arcs than one batch of the parallel writer holds.
+/// More arcs than one batch of the parallel writer holds, or one row group of Parquet.
 #[test]
 fn a_long_file_is_written_in_order() {
     let (nodes, folder) = (150_000, TempDir::new().unwrap());
@@ -124,7 +124,13 @@ fn a_long_file_is_written_in_order() {
     let network = LabelledNetwork::new(labels, (0..nodes).collect(), heads, ArcColumns::default());
     let weights: Vec<f64> = (0..nodes).map(|node| f64::from(node) + 0.5).collect();
     let path = folder.path().join("long.csv");
-    write_weights(&path, &network.unwrap(), &[("weight", &weights)]).unwrap();
+    let (network, parquet) = (network.unwrap(), folder.path().join("long.parquet"));
+    for path in [&path, &parquet] {
+        write_weights(path, &network, &[("weight", &weights)]).unwrap();
+    }
+    let with_loops = options(|o| (o.weights, o.keep_loops) = (Some("weight".into()), true));
+    let [from_csv, from_parquet] = [&path, &parquet].map(|path| read_graph(path, &with_loops));
+    assert!(arcs(&from_csv.unwrap()) == arcs(&from_parquet.unwrap()));
     let rows = (0..nodes).map(|node| format!("{node},{},{node}.5\n", (node * 7 + 1) % nodes));
     let expected = format!("source,target,weight\n{}", rows.collect::<String>());
     assert!(std::fs::read_to_string(path).unwrap() == expected);

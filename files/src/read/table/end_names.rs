@@ -101,12 +101,12 @@ pub(super) fn find(
     let (tails, heads) = (profile(tail), profile(head));
     let are_times = tails.is_time && heads.is_time;
     let leading_share = leading.len() == 2 && profile(leading[0]).shared(&profile(leading[1])) > 0;
-    match suggested(header, body, shift) {
-        Some(other)
-            if are_times || (other.trust == Trust::Certain && tails.shared(&heads) == 0) =>
-        {
-            Some(NamedEnds { trust: Trust::Likely, ..other })
-        }
+    let prevails = |other: &NamedEnds| {
+        let is_related = leading_share || other.columns.1 == certain.columns.1;
+        are_times || (other.trust == Trust::Certain && is_related && tails.shared(&heads) == 0)
+    };
+    match suggested(header, body, shift).filter(prevails) {
+        Some(other) => Some(NamedEnds { trust: Trust::Likely, ..other }),
         _ if are_times && leading_share => None,
         _ => Some(certain),
     }

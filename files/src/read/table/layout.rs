@@ -9,14 +9,14 @@ use super::end_names;
 use super::header::{Preamble, two_levels};
 use super::matrix::rectangular;
 use super::matrix_labels::are_default;
-use super::matrix_layout::{MatrixLayout, is_entry_word, is_word};
+use super::matrix_layout::{MatrixLayout, is_entry_word, is_hollow, is_word};
 use super::records::Record;
 use super::sample::Sample;
 use crate::error::{FileError, Result, counted};
 use crate::read::number::is_number;
 use crate::{Format, NamedOption, ReadOptions};
 
-const RULES: [fn(&Table<'_>) -> Result<Option<Verdict>>; 11] = [
+const RULES: [Rule; 11] = [
     given_by_options,
     dicts,
     lone_row,
@@ -30,11 +30,14 @@ const RULES: [fn(&Table<'_>) -> Result<Option<Verdict>>; 11] = [
     rows_of_neighbours,
 ];
 
+/// `None` passes the table on to the next rule. What none takes is an edge list.
+type Rule = fn(&Table<'_>) -> Result<Option<Verdict>>;
+
 /// An edge list is hardly wider than this, and as long as it is wide.
 const WIDEST_EDGE_LIST: usize = 16;
 
 pub(super) enum Layout {
-    Edges(EdgeLayout),
+    Edges(Box<EdgeLayout>),
     Matrix(MatrixLayout),
     Lists(ListLayout),
 }
@@ -76,7 +79,7 @@ pub(super) fn decide(
         Format::AdjacencyList => Layout::Lists(ListLayout::of(sample, options)),
         _ => {
             table.preamble.check_first_row(sample, options)?;
-            Layout::Edges(EdgeLayout::of(sample, &table.preamble, options)?)
+            Layout::Edges(Box::new(EdgeLayout::of(sample, &table.preamble, options)?))
         }
     };
     Ok((layout, matches!(verdict, Verdict::Judged(_)).then_some(format)))
@@ -151,6 +154,11 @@ fn labels_on_both_sides(table: &Table<'_>) -> Result<Option<Verdict>> {
     Ok((is_numeric && prevails && !is_frame).then_some(MATRIX))
 }
 
+/// An edge list: a header says source and target, or the like.
+fn ends_in_header(table: &Table<'_>) -> Result<Option<Verdict>> {
+    Ok(table.states_ends().then_some(EDGES))
+}
+
 /// Refused: the header's labels are those in the second or the last column.
 fn labels_further_right(Table { matrix, sample, body, .. }: &Table<'_>) -> Result<Option<Verdict>> {
     let width = body[0].width();
@@ -166,11 +174,6 @@ fn labels_further_right(Table { matrix, sample, body, .. }: &Table<'_>) -> Resul
          numbers beside it",
         column + 1
     )))
-}
-
-/// An edge list: a header says source and target, or the like.
-fn ends_in_header(table: &Table<'_>) -> Result<Option<Verdict>> {
-    Ok(table.states_ends().then_some(EDGES))
 }
 
 /// As many rows as columns of numbers. Labels may show it to be a matrix; otherwise it is judged
@@ -306,7 +309,7 @@ impl Table<'_> {
     }
 
     fn is_hollow(&self) -> bool {
-        super::matrix_layout::is_hollow(self.body, self.matrix.first_column)
+        is_hollow(self.body, self.matrix.first_column)
     }
 
     fn is_zeros_and_ones(&self) -> bool {

@@ -44,7 +44,7 @@ pub(super) fn read<'a>(
     let sample = Sample::take(text, options.delimiter, is_header)?;
     let (layout, judged) = layout::decide(&sample, format, options)?;
     let mut raw = match layout {
-        Layout::Edges(layout) => edge_list::read(text, layout, options)?,
+        Layout::Edges(layout) => edge_list::read(text, *layout, options)?,
         Layout::Matrix(layout) => matrix::read(text, layout, options)?,
         Layout::Lists(layout) => adjacency_list::read(text, layout, options)?,
     };
