@@ -1,4 +1,4 @@
-# A coordinator and its workers. Run deploy/make-secrets first; docs/operating.md has the rest.
+# A coordinator and its workers. Run deploy/make-secrets first; docs/deploying.md has the rest.
 
 x-confined: &confined
   restart: unless-stopped
