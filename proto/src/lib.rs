@@ -11,6 +11,7 @@ pub mod result;
 pub mod spec;
 pub mod status;
 pub mod task;
+pub mod timing;
 pub mod token;
 pub mod trace;
 

@@ -123,12 +123,7 @@ impl Runner {
             .with_description("Slots that hold a task")
             .build();
         busy_slots.add(0, &[]);
-        let solve_seconds = meter
-            .f64_histogram("perron.worker.solve.duration")
-            .with_description("Time spent solving one task")
-            .with_unit("s")
-            .with_boundaries(vec![0.0001, 0.001, 0.01, 0.1, 1.0, 10.0, 60.0, 600.0])
-            .build();
+        let solve_seconds = crate::metrics::SOLVE_DURATION.histogram(&meter);
         Self { client, name, highs, busy_slots, solve_seconds }
     }
 

@@ -5,8 +5,10 @@
 //! Rust items are not a stable API.
 
 mod attempt;
+mod metrics;
 mod session;
 mod slot;
 mod supervisor;
 
+pub use metrics::TIMINGS;
 pub use session::{Config, Refused, run};
