@@ -22,5 +22,6 @@ mod shared;
 mod store;
 
 pub use config::{Config, ConfigError, Limits, Tls};
+pub use metrics::TIMINGS;
 pub use server::{Coordinator, Error};
 pub use store::StoreError;

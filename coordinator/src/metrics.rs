@@ -5,12 +5,43 @@ use std::time::Duration;
 use opentelemetry::metrics::{Counter, Histogram, Meter};
 use opentelemetry::{KeyValue, global};
 use perron_core::Problem;
+use perron_proto::timing::Timing;
 use perron_proto::v1::JobState;
 
 use crate::scheduler::Outcome;
 
 const SECONDS: [f64; 14] =
     [0.001, 0.005, 0.01, 0.05, 0.1, 0.5, 1.0, 5.0, 10.0, 30.0, 60.0, 300.0, 1800.0, 7200.0];
+
+const JOB_DURATION: Timing = Timing {
+    name: "perron.job.duration",
+    description: "Time from a job's submission to its final state",
+    bounds: &SECONDS,
+    series: || final_states().map(|state| vec![("state", state)]).collect(),
+};
+
+const QUEUE_WAIT: Timing = Timing {
+    name: "perron.job.queue_wait",
+    description: "Time until a job's first task was leased",
+    bounds: &SECONDS,
+    series: || vec![Vec::new()],
+};
+
+const ATTEMPT_DURATION: Timing = Timing {
+    name: "perron.attempt.duration",
+    description: "Time from the grant of a lease to its end",
+    bounds: &SECONDS,
+    series: || {
+        let of = |problem: Problem| {
+            let outcomes = ["accepted", "withdrawn"].into_iter().chain(RETRY_CAUSES);
+            outcomes.map(move |outcome| vec![("problem", problem.id()), ("outcome", outcome)])
+        };
+        Problem::ALL.into_iter().flat_map(of).collect()
+    },
+};
+
+/// Every histogram of the coordinator.
+pub const TIMINGS: &[Timing] = &[JOB_DURATION, QUEUE_WAIT, ATTEMPT_DURATION];
 
 pub(crate) fn meter() -> Meter {
     global::meter("perron-coordinator")
@@ -28,6 +59,13 @@ pub(crate) const JOB_STATES: [(JobState, &str); 6] = [
 pub(crate) fn state_name(state: JobState) -> &'static str {
     JOB_STATES.iter().find(|(known, _)| *known == state).map_or("unknown", |(_, name)| name)
 }
+
+fn final_states() -> impl Iterator<Item = &'static str> {
+    JOB_STATES.into_iter().filter(|(state, _)| state.is_final()).map(|(_, name)| name)
+}
+
+/// The names of the outcomes after which a task is queued again.
+const RETRY_CAUSES: [&str; 4] = ["disconnected", "expired", "failed", "rejected"];
 
 pub(crate) fn outcome_name(outcome: &Outcome) -> &'static str {
     match outcome {
@@ -54,28 +92,11 @@ impl Metrics {
     pub(crate) fn new() -> Self {
         let counter =
             |name, description| meter().u64_counter(name).with_description(description).build();
-        let seconds = |name, description| {
-            meter()
-                .f64_histogram(name)
-                .with_description(description)
-                .with_unit("s")
-                .with_boundaries(SECONDS.into())
-                .build()
-        };
         let metrics = Self {
             jobs_finished: counter("perron.jobs.finished", "Jobs that reached a final state"),
-            job_duration: seconds(
-                "perron.job.duration",
-                "Time from a job's submission to its final state",
-            ),
-            queue_wait: seconds(
-                "perron.job.queue_wait",
-                "Time until a job's first task was leased",
-            ),
-            attempt_duration: seconds(
-                "perron.attempt.duration",
-                "Time from the grant of a lease to its end",
-            ),
+            job_duration: JOB_DURATION.histogram(&meter()),
+            queue_wait: QUEUE_WAIT.histogram(&meter()),
+            attempt_duration: ATTEMPT_DURATION.histogram(&meter()),
             retries: counter("perron.task.retries", "Tasks that were queued again"),
             expired_leases: counter("perron.leases.expired", "Leases that ended in silence"),
             arcs_solved: counter("perron.arcs.solved", "Arcs in accepted answers"),
@@ -87,10 +108,10 @@ impl Metrics {
     /// A series that first appears at 1 shows no increase, and so raises no alert.
     fn start_at_zero(&self) {
         self.expired_leases.add(0, &[]);
-        for cause in ["disconnected", "expired", "failed", "rejected"] {
+        for cause in RETRY_CAUSES {
             self.retries.add(0, &[KeyValue::new("cause", cause)]);
         }
-        for (_, state) in JOB_STATES.into_iter().filter(|(state, _)| state.is_final()) {
+        for state in final_states() {
             self.jobs_finished.add(0, &[KeyValue::new("state", state)]);
         }
         for problem in Problem::ALL {
