@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::net::TcpStream;
 use std::process::Command;
 
+use rustix::process::Signal;
+
 use crate::support::{Process, Run, own_host, until};
 
 pub(crate) struct Collector {
@@ -32,6 +34,10 @@ impl Collector {
 
     pub(crate) fn url(&self) -> String {
         format!("http://{}", self.http)
+    }
+
+    pub(crate) fn signal(&self, signal: Signal) {
+        self.process.signal(signal);
     }
 
     pub(crate) fn printed(&self) -> String {

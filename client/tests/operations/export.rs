@@ -2,12 +2,15 @@
 
 use std::net::TcpListener;
 
+use rustix::process::Signal;
+
 use crate::collector::Collector;
 use crate::support::{Cluster, Process, Run, Scratch, eight, eventually, own_host, perron, until};
 use crate::traces::{PATIENT, SERVICES};
 use crate::{python, stop_all};
 
 const PROTOCOLS: [&str; 2] = ["grpc", "http/protobuf"];
+const TIMEOUT: &str = "OTEL_EXPORTER_OTLP_TIMEOUT";
 
 fn to<'a>(url: &'a str, protocol: &'a str) -> [(&'a str, &'a str); 2] {
     [("OTEL_EXPORTER_OTLP_ENDPOINT", url), ("OTEL_EXPORTER_OTLP_PROTOCOL", protocol)]
@@ -124,7 +127,7 @@ fn a_collector_that_never_answers_holds_up_no_job() {
     let url = format!("http://{}", hole.local_addr().unwrap());
     for protocol in PROTOCOLS {
         // The first export hangs for an hour, and the queue behind it overflows.
-        let stuck = [("OTEL_EXPORTER_OTLP_TIMEOUT", "3600000"), ("OTEL_BSP_MAX_QUEUE_SIZE", "2")];
+        let stuck = [(TIMEOUT, "3600000"), ("OTEL_BSP_MAX_QUEUE_SIZE", "2")];
         let mut cluster =
             Cluster::start_in(Scratch::new(), &[], &[to(&url, protocol), stuck].concat());
         cluster.add_workers(1);
@@ -133,4 +136,60 @@ fn a_collector_that_never_answers_holds_up_no_job() {
             .wait()
             .exits(0, "the collector did not answer in time");
     }
+}
+
+/// The SDK's own limits are 5 s at exit and 10 s for an export, so the collector is held until a
+/// later process has given up after 11 s.
+#[test]
+fn a_timeout_of_zero_waits_for_a_collector_however_slow() {
+    let mut collector = Collector::start();
+    collector.signal(Signal::STOP);
+    let solve = |environment: &[(&str, &str)]| {
+        let mut command = perron(&["solve", &eight(), "--swap", "1,2"]);
+        let process = Process::start(command.envs(environment.to_vec()));
+        until("it has solved", || !process.stdout().is_empty());
+        process
+    };
+    let (mut clients, mut clusters) = (Vec::new(), Vec::new());
+    for protocol in PROTOCOLS {
+        let url = format!("http://{}", port_of(&collector, protocol));
+        let with = |more: &[(&'static str, &'static str)]| [&to(&url, protocol), more].concat();
+        clients.push(solve(&with(&[(TIMEOUT, "0")])));
+        clients.push(solve(&with(&[(TIMEOUT, "1"), ("OTEL_EXPORTER_OTLP_TRACES_TIMEOUT", "0")])));
+        let metrics_only = [
+            (TIMEOUT, "1"),
+            ("OTEL_EXPORTER_OTLP_METRICS_TIMEOUT", "0"),
+            ("OTEL_TRACES_EXPORTER", "none"),
+            ("OTEL_SERVICE_NAME", if protocol == "grpc" { "over-grpc" } else { "over-http" }),
+        ];
+        let cluster = Cluster::start_in(Scratch::new(), &[], &with(&metrics_only));
+        cluster.coordinator.signal(Signal::TERM);
+        clusters.push(cluster);
+    }
+    let hole = TcpListener::bind("127.0.0.1:0").unwrap();
+    let hole = format!("http://{}", hole.local_addr().unwrap());
+    solve(&[("OTEL_EXPORTER_OTLP_ENDPOINT", &hole), (TIMEOUT, "11000")]).wait().exits(0, "WARN");
+
+    let coordinators = clusters.iter_mut().map(|cluster| &mut cluster.coordinator);
+    let mut waiting: Vec<_> = clients.iter_mut().chain(coordinators).collect();
+    let are_waiting: Vec<_> = waiting.iter_mut().map(|process| process.is_running()).collect();
+    assert_eq!(are_waiting, [true; 6]);
+    collector.signal(Signal::CONT);
+    for process in waiting {
+        let log = process.wait().succeeds().stderr;
+        assert!(!log.contains("WARN"), "{log}");
+    }
+    assert_eq!(collector.finish().named("perron solve").0.len(), 4);
+    for service in ["over-grpc", "over-http"] {
+        assert!(collector.printed().contains(service), "no metrics came {service}");
+    }
+}
+
+#[test]
+fn a_timeout_that_is_no_number_is_ignored_with_a_warning() {
+    let mut collector = Collector::start();
+    let wrong = ("OTEL_EXPORTER_OTLP_TRACES_TIMEOUT", "-1");
+    let said = solve_with(&[("OTEL_EXPORTER_OTLP_ENDPOINT", &collector.url()), wrong, PATIENT]);
+    assert!(said.contains(r#"OTEL_EXPORTER_OTLP_TRACES_TIMEOUT is ignored: "-1""#), "{said}");
+    assert_eq!(collector.finish().named("perron solve").0.len(), 1);
 }

@@ -10,7 +10,7 @@ use axum::routing::get;
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 
-use super::Telemetry;
+use super::{Role, Telemetry, empty_series};
 use crate::failure::Failure;
 
 impl Telemetry {
@@ -28,10 +28,17 @@ impl Telemetry {
         tracing::info!(metrics_address = %listener.local_addr().map_err(refused)?, "serving metrics");
 
         let registry = self.registry.clone();
-        let metrics = || async move {
+        let timings = match self.role {
+            Role::Client => &[],
+            Role::Coordinator => perron_coordinator::TIMINGS,
+            Role::Worker => perron_worker::TIMINGS,
+        };
+        let metrics = move || async move {
             // Gathering measures the store on disk.
             let text = tokio::task::spawn_blocking(move || {
-                prometheus::TextEncoder::new().encode_to_string(&registry.gather())
+                let mut families = registry.gather();
+                empty_series::add(&mut families, timings)?;
+                prometheus::TextEncoder::new().encode_to_string(&families)
             });
             let text =
                 text.await.ok().and_then(Result::ok).ok_or(StatusCode::INTERNAL_SERVER_ERROR);

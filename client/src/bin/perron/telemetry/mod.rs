@@ -1,5 +1,6 @@
 //! Logs, traces and metrics. The libraries only emit them; this is where they are sent somewhere.
 
+mod empty_series;
 mod endpoint;
 mod exporter;
 mod logs;
@@ -7,7 +8,7 @@ mod otlp;
 mod settings;
 
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use opentelemetry::global;
 use opentelemetry::trace::TracerProvider;
@@ -22,7 +23,7 @@ use tracing_subscriber::layer::SubscriberExt;
 use tracing_subscriber::util::SubscriberInitExt;
 
 pub(crate) use self::logs::LogFormat;
-use self::settings::Signal;
+use self::settings::{NO_LIMIT, Signal};
 
 /// What the last export gets at exit, unless `OTEL_EXPORTER_OTLP_TIMEOUT` says otherwise. A
 /// collector that does not answer costs no more than this.
@@ -36,6 +37,7 @@ pub(crate) enum Role {
 }
 
 pub(crate) struct Telemetry {
+    role: Role,
     traces: Option<SdkTracerProvider>,
     metrics: Option<SdkMeterProvider>,
     registry: prometheus::Registry,
@@ -62,30 +64,47 @@ impl Telemetry {
             })
             .ok()
             .flatten();
+        settings::warn_of_bad_timeouts();
 
         let registry = prometheus::Registry::new();
         let metrics = (role != Role::Client).then(|| otlp::meter_provider(role, &registry));
         metrics.iter().for_each(|provider| global::set_meter_provider(provider.clone()));
-        Self { traces, metrics, registry }
+        Self { role, traces, metrics, registry }
     }
 
     /// Exports what is left. The runtime must still be running.
     pub(crate) fn flush(self) {
-        let (done, all_done) = mpsc::channel::<()>();
-        let in_background = |shut_down: Box<dyn FnOnce() + Send>| {
-            let done = done.clone();
-            std::thread::spawn(move || (shut_down(), drop(done)));
-        };
-        self.traces
-            .into_iter()
-            .for_each(|provider| in_background(Box::new(move || drop(provider.shutdown()))));
-        self.metrics
-            .into_iter()
-            .for_each(|provider| in_background(Box::new(move || drop(provider.shutdown()))));
-        drop(done);
-        let timeout = Signal::TRACES.timeout().unwrap_or(FLUSH_TIMEOUT);
-        if all_done.recv_timeout(timeout) == Err(RecvTimeoutError::Timeout) {
+        // The SDK's plain `shutdown` gives up after 5 s, whatever the timeout.
+        let traces = self.traces.map(|provider| {
+            LastExport::start(Signal::TRACES, move || _ = provider.shutdown_with_timeout(NO_LIMIT))
+        });
+        let metrics = self
+            .metrics
+            .map(|provider| LastExport::start(Signal::METRICS, move || _ = provider.force_flush()));
+        let in_time = [traces, metrics].map(|export| export.is_none_or(LastExport::wait));
+        if in_time.contains(&false) {
             tracing::warn!("the collector did not answer in time, so the last export may be lost");
         }
+    }
+}
+
+/// One signal's export at exit, on a thread that can be left behind.
+struct LastExport {
+    done: mpsc::Receiver<()>,
+    began: Instant,
+    timeout: Duration,
+}
+
+impl LastExport {
+    fn start(signal: Signal, export: impl FnOnce() + Send + 'static) -> Self {
+        let (running, done) = mpsc::channel();
+        std::thread::spawn(move || (export(), drop(running)));
+        Self { done, began: Instant::now(), timeout: signal.timeout().unwrap_or(FLUSH_TIMEOUT) }
+    }
+
+    /// Whether it ended within its signal's timeout.
+    fn wait(self) -> bool {
+        let left = self.timeout.saturating_sub(self.began.elapsed());
+        self.done.recv_timeout(left) != Err(RecvTimeoutError::Timeout)
     }
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use opentelemetry::KeyValue;
 use opentelemetry_otlp::{
-    MetricExporter, RetryPolicy, SpanExporter, WithHttpConfig, WithTonicConfig,
+    MetricExporter, RetryPolicy, SpanExporter, WithExportConfig, WithHttpConfig, WithTonicConfig,
 };
 use opentelemetry_sdk::Resource;
 use opentelemetry_sdk::metrics::SdkMeterProvider;
@@ -50,14 +50,20 @@ pub(super) fn tracer_provider(role: Role) -> Result<Option<SdkTracerProvider>, S
     // A command exports as it exits, where pauses between tries would keep its user waiting.
     let retries =
         if role == Role::Client { RetryPolicy::disabled() } else { RetryPolicy::default() };
-    let builder = SpanExporter::builder();
+    let (builder, timeout) = (SpanExporter::builder(), Signal::TRACES.export_timeout());
     let exporter = match transport {
-        Transport::Grpc(tls) => {
-            builder.with_tonic().with_tls_config(*tls).with_retry_policy(retries).build()
-        }
-        Transport::Http(client) => {
-            builder.with_http().with_http_client(client).with_retry_policy(retries).build()
-        }
+        Transport::Grpc(tls) => builder
+            .with_tonic()
+            .with_timeout(timeout)
+            .with_tls_config(*tls)
+            .with_retry_policy(retries)
+            .build(),
+        Transport::Http(client) => builder
+            .with_http()
+            .with_timeout(timeout)
+            .with_http_client(client)
+            .with_retry_policy(retries)
+            .build(),
     }?;
     let mut batches = BatchConfigBuilder::default();
     if variable("OTEL_BSP_SCHEDULE_DELAY").is_none() {
@@ -76,10 +82,14 @@ pub(super) fn tracer_provider(role: Role) -> Result<Option<SdkTracerProvider>, S
 
 fn metric_exporter() -> Result<Option<MetricExporter>, SetupError> {
     let Some(transport) = Signal::METRICS.transport()? else { return Ok(None) };
-    let builder = MetricExporter::builder();
+    let (builder, timeout) = (MetricExporter::builder(), Signal::METRICS.export_timeout());
     Ok(Some(match transport {
-        Transport::Grpc(tls) => builder.with_tonic().with_tls_config(*tls).build(),
-        Transport::Http(client) => builder.with_http().with_http_client(client).build(),
+        Transport::Grpc(tls) => {
+            builder.with_tonic().with_timeout(timeout).with_tls_config(*tls).build()
+        }
+        Transport::Http(client) => {
+            builder.with_http().with_timeout(timeout).with_http_client(client).build()
+        }
     }?))
 }
 

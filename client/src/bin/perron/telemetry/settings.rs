@@ -8,6 +8,8 @@ use tonic::transport::{Certificate, ClientTlsConfig, Identity};
 pub(super) type SetupError = Box<dyn Error>;
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
+/// What a timeout of 0 stands for. The standard allows a very long time, and this is 24 days.
+pub(super) const NO_LIMIT: Duration = Duration::from_millis(i32::MAX as u64);
 
 pub(super) fn variable(name: &str) -> Option<String> {
     std::env::var(name).ok().map(|value| value.trim().to_owned()).filter(|value| !value.is_empty())
@@ -15,6 +17,20 @@ pub(super) fn variable(name: &str) -> Option<String> {
 
 fn is_set_to(name: &str, value: &str) -> bool {
     variable(name).is_some_and(|found| found.eq_ignore_ascii_case(value))
+}
+
+fn parse_timeout(milliseconds: &str) -> Option<Duration> {
+    let timeout = Duration::from_millis(milliseconds.parse().ok()?);
+    Some(if timeout.is_zero() { NO_LIMIT } else { timeout })
+}
+
+pub(super) fn warn_of_bad_timeouts() {
+    for signal in ["", "TRACES_", "METRICS_"] {
+        let name = format!("OTEL_EXPORTER_OTLP_{signal}TIMEOUT");
+        if let Some(value) = variable(&name).filter(|value| parse_timeout(value).is_none()) {
+            tracing::warn!("{name} is ignored: {value:?} is not a number of milliseconds");
+        }
+    }
 }
 
 /// How to reach the collector.
@@ -31,10 +47,15 @@ impl Signal {
     pub(super) const TRACES: Self = Self("TRACES");
     pub(super) const METRICS: Self = Self("METRICS");
 
-    /// The signal's own setting, or else the one that all signals share.
+    /// The signal's own setting, and then the one that all signals share.
+    fn settings(self, name: &str) -> impl Iterator<Item = String> {
+        [format!("OTEL_EXPORTER_OTLP_{}_{name}", self.0), format!("OTEL_EXPORTER_OTLP_{name}")]
+            .into_iter()
+            .filter_map(|name| variable(&name))
+    }
+
     fn setting(self, name: &str) -> Option<String> {
-        variable(&format!("OTEL_EXPORTER_OTLP_{}_{name}", self.0))
-            .or_else(|| variable(&format!("OTEL_EXPORTER_OTLP_{name}")))
+        self.settings(name).next()
     }
 
     fn file(self, name: &str) -> Result<Option<Vec<u8>>, String> {
@@ -44,7 +65,12 @@ impl Signal {
     }
 
     pub(super) fn timeout(self) -> Option<Duration> {
-        self.setting("TIMEOUT")?.parse().ok().map(Duration::from_millis)
+        self.settings("TIMEOUT").find_map(|value| parse_timeout(&value))
+    }
+
+    /// What one export gets. The SDK must be told, as it would take 0 for no time at all.
+    pub(super) fn export_timeout(self) -> Duration {
+        self.timeout().unwrap_or(DEFAULT_TIMEOUT)
     }
 
     /// `None` if the signal has nowhere to go. The SDK itself would send it to localhost, and
@@ -66,9 +92,7 @@ impl Signal {
         };
         Ok(Some(match self.setting("PROTOCOL").map(|name| name.to_ascii_lowercase()).as_deref() {
             Some("grpc") => Transport::Grpc(Box::new(trust.for_grpc())),
-            Some("http/protobuf") | None => {
-                Transport::Http(trust.for_http(self.timeout().unwrap_or(DEFAULT_TIMEOUT))?)
-            }
+            Some("http/protobuf") | None => Transport::Http(trust.for_http(self.export_timeout())?),
             Some(other) => {
                 return Err(
                     format!("the protocol must be grpc or http/protobuf, not {other:?}").into()
