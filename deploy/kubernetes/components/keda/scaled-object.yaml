@@ -7,7 +7,7 @@ spec:
   minReplicaCount: 0
   maxReplicaCount: 10
   pollingInterval: 10
-  # All workers go once there has been no task for this many seconds.
+  # All workers go once the query has been 0 for this many seconds.
   cooldownPeriod: 300
   advanced:
     horizontalPodAutoscalerConfig:
@@ -19,7 +19,12 @@ spec:
     - type: prometheus
       metadata:
         serverAddress: http://prometheus.perron.svc:9090
-        query: sum(perron_tasks{state=~"queued|running"})
+        # The tasks of this moment. Small ones come and go between scrapes, so without any it is 1
+        # if one ended in the last minute, and only otherwise 0.
+        query: >-
+          sum(perron_tasks{state=~"queued|running"}) > 0
+          or count(sum(increase(perron_attempt_duration_seconds_count[1m])) > 0)
+          or sum(perron_tasks{state=~"queued|running"})
         # The slots of one worker.
         threshold: "2"
         # A coordinator that is away is not an idle one.
