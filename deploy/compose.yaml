@@ -37,6 +37,8 @@ services:
     secrets: [client-tokens, worker-tokens]
     volumes: ["store:/var/lib/perron"]
     ports: ["127.0.0.1:${COORDINATOR_PORT:-7117}:7117"]
+    # Perron takes its memory budget from the limit.
+    mem_limit: ${COORDINATOR_MEMORY:-8g}
 
   worker:
     <<: *perron
@@ -45,6 +47,7 @@ services:
     secrets: [worker-tokens]
     # A worker takes one slot for each CPU.
     cpus: ${WORKER_CPUS:-1}
+    mem_limit: ${WORKER_MEMORY:-4g}
 
   collector:
     <<: *observability

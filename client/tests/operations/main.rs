@@ -6,9 +6,11 @@ mod support;
 
 mod collector;
 mod export;
+mod guide;
 mod manifests;
 mod metrics;
 mod pods;
+mod secrets;
 mod traces;
 
 use std::io::{Read, Write};

@@ -24,6 +24,10 @@ pub(crate) fn named<'a>(array: &'a Value, name: &Value) -> Option<&'a Value> {
     items(array).find(|item| item["name"] == *name)
 }
 
+pub(crate) fn text(value: &Value) -> &str {
+    value.as_str().unwrap()
+}
+
 pub(crate) fn pod(workload: &Value) -> &Value {
     &workload["spec"]["template"]["spec"]
 }
@@ -71,7 +75,7 @@ impl Rendered {
         found.unwrap_or_else(|| panic!("there is no {kind} {name}"))
     }
 
-    fn workloads(&self) -> impl Iterator<Item = &Value> {
+    pub(crate) fn workloads(&self) -> impl Iterator<Item = &Value> {
         self.all("StatefulSet").chain(self.all("Deployment"))
     }
 
@@ -224,6 +228,10 @@ fn every_kustomization_is_valid_and_consistent() {
         rendered.check_selectors();
         rendered.check_network();
         rendered.check_pods();
+        // OrderedReady, the default, waits for a broken pod to be ready before it replaces it.
+        assert!(
+            rendered.all("StatefulSet").all(|set| set["spec"]["podManagementPolicy"] == "Parallel")
+        );
     }
 }
 
@@ -240,18 +248,9 @@ fn the_schemas_refuse_a_misspelt_field() {
 }
 
 #[test]
-fn there_is_no_default_token() {
-    let Some(deploy) = Deploy::copy(&[]) else { return };
-    let (clients, workers) =
-        (deploy.0.read("secrets/client-tokens"), deploy.0.read("secrets/worker-tokens"));
-    assert_ne!(clients, workers);
-    fs::remove_file(deploy.0.path("secrets/client-tokens")).unwrap();
-    Command::new("kubectl")
-        .args(["kustomize", &deploy.0.path("kubernetes/base")])
-        .run()
-        .exits(1, "client-tokens");
-
-    Command::new(deploy.0.path("make-secrets")).run().succeeds();
-    assert_ne!(deploy.0.read("secrets/client-tokens"), clients);
-    assert_eq!(deploy.0.read("secrets/worker-tokens"), workers);
+fn compose_limits_the_memory_of_each_role() {
+    let compose = read_yaml(&repository().join("deploy/compose.yaml").display().to_string());
+    for role in ["coordinator", "worker"] {
+        assert!(compose[0]["services"][role]["mem_limit"].is_string(), "{role}");
+    }
 }

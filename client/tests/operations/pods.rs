@@ -6,7 +6,7 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
-use crate::manifests::{Deploy, Rendered, items, named, pod};
+use crate::manifests::{Deploy, Rendered, items, named, pod, text};
 use crate::support::{Process, Run, Scratch, eight, own_host, perron, until};
 use crate::{get, stop};
 
@@ -17,16 +17,14 @@ struct Pod {
     _mounts: Scratch,
 }
 
-fn text(value: &Value) -> &str {
-    value.as_str().unwrap()
-}
-
-fn mount(rendered: &Rendered, volume: &Value, folder: &str) {
+pub(crate) fn mount(rendered: &Rendered, volume: &Value, folder: &str) {
     let source = rendered.source_of(volume);
     for (name, content) in source["data"].as_object().unwrap() {
         let path = format!("{folder}/{name}");
         fs::write(&path, text(content)).unwrap();
         if source["kind"] == "Secret" {
+            // openssl drops a last line that has no newline.
+            fs::write(&path, format!("{}\n", text(content).trim_end())).unwrap();
             let decoded =
                 Command::new("openssl").args(["base64", "-d", "-in", &path]).run().succeeds();
             fs::write(&path, decoded.stdout).unwrap();

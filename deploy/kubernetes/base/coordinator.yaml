@@ -16,6 +16,8 @@ spec:
   # One coordinator owns the store. A second would be another cluster behind the same name.
   replicas: 1
   serviceName: coordinator
+  # By default a pod that never became ready is never replaced, even once its image is corrected.
+  podManagementPolicy: Parallel
   selector:
     matchLabels: {app.kubernetes.io/name: perron, app.kubernetes.io/component: coordinator}
   template:

@@ -81,16 +81,18 @@ spec:
             requests: {cpu: 50m, memory: 128Mi}
             limits: {cpu: "1", memory: 512Mi}
           env:
-            - name: GF_SECURITY_ADMIN_PASSWORD
-              valueFrom:
-                secretKeyRef: {name: grafana, key: password}
+            # The image reads the file without a final newline, which secretKeyRef would pass on.
+            - {name: GF_SECURITY_ADMIN_PASSWORD__FILE, value: /etc/grafana/admin/password}
           volumeMounts:
+            - {name: admin, mountPath: /etc/grafana/admin, readOnly: true}
             - {name: config, subPath: grafana-datasources.yaml, mountPath: /etc/grafana/provisioning/datasources/perron.yaml}
             - {name: config, subPath: grafana-dashboards.yaml, mountPath: /etc/grafana/provisioning/dashboards/perron.yaml}
             - {name: config, subPath: dashboard.json, mountPath: /etc/grafana/dashboards/perron.json}
             - {name: data, mountPath: /var/lib/grafana}
             - {name: tmp, mountPath: /tmp}
       volumes:
+        - name: admin
+          secret: {secretName: grafana}
         - name: config
           configMap: {name: grafana}
         - name: data
