@@ -2,12 +2,28 @@
 # Solves a job with `buf curl`, which learns the API from the coordinator by reflection.
 #
 #   PERRON_SERVER=http://127.0.0.1:7117 examples/curl.sh
+#
+# PERRON_CA_FILE names the certificates that https trusts, in place of the system's.
 set -euo pipefail
 
 server=${PERRON_SERVER:-http://127.0.0.1:7117}
-[[ $server == *://* ]] || server=http://$server
+ca_file=${PERRON_CA_FILE:-}
+[[ $server == *://* ]] || server=http${ca_file:+s}://$server
 flags=(--protocol grpc)
-[[ $server == https://* ]] || flags+=(--http2-prior-knowledge)
+if [[ $server == https://* ]]; then
+  [[ -z $ca_file ]] || flags+=(--cacert "$ca_file")
+elif [[ -z $ca_file ]]; then
+  flags+=(--http2-prior-knowledge)
+else
+  echo "PERRON_CA_FILE is set, so PERRON_SERVER must begin with https://" >&2
+  exit 1
+fi
+
+# Otherwise buf would take a failed connection for a missing service.
+if ! buf curl "${flags[@]}" --list-services "$server" >/dev/null; then
+  echo "Cannot reach $server. It may be down, or its certificate may need PERRON_CA_FILE." >&2
+  exit 1
+fi
 
 # Takes a method and its request. The token goes by standard input, since other users can read a
 # process's arguments.

@@ -1,9 +1,11 @@
 //! Has two nodes trade centralities by changing the fewest arcs, on a cluster.
 //!
 //!     PERRON_SERVER=http://127.0.0.1:7117 cargo run --example swap -- examples/eight.csv 1 2
+//!
+//! `PERRON_CA_FILE` names the certificates that https trusts, in place of the system's.
 
-use std::env;
 use std::error::Error;
+use std::{env, fs};
 
 use perron_client::core::{Measure, Problem, Settings, centrality};
 use perron_client::{Client, JobSpec, Submission, files};
@@ -33,6 +35,10 @@ async fn swap() -> Result<(), Box<dyn Error>> {
     let mut builder = Client::builder(server);
     if let Ok(token) = env::var("PERRON_TOKEN") {
         builder = builder.token(&token);
+    }
+    if let Some(path) = env::var("PERRON_CA_FILE").ok().filter(|path| !path.is_empty()) {
+        let pem = fs::read(&path).map_err(|error| format!("cannot read {path}: {error}"))?;
+        builder = builder.ca_certificate(pem);
     }
     let client = builder.build()?;
 

@@ -3,6 +3,8 @@
 pip install -r examples/python/requirements.txt
 examples/python/make-stubs.sh
 PERRON_SERVER=http://127.0.0.1:7117 python3 examples/python/swap.py
+
+PERRON_CA_FILE names the certificates that https trusts, in place of gRPC's own.
 """
 
 from __future__ import annotations
@@ -11,6 +13,7 @@ import math
 import os
 import sys
 from collections.abc import Iterator
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import grpc
@@ -20,10 +23,13 @@ from perron.v1 import graph_pb2, job_pb2, job_service_pb2, job_service_pb2_grpc
 PART = 50_000  # Values in one message, which holds at most 4 MiB.
 
 
-def connect(url: str) -> grpc.Channel:
-    parts = urlsplit(url if "://" in url else f"http://{url}")
+def connect(url: str, ca_file: str | None) -> grpc.Channel:
+    parts = urlsplit(url if "://" in url else f"{'https' if ca_file else 'http'}://{url}")
     if parts.scheme == "https":
-        return grpc.secure_channel(parts.netloc, grpc.ssl_channel_credentials())
+        trusted = Path(ca_file).read_bytes() if ca_file else None
+        return grpc.secure_channel(parts.netloc, grpc.ssl_channel_credentials(trusted))
+    if ca_file:
+        sys.exit("PERRON_CA_FILE is set, so PERRON_SERVER must begin with https://")
     return grpc.insecure_channel(parts.netloc)
 
 
@@ -76,8 +82,9 @@ def main() -> None:
     before = centrality(graph)
     target = before | {0: before[33], 33: before[0]}
 
+    server = os.environ.get("PERRON_SERVER", "http://127.0.0.1:7117")
     try:
-        with connect(os.environ.get("PERRON_SERVER", "http://127.0.0.1:7117")) as channel:
+        with connect(server, os.environ.get("PERRON_CA_FILE")) as channel:
             weights = solve(channel, graph, [target[node] for node in graph])
     except grpc.RpcError as error:
         sys.exit(f"{error.code().name}: {error.details()}")

@@ -1,4 +1,4 @@
-//! The three example clients, against a real cluster that asks for tokens.
+//! The three example clients, against a real cluster that asks for tokens, with and without TLS.
 
 #[path = "../support/mod.rs"]
 mod support;
@@ -22,13 +22,52 @@ fn cluster() -> Cluster {
     cluster
 }
 
+/// Starts the coordinator again, with a certificate from `make-secrets`. Returns its authority's file.
+fn serve_tls(cluster: &mut Cluster) -> String {
+    let host = format!("IP:{}", cluster.address.split_once(':').unwrap().0);
+    let mut copy = Command::new(repository().join("deploy/tests/copy"));
+    copy.args([cluster.scratch.path(""), host]).run().succeeds();
+    let [authority, certificate, key] = ["ca.crt", "tls.crt", "tls.key"]
+        .map(|name| cluster.scratch.path(&format!("secrets/tls/{name}")));
+    cluster.workers.clear();
+    cluster.flags =
+        ["--tls-cert-file", &certificate, "--tls-key-file", &key].map(str::to_owned).into();
+    cluster.restart_coordinator();
+    cluster.url = format!("https://{}", cluster.address);
+    cluster.add_worker(&["--slots", "1", "--ca-file", &authority]);
+    authority
+}
+
 /// Runs `client` with a wrong token, which must fail, and then with the right one.
 #[track_caller]
 fn run_on(cluster: &Cluster, client: &mut Command) -> Ran {
     client.env("PERRON_SERVER", &cluster.url).env("no_proxy", "*").env("NO_PROXY", "*");
-    let refused = client.env("PERRON_TOKEN", "wrong").run();
-    assert!(refused.code != Some(0) && refused.stderr.contains("client tokens"), "{refused:#?}");
+    is_refused(client.env("PERRON_TOKEN", "wrong"), "client tokens");
     client.env("PERRON_TOKEN", TOKEN).run().succeeds()
+}
+
+#[track_caller]
+fn is_refused(client: &mut Command, complaint: &str) {
+    let refused = client.run();
+    let said = refused.stderr.to_lowercase();
+    assert!(refused.code != Some(0) && said.contains(complaint), "{refused:#?}");
+}
+
+/// Runs `client` over http, and then each way over https, and has `check` judge every success.
+/// `roots` is the variable that stands in for the certificates that its TLS library trusts.
+fn run_every_way(mut cluster: Cluster, client: &mut Command, roots: &str, check: impl Fn(Ran)) {
+    check(run_on(&cluster, client.env_remove("PERRON_CA_FILE")));
+
+    let plain = cluster.url.clone();
+    let authority = serve_tls(&mut cluster);
+    is_refused(client.env("PERRON_SERVER", &cluster.url), "certificate");
+    check(run_on(&cluster, client.env("PERRON_CA_FILE", &authority)));
+    check(client.env("PERRON_SERVER", &cluster.address).run().succeeds());
+    // Whoever names an authority expects the token to be encrypted.
+    is_refused(client.env("PERRON_SERVER", plain), "must begin with https://");
+
+    client.env_remove("PERRON_CA_FILE").env(roots, &authority);
+    check(client.env("PERRON_SERVER", &cluster.url).run().succeeds());
 }
 
 fn python(cluster: &Cluster, script: &str) -> Command {
@@ -43,13 +82,16 @@ fn python(cluster: &Cluster, script: &str) -> Command {
 #[test]
 fn networkx_finds_the_centrality_that_python_asked_for() {
     let cluster = cluster();
-    let said = run_on(&cluster, &mut python(&cluster, "examples/python/swap.py")).stdout;
-    let moved = |node: &str| {
-        let line = said.lines().find_map(|line| line.strip_prefix(node)).unwrap();
-        line.split_once(" -> ").unwrap()
-    };
-    let ((was, is), other) = (moved("node 0: "), moved("node 33: "));
-    assert!(was != is && other == (is, was) && said.contains("at all 34 nodes"), "{said}");
+    let mut client = python(&cluster, "examples/python/swap.py");
+    run_every_way(cluster, &mut client, "GRPC_DEFAULT_SSL_ROOTS_FILE_PATH", |ran| {
+        let said = ran.stdout;
+        let moved = |node: &str| {
+            let line = said.lines().find_map(|line| line.strip_prefix(node)).unwrap();
+            line.split_once(" -> ").unwrap()
+        };
+        let ((was, is), other) = (moved("node 0: "), moved("node 33: "));
+        assert!(was != is && other == (is, was) && said.contains("at all 34 nodes"), "{said}");
+    });
 }
 
 #[test]
@@ -65,10 +107,12 @@ fn a_graph_id_is_what_the_protocol_says() {
 
 #[test]
 fn buf_curl_solves_a_ring_by_reflection() {
-    let ran = run_on(&cluster(), &mut Command::new(repository().join("examples/curl.sh")));
-    // On a ring rho is 1, and each weight is its head's target over its tail's.
-    assert_eq!(ran.json(), serde_json::json!({"weights": [0.5, 1, 2]}));
-    assert!(ran.stderr.contains("JOB_STATE_SUCCEEDED"), "{ran:#?}");
+    let mut client = Command::new(repository().join("examples/curl.sh"));
+    run_every_way(cluster(), &mut client, "SSL_CERT_FILE", |ran| {
+        // On a ring rho is 1, and each weight is its head's target over its tail's.
+        assert_eq!(ran.json(), serde_json::json!({"weights": [0.5, 1, 2]}));
+        assert!(ran.stderr.contains("JOB_STATE_SUCCEEDED"), "{ran:#?}");
+    });
 }
 
 #[test]
@@ -78,9 +122,6 @@ fn the_rust_example_finds_the_papers_six_arcs() {
         example.exists(),
         "`--test` builds no examples: add `--example swap` to a `cargo build`"
     );
-    let cluster = cluster();
-    let said = run_on(&cluster, Command::new(example).args([&eight(), "1", "2"])).stdout;
-
     let solve = ["solve", &eight(), "--swap", "1,2", "--problem", "p6", "--out", "-"];
     let table = support::perron(&solve).run().succeeds().stdout;
     let changes = table.lines().skip(1).filter_map(|line| {
@@ -90,5 +131,9 @@ fn the_rust_example_finds_the_papers_six_arcs() {
         let weight: f64 = weight.parse().unwrap();
         (weight != 1.0).then(|| format!("{tail} -> {head}: {weight}\n"))
     });
-    assert_eq!(said, format!("6 arcs change:\n{}", changes.collect::<String>()));
+    let expected = format!("6 arcs change:\n{}", changes.collect::<String>());
+
+    let mut client = Command::new(example);
+    client.args([&eight(), "1", "2"]);
+    run_every_way(cluster(), &mut client, "SSL_CERT_FILE", |ran| assert_eq!(ran.stdout, expected));
 }
