@@ -168,12 +168,13 @@ fn a_timeout_of_zero_waits_for_a_collector_however_slow() {
     }
     let hole = TcpListener::bind("127.0.0.1:0").unwrap();
     let hole = format!("http://{}", hole.local_addr().unwrap());
-    solve(&[("OTEL_EXPORTER_OTLP_ENDPOINT", &hole), (TIMEOUT, "11000")]).wait().exits(0, "WARN");
+    let limited = solve(&[("OTEL_EXPORTER_OTLP_ENDPOINT", &hole), (TIMEOUT, "11000")]).wait();
 
     let coordinators = clusters.iter_mut().map(|cluster| &mut cluster.coordinator);
     let mut waiting: Vec<_> = clients.iter_mut().chain(coordinators).collect();
     let are_waiting: Vec<_> = waiting.iter_mut().map(|process| process.is_running()).collect();
     assert_eq!(are_waiting, [true; 6]);
+    limited.exits(0, "WARN");
     collector.signal(Signal::CONT);
     for process in waiting {
         let log = process.wait().succeeds().stderr;

@@ -177,10 +177,11 @@ fn one_job_fills_the_timing_panels() {
 
 #[test]
 fn every_series_is_there_before_the_first_job() {
-    let mut cluster = Cluster::start(&["--metrics-listen", "127.0.0.1:0"], 0);
+    let mut cluster =
+        Cluster::start(&["--metrics-listen", "127.0.0.1:0", "--lease-timeout", "1h"], 0);
     let (coordinator, worker) =
         (cluster.coordinator.logged("metrics_address"), format!("{}:9464", own_host()));
-    cluster.add_worker(&["--slots", "1", "--metrics-listen", &worker]);
+    cluster.add_worker(&["--slots", "2", "--metrics-listen", &worker]);
     let before = [&coordinator, &worker].map(|address| series_at(address));
 
     cluster.perron(&["solve", &eight(), "--swap", "1,2", "--problem", "all"]).run().succeeds();
