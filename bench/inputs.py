@@ -77,3 +77,13 @@ def noisy(graph: Path, seed: int) -> Path:
         return pl.DataFrame({"node": list(today), "centrality": noise * list(today.values())})
 
     return _kept(graph.with_name(f"{graph.stem}-noise-{seed}.csv"), target)
+
+
+def weighted(graph: Path, seed: int) -> Path:
+    """The same arcs, with starting weights from 0.5 to 1.5."""
+
+    def table() -> pl.DataFrame:
+        arcs = pl.read_csv(graph)
+        return arcs.with_columns(weight=0.5 + np.random.default_rng(seed).random(len(arcs)))
+
+    return _kept(graph.with_name(f"{graph.stem}-weighted-{seed}.csv"), table)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import bench_cluster
 import bench_faults
+import bench_memory
 import bench_p5
 import bench_scale
 import bench_solve
@@ -22,6 +23,8 @@ SECTIONS: dict[str, Callable[[Setup], Iterator[Figure]]] = {
     "sweep": bench_cluster.sweep,
     "recovery": bench_faults.recovery,
     "rounds": bench_faults.rounds,
+    "queue": bench_memory.queues,
+    "memory": bench_memory.estimates,
     "p5": bench_p5.reference_rows,
     "hard": bench_p5.hard_case,
 }

@@ -6,7 +6,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -76,24 +76,21 @@ def _service(log: Path, ready: str, *words: Word) -> Iterator[tuple[int, str]]:
             process.terminate()
 
 
+def coordinator(folder: Path, *flags: Word) -> AbstractContextManager[tuple[int, str]]:
+    """Yields its process's id and its address. Its store is `data` in `folder`."""
+    words: list[Word] = ["coordinator", "--listen", "127.0.0.1:0", "--data-dir", folder / "data"]
+    return _service(folder / "log", r"address=(\S+)", *words, *flags)
+
+
+def worker(log: Path, url: str, *flags: Word) -> AbstractContextManager[tuple[int, str]]:
+    return _service(log, "INFO connected", "worker", "--coordinator", url, *flags)
+
+
 @contextmanager
-def cluster(work_dir: Path, workers: int) -> Iterator[Cluster]:
-    """A coordinator on a new store, and workers of one slot each, on loopback."""
+def cluster(work_dir: Path, workers: int, *flags: Word) -> Iterator[Cluster]:
+    """A coordinator with `flags` on a new store, and workers of one slot each, on loopback."""
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=work_dir)))
-        words: list[Word] = [
-            "coordinator",
-            "--listen",
-            "127.0.0.1:0",
-            "--data-dir",
-            folder / "data",
-        ]
-        coordinator, url = stack.enter_context(_service(folder / "log", r"address=(\S+)", *words))
-        words = ["worker", "--coordinator", url, "--slots", 1]
-        started = [_service(folder / f"log{n}", "INFO connected", *words) for n in range(workers)]
-        yield Cluster(
-            url,
-            folder / "data",
-            coordinator,
-            [stack.enter_context(worker)[0] for worker in started],
-        )
+        process, url = stack.enter_context(coordinator(folder, *flags))
+        started = [worker(folder / f"log{n}", url, "--slots", 1) for n in range(workers)]
+        yield Cluster(url, folder / "data", process, [stack.enter_context(w)[0] for w in started])

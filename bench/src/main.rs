@@ -6,6 +6,7 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use futures_util::future::try_join_all;
+use futures_util::{StreamExt, TryStreamExt, stream};
 use perron_client::core::{DEFAULT_SHARD_ARCS, Graph, Instance, Measure, Problem, Settings};
 use perron_client::files::{self, LabelledNetwork, ReadOptions};
 use perron_client::{Client, JobSpec, JobState, Submission, UploadedGraph};
@@ -24,7 +25,7 @@ struct Case {
 async fn main() -> Result<()> {
     let args: Vec<String> = std::env::args().skip(1).collect();
     let [graph, target, rho, rest @ ..] = &args[..] else {
-        return Err("usage: perron-bench GRAPH TARGET RHO [SERVER]".into());
+        return Err("usage: perron-bench GRAPH TARGET RHO [SERVER [JOBS]]".into());
     };
     let network = files::read_graph(graph.as_ref(), &ReadOptions::default())?;
     let (target, _) = files::read_target(target.as_ref(), &network, &ReadOptions::default())?;
@@ -33,9 +34,10 @@ async fn main() -> Result<()> {
         target,
         settings: Settings::new(Measure::Eigenvector { rho: rho.parse()? }),
     };
-    let figures = match rest.first() {
-        Some(server) => small_jobs(&case, server).await?,
-        None => rules(case)?,
+    let figures = match rest {
+        [] => rules(case)?,
+        [server] => small_jobs(&case, server).await?,
+        [server, jobs, ..] => queue(&case, server, jobs.parse()?).await?,
     };
     println!("{figures}");
     Ok(())
@@ -116,4 +118,13 @@ async fn small_jobs(case: &Case, server: &str) -> Result<Value> {
     Ok(
         json!({"median": median(latencies), "finished": finished, "seconds": began.elapsed().as_secs_f64()}),
     )
+}
+
+/// Submits so many `jobs`, and leaves them.
+async fn queue(case: &Case, server: &str, jobs: usize) -> Result<Value> {
+    let client = Client::builder(server).build()?;
+    let graph = client.upload(&case.network).await?;
+    let submissions = stream::iter(0..jobs).map(|_| submit(&client, &graph, case));
+    let ids: Vec<_> = submissions.buffer_unordered(50).try_collect().await?;
+    Ok(json!({"queued": ids.len()}))
 }

@@ -5,7 +5,7 @@ use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use perron_proto::token::Token;
+use perron_proto::token::{Pass, Token};
 
 /// How a coordinator runs.
 #[derive(Clone, Debug)]
@@ -14,10 +14,8 @@ pub struct Config {
     pub listen: SocketAddr,
     /// Where it keeps its store.
     pub data_dir: PathBuf,
-    /// Any one of these lets a client in.
-    pub client_tokens: Vec<Token>,
-    /// Any one of these lets a worker in.
-    pub worker_tokens: Vec<Token>,
+    /// Who may come in.
+    pub tokens: Tokens,
     /// Allows an address other than loopback without tokens.
     pub insecure: bool,
     /// Without this, connections are not encrypted.
@@ -34,9 +32,20 @@ pub struct Config {
     pub limits: Limits,
 }
 
+/// Any one token lets its holder in. Without any, everyone may come in.
+#[derive(Clone, Debug)]
+pub struct Tokens {
+    /// Those of clients.
+    pub clients: Vec<Pass>,
+    /// Those of workers, which have no names.
+    pub workers: Vec<Pass>,
+}
+
 /// Past any of these, a call fails with RESOURCE_EXHAUSTED.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
+    /// The bytes that the process may use. Calls wait for room, and fail only if it can never be.
+    pub memory: u64,
     /// The arcs of one graph, and also its nodes.
     pub max_arcs: u64,
     /// The length of a node's label.
@@ -72,18 +81,40 @@ pub enum ConfigError {
     OneToken,
     #[error("clients and workers need different tokens")]
     SharedToken,
+    #[error("one client token stands twice, with different names or with and without one")]
+    TwoNames,
+    #[error("a worker token has a name, but workers serve every name")]
+    NamedWorker,
+}
+
+impl Tokens {
+    pub(crate) fn check(&self) -> Result<(), ConfigError> {
+        if self.clients.is_empty() != self.workers.is_empty() {
+            return Err(ConfigError::OneToken);
+        }
+        if self.clients.iter().any(|pass| self.admit_worker(&pass.token)) {
+            return Err(ConfigError::SharedToken);
+        }
+        let clash = |a: &Pass, b: &Pass| a.name != b.name && a.token == b.token;
+        if self.clients.iter().any(|a| self.clients.iter().any(|b| clash(a, b))) {
+            return Err(ConfigError::TwoNames);
+        }
+        match self.workers.iter().any(|pass| pass.name.is_some()) {
+            true => Err(ConfigError::NamedWorker),
+            false => Ok(()),
+        }
+    }
+
+    pub(crate) fn admit_worker(&self, token: &Token) -> bool {
+        self.workers.iter().any(|pass| pass.token == *token)
+    }
 }
 
 impl Config {
     /// Refuses settings that would let strangers in.
     pub fn check(&self) -> Result<(), ConfigError> {
-        if self.client_tokens.is_empty() != self.worker_tokens.is_empty() {
-            return Err(ConfigError::OneToken);
-        }
-        if self.client_tokens.iter().any(|token| self.worker_tokens.contains(token)) {
-            return Err(ConfigError::SharedToken);
-        }
-        if self.is_exposed() && self.client_tokens.is_empty() && !self.insecure {
+        self.tokens.check()?;
+        if self.is_exposed() && self.tokens.clients.is_empty() && !self.insecure {
             return Err(ConfigError::Exposed(self.listen));
         }
         Ok(())

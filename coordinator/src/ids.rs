@@ -6,6 +6,9 @@ use std::time::SystemTime;
 
 pub(crate) use perron_solve::TaskId;
 
+/// The name on a client's token. All tokens without one count as one owner.
+pub(crate) type Owner = Option<perron_proto::token::Name>;
+
 /// Later jobs have larger ids, so the store lists them in order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct JobId(pub(crate) u64);

@@ -4,6 +4,7 @@
 //! tasks and answers into messages. This crate serves the `perron` binary, and its Rust items are
 //! not a stable API.
 
+mod access;
 mod api;
 mod blocking;
 mod config;
@@ -13,6 +14,7 @@ mod graphs;
 mod ids;
 mod jobs;
 mod live;
+mod memory;
 mod metrics;
 mod registry;
 mod running;
@@ -20,8 +22,9 @@ mod scheduler;
 mod server;
 mod shared;
 mod store;
+mod transport;
 
-pub use config::{Config, ConfigError, Limits, Tls};
+pub use config::{Config, ConfigError, Limits, Tls, Tokens};
 pub use metrics::TIMINGS;
-pub use server::{Coordinator, Error};
+pub use server::{Coordinator, Error, Keys};
 pub use store::StoreError;

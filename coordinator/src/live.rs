@@ -1,10 +1,15 @@
 //! A job that has not ended, as callers see and steer it.
 
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
+use std::sync::{Arc, Weak};
+
 use perron_proto::trace::TraceContext;
 use perron_proto::v1;
-use tokio::sync::{SetOnce, watch};
+use tokio::sync::{Notify, SetOnce, watch};
 
-use crate::ids::JobId;
+use crate::ids::{JobId, Owner};
+use crate::memory::Resident;
+use crate::running::{Loaded, RunningJob};
 use crate::store::{JobRecord, Place};
 
 /// Why a job ends without a result.
@@ -20,23 +25,61 @@ impl<E: std::error::Error> From<E> for Ending {
     }
 }
 
+/// How many more spans of one kind a job may make.
+pub(crate) struct SpanBudget(AtomicU32);
+
+impl Default for SpanBudget {
+    fn default() -> Self {
+        Self(AtomicU32::new(64))
+    }
+}
+
+impl SpanBudget {
+    pub(crate) fn spend(&self) -> bool {
+        self.0
+            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, |left| left.checked_sub(1))
+            .is_ok()
+    }
+}
+
+/// Keeps a huge job's trace small. Retries have their own budget, since they are what is looked for.
+#[derive(Default)]
+pub(crate) struct SpanBudgets {
+    pub(crate) attempts: SpanBudget,
+    pub(crate) retries: SpanBudget,
+    pub(crate) stores: SpanBudget,
+}
+
 pub(crate) struct LiveJob {
     pub(crate) id: JobId,
+    pub(crate) owner: Owner,
     pub(crate) place: Place,
     pub(crate) trace: TraceContext,
     /// Holds only the latest status, so no watcher can hold anything up.
     status: watch::Sender<v1::Job>,
     ending: SetOnce<Ending>,
+    pub(crate) spans: SpanBudgets,
+    /// Its graph and plan, while they are in memory and may be used.
+    pub(crate) loaded: watch::Sender<Weak<Resident<RunningJob>>>,
+    /// Asks its driver to load it.
+    pub(crate) wanted: Notify,
+    /// What it took to load it the last time.
+    pub(crate) bytes: AtomicU64,
 }
 
 impl LiveJob {
     pub(crate) fn new(id: JobId, record: &JobRecord) -> Self {
         Self {
             id,
+            owner: record.owner(),
             place: record.place(id),
             trace: TraceContext(record.trace_context.clone()),
             status: watch::Sender::new(record.job.clone()),
             ending: SetOnce::new(),
+            spans: SpanBudgets::default(),
+            loaded: watch::Sender::default(),
+            wanted: Notify::new(),
+            bytes: AtomicU64::new(0),
         }
     }
 
@@ -58,6 +101,26 @@ impl LiveJob {
 
     pub(crate) fn update(&self, update: impl FnOnce(&mut v1::Job)) {
         self.status.send_modify(update);
+    }
+
+    /// Holds the job in memory, if it is there. This counts as a use.
+    pub(crate) fn if_loaded(&self) -> Option<Loaded> {
+        self.loaded.borrow().upgrade().inspect(|loaded| loaded.touch())
+    }
+
+    /// Has the job loaded, and holds it. `None` if it ends first.
+    pub(crate) async fn load(self: &Arc<Self>) -> Option<Loaded> {
+        let mut changes = self.loaded.subscribe();
+        loop {
+            if let Some(loaded) = self.if_loaded() {
+                return Some(loaded);
+            }
+            self.wanted.notify_one();
+            tokio::select! {
+                _ = changes.changed() => {}
+                () = self.finished() => return None,
+            }
+        }
     }
 
     /// Asks the job's driver to end it. The first reason stands.

@@ -12,8 +12,8 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tonic::Status;
 
 use crate::blocking::lock;
-use crate::graphs::StoredGraph;
-use crate::ids::JobId;
+use crate::graphs::{Claim, StoredGraph};
+use crate::ids::{JobId, Owner};
 use crate::live::LiveJob;
 use crate::store::JobRecord;
 
@@ -33,15 +33,31 @@ impl Phase {
 
 struct StoredJob {
     phase: Phase,
+    owner: Owner,
     request_id: String,
     /// Keeps the graph stored. `None` if its file has been lost.
-    graph: Option<Arc<StoredGraph>>,
+    graph: Option<Arc<Claim>>,
+}
+
+impl StoredJob {
+    fn is_seen_by(&self, caller: &Owner) -> bool {
+        caller.is_none() || *caller == self.owner
+    }
+}
+
+/// What an unfinished job on disk takes in memory, beside its notes.
+const WAITING_JOB_BYTES: usize = 4 << 10;
+
+/// A place in the queue, and the memory for it.
+pub(crate) struct Seat {
+    _place: OwnedSemaphorePermit,
+    _bytes: OwnedSemaphorePermit,
 }
 
 #[derive(Default)]
 struct Index {
     jobs: BTreeMap<JobId, StoredJob>,
-    by_request: HashMap<String, JobId>,
+    by_request: HashMap<(Owner, String), JobId>,
     last_id: JobId,
 }
 
@@ -50,6 +66,7 @@ pub(crate) struct Registry {
     /// One for each job that may be unfinished at a time.
     seats: Arc<Semaphore>,
     seat_count: u32,
+    seat_bytes: Arc<Semaphore>,
     request_locks: [tokio::sync::Mutex<()>; 256],
 }
 
@@ -58,23 +75,28 @@ pub(crate) fn unknown(id: JobId) -> Status {
 }
 
 impl Registry {
-    pub(crate) fn new(max_queued_jobs: u32) -> Self {
+    pub(crate) fn new(max_queued_jobs: u32, bytes: u64) -> Self {
         Self {
             index: Mutex::default(),
             seats: Arc::new(Semaphore::new(max_queued_jobs as usize)),
             seat_count: max_queued_jobs,
+            seat_bytes: Arc::new(Semaphore::new(bytes as usize)),
             request_locks: std::array::from_fn(|_| tokio::sync::Mutex::new(())),
         }
     }
 
-    pub(crate) fn take_seat(&self) -> Result<OwnedSemaphorePermit, Status> {
-        let full = |_| {
-            exhausted(
-                "--max-queued-jobs",
-                format_args!("{} jobs are unfinished: try again later", self.seat_count),
-            )
+    /// For a job with these `notes`.
+    pub(crate) fn take_seat(&self, notes: &BTreeMap<String, String>) -> Result<Seat, Status> {
+        let full = |limit| {
+            let unfinished = self.seat_count as usize - self.seats.available_permits();
+            exhausted(limit, format_args!("{unfinished} jobs are unfinished: try again later"))
         };
-        self.seats.clone().try_acquire_owned().map_err(full)
+        let note_bytes = notes.iter().map(|(key, value)| key.len() + value.len() + 128);
+        let bytes = (WAITING_JOB_BYTES + note_bytes.sum::<usize>()) as u32;
+        let bytes = self.seat_bytes.clone().try_acquire_many_owned(bytes);
+        let _bytes = bytes.map_err(|_| full("--memory"))?;
+        let place = self.seats.clone().try_acquire_owned();
+        Ok(Seat { _place: place.map_err(|_| full("--max-queued-jobs"))?, _bytes })
     }
 
     /// Makes calls with the same request id take turns, so that only one of them makes a job.
@@ -87,8 +109,14 @@ impl Registry {
         if request_id.is_empty() { None } else { Some(self.request_locks[stripe].lock().await) }
     }
 
-    pub(crate) fn find_request(&self, request_id: &str) -> Option<JobId> {
-        lock(&self.index).by_request.get(request_id).copied()
+    pub(crate) fn find_request(&self, owner: &Owner, request_id: &str) -> Option<JobId> {
+        lock(&self.index).by_request.get(&(owner.clone(), request_id.to_owned())).copied()
+    }
+
+    /// Fails alike for a job that is not there and one that is not the `caller`'s to see.
+    pub(crate) fn check_seen(&self, id: JobId, caller: &Owner) -> Result<(), Status> {
+        let is_seen = lock(&self.index).jobs.get(&id).is_some_and(|job| job.is_seen_by(caller));
+        if is_seen { Ok(()) } else { Err(unknown(id)) }
     }
 
     pub(crate) fn next_id(&self) -> JobId {
@@ -102,16 +130,16 @@ impl Registry {
         &self,
         id: JobId,
         record: &JobRecord,
-        graph: Option<Arc<StoredGraph>>,
+        graph: Option<Arc<Claim>>,
     ) -> Option<Arc<LiveJob>> {
         let live = (!record.job.state().is_final()).then(|| Arc::new(LiveJob::new(id, record)));
         let phase = live.clone().map_or_else(|| Phase::finished(&record.job), Phase::Live);
-        let request_id = record.job.request_id.clone();
+        let (owner, request_id) = (record.owner(), record.job.request_id.clone());
         let mut index = lock(&self.index);
         if !request_id.is_empty() {
-            index.by_request.insert(request_id.clone(), id);
+            index.by_request.insert((owner.clone(), request_id.clone()), id);
         }
-        index.jobs.insert(id, StoredJob { phase, request_id, graph });
+        index.jobs.insert(id, StoredJob { phase, owner, request_id, graph });
         index.last_id = index.last_id.max(id);
         live
     }
@@ -121,10 +149,10 @@ impl Registry {
         lock(&self.index).jobs.entry(id).and_modify(|entry| entry.phase = Phase::finished(job));
     }
 
-    pub(crate) fn remove(&self, id: JobId) -> Option<Arc<StoredGraph>> {
+    pub(crate) fn remove(&self, id: JobId) -> Option<Arc<Claim>> {
         let mut index = lock(&self.index);
         let entry = index.jobs.remove(&id)?;
-        index.by_request.remove(&entry.request_id);
+        index.by_request.remove(&(entry.owner, entry.request_id));
         entry.graph
     }
 
@@ -138,15 +166,17 @@ impl Registry {
 
     pub(crate) fn graph_of(&self, id: JobId) -> Result<Arc<StoredGraph>, Status> {
         let graph = lock(&self.index).jobs.get(&id).ok_or_else(|| unknown(id))?.graph.clone();
-        graph.ok_or_else(|| {
+        graph.map(|claim| claim.graph.clone()).ok_or_else(|| {
             Status::data_loss(format!("the graph of job {id} is missing from the store"))
         })
     }
 
-    /// Up to `count` ids below `before`, newest first.
-    pub(crate) fn page(&self, before: Option<JobId>, count: usize) -> Vec<JobId> {
+    /// Up to `count` ids below `before` that the `caller` sees, newest first.
+    pub(crate) fn page(&self, caller: &Owner, before: Option<JobId>, count: usize) -> Vec<JobId> {
         let range = (Bound::Unbounded, before.map_or(Bound::Unbounded, Bound::Excluded));
-        lock(&self.index).jobs.range(range).rev().take(count).map(|(&id, _)| id).collect()
+        let index = lock(&self.index);
+        let seen = index.jobs.range(range).rev().filter(|(_, job)| job.is_seen_by(caller));
+        seen.take(count).map(|(&id, _)| id).collect()
     }
 
     pub(crate) fn finished_before(&self, cutoff: SystemTime) -> Vec<JobId> {

@@ -4,30 +4,31 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use perron_proto::token::{Token, authorize};
+use futures_util::FutureExt;
 use perron_proto::v1::job_service_server::{self, JobServiceServer};
 use perron_proto::v1::worker_service_server::{self, WorkerServiceServer};
-use perron_proto::{FILE_DESCRIPTOR_SET, channel, status};
-use tokio::sync::Semaphore;
+use perron_proto::{FILE_DESCRIPTOR_SET, status};
+use tokio::sync::{Semaphore, watch};
 use tokio::time::{sleep, timeout};
+use tokio_rustls::TlsAcceptor;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::{AbortOnDropHandle, TaskTracker};
 use tonic::transport::server::TcpIncoming;
-use tonic::transport::{Identity, Server, ServerTlsConfig};
-use tonic::{Request, Status};
 use tonic_health::ServingStatus;
 use tonic_health::server::HealthReporter;
 
-use crate::api::{DOWNLOAD_MEBIBYTES, JobApi, WorkerApi};
+use crate::access::Access;
+use crate::api::{JobApi, WorkerApi};
 use crate::blocking::blocking;
 use crate::dispatch::Dispatcher;
 use crate::graphs::Graphs;
+use crate::memory::{Budget, Memory};
 use crate::metrics::Metrics;
 use crate::registry::Registry;
 use crate::scheduler::Policy;
 use crate::shared::Shared;
-use crate::store::Store;
-use crate::{Config, ConfigError, StoreError, gauges, jobs};
+use crate::store::{Recovered, Store};
+use crate::{Config, ConfigError, StoreError, Tls, Tokens, gauges, jobs, transport};
 
 /// A client fetches a job's weights right after it ends, so memory is kept this long.
 const KEEP_IN_MEMORY: Duration = Duration::from_secs(10);
@@ -56,52 +57,83 @@ pub enum Error {
 pub struct Coordinator {
     config: Config,
     shared: Arc<Shared>,
-    server: Server,
+    acceptor: Option<watch::Sender<TlsAcceptor>>,
     incoming: TcpIncoming,
     address: SocketAddr,
+}
+
+/// Replaces a running coordinator's tokens and certificate. What is refused changes nothing.
+#[derive(Clone)]
+pub struct Keys {
+    shared: Arc<Shared>,
+    acceptor: Option<watch::Sender<TlsAcceptor>>,
+}
+
+impl Keys {
+    /// Workers and watchers whose tokens are not among these are hung up on.
+    pub fn set_tokens(&self, tokens: Tokens) -> Result<(), Error> {
+        tokens.check()?;
+        // First, so that no call of theirs is refused, which would count against its task.
+        self.shared.dispatcher.dismiss_unless(|token| tokens.admit_worker(token));
+        self.shared.access.0.send_replace(tokens);
+        Ok(())
+    }
+
+    /// For new connections to a coordinator that began with TLS. Those that are open go on.
+    pub fn set_certificate(&self, tls: &Tls) -> Result<(), Error> {
+        let current = self.acceptor.as_ref().ok_or_else(|| Error::Tls("TLS is off".to_owned()))?;
+        current.send_replace(transport::acceptor(tls)?);
+        Ok(())
+    }
 }
 
 impl Coordinator {
     /// Checks `config`, opens the store, binds the port, and resumes the unfinished jobs.
     pub async fn bind(config: Config) -> Result<Self, Error> {
         config.check()?;
-        let server = transport(&config)?;
-        let data_dir = config.data_dir.clone();
-        let (store, records) = blocking(move || Store::open(&data_dir)).await?;
+        let acceptor =
+            config.tls.as_ref().map(transport::acceptor).transpose()?.map(watch::Sender::new);
+        let (data_dir, budget) = (config.data_dir.clone(), Budget(config.limits.memory));
+        let (store, stored) = blocking(move || Store::open(&data_dir, budget.catalogue())).await?;
         let listen_error = |cause| Error::Listen { address: config.listen, cause };
         let incoming =
             TcpIncoming::bind(config.listen).map_err(listen_error)?.with_nodelay(Some(true));
         let address = incoming.local_addr().map_err(listen_error)?;
 
         let (store, metrics) = (Arc::new(store), Arc::new(Metrics::new()));
-        let policy =
-            Policy { lease_timeout: config.lease_timeout, max_attempts: config.max_attempts };
+        let policy = Policy {
+            lease_timeout: config.lease_timeout,
+            max_attempts: config.max_attempts,
+            transit_bytes: budget.transit(),
+        };
+        let memory = Memory::new(budget);
         let shared = Arc::new(Shared {
-            graphs: Graphs::recover(store.clone())?,
+            graphs: Arc::new(Graphs::recover(store.clone(), memory.clone())?),
             store,
-            jobs: Registry::new(config.limits.max_queued_jobs),
+            memory,
+            access: Access(watch::Sender::new(config.tokens.clone())),
+            jobs: Registry::new(config.limits.max_queued_jobs, budget.queue()),
             dispatcher: Dispatcher::new(policy, metrics.clone()),
             metrics,
             limits: config.limits,
             uploads: Semaphore::new(config.limits.max_uploads as usize),
-            downloads: Arc::new(Semaphore::new(DOWNLOAD_MEBIBYTES as usize)),
-            resumptions: Semaphore::new(4),
             heartbeat: config.lease_timeout / 6,
             drivers: TaskTracker::new(),
             draining: CancellationToken::new(),
             stopping: CancellationToken::new(),
         });
         gauges::observe(&shared);
-        for (id, record) in records {
-            let graph = record.job.graph_id.parse().ok().and_then(|id| shared.graphs.get(id).ok());
+        for Recovered { id, record, has_begun } in stored {
+            let graph = record.job.graph_id.parse().ok();
+            let graph = graph.and_then(|id| shared.graphs.restore(id, &record.owner()));
             if let Some(live) = shared.jobs.insert(id, &record, graph) {
-                jobs::resume(&shared, live, record);
+                jobs::resume(&shared, live, record, has_begun);
             }
         }
         if config.is_exposed() && config.tls.is_none() {
             tracing::warn!("without TLS, tokens and graphs cross the network in the clear");
         }
-        Ok(Self { config, shared, server, incoming, address })
+        Ok(Self { config, shared, acceptor, incoming, address })
     }
 
     /// Where it listens.
@@ -109,10 +141,15 @@ impl Coordinator {
         self.address
     }
 
+    /// The way to replace its tokens and certificate.
+    pub fn keys(&self) -> Keys {
+        Keys { shared: self.shared.clone(), acceptor: self.acceptor.clone() }
+    }
+
     /// Serves until `drain` fires, and then until the running tasks have ended or the drain
     /// timeout has passed.
     pub async fn serve(self, drain: CancellationToken) -> Result<(), Error> {
-        let Self { config, shared, mut server, incoming, .. } = self;
+        let Self { config, shared, acceptor, incoming, .. } = self;
         let (health, health_service) = tonic_health::server::health_reporter();
         report(&health, ServingStatus::Serving).await;
         let reflection = || {
@@ -121,19 +158,26 @@ impl Coordinator {
                 .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
         };
         let broken = |error: &(dyn std::error::Error + 'static)| Error::Serve(status::chain(error));
-        let serving = server
+        let router = transport::server(&config.limits)
             .add_service(health_service)
             .add_service(reflection().build_v1().map_err(|error| broken(&error))?)
             .add_service(reflection().build_v1alpha().map_err(|error| broken(&error))?)
             .add_service(JobServiceServer::with_interceptor(
                 JobApi(shared.clone()),
-                guard(config.client_tokens, "client"),
+                shared.access.guard("client", |tokens| &tokens.clients),
             ))
             .add_service(WorkerServiceServer::with_interceptor(
                 WorkerApi(shared.clone()),
-                guard(config.worker_tokens, "worker"),
-            ))
-            .serve_with_incoming_shutdown(incoming, shared.stopping.clone().cancelled_owned());
+                shared.access.guard("worker", |tokens| &tokens.workers),
+            ));
+        let stop = shared.stopping.clone().cancelled_owned();
+        let serving = match acceptor {
+            Some(acceptor) => {
+                let incoming = transport::encrypted(incoming, acceptor.subscribe());
+                router.serve_with_incoming_shutdown(incoming, stop).boxed()
+            }
+            None => router.serve_with_incoming_shutdown(incoming, stop).boxed(),
+        };
         let mut serving = AbortOnDropHandle::new(tokio::spawn(serving));
         let _expiry = AbortOnDropHandle::new(tokio::spawn(expire_leases(shared.clone())));
         let _housekeeping =
@@ -149,30 +193,6 @@ impl Coordinator {
         timeout(LAST_WORDS, async { tokio::join!(serving, shared.drivers.wait()) }).await.ok();
         Ok(())
     }
-}
-
-fn transport(config: &Config) -> Result<Server, Error> {
-    let server = Server::builder()
-        .http2_keepalive_interval(Some(channel::PING_INTERVAL))
-        .http2_keepalive_timeout(Some(channel::PING_TIMEOUT))
-        .initial_stream_window_size(channel::STREAM_WINDOW)
-        .initial_connection_window_size(channel::CONNECTION_WINDOW)
-        .max_frame_size(channel::MAX_FRAME)
-        // A worker needs a stream for each slot, and a sweep one for each job that it watches.
-        .max_concurrent_streams(8192);
-    let Some(tls) = &config.tls else { return Ok(server) };
-    let tls = ServerTlsConfig::new()
-        .identity(Identity::from_pem(&tls.cert_pem, &tls.key_pem))
-        .timeout(channel::PING_TIMEOUT);
-    server.tls_config(tls).map_err(|error| Error::Tls(status::chain(&error)))
-}
-
-fn guard(
-    tokens: Vec<Token>,
-    role: &'static str,
-) -> impl Fn(Request<()>) -> Result<Request<()>, Status> + Clone {
-    let tokens: Arc<[Token]> = tokens.into();
-    move |request| authorize(request.metadata(), &tokens, role).map(|()| request)
 }
 
 async fn report(health: &HealthReporter, status: ServingStatus) {
@@ -211,9 +231,13 @@ async fn keep_house(shared: Arc<Shared>, retention: Option<Duration>) {
             // A failure has been logged, and the next round tries again.
             shared.clone().delete(id).await.ok();
         }
+        // For a worker that joined just as its token was withdrawn.
+        let tokens = shared.access.0.borrow().clone();
+        shared.dispatcher.dismiss_unless(|token| tokens.admit_worker(token));
         let shared = shared.clone();
         blocking(move || {
-            shared.graphs.tidy(KEEP_IN_MEMORY, keep_unused);
+            shared.graphs.tidy(keep_unused);
+            shared.memory.tidy(KEEP_IN_MEMORY);
             shared.store.tidy(KEEP_IN_MEMORY);
         })
         .await;

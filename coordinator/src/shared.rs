@@ -8,25 +8,25 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tonic::Status;
 
+use crate::access::Access;
 use crate::config::Limits;
 use crate::dispatch::Dispatcher;
 use crate::graphs::Graphs;
+use crate::memory::Memory;
 use crate::metrics::Metrics;
 use crate::registry::Registry;
 use crate::store::Store;
 
 pub(crate) struct Shared {
     pub(crate) store: Arc<Store>,
-    pub(crate) graphs: Graphs,
+    pub(crate) memory: Arc<Memory>,
+    pub(crate) access: Access,
+    pub(crate) graphs: Arc<Graphs>,
     pub(crate) jobs: Registry,
     pub(crate) dispatcher: Dispatcher,
     pub(crate) metrics: Arc<Metrics>,
     pub(crate) limits: Limits,
     pub(crate) uploads: Semaphore,
-    /// Mebibytes that downloads may hold in memory.
-    pub(crate) downloads: Arc<Semaphore>,
-    /// Jobs that may be read back from the store at one time.
-    pub(crate) resumptions: Semaphore,
     pub(crate) heartbeat: Duration,
     pub(crate) drivers: TaskTracker,
     /// Nothing new is taken on.

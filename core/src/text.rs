@@ -20,6 +20,12 @@ pub fn significant(value: f64, digits: usize) -> String {
     }
 }
 
+/// A size in whole mebibytes, rounded up, as `--memory` takes it.
+#[doc(hidden)]
+pub fn mebibytes(bytes: u64) -> String {
+    format!("{}MiB", bytes.div_ceil(1 << 20))
+}
+
 /// A value of `problem`'s objective. Counts are never rounded.
 pub fn objective(problem: Problem, value: f64) -> String {
     if problem.counts() { value.to_string() } else { number(value) }

@@ -63,7 +63,9 @@ impl Dialer {
             .keep_alive_timeout(PING_TIMEOUT)
             .initial_stream_window_size(STREAM_WINDOW)
             .initial_connection_window_size(CONNECTION_WINDOW)
-            .max_frame_size(MAX_FRAME);
+            .max_frame_size(MAX_FRAME)
+            // Frames that cross a cancellation count as errors, and h2 would hang up at the 1,024th.
+            .http2_max_local_error_reset_streams(None);
         let tls = ClientTlsConfig::new().timeout(CONNECT_TIMEOUT);
         let endpoint = match (endpoint.uri().scheme_str(), ca_pem) {
             (Some("http"), None) => Ok(endpoint),
@@ -91,7 +93,17 @@ impl Dialer {
 
     /// Connects at the first call, and again after a break, looking the name up each time.
     pub fn channel(&self) -> Channel {
-        InterceptedService::new(self.endpoint.connect_lazy(), self.credentials.clone())
+        self.channel_over(self.connection())
+    }
+
+    /// As [`Self::channel`], without the token.
+    pub fn connection(&self) -> transport::Channel {
+        self.endpoint.connect_lazy()
+    }
+
+    /// Calls with this dialer's token, over a connection that another may have made.
+    pub fn channel_over(&self, connection: transport::Channel) -> Channel {
+        InterceptedService::new(connection, self.credentials.clone())
     }
 }
 

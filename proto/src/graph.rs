@@ -105,10 +105,59 @@ impl Digest {
     }
 }
 
+/// How many values each column of the arcs has had.
+#[derive(Debug)]
+pub struct Lengths {
+    arcs: u64,
+    counts: [u64; 7],
+}
+
+impl Lengths {
+    /// Expects a graph of `size`.
+    pub fn new(size: GraphSize) -> Self {
+        Self { arcs: size.arcs, counts: [0; 7] }
+    }
+
+    /// Counts the next part, and fails if a column is too long.
+    pub fn add(&mut self, part: &GraphColumns) -> Result<(), FieldError> {
+        let GraphColumns { labels: _, tails, heads, weights, lower, upper, costs, locked } = part;
+        let lengths = [
+            tails.len(),
+            heads.len(),
+            weights.len(),
+            lower.len(),
+            upper.len(),
+            costs.len(),
+            locked.len(),
+        ];
+        self.counts.iter_mut().zip(lengths).for_each(|(count, length)| *count += length as u64);
+        self.check(|_, length| length <= self.arcs)
+    }
+
+    /// Fails unless each column is whole, or may be left out and is.
+    pub fn check_whole(&self) -> Result<(), FieldError> {
+        self.check(|name, length| {
+            length == self.arcs || length == 0 && !matches!(name, "tails" | "heads")
+        })
+    }
+
+    fn check(&self, fits: impl Fn(&str, u64) -> bool) -> Result<(), FieldError> {
+        let names = ["tails", "heads", "weights", "lower", "upper", "costs", "locked"];
+        match names.into_iter().zip(self.counts).find(|&(name, length)| !fits(name, length)) {
+            Some((name, length)) => Err(FieldError::new(
+                name,
+                format_args!("{length} values came for {} arcs", self.arcs),
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
 /// A graph's arcs, joined from parts. Labels are left to the caller.
 #[derive(Debug)]
 pub struct Assembly {
     size: GraphSize,
+    lengths: Lengths,
     whole: GraphColumns,
 }
 
@@ -124,11 +173,12 @@ pub struct Arcs {
 impl Assembly {
     /// Expects a graph of `size`.
     pub fn new(size: GraphSize) -> Self {
-        Self { size, whole: GraphColumns::default() }
+        Self { size, lengths: Lengths::new(size), whole: GraphColumns::default() }
     }
 
     /// Takes in the next part, and hands back its labels.
     pub fn add(&mut self, part: GraphColumns) -> Result<Vec<String>, FieldError> {
+        self.lengths.add(&part)?;
         let whole = &mut self.whole;
         parts::append(&mut whole.tails, part.tails);
         parts::append(&mut whole.heads, part.heads);
@@ -137,28 +187,7 @@ impl Assembly {
         parts::append(&mut whole.upper, part.upper);
         parts::append(&mut whole.costs, part.costs);
         parts::append(&mut whole.locked, part.locked);
-        self.check_lengths(|_, length| length <= self.size.arcs)?;
         Ok(part.labels)
-    }
-
-    fn check_lengths(&self, fits: impl Fn(&str, u64) -> bool) -> Result<(), FieldError> {
-        let whole = &self.whole;
-        let lengths = [
-            ("tails", whole.tails.len()),
-            ("heads", whole.heads.len()),
-            ("weights", whole.weights.len()),
-            ("lower", whole.lower.len()),
-            ("upper", whole.upper.len()),
-            ("costs", whole.costs.len()),
-            ("locked", whole.locked.len()),
-        ];
-        match lengths.into_iter().find(|&(name, length)| !fits(name, length as u64)) {
-            Some((name, length)) => Err(FieldError::new(
-                name,
-                format_args!("{length} values came for {} arcs", self.size.arcs),
-            )),
-            None => Ok(()),
-        }
     }
 
     /// The arcs, if each column is whole.
@@ -167,9 +196,7 @@ impl Assembly {
             (!column.is_empty()).then_some(column)
         }
 
-        self.check_lengths(|name, length| {
-            length == self.size.arcs || length == 0 && !matches!(name, "tails" | "heads")
-        })?;
+        self.lengths.check_whole()?;
         let (whole, mut columns) = (self.whole, ArcColumns::default());
         columns.weights = optional(whole.weights);
         columns.lower = optional(whole.lower);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use perron_core::{ArcOrder, InstanceError, Measure, Network, Problem, SettingError, Settings, p5};
-use perron_solve::{Error, JobSpec, MAX_TIME_LIMIT, Request, Wanted};
+use perron_solve::{Error, JobSpec, MAX_TIME_LIMIT, Outline, Request, Size, Wanted};
 
 use crate::status::FieldError;
 use crate::v1::{self, job_spec};
@@ -40,11 +40,22 @@ impl v1::JobSpec {
 
     /// What a client asks for with this spec.
     pub fn request(&self, network: Arc<Network>, target: Vec<f64>) -> Result<Request, FieldError> {
-        let measure = self.read_measure()?;
-        let spec = self.read_under(measure.unwrap_or(Measure::Eigenvector { rho: 1.0 }))?;
+        let (spec, measure) = self.read_open()?;
         let mut request = spec.request(network, Wanted::Target(target.into()));
         request.measure = measure;
         Ok(request)
+    }
+
+    /// What can be told of the job on a graph of `size`, without the graph.
+    pub fn outline(&self, size: Size) -> Result<Outline, FieldError> {
+        let (spec, measure) = self.read_open()?;
+        Ok(Outline::new(&spec, measure, size))
+    }
+
+    /// The spec, and its measure unless that is only a stand-in for the network's own ρ.
+    fn read_open(&self) -> Result<(JobSpec, Option<Measure>), FieldError> {
+        let measure = self.read_measure()?;
+        Ok((self.read_under(measure.unwrap_or(Measure::Eigenvector { rho: 1.0 }))?, measure))
     }
 
     /// `None` if ρ is left to the network.

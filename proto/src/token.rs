@@ -2,8 +2,9 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
-use subtle::{Choice, ConstantTimeEq};
+use subtle::ConstantTimeEq;
 use tonic::Status;
 use tonic::metadata::{AsciiMetadataValue, MetadataMap};
 
@@ -58,11 +59,49 @@ impl Token {
     }
 }
 
-/// Lets a call in if it carries one of `accepted`, or if there are none to ask for.
-/// `role` says whose token is wanted.
-pub fn authorize(metadata: &MetadataMap, accepted: &[Token], role: &str) -> Result<(), Status> {
+/// Whose a client token is. It is safe in a file's name, a log and a terminal.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Name(Arc<str>);
+
+/// Text that cannot be a name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("a name is one word of 1 to 64 ASCII letters, digits and the signs . _ - @")]
+pub struct InvalidName;
+
+impl FromStr for Name {
+    type Err = InvalidName;
+
+    fn from_str(text: &str) -> Result<Self, InvalidName> {
+        let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"._-@".contains(&byte);
+        let is_name = (1..=64).contains(&text.len()) && text.bytes().all(is_allowed);
+        is_name.then(|| Self(text.into())).ok_or(InvalidName)
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+/// A token that a coordinator accepts.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Pass {
+    /// The secret.
+    pub token: Token,
+    /// Its holder sees only this name's jobs and graphs. Without one, it sees all.
+    pub name: Option<Name>,
+}
+
+/// Lets a call in if it carries one of `accepted`, which is returned, or if there are none to ask
+/// for. `role` says whose token is wanted.
+pub fn authorize<'a>(
+    metadata: &MetadataMap,
+    accepted: &'a [Pass],
+    role: &str,
+) -> Result<Option<&'a Pass>, Status> {
     if accepted.is_empty() {
-        return Ok(());
+        return Ok(None);
     }
     let offered = metadata
         .get(HEADER)
@@ -70,13 +109,13 @@ pub fn authorize(metadata: &MetadataMap, accepted: &[Token], role: &str) -> Resu
         .filter(|(scheme, _)| scheme.eq_ignore_ascii_case(SCHEME.as_bytes()))
         .map(|(_, secret)| blake3::hash(secret))
         .ok_or_else(|| Status::unauthenticated(format!("this coordinator needs a {role} token")))?;
-    let matches = |any, token: &Token| any | token.digest.as_bytes().ct_eq(offered.as_bytes());
-    match accepted.iter().fold(Choice::from(0), matches).into() {
-        true => Ok(()),
-        false => Err(Status::unauthenticated(format!(
-            "the token is not one of this coordinator's {role} tokens"
-        ))),
-    }
+    let matches = |pass: &&Pass| pass.token.digest.as_bytes().ct_eq(offered.as_bytes()).into();
+    accepted.iter().find(matches).map(Some).ok_or_else(|| not_accepted(role))
+}
+
+/// What is said to the holder of a token that is unknown, or has been withdrawn.
+pub fn not_accepted(role: &str) -> Status {
+    Status::unauthenticated(format!("the token is not one of this coordinator's {role} tokens"))
 }
 
 #[cfg(test)]
@@ -91,9 +130,10 @@ mod tests {
 
     #[test]
     fn only_an_accepted_token_gets_in() {
-        let accepted = ["old", "new\n"].map(|secret| secret.parse().unwrap());
-        assert!(authorize(&carrying("old"), &accepted, "client").is_ok());
-        assert!(authorize(&carrying("new"), &accepted, "client").is_ok());
+        let accepted =
+            ["old", "new\n"].map(|secret| Pass { token: secret.parse().unwrap(), name: None });
+        assert_eq!(authorize(&carrying("old"), &accepted, "client").unwrap(), accepted.first());
+        assert_eq!(authorize(&carrying("new"), &accepted, "client").unwrap(), accepted.last());
         assert!(authorize(&carrying("ne"), &accepted, "client").is_err());
         assert!(authorize(&MetadataMap::new(), &accepted, "client").is_err());
     }

@@ -20,6 +20,7 @@ mod highs;
 mod local;
 mod merge;
 mod notice;
+mod outline;
 #[doc(hidden)]
 pub mod p5;
 mod plan;
@@ -54,5 +55,6 @@ pub use verify::{Verification, verify};
 #[doc(hidden)]
 pub use {
     merge::Receipt,
+    outline::{Demand, Outline, Size},
     task::{Answer, Task, TaskId, TaskKind},
 };

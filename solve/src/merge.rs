@@ -63,7 +63,7 @@ impl Plan {
         let wrong = |cause: Rejection| Error::WrongAnswer { problem, cause };
         let certificate = self.instance.certify(&weights).map_err(|error| wrong(error.into()))?;
         let objective = certificate.objectives[problem];
-        let bound = match self.kind(problem) {
+        let bound = match TaskKind::of(problem) {
             // The proof stands beside each rule, and holds for whatever the rule gives.
             TaskKind::Shard => objective,
             TaskKind::P5 => receipts.iter().find_map(|task| task.bound).unwrap_or(0) as f64,

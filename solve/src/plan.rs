@@ -4,14 +4,11 @@ use std::io;
 use std::ops::Range;
 use std::sync::Arc;
 
-use perron_core::{Instance, Method, Problem, ShardRange};
+use perron_core::{Instance, ShardRange};
 
-use crate::{Error, JobSpec, Notice, Posed, Task, TaskId, TaskKind, p5};
+use crate::outline::cost_of_an_arc;
+use crate::{Demand, Error, JobSpec, Notice, Posed, Task, TaskId, TaskKind, p5};
 
-/// What it costs to hand out any task, in arcs of a shard.
-const TASK_OVERHEAD: u64 = 4000;
-/// About how many times as long as a rule P5 takes, for each arc.
-const P5_COST: u64 = 1000;
 /// A gap below this could come of rounding a target to a few decimals.
 const ROUNDING_GAP: f64 = 1e-2;
 
@@ -75,18 +72,10 @@ impl Plan {
 /// What a scheduler needs, which is nothing of what is inside a task.
 #[doc(hidden)]
 impl Plan {
-    /// The kind of task that solves `problem`. All later steps go by the kind.
-    pub(crate) fn kind(&self, problem: Problem) -> TaskKind {
-        match problem.method() {
-            Method::Rule(_) => TaskKind::Shard,
-            Method::Covering => TaskKind::P5,
-        }
-    }
-
     /// The tasks of all its stages.
     pub fn tasks(&self) -> impl Iterator<Item = TaskId> {
         self.spec().problems.iter().flat_map(|&problem| {
-            let kind = self.kind(problem);
+            let kind = TaskKind::of(problem);
             let count = match kind {
                 TaskKind::Shard => self.shards.len() as u32,
                 TaskKind::P5 => 1,
@@ -122,9 +111,13 @@ impl Plan {
         }
     }
 
-    /// A rough measure of how long the task takes, in arcs of a shard.
-    pub fn cost(&self, id: TaskId) -> u64 {
-        TASK_OVERHEAD + self.arcs(id).len() as u64 * cost_of_an_arc(id.kind)
+    /// What the task takes.
+    pub fn demand(&self, id: TaskId) -> Demand {
+        let nodes = match id.kind {
+            TaskKind::Shard => self.shards[id.index as usize].nodes().len(),
+            TaskKind::P5 => self.posed.target.len(),
+        };
+        Demand::of(id.kind, nodes as u64, self.arcs(id).len() as u64, self.spec().p5_model)
     }
 
     /// The most values that an answer to the task can hold.
@@ -133,12 +126,5 @@ impl Plan {
             TaskKind::Shard => self.arcs(id).len(),
             TaskKind::P5 => self.posed.target.len(),
         }
-    }
-}
-
-fn cost_of_an_arc(kind: TaskKind) -> u64 {
-    match kind {
-        TaskKind::Shard => 1,
-        TaskKind::P5 => P5_COST,
     }
 }

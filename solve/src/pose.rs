@@ -39,11 +39,16 @@ pub fn pose(request: &Request, control: &Control) -> Result<Posed, Error> {
     let mut today = Today::new(network.clone(), *measure)?;
     let target = today.target(wanted, control)?;
     let mut spec = request.spec(today.measure(control)?);
-    spec.shard_arcs = spec.shard_arcs.max(network.graph().arc_count().div_ceil(MAX_SHARDS));
+    spec.shard_arcs = shard_arcs_for(spec.shard_arcs, network.graph().arc_count());
     let zero_floors = (request.lower == Some(0.0)).then_some(Notice::ZeroFloors);
     let notices = today.notice().into_iter().chain(zero_floors).collect();
     let is_target_given = matches!(wanted, Wanted::Target(_));
     Ok(Posed { network: network.clone(), target, spec, notices, is_target_given })
+}
+
+/// The size of a shard, where that `asked` for is too small for so many `arcs`.
+pub(crate) fn shard_arcs_for(asked: usize, arcs: usize) -> usize {
+    asked.max(arcs.div_ceil(MAX_SHARDS)).max(1)
 }
 
 impl Posed {

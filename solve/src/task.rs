@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use perron_core::p5::Selection;
-use perron_core::{Instance, Problem, Rule, Shard};
+use perron_core::{Instance, Method, Problem, Rule, Shard};
 
 use crate::{Control, Error, JobSpec, p5};
 
@@ -20,6 +20,22 @@ pub enum TaskKind {
 impl TaskKind {
     /// The kinds that this build can run.
     pub const ALL: [Self; 2] = [Self::Shard, Self::P5];
+
+    /// The kind that solves `problem`. All later steps go by the kind.
+    pub(crate) fn of(problem: Problem) -> Self {
+        match problem.method() {
+            Method::Rule(_) => Self::Shard,
+            Method::Covering => Self::P5,
+        }
+    }
+
+    /// Whether it is a whole problem, which may run for hours. Other tasks take moments.
+    pub fn is_whole(self) -> bool {
+        match self {
+            Self::Shard => false,
+            Self::P5 => true,
+        }
+    }
 }
 
 /// Names one of a plan's tasks.

@@ -54,7 +54,7 @@ impl From<perron_solve::Error> for Failure {
 
 #[derive(Clone)]
 pub(crate) struct Runner {
-    client: WorkerServiceClient<Channel>,
+    client: watch::Receiver<WorkerServiceClient<Channel>>,
     name: String,
     highs: Highs,
     busy_slots: UpDownCounter<i64>,
@@ -116,7 +116,11 @@ impl Perform for Runner {
 }
 
 impl Runner {
-    pub(crate) fn new(client: WorkerServiceClient<Channel>, name: String, highs: Highs) -> Self {
+    pub(crate) fn new(
+        client: watch::Receiver<WorkerServiceClient<Channel>>,
+        name: String,
+        highs: Highs,
+    ) -> Self {
         let meter = global::meter("perron-worker");
         let busy_slots = meter
             .i64_up_down_counter("perron.worker.busy_slots")
@@ -183,9 +187,12 @@ impl Runner {
             .ok_or_else(Failure::revoked)??)
     }
 
+    fn client(&self) -> WorkerServiceClient<Channel> {
+        self.client.borrow().clone()
+    }
+
     async fn read(&self, lease: u64) -> Result<TaskAssembly, Failure> {
-        let mut parts =
-            self.client.clone().read_task(ReadTaskRequest { lease }).await?.into_inner();
+        let mut parts = self.client().read_task(ReadTaskRequest { lease }).await?.into_inner();
         let mut assembly = TaskAssembly::default();
         while let Some(part) = parts.message().await? {
             assembly.add(part)?;
@@ -200,8 +207,7 @@ impl Runner {
         interim: bool,
         seconds: f64,
     ) -> Result<(), Status> {
-        self.client
-            .clone()
+        self.client()
             .send_answer(tokio_stream::iter(answer::parts(answer, lease, interim, seconds)))
             .await
             .map(drop)

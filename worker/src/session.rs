@@ -2,20 +2,22 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use perron_proto::channel::{Backoff, Dialer};
+use perron_core::text::mebibytes;
+use perron_proto::channel::{Backoff, Channel, Dialer};
 use perron_proto::status::explain;
 use perron_proto::task::kind_number;
 use perron_proto::v1::worker_service_client::WorkerServiceClient;
 use perron_proto::v1::{self, attend_request, attend_response};
 use perron_solve::{Highs, TaskKind};
-use tokio::sync::mpsc;
+use tokio::sync::{mpsc, watch};
 use tokio::time::{MissedTickBehavior, sleep, timeout};
 use tokio_stream::StreamExt;
 use tokio_stream::wrappers::ReceiverStream;
 use tokio_util::sync::CancellationToken;
-use tonic::{Code, Status, Streaming};
+use tokio_util::task::AbortOnDropHandle;
+use tonic::{Code, Status, Streaming, transport};
 
 use crate::attempt::Runner;
 use crate::supervisor::Slots;
@@ -23,15 +25,23 @@ use crate::supervisor::Slots;
 /// How long a leaving worker waits for its last words to be heard.
 const FAREWELL: Duration = Duration::from_secs(1);
 
+/// Between tries at a new token that the coordinator has yet to accept.
+const RENEWAL_PAUSE: Duration = Duration::from_secs(1);
+/// How long a worker that has lost its welcome waits for a new token. Kubernetes can take over a
+/// minute to bring a changed secret to a pod.
+const TOKEN_PATIENCE: Duration = Duration::from_secs(180);
+
 /// How a worker runs.
 #[derive(Clone, Debug)]
 pub struct Config {
-    /// Where the coordinator is.
-    pub coordinator: Dialer,
+    /// Where the coordinator is, and how to get in. While its sender lives, that may change.
+    pub coordinator: watch::Receiver<Dialer>,
     /// What the worker is called in lists, logs and traces.
     pub name: String,
     /// How many tasks it takes at once.
     pub slots: u32,
+    /// The bytes that it may use, HiGHS included.
+    pub memory: u64,
     /// How long running tasks get to finish at shutdown.
     pub drain_timeout: Duration,
     /// How to start the process that runs HiGHS.
@@ -49,6 +59,11 @@ pub struct Refused(String);
 /// running tasks have ended or the drain timeout has passed.
 pub async fn run(config: Config, drain: CancellationToken) -> Result<(), Refused> {
     let (mut backoff, mut last_complaint) = (Backoff::default(), String::new());
+    let mut last_connected = None;
+    let may_get_a_token = |since: Option<Instant>| {
+        config.coordinator.has_changed().is_ok()
+            && since.is_some_and(|since| since.elapsed() < TOKEN_PATIENCE)
+    };
     while let Some(joined) = drain.run_until_cancelled(Session::join(&config)).await {
         let status = match joined {
             Ok(session) => {
@@ -56,6 +71,7 @@ pub async fn run(config: Config, drain: CancellationToken) -> Result<(), Refused
                 config.connected.store(true, Ordering::Relaxed);
                 let ended = session.attend(&config, &drain).await;
                 config.connected.store(false, Ordering::Relaxed);
+                last_connected = Some(Instant::now());
                 let Err(status) = ended else { break };
                 status
             }
@@ -63,7 +79,7 @@ pub async fn run(config: Config, drain: CancellationToken) -> Result<(), Refused
                 if matches!(
                     status.code(),
                     Code::Unauthenticated | Code::PermissionDenied | Code::InvalidArgument
-                ) =>
+                ) && !may_get_a_token(last_connected) =>
             {
                 return Err(Refused(explain(&status)));
             }
@@ -72,7 +88,7 @@ pub async fn run(config: Config, drain: CancellationToken) -> Result<(), Refused
         let cause = explain(&status);
         if cause != last_complaint {
             tracing::warn!(
-                coordinator = config.coordinator.url(),
+                coordinator = config.coordinator.borrow().url(),
                 cause,
                 "not connected; trying again"
             );
@@ -88,18 +104,23 @@ struct Session {
     outbound: mpsc::Sender<attend_request::Event>,
     inbound: Streaming<v1::AttendResponse>,
     heartbeat: Duration,
+    _renewal: AbortOnDropHandle<()>,
 }
 
 impl Session {
     async fn join(config: &Config) -> Result<Self, Status> {
         // A new channel looks the coordinator's name up anew.
-        let mut client = WorkerServiceClient::new(config.coordinator.channel());
-        let (outbound, events) = mpsc::channel(2 * config.slots as usize + 16);
+        let mut dialers = config.coordinator.clone();
+        let dialer = dialers.borrow_and_update().clone();
+        let connection = dialer.connection();
+        let mut client = WorkerServiceClient::new(dialer.channel_over(connection.clone()));
+        let (outbound, events) = mpsc::channel(16 * config.slots as usize + 64);
         let hello = v1::Hello {
             name: config.name.clone(),
             version: env!("CARGO_PKG_VERSION").to_owned(),
             slots: config.slots,
             task_kinds: TaskKind::ALL.map(kind_number).into(),
+            memory: Some(config.memory),
         };
         let events = tokio_stream::once(attend_request::Event::Hello(hello))
             .chain(ReceiverStream::new(events));
@@ -115,17 +136,21 @@ impl Session {
         };
         let heartbeat = Duration::try_from_secs_f64(welcome.heartbeat_seconds.clamp(0.01, 3600.0))
             .unwrap_or(FAREWELL);
+        let (renewed, client) = watch::channel(client);
+        let renewal = tokio::spawn(renew_tokens(dialers, connection, welcome.worker_id, renewed));
+        let _renewal = AbortOnDropHandle::new(renewal);
         let runner = Runner::new(client, config.name.clone(), config.highs.clone());
         let slots = Slots::start(runner, config.slots, outbound.clone())
             .await
             .map_err(|error| Status::internal(error.to_string()))?;
         tracing::info!(
-            coordinator = config.coordinator.url(),
+            coordinator = config.coordinator.borrow().url(),
             worker = welcome.worker_id,
             slots = config.slots,
+            memory = mebibytes(config.memory),
             "connected"
         );
-        Ok(Self { slots, outbound, inbound, heartbeat })
+        Ok(Self { slots, outbound, inbound, heartbeat, _renewal })
     }
 
     /// Returns `Ok` after a drain, and otherwise why the connection was lost.
@@ -189,5 +214,29 @@ impl Session {
         self.outbound
             .try_send(event)
             .map_err(|_| Status::unavailable("the coordinator has stopped listening"))
+    }
+}
+
+/// Takes up each new token once the coordinator accepts it, so that no running task is lost to it.
+async fn renew_tokens(
+    mut dialers: watch::Receiver<Dialer>,
+    connection: transport::Channel,
+    worker_id: u64,
+    renewed: watch::Sender<WorkerServiceClient<Channel>>,
+) {
+    while dialers.changed().await.is_ok() {
+        let channel = dialers.borrow_and_update().channel_over(connection.clone());
+        let mut client = WorkerServiceClient::new(channel);
+        match client.renew_token(v1::RenewTokenRequest { worker_id }).await {
+            // An earlier release does not know the call, and says so only to a token that it accepts.
+            Err(status) if status.code() != Code::Unimplemented => {
+                sleep(RENEWAL_PAUSE).await;
+                dialers.mark_changed();
+            }
+            _ => {
+                renewed.send_replace(client);
+                tracing::info!("the connection took up its new token");
+            }
+        }
     }
 }

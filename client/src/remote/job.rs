@@ -90,6 +90,15 @@ pub struct Job {
     pub retries: u64,
     /// It is unfinished, and no worker is there that can run its tasks.
     pub waiting_for_workers: bool,
+    /// Set where no connected worker has the memory for its next task: the bytes that one needs.
+    pub worker_memory_needed: Option<u64>,
+    /// Set where it waits for a coordinator with more memory: the bytes that one needs.
+    pub coordinator_memory_needed: Option<u64>,
+    /// Tasks that were running at the death of two workers or more, and are kept apart from other
+    /// such tasks.
+    pub isolated_tasks: u64,
+    /// The name on the token that submitted it, if that had one.
+    pub owner: Option<String>,
     /// Set once P5 has an answer.
     pub p5_progress: Option<P5Progress>,
     /// The W3C trace id, if it is traced.
@@ -143,6 +152,10 @@ impl Job {
             tasks_done: wire.tasks_done,
             retries: wire.retries,
             waiting_for_workers: wire.waiting_for_workers,
+            worker_memory_needed: wire.worker_memory_needed,
+            coordinator_memory_needed: wire.coordinator_memory_needed,
+            isolated_tasks: wire.isolated_tasks,
+            owner: Some(wire.owner).filter(|name| !name.is_empty()),
             p5_progress: wire
                 .p5_progress
                 .map(|v1::P5Progress { objective, bound }| P5Progress { objective, bound }),
@@ -182,12 +195,28 @@ pub struct Worker {
     pub tasks_done: u64,
     /// It is finishing its tasks, and gets no more.
     pub draining: bool,
+    /// The bytes that it may use, if it has said.
+    pub memory: Option<u64>,
+    /// The bytes that the tasks it holds are estimated to need.
+    pub memory_reserved: u64,
+    /// How many of its tasks are [isolated](Job::isolated_tasks).
+    pub isolated_tasks: u32,
 }
 
 impl Worker {
-    pub(super) fn read(
-        v1::Worker { id, name, address, version, slots, running, tasks_done, draining }: v1::Worker,
-    ) -> Self {
-        Self { id, name, address, version, slots, running, tasks_done, draining }
+    pub(super) fn read(wire: v1::Worker) -> Self {
+        Self {
+            id: wire.id,
+            name: wire.name,
+            address: wire.address,
+            version: wire.version,
+            slots: wire.slots,
+            running: wire.running,
+            tasks_done: wire.tasks_done,
+            draining: wire.draining,
+            memory: wire.memory,
+            memory_reserved: wire.memory_reserved,
+            isolated_tasks: wire.isolated_tasks,
+        }
     }
 }

@@ -89,11 +89,7 @@ async fn no_job_is_lost_and_every_answer_is_the_embedded_one() {
     };
     let scenarios: Vec<_> = (0..SCENARIOS).map(scenario).collect();
 
-    // No task here is at fault for the deaths, however many it is unlucky enough to see.
-    let mut cluster = Cluster::start(
-        &["--lease-timeout", "1s", "--max-attempts", "100", "--drain-timeout", "0.2"],
-        3,
-    );
+    let mut cluster = Cluster::start(&["--lease-timeout", "1s", "--drain-timeout", "0.2"], 3);
     let client = Client::builder(&cluster.url).build().unwrap();
     client.workers().await.unwrap();
     let (calm, pace) =

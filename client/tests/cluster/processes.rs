@@ -7,14 +7,7 @@ use serde_json::Value;
 
 use crate::sandbox::unshared;
 use crate::support::{Cluster, Process, Run, eight, eventually, hard_p5, random_graph, until};
-use crate::{embedded, words};
-
-/// Submits a P5 that runs to its limit, and waits for its first answer.
-fn long_p5(cluster: &Cluster, limit: &str, flags: &[&str]) -> String {
-    let job = cluster.submit(&[&words(&hard_p5(&cluster.scratch, limit)), flags].concat());
-    cluster.status_when(&job, "P5 has an answer", |status| status["p5_progress"].is_object());
-    job
-}
+use crate::{embedded, long_p5, words};
 
 /// The big-M model goes straight to HiGHS.
 const ON_HIGHS: [&str; 2] = ["--p5-model", "big-m"];

@@ -62,7 +62,7 @@ impl FakeWorker {
     pub(crate) async fn join_for(cluster: &Cluster, task_kinds: Vec<i32>) -> Self {
         let mut client = WorkerServiceClient::new(channel(cluster));
         let (outbound, events) = mpsc::channel(1);
-        let hello = Hello { name: "fake".to_owned(), version: String::new(), slots: 1, task_kinds };
+        let hello = Hello { name: "fake".to_owned(), slots: 1, task_kinds, ..Hello::default() };
         outbound
             .send(AttendRequest { event: Some(attend_request::Event::Hello(hello)) })
             .await

@@ -93,6 +93,11 @@ impl Process {
         status_field(self.id(), "VmRSS").unwrap().parse::<u64>().unwrap() << 10
     }
 
+    /// The most that it has held.
+    pub(crate) fn peak_bytes(&self) -> u64 {
+        status_field(self.id(), "VmHWM").unwrap().parse::<u64>().unwrap() << 10
+    }
+
     /// A zombie that waits for init to reap it has ended too.
     pub(crate) fn has_ended(id: u32) -> bool {
         status_field(id, "State").is_none_or(|state| state == "Z")

@@ -7,51 +7,50 @@ use perron_proto::parts::PART_VALUES;
 use perron_proto::spec;
 use perron_proto::status::FieldError;
 use perron_proto::v1::{self, StreamGraphResponse, StreamTargetResponse, StreamWeightsResponse};
-use tokio::sync::OwnedSemaphorePermit;
 use tonic::Status;
 
-use super::{Outgoing, outgoing, shutting_down};
+use super::{Outgoing, outgoing};
 use crate::blocking::blocking;
-use crate::ids::{GraphId, JobId};
+use crate::ids::{GraphId, JobId, Owner};
+use crate::memory::{Room, needs};
 use crate::metrics::state_name;
 use crate::shared::Shared;
-use crate::store::GraphReader;
-
-/// Downloads wait their turn rather than hold more than this. A larger one goes alone.
-pub(crate) const DOWNLOAD_MEBIBYTES: u32 = 1024;
-
-async fn make_room(shared: &Shared, values: u64) -> Result<OwnedSemaphorePermit, Status> {
-    let mebibytes = ((8 * values) >> 20).min(DOWNLOAD_MEBIBYTES.into()) as u32;
-    shared.downloads.clone().acquire_many_owned(mebibytes).await.map_err(|_| shutting_down())
-}
+use crate::store::{GraphReader, OpenAnswers};
 
 /// Sends `values` in parts, and gives up their `room` after the last.
 fn column<T: Send + 'static>(
     values: Vec<f64>,
-    room: OwnedSemaphorePermit,
+    room: Room,
     message: fn(Vec<f64>) -> T,
 ) -> Outgoing<T> {
     outgoing(|outlet| async move {
         for part in values.chunks(PART_VALUES) {
             outlet.send(message(part.to_vec())).await?;
         }
-        drop(room);
+        drop((values, room));
         Ok(())
     })
 }
 
-pub(super) fn open_graph(shared: &Shared, id: GraphId) -> Result<GraphReader, Status> {
-    let _held = shared.graphs.get(id)?;
+pub(super) fn open_graph(
+    shared: &Shared,
+    id: GraphId,
+    caller: &Owner,
+) -> Result<GraphReader, Status> {
+    let _held = shared.graphs.get(id, caller)?;
     Ok(shared.store.read_graph(id)?)
 }
 
 pub(super) async fn graph(
     shared: Arc<Shared>,
     id: GraphId,
+    caller: Owner,
 ) -> Result<Outgoing<StreamGraphResponse>, Status> {
-    let mut reader = blocking(move || open_graph(&shared, id)).await?;
+    let memory = shared.memory.clone();
+    let mut reader = blocking(move || open_graph(&shared, id, &caller)).await?;
+    let room = memory.take(needs::graph_transfer(reader.size)).await?;
     Ok(outgoing(|outlet| async move {
-        let mut size = Some(reader.size);
+        let (mut size, _room) = (Some(reader.size), room);
         loop {
             let part;
             (part, reader) = blocking(move || (reader.next(), reader)).await;
@@ -67,7 +66,7 @@ pub(super) async fn target(
 ) -> Result<Outgoing<StreamTargetResponse>, Status> {
     let record = shared.record(id).await?;
     let nodes = record.job.graph_size.unwrap_or_default().nodes as usize;
-    let room = make_room(&shared, nodes as u64).await?;
+    let room = shared.memory.take(needs::column(nodes as u64)).await?;
     let target = blocking(move || shared.store.target(record.place(id), nodes)).await?;
     Ok(column(target, room, |target| StreamTargetResponse { target }))
 }
@@ -86,15 +85,15 @@ pub(super) async fn weights(
     }
     let record = shared.record(id).await?;
     let problem = choose_problem(&record.job, problem)?;
-    let room = make_room(&shared, record.job.graph_size.unwrap_or_default().arcs).await?;
-    let weights = blocking(move || {
-        let graph = shared.jobs.graph_of(id)?.load(&shared.store)?;
-        let (weights, _) = shared.store.reassemble(
-            record.place(id),
-            problem,
-            graph.network.graph().arc_count(),
-        )?;
-        Ok::<_, Status>(graph.order.to_given_order(weights))
+    let (graph, mut room) = shared.graphs.load(&shared.jobs.graph_of(id)?, needs::download).await?;
+    let (weights, room) = blocking(move || {
+        let arcs = graph.shape.size.arcs;
+        let answers = room.split(needs::answers(8 * arcs));
+        let _answers = answers.keep(OpenAnswers(shared.store.clone(), id));
+        let (weights, _) = shared.store.reassemble(record.place(id), problem, arcs as usize)?;
+        let weights = graph.order.to_given_order(weights);
+        room.shrink_to(needs::column(arcs));
+        Ok::<_, Status>((weights, room))
     })
     .await?;
     Ok(column(weights, room, |weights| StreamWeightsResponse { weights }))

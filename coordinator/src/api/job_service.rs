@@ -8,8 +8,10 @@ use perron_proto::v1::job_service_server::JobService;
 use perron_proto::v1::*;
 use tonic::{Code, Request, Response, Status, Streaming};
 
-use super::{Outgoing, downloads, graph_id, job_id, uploads, watch};
+use super::{Outgoing, downloads, graph_id, uploads, watch};
+use crate::access::Caller;
 use crate::blocking::{blocking, uninterrupted};
+use crate::ids::JobId;
 use crate::shared::Shared;
 
 /// With the limits on a job's notes, this keeps a page under the size of one message.
@@ -18,6 +20,14 @@ const MAX_PAGE: usize = 100;
 pub(crate) struct JobApi(pub(crate) Arc<Shared>);
 
 type Reply<T> = Result<Response<T>, Status>;
+
+impl JobApi {
+    /// Every call on a job names it through this, which hides other owners' jobs.
+    fn job_id<T>(&self, request: &Request<T>, text: &str) -> Result<JobId, Status> {
+        let id = text.parse().map_err(|error| FieldError::new("job_id", error))?;
+        self.0.jobs.check_seen(id, &Caller::of(request)?.name).map(|()| id)
+    }
+}
 
 #[tonic::async_trait]
 impl JobService for JobApi {
@@ -31,13 +41,15 @@ impl JobService for JobApi {
         request: Request<Streaming<UploadGraphRequest>>,
     ) -> Reply<UploadGraphResponse> {
         let trace = TraceContext::from_metadata(request.metadata());
-        let id = uploads::graph(&self.0, request.into_inner(), &trace).await?;
+        let owner = Caller::of(&request)?.name;
+        let id = uploads::graph(&self.0, request.into_inner(), owner, &trace).await?;
         Ok(Response::new(UploadGraphResponse { graph_id: id.to_string() }))
     }
 
     async fn get_graph(&self, request: Request<GetGraphRequest>) -> Reply<GetGraphResponse> {
         let (shared, id) = (self.0.clone(), graph_id(&request.get_ref().graph_id)?);
-        let size = blocking(move || downloads::open_graph(&shared, id)).await?.size;
+        let caller = Caller::of(&request)?.name;
+        let size = blocking(move || downloads::open_graph(&shared, id, &caller)).await?.size;
         Ok(Response::new(GetGraphResponse { size: Some(size) }))
     }
 
@@ -45,9 +57,13 @@ impl JobService for JobApi {
         &self,
         request: Request<StreamGraphRequest>,
     ) -> Reply<Self::StreamGraphStream> {
-        downloads::graph(self.0.clone(), graph_id(&request.get_ref().graph_id)?)
-            .await
-            .map(Response::new)
+        downloads::graph(
+            self.0.clone(),
+            graph_id(&request.get_ref().graph_id)?,
+            Caller::of(&request)?.name,
+        )
+        .await
+        .map(Response::new)
     }
 
     async fn submit_job(
@@ -55,27 +71,30 @@ impl JobService for JobApi {
         request: Request<Streaming<SubmitJobRequest>>,
     ) -> Reply<SubmitJobResponse> {
         let trace = TraceContext::from_metadata(request.metadata());
-        let job = uploads::job(&self.0, request.into_inner(), trace).await?;
+        let owner = Caller::of(&request)?.name;
+        let job = uploads::job(&self.0, request.into_inner(), owner, trace).await?;
         Ok(Response::new(SubmitJobResponse { job: Some(job) }))
     }
 
     async fn get_job(&self, request: Request<GetJobRequest>) -> Reply<GetJobResponse> {
-        let job = self.0.job(job_id(&request.get_ref().job_id)?).await?;
+        let job = self.0.job(self.job_id(&request, &request.get_ref().job_id)?).await?;
         Ok(Response::new(GetJobResponse { job: Some(job) }))
     }
 
     async fn watch_job(&self, request: Request<WatchJobRequest>) -> Reply<Self::WatchJobStream> {
-        watch::job(self.0.clone(), job_id(&request.get_ref().job_id)?).map(Response::new)
+        let id = self.job_id(&request, &request.get_ref().job_id)?;
+        watch::job(self.0.clone(), id, Caller::of(&request)?).map(Response::new)
     }
 
     async fn list_jobs(&self, request: Request<ListJobsRequest>) -> Reply<ListJobsResponse> {
+        let caller = Caller::of(&request)?.name;
         let ListJobsRequest { page_size, page_token } = request.into_inner();
         let before = (!page_token.is_empty()).then(|| page_token.parse()).transpose();
         let before = before
             .map_err(|_| FieldError::new("page_token", "it does not come from an earlier page"))?;
         let size = if page_size == 0 { MAX_PAGE } else { MAX_PAGE.min(page_size as usize) };
 
-        let ids = self.0.jobs.page(before, size + 1);
+        let ids = self.0.jobs.page(&caller, before, size + 1);
         let next_page_token =
             if ids.len() > size { ids[size - 1].to_string() } else { String::new() };
         let mut jobs = Vec::new();
@@ -90,13 +109,14 @@ impl JobService for JobApi {
     }
 
     async fn cancel_job(&self, request: Request<CancelJobRequest>) -> Reply<CancelJobResponse> {
-        let id = job_id(&request.get_ref().job_id)?;
+        let id = self.job_id(&request, &request.get_ref().job_id)?;
         self.0.cancel(id).await?;
         Ok(Response::new(CancelJobResponse { job: Some(self.0.job(id).await?) }))
     }
 
     async fn delete_job(&self, request: Request<DeleteJobRequest>) -> Reply<DeleteJobResponse> {
-        uninterrupted(self.0.clone().delete(job_id(&request.get_ref().job_id)?)).await?;
+        uninterrupted(self.0.clone().delete(self.job_id(&request, &request.get_ref().job_id)?))
+            .await?;
         Ok(Response::new(DeleteJobResponse {}))
     }
 
@@ -106,7 +126,7 @@ impl JobService for JobApi {
     ) -> Reply<Self::StreamWeightsStream> {
         downloads::weights(
             self.0.clone(),
-            job_id(&request.get_ref().job_id)?,
+            self.job_id(&request, &request.get_ref().job_id)?,
             request.get_ref().problem,
         )
         .await
@@ -117,7 +137,7 @@ impl JobService for JobApi {
         &self,
         request: Request<StreamTargetRequest>,
     ) -> Reply<Self::StreamTargetStream> {
-        downloads::target(self.0.clone(), job_id(&request.get_ref().job_id)?)
+        downloads::target(self.0.clone(), self.job_id(&request, &request.get_ref().job_id)?)
             .await
             .map(Response::new)
     }

@@ -14,20 +14,15 @@ use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Status, Streaming};
 
-pub(crate) use self::downloads::DOWNLOAD_MEBIBYTES;
 pub(crate) use self::job_service::JobApi;
 pub(crate) use self::worker_service::WorkerApi;
-use crate::ids::{GraphId, JobId};
+use crate::ids::GraphId;
 use crate::shared::shutting_down;
 
 /// A stream that pauses for longer than this is dropped, with whatever it holds.
 const PATIENCE: Duration = Duration::from_secs(60);
 
 type Outgoing<T> = BoxStream<'static, Result<T, Status>>;
-
-fn job_id(text: &str) -> Result<JobId, FieldError> {
-    text.parse().map_err(|error| FieldError::new("job_id", error))
-}
 
 fn graph_id(text: &str) -> Result<GraphId, FieldError> {
     text.parse().map_err(|_| FieldError::new("graph_id", "a graph id is 64 hex digits"))

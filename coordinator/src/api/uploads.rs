@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use perron_proto::parts;
 use perron_proto::status::{FieldError, exhausted};
 use perron_proto::trace::TraceContext;
 use perron_proto::v1::{self, SubmitJobRequest, UploadGraphRequest, submit_job_request};
@@ -12,10 +11,12 @@ use tracing::field::Empty;
 use tracing::{Instrument, Span, info_span};
 
 use super::{first_message, graph_id, next_message, shutting_down};
-use crate::blocking::blocking;
-use crate::ids::GraphId;
+use crate::blocking::{blocking, compute};
+use crate::ids::{GraphId, Owner};
 use crate::jobs::{self, Submission};
+use crate::memory::needs;
 use crate::shared::Shared;
+use crate::store::Spool;
 
 const MAX_REQUEST_ID_BYTES: usize = 256;
 const MAX_ANNOTATION_BYTES: usize = 16 << 10;
@@ -37,6 +38,7 @@ fn refuse_if_draining(shared: &Shared) -> Result<(), Status> {
 pub(super) async fn graph(
     shared: &Arc<Shared>,
     mut stream: Streaming<UploadGraphRequest>,
+    owner: Owner,
     trace: &TraceContext,
 ) -> Result<GraphId, Status> {
     refuse_if_draining(shared)?;
@@ -50,13 +52,14 @@ pub(super) async fn graph(
         let (coordinator, mut next) = (shared.clone(), Some(first));
         let mut intake =
             blocking(move || coordinator.graphs.begin_upload(size, &coordinator.limits)).await?;
+        let room = shared.memory.take(needs::graph_transfer(size)).await?;
         while let Some(message) = next {
             let add =
-                blocking(move || intake.add(message.columns.unwrap_or_default()).map(|()| intake));
+                blocking(move || intake.add(&message.columns.unwrap_or_default()).map(|()| intake));
             (intake, next) = tokio::try_join!(add, next_message(&mut stream))?;
         }
-        let shared = shared.clone();
-        blocking(move || Ok(shared.graphs.finish(intake, promised)?.id)).await
+        drop((stream, room));
+        Ok(shared.graphs.finish(intake, promised, owner).await?.graph.id)
     };
     receive
         .instrument(
@@ -70,6 +73,7 @@ pub(super) async fn graph(
 pub(super) async fn job(
     shared: &Arc<Shared>,
     stream: Streaming<SubmitJobRequest>,
+    owner: Owner,
     caller: TraceContext,
 ) -> Result<v1::Job, Status> {
     refuse_if_draining(shared)?;
@@ -78,7 +82,7 @@ pub(super) async fn job(
         // The job hangs from the caller's span, which outlives a crash of this process.
         let trace =
             if caller.trace_id().is_some() { caller } else { TraceContext::of(&Span::current()) };
-        jobs::submit(shared.clone(), receive_job(shared, stream, trace).await?).await
+        jobs::submit(shared.clone(), receive_job(shared, stream, owner, trace).await?).await
     };
     accept.instrument(span).await
 }
@@ -86,9 +90,10 @@ pub(super) async fn job(
 async fn receive_job(
     shared: &Arc<Shared>,
     mut stream: Streaming<SubmitJobRequest>,
+    owner: Owner,
     trace: TraceContext,
 ) -> Result<Submission, Status> {
-    let SubmitJobRequest { request_id, graph, spec, mut target, annotations } =
+    let SubmitJobRequest { request_id, graph, spec, target, annotations } =
         first_message(&mut stream).await?;
     if request_id.len() > MAX_REQUEST_ID_BYTES || request_id.contains(char::is_control) {
         return Err(FieldError::new(
@@ -102,49 +107,54 @@ async fn receive_job(
     {
         return Err(FieldError::new("annotations", "they may take 16 KiB in all").into());
     }
-    let seat = match shared.jobs.take_seat() {
-        Err(full) if shared.jobs.find_request(&request_id).is_none() => return Err(full),
+    let seat = match shared.jobs.take_seat(&annotations) {
+        Err(full) if shared.jobs.find_request(&owner, &request_id).is_none() => return Err(full),
         seat => seat,
     };
 
-    let coordinator = shared.clone();
-    let (graph, loaded) = blocking(move || {
-        let graph =
-            match graph.ok_or_else(|| FieldError::new("graph", "give graph_id or inline_graph"))? {
-                submit_job_request::Graph::GraphId(id) => coordinator.graphs.get(graph_id(&id)?)?,
-                submit_job_request::Graph::InlineGraph(inline) => {
-                    coordinator.graphs.accept_inline(inline, &coordinator.limits)?
-                }
-            };
-        let loaded = graph.load(&coordinator.store)?;
-        Ok::<_, Status>((graph, loaded))
-    })
-    .await?;
+    let target = spool(shared, Spool::default(), target).await?;
+    let no_graph = || FieldError::new("graph", "give graph_id or inline_graph");
+    let graph = match graph.ok_or_else(no_graph)? {
+        submit_job_request::Graph::GraphId(id) => {
+            let (graphs, id, owner) = (shared.graphs.clone(), graph_id(&id)?, owner.clone());
+            blocking(move || graphs.get(id, &owner)).await?
+        }
+        submit_job_request::Graph::InlineGraph(inline) => {
+            shared.graphs.accept_inline(inline, shared.limits, &owner).await?
+        }
+    };
+    let nodes = shared.graphs.shape(&graph.graph).await?.size.nodes;
+    let target = rest_of_target(shared, stream, target, nodes as usize).await?;
+    let spec = spec.unwrap_or_default();
+    Ok(Submission { owner, request_id, graph, spec, target, annotations, trace, seat })
+}
 
+/// Reads on until the stream ends, or the target is longer than its graph's `nodes`.
+async fn rest_of_target(
+    shared: &Shared,
+    mut stream: Streaming<SubmitJobRequest>,
+    mut target: Spool,
+    nodes: usize,
+) -> Result<Spool, Status> {
     let mut upload = None;
-    while target.len() <= loaded.network.graph().node_count()
+    while target.len() <= nodes
         && let Some(mut more) = next_message(&mut stream).await?
     {
-        if upload.is_none() {
-            upload = Some(begin_upload(shared)?);
-        }
-        parts::append(&mut target, std::mem::take(&mut more.target));
+        target = spool(shared, target, std::mem::take(&mut more.target)).await?;
         if more != SubmitJobRequest::default() {
-            return Err(FieldError::new(
-                "target",
-                "messages after the first may hold nothing else",
-            )
-            .into());
+            let reason = "messages after the first may hold nothing else";
+            return Err(FieldError::new("target", reason).into());
+        }
+        if upload.is_none() {
+            let bytes = needs::transfer(8 * nodes as u64);
+            upload = Some((begin_upload(shared)?, shared.memory.take(bytes).await?));
         }
     }
-    Ok(Submission {
-        request_id,
-        graph,
-        loaded,
-        spec: spec.unwrap_or_default(),
-        target,
-        annotations,
-        trace,
-        seat,
-    })
+    Ok(target)
+}
+
+async fn spool(shared: &Shared, mut target: Spool, values: Vec<f64>) -> Result<Spool, Status> {
+    let store = shared.store.clone();
+    Ok(compute(target.len() + values.len(), move || target.append(&store, values).map(|()| target))
+        .await?)
 }

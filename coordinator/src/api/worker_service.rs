@@ -1,10 +1,11 @@
 //! What workers call.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use futures_util::{StreamExt, stream};
 use perron_core::text::visible;
-use perron_proto::status::FieldError;
+use perron_proto::status::{FieldError, exhausted};
 use perron_proto::task;
 use perron_proto::v1::attend_request::Event;
 use perron_proto::v1::worker_service_server::WorkerService;
@@ -12,12 +13,14 @@ use perron_proto::v1::*;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status, Streaming};
 
-use super::{Outgoing, first_message, next_message, shutting_down};
+use super::{Outgoing, first_message, next_message, outgoing, shutting_down};
+use crate::access::Caller;
 use crate::blocking::compute;
-use crate::dispatch::Connection;
+use crate::dispatch::{Begun, Connection};
 use crate::ids::{LeaseId, WorkerId};
-use crate::running::Delivery;
-use crate::scheduler::Outcome;
+use crate::live::LiveJob;
+use crate::running::{Delivery, Loaded};
+use crate::scheduler::{Offer, Outcome};
 use crate::shared::Shared;
 
 const MAX_SLOTS: u32 = 4096;
@@ -38,6 +41,7 @@ impl WorkerService for WorkerApi {
         request: Request<Streaming<AttendRequest>>,
     ) -> Result<Response<Self::AttendStream>, Status> {
         let address = request.remote_addr().map(|address| address.to_string()).unwrap_or_default();
+        let token = Caller::of(&request)?.token;
         let mut inbound = request.into_inner();
         let Some(Event::Hello(hello)) = first_message(&mut inbound).await?.event else {
             return Err(FieldError::new("hello", "it must come first").into());
@@ -58,11 +62,13 @@ impl WorkerService for WorkerApi {
             version: visible(&hello.version, 40),
             address,
             slots: hello.slots,
+            memory: hello.memory,
             ..Worker::default()
         };
         let (shared, name) = (self.0.clone(), about.name.clone());
+        let offer = Offer { slots: hello.slots, kinds: hello.known_kinds(), memory: hello.memory };
         let Connection { id, events, dismissed } =
-            shared.dispatcher.connect(about, hello.known_kinds(), shared.heartbeat.as_secs_f64());
+            shared.dispatcher.connect(about, offer, token, shared.heartbeat.as_secs_f64());
         tracing::info!(worker = id.0, name, slots = hello.slots, "a worker joined");
         tokio::spawn(async move {
             tokio::select! {
@@ -85,10 +91,20 @@ impl WorkerService for WorkerApi {
         &self,
         request: Request<ReadTaskRequest>,
     ) -> Result<Response<Self::ReadTaskStream>, Status> {
-        let (running, id) =
+        let Begun { task: id, job, running, .. } =
             self.0.dispatcher.start(LeaseId(request.get_ref().lease)).ok_or_else(lease_ended)?;
-        let task = compute(running.plan.arcs(id).len(), move || running.plan.task(id)).await;
-        Ok(Response::new(stream::iter(task::parts(task).map(Ok)).boxed()))
+        let running = hold(&job, running).await?;
+        if !id.kind.is_whole() {
+            let task = compute(running.plan.arcs(id).len(), move || running.plan.task(id)).await;
+            return Ok(Response::new(stream::iter(task::parts(task).map(Ok)).boxed()));
+        }
+        // Its parts are built from the job's memory, which a reader that stalls must not keep.
+        Ok(Response::new(outgoing(|outlet| async move {
+            for part in task::parts(running.plan.task(id)) {
+                outlet.send(part).await?;
+            }
+            Ok(())
+        })))
     }
 
     async fn send_answer(
@@ -98,13 +114,13 @@ impl WorkerService for WorkerApi {
         let (dispatcher, mut inbound) = (&self.0.dispatcher, request.into_inner());
         let first = first_message(&mut inbound).await?;
         let lease = LeaseId(first.lease);
-        let (running, task) = dispatcher.start(lease).ok_or_else(lease_ended)?;
+        let Begun { task, job, running, longest_answer: longest } =
+            dispatcher.start(lease).ok_or_else(lease_ended)?;
         let reject = |cause: String| {
             dispatcher.end(lease, Outcome::Rejected(cause.clone()));
             Status::from(FieldError::new("answer", cause))
         };
 
-        let longest = running.plan.longest_answer(task);
         if first.length > longest as u64 {
             return Err(reject(format!(
                 "it has {} values where at most {longest} fit",
@@ -118,6 +134,15 @@ impl WorkerService for WorkerApi {
         // Only a search has a best so far.
         let interim = is_marked_interim && answer.objective_and_bound().is_some();
 
+        // A best so far is not worth another job's room.
+        let (running, memory) = (running.or_else(|| job.if_loaded()), &self.0.memory);
+        let is_crowded =
+            || memory.has_waiters() || memory.free() < job.bytes.load(Ordering::Relaxed);
+        if interim && running.is_none() && is_crowded() {
+            return Err(exhausted("--memory", "there is no room to check an interim answer"));
+        }
+        let running = hold(&job, running).await?;
+
         let (arcs, job) = (running.plan.arcs(task).len(), running.clone());
         let check = move || job.plan.check(task, &job.plan.task(task), &answer).map(|()| answer);
         let answer = compute(arcs, check).await.map_err(|cause| reject(cause.to_string()))?;
@@ -126,8 +151,27 @@ impl WorkerService for WorkerApi {
         if !interim && !dispatcher.end(lease, Outcome::Accepted) {
             return Err(lease_ended());
         }
-        room.send(Delivery { task, answer, seconds, interim });
+        room.send(Delivery { running: running.clone(), task, answer, seconds, interim });
         Ok(Response::new(SendAnswerResponse {}))
+    }
+
+    async fn renew_token(
+        &self,
+        request: Request<RenewTokenRequest>,
+    ) -> Result<Response<RenewTokenResponse>, Status> {
+        let worker = WorkerId(request.get_ref().worker_id);
+        match self.0.dispatcher.renew_token(worker, Caller::of(&request)?.token) {
+            true => Ok(Response::new(RenewTokenResponse {})),
+            false => Err(Status::not_found(format!("there is no worker {}", worker.0))),
+        }
+    }
+}
+
+/// The job in memory. A whole task's lease does not keep it there, so it may have to be loaded.
+async fn hold(job: &Arc<LiveJob>, held: Option<Loaded>) -> Result<Loaded, Status> {
+    match held {
+        Some(running) => Ok(running),
+        None => job.load().await.ok_or_else(lease_ended),
     }
 }
 

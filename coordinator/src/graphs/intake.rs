@@ -1,17 +1,23 @@
-//! Checks a graph as it arrives, and stores it only once it is whole.
+//! Writes a graph to disk as it arrives, and then checks it whole and gives it its name.
+//!
+//! So an upload holds little memory for as long as it depends on the network.
 
-use std::collections::HashSet;
-use std::hash::BuildHasher;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use perron_proto::graph::{Assembly, Digest};
+use perron_core::text::mebibytes;
+use perron_proto::graph::{Assembly, Digest, Lengths};
 use perron_proto::status::{FieldError, exhausted};
 use perron_proto::v1::{GraphColumns, GraphSize, InlineGraph};
 use tonic::Status;
 
-use super::{Graphs, LoadedGraph, StoredGraph};
+use super::labels::LabelHashes;
+use super::{Claim, Graphs};
 use crate::Limits;
-use crate::ids::GraphId;
+use crate::blocking::blocking;
+use crate::ids::{GraphId, Owner};
+use crate::memory::needs::{self, Shape};
+use crate::memory::{Budget, NeverFits};
 use crate::store::GraphWriter;
 
 /// Every node costs memory, so a few bytes must not be able to claim a billion of them.
@@ -22,72 +28,56 @@ pub(crate) struct Intake {
     field: &'static str,
     size: GraphSize,
     max_label_bytes: usize,
-    assembly: Assembly,
-    labels: Labels,
+    budget: Budget,
+    shape: Shape,
+    lengths: Lengths,
+    labels: u64,
     digest: Digest,
     file: GraphWriter,
 }
 
 impl Intake {
-    pub(crate) fn add(&mut self, part: GraphColumns) -> Result<(), Status> {
+    pub(crate) fn add(&mut self, part: &GraphColumns) -> Result<(), Status> {
         if let Some(place) = part.labels.iter().position(|label| label.len() > self.max_label_bytes)
         {
-            let (node, limit) = (self.labels.ends.len() + place, self.max_label_bytes);
+            let (node, limit) = (self.labels + place as u64, self.max_label_bytes);
             return Err(exhausted(
                 "--max-label-bytes",
                 format_args!("the label of node {node} is longer than {limit} bytes"),
             ));
         }
-        self.digest.add(&part);
-        self.file.write(&part)?;
-        self.labels.extend(self.assembly.add(part).map_err(|error| error.within(self.field))?);
-        if self.labels.ends.len() as u64 > self.size.nodes {
-            return Err(self.labels.miscounted(self.size).within(self.field).into());
+        self.lengths.add(part).map_err(|error| error.within(self.field))?;
+        self.labels += part.labels.len() as u64;
+        if self.labels > self.size.nodes {
+            return Err(self.miscounted());
         }
-        Ok(())
+        self.shape.add(part);
+        check_memory(self.shape, self.budget)?;
+        self.digest.add(part);
+        Ok(self.file.write(part)?)
+    }
+
+    fn miscounted(&self) -> Status {
+        let reason = format_args!("{} labels came for {} nodes", self.labels, self.size.nodes);
+        FieldError::new("labels", reason).within(self.field).into()
     }
 }
 
-/// All the labels in one string, which is far smaller than a string for each.
-#[derive(Default)]
-struct Labels {
-    text: String,
-    ends: Vec<usize>,
-}
-
-impl Labels {
-    fn extend(&mut self, labels: Vec<String>) {
-        for label in labels {
-            self.text.push_str(&label);
-            self.ends.push(self.text.len());
-        }
-    }
-
-    fn miscounted(&self, size: GraphSize) -> FieldError {
-        FieldError::new(
-            "labels",
-            format_args!("{} labels came for {} nodes", self.ends.len(), size.nodes),
-        )
-    }
-
-    fn check(&self, size: GraphSize) -> Result<(), FieldError> {
-        if !self.ends.is_empty() && self.ends.len() as u64 != size.nodes {
-            return Err(self.miscounted(size));
-        }
-        let starts = || std::iter::once(&0).chain(&self.ends);
-        let labels = || starts().zip(&self.ends).map(|(&start, &end)| &self.text[start..end]);
-        // Sorting hashes is several times faster than a set, which is left to settle a clash.
-        let hasher = foldhash::quality::RandomState::default();
-        let mut hashes: Vec<u64> = labels().map(|label| hasher.hash_one(label)).collect();
-        hashes.sort_unstable();
-        if hashes.is_sorted_by(|a, b| a < b) {
-            return Ok(());
-        }
-        let mut seen = HashSet::new();
-        labels().position(|label| !seen.insert(label)).map_or(Ok(()), |node| {
-            Err(FieldError::new(format!("labels[{node}]"), "an earlier node has the same label"))
-        })
-    }
+/// Refuses a graph on which not even the smallest job could run.
+fn check_memory(shape: Shape, budget: Budget) -> Result<(), Status> {
+    let [least, ample] = needs::jobs_on(shape);
+    budget.check(least).map_err(|NeverFits { needed, given }| {
+        let message = format_args!(
+            "a job on {} nodes and {} arcs needs a coordinator with --memory {} or more (about {} \
+             with starting weights and all six problems), and this one has {}",
+            shape.size.nodes,
+            shape.size.arcs,
+            mebibytes(needed),
+            mebibytes(Budget::to_hold(ample).0),
+            mebibytes(given),
+        );
+        exhausted("--memory", message)
+    })
 }
 
 fn check_size(size: GraphSize, limits: &Limits, nodes_field: &str) -> Result<(), Status> {
@@ -121,58 +111,88 @@ impl Graphs {
         limits: &Limits,
         field: &'static str,
     ) -> Result<Intake, Status> {
+        let (shape, budget) = (Shape::bare(size), self.memory.budget);
+        check_memory(shape, budget)?;
         Ok(Intake {
             field,
             size,
             max_label_bytes: limits.max_label_bytes,
-            assembly: Assembly::new(size),
-            labels: Labels::default(),
+            budget,
+            shape,
+            lengths: Lengths::new(size),
+            labels: 0,
             digest: Digest::default(),
             file: self.store.begin_graph(size)?,
         })
     }
 
-    /// Stores the graph, if it is whole and sound and has the `promised` id.
-    pub(crate) fn finish(
-        &self,
+    /// Waits for room, and stores the graph if it is whole and sound and has the `promised` id.
+    pub(crate) async fn finish(
+        self: &Arc<Self>,
         intake: Intake,
         promised: Option<GraphId>,
-    ) -> Result<Arc<StoredGraph>, Status> {
-        let Intake { field, size, assembly, labels, digest, file, .. } = intake;
-        let (synced, network) = std::thread::scope(|scope| {
-            // The disk is waited for while the graph is built.
-            let rest = scope.spawn(|| (labels.check(size), file.sync()));
-            let network = assembly.into_network();
-            let (labelled, synced) =
-                rest.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            (synced, labelled.and(network))
-        });
-        let network = network.map_err(|error| error.within(field))?;
-        let id = digest.finish(size);
-        if let Some(promised) = promised.filter(|&promised| promised != id) {
-            return Err(Status::data_loss(format!(
-                "the graph that arrived has the id {id}, not {promised}"
-            )));
+        owner: Owner,
+    ) -> Result<Arc<Claim>, Status> {
+        if intake.labels != 0 && intake.labels != intake.size.nodes {
+            return Err(intake.miscounted());
         }
-        synced?;
-        Ok(self.insert(id, file, LoadedGraph::new(network))?)
+        let Intake { field, size, shape, lengths, digest, file, .. } = intake;
+        lengths.check_whole().map_err(|error| error.within(field))?;
+        let (graphs, mut room) = (self.clone(), self.memory.take(shape.with(0)).await?);
+        blocking(move || {
+            let (mut assembly, mut labels) = (Assembly::new(size), LabelHashes::default());
+            for part in file.read()? {
+                labels.extend(&assembly.add(part?).map_err(|error| error.within(field))?);
+            }
+            let (built, (repeat, synced)) = std::thread::scope(|scope| {
+                // The disk is waited for while the graph is built.
+                let rest = scope.spawn(|| (labels.first_repeat(&file), file.sync()));
+                let built = assembly.into_network();
+                (built, rest.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            });
+            if let Some(node) = repeat? {
+                let reason = "an earlier node has the same label";
+                return Err(FieldError::new(format!("labels[{node}]"), reason)
+                    .within(field)
+                    .into());
+            }
+            let (built, id) = (built.map_err(|error| error.within(field))?, digest.finish(size));
+            if let Some(promised) = promised.filter(|&promised| promised != id) {
+                return Err(Status::data_loss(format!(
+                    "the graph that arrived has the id {id}, not {promised}"
+                )));
+            }
+            synced?;
+            let claim = graphs.insert(id, &owner, file)?;
+            claim.graph.keep(built, shape, &mut room);
+            Ok(claim)
+        })
+        .await
     }
 
-    /// Stores a graph that came inside a request, unless it is stored already.
-    pub(crate) fn accept_inline(
-        &self,
+    /// Stores a graph that came inside a request, unless its `owner` has it already.
+    pub(crate) async fn accept_inline(
+        self: &Arc<Self>,
         graph: InlineGraph,
-        limits: &Limits,
-    ) -> Result<Arc<StoredGraph>, Status> {
+        limits: Limits,
+        owner: &Owner,
+    ) -> Result<Arc<Claim>, Status> {
         let columns = graph.columns.unwrap_or_default();
         let size = GraphSize { nodes: graph.node_count, arcs: columns.tails.len() as u64 };
-        check_size(size, limits, "inline_graph.node_count")?;
-        let mut digest = Digest::default();
-        digest.add(&columns);
-        self.get(digest.finish(size)).or_else(|_| {
-            let mut intake = self.begin(size, limits, "inline_graph.columns")?;
-            intake.add(columns)?;
-            self.finish(intake, None)
-        })
+        check_size(size, &limits, "inline_graph.node_count")?;
+        let (graphs, claimant) = (self.clone(), owner.clone());
+        let find_or_write = move || {
+            let mut digest = Digest::default();
+            digest.add(&columns);
+            if let Ok(claim) = graphs.get(digest.finish(size), &claimant) {
+                return Ok(ControlFlow::Break(claim));
+            }
+            let mut intake = graphs.begin(size, &limits, "inline_graph.columns")?;
+            intake.add(&columns).map(|()| ControlFlow::Continue(intake))
+        };
+        match blocking(find_or_write).await? {
+            ControlFlow::Break(claim) => Ok(claim),
+            ControlFlow::Continue(intake) => self.finish(intake, None, owner.clone()).await,
+        }
     }
 }

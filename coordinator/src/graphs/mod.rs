@@ -1,158 +1,126 @@
-//! The stored graphs: who uses each, and which are in memory. Every call here may block.
+//! The stored graphs, and who uses each. Every call here that is not async may block.
 
 mod intake;
+mod labels;
+mod loading;
 
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use perron_core::{ArcOrder, Network};
-use perron_proto::graph::{Assembly, Digest};
 use tonic::Status;
 
+pub(crate) use self::loading::{LoadError, LoadedGraph, StoredGraph};
 use crate::blocking::lock;
-use crate::ids::GraphId;
+use crate::ids::{GraphId, Owner};
+use crate::memory::Memory;
 use crate::store::{GraphWriter, Store, StoreError};
 
-/// A graph in memory.
-pub(crate) struct LoadedGraph {
-    pub(crate) network: Arc<Network>,
-    /// From the order of the upload to the graph's own.
-    pub(crate) order: ArcOrder,
-}
-
-impl LoadedGraph {
-    fn new((network, order): (Network, ArcOrder)) -> Arc<Self> {
-        Arc::new(Self { network: Arc::new(network), order })
-    }
-}
-
-/// A stored graph. It stays stored for as long as anybody holds this.
-pub(crate) struct StoredGraph {
-    pub(crate) id: GraphId,
-    loaded: Mutex<Option<Arc<LoadedGraph>>>,
+/// An owner's hold on a graph, which lasts for as long as anybody has this. A graph is stored once,
+/// and a name sees it only if that name has uploaded it.
+pub(crate) struct Claim {
+    pub(crate) graph: Arc<StoredGraph>,
+    owner: Owner,
     used: Mutex<Instant>,
-    /// Its file could not be read, so clients are asked to upload it again.
-    damaged: AtomicBool,
+    /// A name's claim holds the one without a name, which is the graph's file.
+    _file: Option<Arc<Claim>>,
 }
 
-impl StoredGraph {
-    fn new(id: GraphId) -> Arc<Self> {
-        Arc::new(Self {
-            id,
-            loaded: Mutex::new(None),
-            used: Mutex::new(Instant::now()),
-            damaged: false.into(),
-        })
-    }
-
+impl Claim {
     fn touch(&self) {
         *lock(&self.used) = Instant::now();
     }
+}
 
-    fn idle_for(&self) -> Duration {
-        lock(&self.used).elapsed()
-    }
+type Claims = HashMap<(GraphId, Owner), Arc<Claim>>;
 
-    /// The graph, read from disk unless it is in memory.
-    pub(crate) fn load(&self, store: &Store) -> Result<Arc<LoadedGraph>, StoreError> {
-        self.touch();
-        match &mut *lock(&self.loaded) {
-            Some(loaded) => Ok(loaded.clone()),
-            absent => {
-                let note =
-                    |error: &StoreError| self.damaged.store(!error.may_pass(), Ordering::Relaxed);
-                Ok(absent.insert(self.read(store).inspect_err(note)?).clone())
-            }
-        }
-    }
-
-    fn read(&self, store: &Store) -> Result<Arc<LoadedGraph>, StoreError> {
-        let mut reader = store.read_graph(self.id)?;
-        let (mut assembly, mut digest) = (Assembly::new(reader.size), Digest::default());
-        while let Some(part) = reader.next().transpose()? {
-            digest.add(&part);
-            assembly.add(part).map_err(|error| reader.damaged(error))?;
-        }
-        if digest.finish(reader.size) != self.id {
-            return Err(reader.damaged("its content does not match its name"));
-        }
-        assembly.into_network().map(LoadedGraph::new).map_err(|error| reader.damaged(error))
-    }
-
-    fn unload_if_idle(&self, idle: Duration) {
-        let Ok(mut loaded) = self.loaded.try_lock() else { return };
-        if loaded.as_ref().is_some_and(|graph| Arc::strong_count(graph) > 1) {
-            self.touch();
-        } else if self.idle_for() > idle {
-            *loaded = None;
-        }
-    }
+/// Finds the claim, or makes it.
+fn claim(claims: &mut Claims, id: GraphId, owner: &Owner) -> Arc<Claim> {
+    let file = owner.as_ref().map(|_| claim(claims, id, &None));
+    let new = || {
+        let graph = file.as_ref().map_or_else(|| StoredGraph::new(id), |file| file.graph.clone());
+        Arc::new(Claim {
+            graph,
+            owner: owner.clone(),
+            used: Mutex::new(Instant::now()),
+            _file: file,
+        })
+    };
+    claims.entry((id, owner.clone())).or_insert_with(new).clone()
 }
 
 pub(crate) struct Graphs {
     store: Arc<Store>,
-    stored: Mutex<HashMap<GraphId, Arc<StoredGraph>>>,
+    memory: Arc<Memory>,
+    claims: Mutex<Claims>,
 }
 
 impl Graphs {
-    pub(crate) fn recover(store: Arc<Store>) -> Result<Self, StoreError> {
-        let stored =
-            store.recover_graphs()?.into_iter().map(|id| (id, StoredGraph::new(id))).collect();
-        Ok(Self { store, stored: Mutex::new(stored) })
+    pub(crate) fn recover(store: Arc<Store>, memory: Arc<Memory>) -> Result<Self, StoreError> {
+        let (mut claims, mut found) = (Claims::new(), store.recover_graphs()?);
+        // A name's claim counts only where the file is there.
+        found.sort_by_key(|(_, owner)| owner.is_some());
+        for (id, owner) in found {
+            if owner.is_none() || claims.contains_key(&(id, None)) {
+                claim(&mut claims, id, &owner);
+            }
+        }
+        Ok(Self { store, memory, claims: Mutex::new(claims) })
     }
 
-    pub(crate) fn get(&self, id: GraphId) -> Result<Arc<StoredGraph>, Status> {
-        let graph = lock(&self.stored).get(&id).cloned();
-        let graph = graph.filter(|graph| !graph.damaged.load(Ordering::Relaxed));
-        graph
-            .inspect(|graph| graph.touch())
+    pub(crate) fn get(&self, id: GraphId, owner: &Owner) -> Result<Arc<Claim>, Status> {
+        let claim = lock(&self.claims).get(&(id, owner.clone())).cloned();
+        claim
+            .filter(|claim| !claim.graph.damaged.load(Ordering::Relaxed))
+            .inspect(|claim| claim.touch())
             .ok_or_else(|| Status::not_found(format!("there is no graph {id}: upload it")))
+    }
+
+    /// The claim of a stored job's `owner`, unless the graph's file has been lost.
+    pub(crate) fn restore(&self, id: GraphId, owner: &Owner) -> Option<Arc<Claim>> {
+        let mut claims = lock(&self.claims);
+        claims.contains_key(&(id, None)).then(|| claim(&mut claims, id, owner))
     }
 
     fn insert(
         &self,
         id: GraphId,
+        owner: &Owner,
         file: GraphWriter,
-        loaded: Arc<LoadedGraph>,
-    ) -> Result<Arc<StoredGraph>, StoreError> {
-        let mut stored = lock(&self.stored);
+    ) -> Result<Arc<Claim>, StoreError> {
+        let mut claims = lock(&self.claims);
         // Also where the graph is there already: a new upload mends a damaged file.
-        self.store.commit_graph(file, id)?;
-        let graph = stored.entry(id).or_insert_with(|| StoredGraph::new(id)).clone();
-        drop(stored);
-        graph.damaged.store(false, Ordering::Relaxed);
-        graph.touch();
-        lock(&graph.loaded).get_or_insert(loaded);
-        Ok(graph)
+        self.store.commit_graph(file, id, owner)?;
+        let claim = claim(&mut claims, id, owner);
+        claim.graph.damaged.store(false, Ordering::Relaxed);
+        claim.touch();
+        Ok(claim)
     }
 
-    /// Lets go of `graph`, and removes it if nobody else holds it.
-    pub(crate) fn release(&self, graph: Arc<StoredGraph>) {
-        let id = graph.id;
-        drop(graph);
-        self.remove_unused(|graph| graph.id == id);
+    /// Lets go of `claim`, and removes it and its graph if nobody else holds them.
+    pub(crate) fn release(&self, claim: Arc<Claim>) {
+        let (id, owner) = (claim.graph.id, claim.owner.clone());
+        drop(claim);
+        self.remove_unused(|claim| claim.graph.id == id && claim.owner == owner);
+        self.remove_unused(|claim| claim.graph.id == id && claim.owner.is_none());
     }
 
-    /// Frees the memory of graphs idle for `unload_after`, and removes those that no job uses
-    /// and that have been idle for `remove_after`.
-    pub(crate) fn tidy(&self, unload_after: Duration, remove_after: Duration) {
-        self.remove_unused(|graph| graph.idle_for() > remove_after);
-        let graphs: Vec<_> = lock(&self.stored).values().map(Arc::downgrade).collect();
-        graphs
-            .iter()
-            .filter_map(std::sync::Weak::upgrade)
-            .for_each(|graph| graph.unload_if_idle(unload_after));
+    /// Removes what no job uses, and has been `idle` for so long.
+    pub(crate) fn tidy(&self, idle: Duration) {
+        self.remove_unused(|claim| lock(&claim.used).elapsed() > idle);
     }
 
-    fn remove_unused(&self, is_due: impl Fn(&StoredGraph) -> bool) {
-        lock(&self.stored).retain(|&id, graph| {
-            let remove = Arc::strong_count(graph) == 1 && is_due(graph);
-            if remove && let Err(error) = self.store.remove_graph(id) {
+    fn remove_unused(&self, is_due: impl Fn(&Claim) -> bool) {
+        let mut claims = lock(&self.claims);
+        let removed = claims.extract_if(|_, claim| Arc::strong_count(claim) == 1 && is_due(claim));
+        for ((id, owner), claim) in removed {
+            if let Err(error) = self.store.remove_graph(id, &owner) {
                 tracing::warn!(%error, "an unused graph could not be removed");
             }
-            !remove
-        });
+            if let (None, Some(loaded)) = (owner, claim.graph.loaded()) {
+                self.memory.forget(&loaded);
+            }
+        }
     }
 }

@@ -9,14 +9,23 @@ use crate::blocking::blocking;
 use crate::ids::JobId;
 use crate::live::Ending;
 use crate::registry::unknown;
+use crate::scheduler::Standing;
 use crate::shared::{Shared, shutting_down};
 use crate::store::JobRecord;
 
 impl Shared {
     /// Adds what only the running coordinator knows.
     pub(crate) fn describe(&self, id: JobId, job: v1::Job) -> v1::Job {
-        let waiting_for_workers = !job.state().is_final() && !self.dispatcher.has_workers_for(id);
-        v1::Job { waiting_for_workers, ..job }
+        if job.state().is_final() {
+            return job;
+        }
+        let Standing { lacks_workers, worker_bytes, isolated } = self.dispatcher.standing(id);
+        v1::Job {
+            waiting_for_workers: lacks_workers,
+            worker_memory_needed: worker_bytes,
+            isolated_tasks: isolated as u64,
+            ..job
+        }
     }
 
     pub(crate) async fn record(&self, id: JobId) -> Result<JobRecord, Status> {

@@ -1,108 +1,176 @@
 //! The one task that takes a job from queued to its final state. It alone writes the job's
 //! answers and its last record, so nothing races with it.
 
+use std::convert::Infallible;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use futures_util::FutureExt;
 use perron_proto::v1;
-use perron_solve::{Control, Plan, pose};
-use tokio::sync::{OwnedSemaphorePermit, mpsc};
-use tokio::time::{sleep, timeout};
+use tokio::sync::mpsc;
+use tokio::time::timeout;
 
+use super::loading::{self, Planned};
 use super::results::{self, Answered};
 use crate::blocking::blocking;
-use crate::graphs::LoadedGraph;
 use crate::live::{Ending, LiveJob};
+use crate::memory::needs;
 use crate::metrics::state_name;
-use crate::running::{Delivery, INBOX, RunningJob};
+use crate::registry::Seat;
+use crate::running::{Delivery, INBOX, Loaded};
 use crate::shared::Shared;
-use crate::store::{JobRecord, StoreError};
+use crate::store::JobRecord;
 
 /// A write to the store costs more than a small shard, so answers wait this long for company.
 const LINGER: Duration = Duration::from_millis(10);
-/// Between tries at reading a job back, while the disk or the file descriptors fail.
-const RESUME_PAUSE: Duration = Duration::from_secs(5);
 
-/// How a job's run ends. `Ok(None)` is a shutdown, after which the job is resumed.
-type Run = Result<Option<Vec<v1::ProblemResult>>, Ending>;
+/// Why a job's run ends without results.
+enum Halt {
+    Ended(Ending),
+    /// The next coordinator resumes the job.
+    Shutdown,
+}
+
+impl<E: Into<Ending>> From<E> for Halt {
+    fn from(ending: E) -> Self {
+        Self::Ended(ending.into())
+    }
+}
+
+type Run = Result<Vec<v1::ProblemResult>, Halt>;
+
+/// Gives `work` up if the job is stopped, or the coordinator. So it must write nothing.
+async fn unless_halted<T>(
+    shared: &Shared,
+    job: &LiveJob,
+    work: impl Future<Output = T>,
+) -> Result<T, Halt> {
+    tokio::select! {
+        biased;
+        ending = job.stopped() => Err(ending.into()),
+        value = work => Ok(value),
+        () = shared.stopping.cancelled() => Err(Halt::Shutdown),
+    }
+}
 
 /// Runs a job that has just been stored.
 pub(super) fn start(
     shared: &Arc<Shared>,
     job: Arc<LiveJob>,
     record: JobRecord,
-    plan: Plan,
-    graph: Arc<LoadedGraph>,
-    seat: OwnedSemaphorePermit,
+    planned: Planned,
+    seat: Seat,
 ) {
-    let (running, inbox) = RunningJob::new(job.clone(), plan, graph);
-    let run = collect(shared.clone(), running, inbox, Answered::default());
-    shared.drivers.spawn(drive(shared.clone(), job, record, Some(seat), run));
+    let run = Box::pin(run(shared.clone(), job.clone(), Some(planned)));
+    spawn(shared, job, record, Some(seat), run);
 }
 
-/// Runs a job that an earlier coordinator left unfinished.
-pub(crate) fn resume(shared: &Arc<Shared>, job: Arc<LiveJob>, record: JobRecord) {
-    let (coordinator, live) = (shared.clone(), job.clone());
+/// Runs a job that an earlier coordinator left unfinished. One that `has_begun` is loaded at once,
+/// so that its progress shows.
+pub(crate) fn resume(shared: &Arc<Shared>, job: Arc<LiveJob>, record: JobRecord, has_begun: bool) {
+    let (coordinator, live, tasks) = (shared.clone(), job.clone(), record.job.task_count);
     let run = async move {
-        let (running, inbox, answered) = loop {
-            let turn = coordinator.resumptions.acquire().await;
-            let (shared, job) = (coordinator.clone(), live.clone());
-            match blocking(move || read_back(&shared, job)).await {
-                Ok(resumed) => break resumed?,
-                Err(error) if error.may_pass() => {
-                    tracing::warn!(job = %live.id, trace_id = live.trace_id(), %error, "a job cannot be resumed yet")
-                }
-                Err(error) => return Err(error.into()),
-            }
-            drop(turn);
-            tokio::select! {
-                () = sleep(RESUME_PAUSE) => {}
-                ending = live.stopped() => return Err(ending),
-                () = coordinator.stopping.cancelled() => return Ok(None),
-            }
-        };
-        let tasks_left = running.plan.tasks().count() - answered.done.len();
-        tracing::info!(job = %live.id, trace_id = live.trace_id(), tasks_left, "a job was resumed");
-        collect(coordinator, running, inbox, answered).await
+        let (outline, shape) = loading::outline(&live)?;
+        coordinator.dispatcher.queue(&live, outline.tasks().collect(), tasks);
+        let fits = coordinator.memory.budget.check(shape.with(needs::job(&outline)));
+        // What does not fit is read all the same, as far as it takes to say what it needs.
+        if !has_begun && fits.is_ok() {
+            unless_halted(&coordinator, &live, live.wanted.notified()).await?;
+        }
+        // Boxed, so that a job that waits on disk takes little memory.
+        Box::pin(run(coordinator, live, None)).await
     };
-    shared.drivers.spawn(drive(shared.clone(), job, record, shared.jobs.take_seat().ok(), run));
+    let seat = shared.jobs.take_seat(&record.job.annotations).ok();
+    spawn(shared, job, record, seat, run);
 }
 
-type Resumed = (Arc<RunningJob>, mpsc::Receiver<Delivery>, Answered);
+fn spawn(
+    shared: &Arc<Shared>,
+    job: Arc<LiveJob>,
+    mut record: JobRecord,
+    seat: Option<Seat>,
+    run: impl Future<Output = Run> + Send + 'static,
+) {
+    // The live job has it, and keeps it up to date.
+    record.job = v1::Job::default();
+    shared.drivers.spawn(drive(shared.clone(), job, Box::new(record), seat, run));
+}
 
-/// The outer error is the store's; the inner one says why what it holds is no job.
-fn read_back(shared: &Shared, job: Arc<LiveJob>) -> Result<Result<Resumed, Ending>, StoreError> {
-    let _span =
-        job.trace.adopt(tracing::info_span!(parent: None, "resume", job = %job.id)).entered();
-    let graph = match shared.jobs.graph_of(job.id) {
-        Ok(graph) => graph.load(&shared.store)?,
-        Err(status) => return Ok(Err(Ending::Failed(status.message().to_owned()))),
+/// `planned` is given for a new job, which has no answers yet.
+async fn run(shared: Arc<Shared>, job: Arc<LiveJob>, planned: Option<Planned>) -> Run {
+    let (outlet, mut inbox) = mpsc::channel(INBOX);
+    let (running, answered) = match planned {
+        Some(planned) => {
+            (loading::house(&shared, &job, planned, outlet.clone()), Answered::default())
+        }
+        None => Box::pin(recover(&shared, &job, &outlet)).await?,
     };
-    let target = shared.store.target(job.place, graph.network.graph().node_count())?;
-    let plan = || {
-        let request =
-            job.status().spec.unwrap_or_default().request(graph.network.clone(), target)?;
-        Ok(Plan::new(&pose(&request, &Control::default())?)?)
+    let run = tokio::select! {
+        biased;
+        run = collect(&shared, running, &mut inbox, answered) => run,
+        never = reload(&shared, &job, &outlet) => match never {},
     };
-    let (running, inbox) = match plan() {
-        Ok(plan) => RunningJob::new(job, plan, graph),
-        Err(ending) => return Ok(Err(ending)),
-    };
-    let answered = results::recover(&shared.store, &running)?;
-    Ok(Ok((running, inbox, answered)))
+    // An answer left in the channel would hold the job, which holds the channel.
+    inbox.close();
+    while inbox.recv().await.is_some() {}
+    run
+}
+
+/// Loads the job again whenever it has been evicted and is wanted.
+async fn reload(
+    shared: &Arc<Shared>,
+    job: &Arc<LiveJob>,
+    outlet: &mpsc::Sender<Delivery>,
+) -> Infallible {
+    loop {
+        job.wanted.notified().await;
+        if job.if_loaded().is_none() {
+            match Box::pin(loading::read_back(shared, job)).await {
+                Ok(planned) => {
+                    loading::announce(shared, &loading::house(shared, job, planned, outlet.clone()))
+                }
+                Err(ending) => job.stop(ending),
+            }
+        }
+    }
+}
+
+/// Loads a job that an earlier coordinator left, and finds its answers.
+async fn recover(
+    shared: &Arc<Shared>,
+    job: &Arc<LiveJob>,
+    outlet: &mpsc::Sender<Delivery>,
+) -> Result<(Loaded, Answered), Halt> {
+    loop {
+        let planned = unless_halted(shared, job, loading::read_back(shared, job)).await??;
+        let (store, running) =
+            (shared.store.clone(), loading::house(shared, job, planned, outlet.clone()));
+        match blocking(move || results::recover(&store, &running).map(|found| (running, found)))
+            .await
+        {
+            Ok((running, answered)) => {
+                let tasks_left = running.plan.tasks().count() - answered.done.len();
+                tracing::info!(job = %job.id, trace_id = job.trace_id(), tasks_left, "a job was resumed");
+                return Ok((running, answered));
+            }
+            Err(error) => {
+                unless_halted(shared, job, loading::outlast(shared, job, error)).await??
+            }
+        }
+    }
 }
 
 /// Queues the plan's stages one by one, stores their answers as they come, and has them merged.
+/// While it waits it does not hold the job in memory: each answer brings it along.
 async fn collect(
-    shared: Arc<Shared>,
-    running: Arc<RunningJob>,
-    mut inbox: mpsc::Receiver<Delivery>,
+    shared: &Arc<Shared>,
+    mut running: Loaded,
+    inbox: &mut mpsc::Receiver<Delivery>,
     mut answered: Answered,
 ) -> Run {
-    let job = &running.job;
-    answered.publish(job);
+    let (job, mut is_announced) = (running.job.clone(), false);
+    answered.publish(&job);
     while let stage = running.plan.next_stage(|task| answered.done.contains(&task))
         && !stage.is_empty()
     {
@@ -111,16 +179,16 @@ async fn collect(
         let _span = job
             .trace
             .adopt(tracing::info_span!(parent: None, "run tasks", job = %job.id, tasks = left));
-        shared.dispatcher.add_stage(running.clone(), &stage);
+        let tasks = stage.into_iter().map(|task| (task, running.plan.demand(task))).collect();
+        shared.dispatcher.queue(&job, tasks, left as u64);
+        if !std::mem::replace(&mut is_announced, true) {
+            loading::announce(shared, &running);
+        }
+        drop(running);
 
-        while left > 0 {
+        running = loop {
             let mut batch = Vec::new();
-            tokio::select! {
-                biased;
-                ending = job.stopped() => return Err(ending),
-                _ = inbox.recv_many(&mut batch, INBOX) => {}
-                () = shared.stopping.cancelled() => return Ok(None),
-            }
+            unless_halted(shared, &job, inbox.recv_many(&mut batch, INBOX)).await?;
             let finished =
                 |batch: &[Delivery]| batch.iter().filter(|delivery| !delivery.interim).count();
             let fill = async {
@@ -130,29 +198,50 @@ async fn collect(
             };
             timeout(LINGER, fill).await.ok();
             left -= finished(&batch);
-            let (store, running) = (shared.store.clone(), running.clone());
-            answered = blocking(move || results::store(&store, &running, batch, answered)).await?;
-            answered.publish(job);
-        }
+            let (store, running) = (shared.store.clone(), batch[0].running.clone());
+            let held = running.clone();
+            answered = blocking(move || results::store(&store, &held, batch, answered)).await?;
+            answered.publish(&job);
+            if left == 0 {
+                break running;
+            }
+        };
     }
     let store = shared.store.clone();
-    blocking(move || results::merge(&store, &running)).await.map(Some)
+    Ok(blocking(move || results::merge(&store, &running)).await?)
 }
 
 async fn drive(
     shared: Arc<Shared>,
     live: Arc<LiveJob>,
-    mut record: JobRecord,
-    seat: Option<OwnedSemaphorePermit>,
+    record: Box<JobRecord>,
+    seat: Option<Seat>,
     run: impl Future<Output = Run>,
 ) {
-    let panicked = |_| {
-        Err(Ending::Failed("the coordinator met an internal error; its log has more".to_owned()))
-    };
-    let run = AssertUnwindSafe(run).catch_unwind().await.unwrap_or_else(panicked);
+    let run = AssertUnwindSafe(run).catch_unwind().await;
     shared.dispatcher.remove_job(live.id);
-    let Some(outcome) = run.transpose() else { return };
+    if let Some(running) = live.if_loaded() {
+        shared.memory.forget(&running);
+    }
+    let outcome = match run {
+        Ok(Ok(results)) => Ok(results),
+        Ok(Err(Halt::Ended(ending))) => Err(ending),
+        Ok(Err(Halt::Shutdown)) => return,
+        Err(_) => Err(Ending::Failed(
+            "the coordinator met an internal error; its log has more".to_owned(),
+        )),
+    };
+    Box::pin(finish(&shared, &live, *record, seat, outcome)).await;
+}
 
+/// Records how the job has ended, and then lets its watchers know.
+async fn finish(
+    shared: &Shared,
+    live: &LiveJob,
+    mut record: JobRecord,
+    seat: Option<Seat>,
+    outcome: Result<Vec<v1::ProblemResult>, Ending>,
+) {
     record.job = live.status();
     conclude(&mut record.job, outcome);
     let (store, id) = (shared.store.clone(), live.id);
@@ -195,5 +284,6 @@ fn conclude(job: &mut v1::Job, outcome: Result<Vec<v1::ProblemResult>, Ending>) 
         Err(Ending::Failed(failure)) => (v1::JobState::Failed, Vec::new(), failure),
     };
     job.set_state(state);
+    job.coordinator_memory_needed = None;
     job.finish_time = Some(SystemTime::now().into());
 }

@@ -1,8 +1,9 @@
-//! A job's life: it is checked and stored (`submit`), driven to its end (`driver`), and then kept
-//! until it is deleted (`calls`).
+//! A job's life: it is checked and stored (`submit`), driven to its end (`driver`), which takes
+//! it into memory whenever it is needed there (`loading`), and then kept until it is deleted (`calls`).
 
 mod calls;
 mod driver;
+mod loading;
 mod results;
 mod submit;
 

@@ -33,11 +33,11 @@ impl Answered {
 /// Stores a batch of answers, and adds them to those `answered`.
 pub(super) fn store(
     store: &Store,
-    RunningJob { job, plan, spans, .. }: &RunningJob,
+    RunningJob { job, plan, .. }: &RunningJob,
     batch: Vec<Delivery>,
     mut answered: Answered,
 ) -> Result<Answered, StoreError> {
-    let span = match spans.stores.spend() {
+    let span = match job.spans.stores.spend() {
         true => {
             job.trace.adopt(info_span!(parent: None, "store", job = %job.id, answers = batch.len()))
         }
@@ -45,7 +45,7 @@ pub(super) fn store(
     };
     let _entered = span.enter();
     let mut accepted = Vec::new();
-    for Delivery { task, answer, seconds, interim } in batch {
+    for Delivery { task, answer, seconds, interim, .. } in batch {
         let answer = answer.or_better(answered.best.get(&task));
         if answer.objective_and_bound().is_some() {
             answered.best.insert(task, answer.clone());

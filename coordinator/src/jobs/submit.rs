@@ -8,30 +8,32 @@ use perron_core::Infeasibility;
 use perron_proto::spec::locate;
 use perron_proto::trace::TraceContext;
 use perron_proto::v1;
-use perron_solve::{Control, Error, Plan, Posed, pose};
+use perron_solve::{Control, Error, Plan, Posed, Size, pose};
 use prost::Message;
-use tokio::sync::OwnedSemaphorePermit;
-use tokio_util::sync::CancellationToken;
 use tonic::Status;
 use tracing::{Instrument, info_span};
 
 use super::driver;
+use super::loading::Planned;
 use crate::blocking::{blocking, uninterrupted};
-use crate::graphs::{LoadedGraph, StoredGraph};
+use crate::graphs::{Claim, LoadedGraph};
+use crate::ids::Owner;
+use crate::memory::{Resident, Room, needs};
+use crate::registry::Seat;
 use crate::shared::{Shared, shutting_down};
-use crate::store::JobRecord;
+use crate::store::{JobRecord, Spool};
 
 /// A request that has arrived whole.
 pub(crate) struct Submission {
+    pub(crate) owner: Owner,
     pub(crate) request_id: String,
-    pub(crate) graph: Arc<StoredGraph>,
-    pub(crate) loaded: Arc<LoadedGraph>,
+    pub(crate) graph: Arc<Claim>,
     pub(crate) spec: v1::JobSpec,
-    pub(crate) target: Vec<f64>,
+    pub(crate) target: Spool,
     pub(crate) annotations: BTreeMap<String, String>,
     pub(crate) trace: TraceContext,
-    /// A place in the queue. Only a request whose id is known gets this far without one.
-    pub(crate) seat: Result<OwnedSemaphorePermit, Status>,
+    /// Only a request whose id is known gets this far without one.
+    pub(crate) seat: Result<Seat, Status>,
 }
 
 /// A job that has been checked, and has yet to be stored.
@@ -39,42 +41,54 @@ struct Checked {
     posed: Posed,
     plan: Result<Plan, Infeasibility>,
     digest: blake3::Hash,
+    loaded: Arc<Resident<LoadedGraph>>,
+    room: Room,
 }
 
-/// Returns the new job, or the one that the same request made before.
+/// Waits for room to check the job. Returns the new job, or the one that the same request made
+/// before.
 pub(crate) async fn submit(
     shared: Arc<Shared>,
     mut submission: Submission,
 ) -> Result<v1::Job, Status> {
-    let stopping = shared.stopping.clone();
-    let size = v1::GraphSize::of(submission.loaded.network.graph());
-    let plan =
-        blocking(move || check(&mut submission, &stopping).map(|checked| (submission, checked)));
+    let outline = submission.spec.outline(Size::default()).map_err(|error| error.within("spec"))?;
+    let beside = |size| needs::submission(&outline.on(size), size);
+    let (loaded, room) = shared.graphs.load(&submission.graph.graph, beside).await?;
+
+    let (coordinator, size) = (shared.clone(), loaded.shape.size);
+    let plan = blocking(move || {
+        check(&coordinator, &mut submission, loaded, room).map(|checked| (submission, checked))
+    });
     let (submission, checked) =
         plan.instrument(info_span!("plan", nodes = size.nodes, arcs = size.arcs)).await?;
     uninterrupted(commit(shared, submission, checked)).await
 }
 
-fn check(submission: &mut Submission, stopping: &CancellationToken) -> Result<Checked, Status> {
-    let Submission { graph, loaded, spec, target, .. } = submission;
-    let request = spec.request(loaded.network.clone(), std::mem::take(target));
+fn check(
+    shared: &Shared,
+    Submission { graph: claim, spec, target, .. }: &mut Submission,
+    loaded: Arc<Resident<LoadedGraph>>,
+    room: Room,
+) -> Result<Checked, Status> {
+    let target = std::mem::take(target).into_values(&shared.store)?;
+    let request = spec.request(loaded.network.clone(), target);
     let request = request.map_err(|error| error.within("spec"))?;
     let refuse = |error| match error {
         Error::Cancelled => shutting_down(),
         error => locate(error, &loaded.order).into(),
     };
-    let control = Control::default().cancel_when(|| stopping.is_cancelled());
+    let control = Control::default().cancel_when(|| shared.stopping.is_cancelled());
     let posed = pose(&request, &control).map_err(refuse)?;
     let plan = match Plan::new(&posed) {
         Err(Error::Infeasible(why)) => Err(why),
         plan => Ok(plan.map_err(refuse)?),
     };
     let digest = blake3::Hasher::new()
-        .update(graph.id.as_bytes())
+        .update(claim.graph.id.as_bytes())
         .update(&v1::JobSpec::from(&posed.spec).encode_length_delimited_to_vec())
         .update(bytemuck::cast_slice(&posed.target))
         .finalize();
-    Ok(Checked { posed, plan, digest })
+    Ok(Checked { posed, plan, digest, loaded, room })
 }
 
 async fn commit(
@@ -82,11 +96,11 @@ async fn commit(
     submission: Submission,
     checked: Checked,
 ) -> Result<v1::Job, Status> {
-    let Submission { request_id, graph, loaded, annotations, trace, seat, .. } = submission;
-    let Checked { posed: Posed { target, spec, .. }, plan, digest } = checked;
+    let Submission { owner, request_id, graph, annotations, trace, seat, .. } = submission;
+    let Checked { posed: Posed { target, spec, .. }, plan, digest, loaded, room } = checked;
 
     let _turn = shared.jobs.lock_request(&request_id).await;
-    if let Some(earlier) = shared.jobs.find_request(&request_id) {
+    if let Some(earlier) = shared.jobs.find_request(&owner, &request_id) {
         if shared.record(earlier).await?.digest != digest.as_bytes() {
             let message = format!(
                 "this request id belongs to job {earlier}, which has another graph, target or settings"
@@ -102,7 +116,8 @@ async fn commit(
         id: id.to_string(),
         request_id,
         spec: Some((&spec).into()),
-        graph_id: graph.id.to_string(),
+        owner: owner.map(|name| name.to_string()).unwrap_or_default(),
+        graph_id: graph.graph.id.to_string(),
         graph_size: Some(v1::GraphSize::of(loaded.network.graph())),
         create_time: Some(SystemTime::now().into()),
         trace_id: trace.trace_id().unwrap_or_default().to_owned(),
@@ -123,11 +138,14 @@ async fn commit(
     let record = create.instrument(info_span!("store job", job = %id)).await?;
     tracing::Span::current().record("job", tracing::field::display(id));
     let trace_id = Some(record.job.trace_id.as_str()).filter(|id| !id.is_empty());
-    tracing::info!(job = %id, trace_id, tasks = record.job.task_count, "a job was accepted");
+    let owner = Some(record.job.owner.as_str()).filter(|name| !name.is_empty());
+    tracing::info!(job = %id, trace_id, owner, tasks = record.job.task_count, "a job was accepted");
 
     let job = shared.describe(id, record.job.clone());
     match (shared.jobs.insert(id, &record, Some(graph)), plan) {
-        (Some(live), Ok(plan)) => driver::start(&shared, live, record, plan, loaded, seat),
+        (Some(live), Ok(plan)) => {
+            driver::start(&shared, live, record, Planned { plan, graph: loaded, room }, seat)
+        }
         _ => shared.metrics.job_finished(job.state(), std::time::Duration::ZERO),
     }
     Ok(job)

@@ -3,25 +3,35 @@
 //! It knows no clock, socket or disk. Callers tell it what happened and when, and then carry out
 //! its [`Effect`]s. A task is at all times either waiting, leased once, or accepted.
 
+mod grant;
 mod queue;
 #[cfg(test)]
 mod simulation;
 #[cfg(test)]
 mod tests;
+mod ticket;
+mod worker;
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use perron_solve::TaskKind;
+use perron_solve::Demand;
 
-use self::queue::{Queues, Ticket};
-use crate::ids::{JobId, LeaseId, TaskId, WorkerId};
+use self::grant::transit_bytes;
+use self::queue::Queues;
+pub(crate) use self::queue::Residence;
+use self::ticket::Ticket;
+pub(crate) use self::worker::Offer;
+use self::worker::Worker;
+use crate::ids::{JobId, LeaseId, Owner, TaskId, WorkerId};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Policy {
     pub(crate) lease_timeout: Duration,
     pub(crate) max_attempts: u32,
+    /// No shard is leased while those that are take this much memory.
+    pub(crate) transit_bytes: u64,
 }
 
 /// One attempt at one task.
@@ -53,6 +63,8 @@ pub(crate) enum Outcome {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Effect {
     Grant(Lease),
+    /// It is the job's turn. No other is asked for until [`Scheduler::set_residence`] of this one.
+    Load(JobId),
     End(Lease, Outcome),
     /// The task is queued again.
     Retry(Lease, Outcome),
@@ -65,38 +77,29 @@ pub(crate) enum Effect {
 struct Held {
     lease: Lease,
     ticket: Ticket,
-    started: bool,
+    granted: Duration,
+    started: Option<Duration>,
     renewed: Duration,
-}
-
-struct Worker {
-    slots: u32,
-    kinds: Vec<TaskKind>,
-    leases: BTreeSet<LeaseId>,
-    draining: bool,
-    /// It holds a suspect, and gets nothing more: no other task must die of that one, nor be
-    /// what kills it.
-    isolated: bool,
-    heard: Duration,
-}
-
-impl Worker {
-    fn takes(&self, kind: TaskKind) -> bool {
-        !self.draining && self.kinds.contains(&kind)
-    }
-
-    fn free_slots(&self) -> u32 {
-        if self.draining || self.isolated { 0 } else { self.slots - self.leases.len() as u32 }
-    }
 }
 
 /// A worker, as others see it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct WorkerLoad {
     pub(crate) id: WorkerId,
-    pub(crate) slots: u32,
     pub(crate) running: u32,
+    pub(crate) isolated: u32,
+    pub(crate) bytes: u64,
     pub(crate) draining: bool,
+}
+
+/// What holds a job up.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Standing {
+    /// No worker is there that could run its next task.
+    pub(crate) lacks_workers: bool,
+    /// What a worker would need, where memory is all that one lacks.
+    pub(crate) worker_bytes: Option<u64>,
+    pub(crate) isolated: usize,
 }
 
 pub(crate) struct Scheduler {
@@ -106,9 +109,12 @@ pub(crate) struct Scheduler {
     workers: BTreeMap<WorkerId, Worker>,
     /// Workers with a free slot, emptiest first.
     open: BTreeSet<(Reverse<u32>, WorkerId)>,
-    /// The kinds of task that some worker takes.
-    runnable: BTreeSet<TaskKind>,
     held: BTreeMap<LeaseId, Held>,
+    /// The job that is being loaded, and the worker whose slot it was chosen for.
+    awaited: Option<(JobId, WorkerId)>,
+    in_transit: u64,
+    /// Rises whenever a job's [`Standing`] may have changed without a change to its leases.
+    revision: u64,
     next_worker: u64,
     next_lease: u64,
     paused: bool,
@@ -124,8 +130,10 @@ impl Scheduler {
             queues: Queues::default(),
             workers: BTreeMap::new(),
             open: BTreeSet::new(),
-            runnable: BTreeSet::new(),
             held: BTreeMap::new(),
+            awaited: None,
+            in_transit: 0,
+            revision: 0,
             next_worker: 1,
             next_lease: first_lease,
             paused: false,
@@ -144,8 +152,9 @@ impl Scheduler {
         }
     }
 
-    /// Ends what has been silent for too long.
+    /// Ends what has been silent for too long, and the isolations that have run their time.
     pub(crate) fn expire(&mut self) {
+        self.end_isolations();
         let Some(cutoff) = self.now.checked_sub(self.policy.lease_timeout) else { return };
         let silent = self.workers.iter().filter(|(_, worker)| worker.heard <= cutoff);
         for id in silent.map(|(&id, _)| id).collect::<Vec<_>>() {
@@ -158,34 +167,43 @@ impl Scheduler {
         }
     }
 
-    /// Queues `tasks`, each with a rough measure of its cost, to be leased in that order.
-    pub(crate) fn add_job(&mut self, job: JobId, tasks: Vec<(TaskId, u64)>) {
-        self.queues.add(job, tasks);
-    }
-
-    pub(crate) fn remove_job(&mut self, job: JobId) {
-        for lease in self.queues.remove(job) {
-            self.end(lease, Outcome::Withdrawn);
+    fn end_isolations(&mut self) {
+        for Held { lease, ticket, started, .. } in self.held.values() {
+            let isolation = ticket.isolation(self.policy.lease_timeout);
+            if started.is_some_and(|started| started + isolation <= self.now)
+                && let Some(worker) = self.workers.get_mut(&lease.worker)
+                && worker.isolated.remove(&lease.id).is_some()
+            {
+                self.revision += 1;
+            }
         }
     }
 
-    /// The worker is given only tasks of those `kinds`.
-    pub(crate) fn connect(&mut self, slots: u32, kinds: Vec<TaskKind>) -> WorkerId {
-        self.runnable.extend(&kinds);
+    /// Queues `tasks`, to be leased in that order, in place of any that the job has waiting. A new
+    /// job is on disk.
+    pub(crate) fn add_job(&mut self, job: JobId, owner: Owner, tasks: Vec<(TaskId, Demand)>) {
+        self.queues.add(job, owner, tasks);
+    }
+
+    pub(crate) fn set_residence(&mut self, job: JobId, residence: Residence) {
+        self.awaited.take_if(|(awaited, _)| *awaited == job && residence != Residence::OnDisk);
+        self.queues.set_residence(job, residence);
+    }
+
+    pub(crate) fn remove_job(&mut self, job: JobId) {
+        self.awaited.take_if(|(awaited, _)| *awaited == job);
+        for lease in self.queues.get(job).map(|queue| queue.leases.clone()).unwrap_or_default() {
+            self.end(lease, Outcome::Withdrawn);
+        }
+        self.queues.remove(job);
+    }
+
+    pub(crate) fn connect(&mut self, offer: Offer) -> WorkerId {
         let id = WorkerId(self.next_worker);
         self.next_worker += 1;
-        self.workers.insert(
-            id,
-            Worker {
-                slots,
-                kinds,
-                leases: BTreeSet::new(),
-                draining: false,
-                isolated: false,
-                heard: self.now,
-            },
-        );
+        self.workers.insert(id, Worker::new(offer, self.now));
         self.update_worker(id, |_| {});
+        self.revision += 1;
         id
     }
 
@@ -195,8 +213,7 @@ impl Scheduler {
 
     pub(crate) fn drain(&mut self, worker: WorkerId) {
         self.update_worker(worker, |worker| worker.draining = true);
-        let takes = |kind: &TaskKind| self.workers.values().any(|worker| worker.takes(*kind));
-        self.runnable = self.runnable.iter().copied().filter(takes).collect();
+        self.revision += 1;
     }
 
     /// The worker is alive, and says that it holds `leases`.
@@ -217,36 +234,44 @@ impl Scheduler {
         self.held.get(&id).map(|held| held.lease)
     }
 
-    /// Notes that the worker has begun: from now on, losing the lease costs an attempt.
+    /// Notes that the worker has begun: from now on, the task may be what kills it.
     pub(crate) fn start(&mut self, id: LeaseId) -> Option<Lease> {
         let held = self.held.get_mut(&id)?;
-        held.started = true;
+        held.started.get_or_insert(self.now);
         Some(held.lease)
     }
 
     /// Ends a lease. Returns false if it had ended already, as for a late or repeated answer.
     pub(crate) fn end(&mut self, id: LeaseId, outcome: Outcome) -> bool {
-        let Some(Held { lease, mut ticket, started, .. }) = self.held.remove(&id) else {
+        let Some(Held { lease, ticket, started, .. }) = self.held.get_mut(&id) else {
             return false;
         };
-        let draining = self.workers.get(&lease.worker).is_some_and(|worker| worker.draining);
-        self.update_worker(lease.worker, |worker| {
-            worker.leases.remove(&id);
-            worker.isolated &= !ticket.is_suspect();
-        });
-        self.queues.release(lease.job, id);
-        self.effects.push(Effect::End(lease, outcome.clone()));
-
         match outcome {
-            Outcome::Accepted | Outcome::Withdrawn => return true,
-            Outcome::Disconnected | Outcome::Expired if !started || draining => {}
-            Outcome::Disconnected | Outcome::Expired => ticket.note_lost_worker(),
+            Outcome::Accepted | Outcome::Withdrawn => {}
+            Outcome::Disconnected | Outcome::Expired => {
+                let is_draining = self.workers[&lease.worker].draining;
+                ticket.failures += u32::from(started.is_some() && !is_draining);
+            }
             Outcome::Failed(_) | Outcome::Impossible(_) | Outcome::Rejected(_) => {
                 ticket.note_failure(lease.worker)
             }
         }
-        if ticket.failures() >= self.policy.max_attempts
-            || matches!(outcome, Outcome::Impossible(_))
+        self.close(id, outcome);
+        true
+    }
+
+    /// Ends a lease whose ticket has been charged what it owes.
+    fn close(&mut self, id: LeaseId, outcome: Outcome) {
+        let Some(Held { lease, ticket, granted, .. }) = self.held.remove(&id) else { return };
+        self.update_worker(lease.worker, |worker| worker.release(id, &ticket));
+        self.in_transit -= transit_bytes(&ticket);
+        self.queues.release(lease.job, id, self.now.saturating_sub(granted));
+        self.effects.push(Effect::End(lease, outcome.clone()));
+
+        if matches!(outcome, Outcome::Accepted | Outcome::Withdrawn) {
+            return;
+        }
+        if ticket.failures >= self.policy.max_attempts || matches!(outcome, Outcome::Impossible(_))
         {
             self.remove_job(lease.job);
             self.effects.push(Effect::GiveUp(lease, outcome));
@@ -254,7 +279,6 @@ impl Scheduler {
             self.queues.put_back(lease.job, ticket);
             self.effects.push(Effect::Retry(lease, outcome));
         }
-        true
     }
 
     /// Grants no more leases.
@@ -268,41 +292,31 @@ impl Scheduler {
         std::mem::take(&mut self.effects)
     }
 
-    fn grant_one(&mut self) -> bool {
-        let choice = self.open.iter().find_map(|&(_, worker)| {
-            let takes = |task: TaskId| self.workers[&worker].takes(task.kind);
-            Some((worker, self.queues.choose(takes, |ticket| self.suits(ticket, worker))?))
-        });
-        let Some((worker, choice)) = choice else { return false };
-        let id = LeaseId(self.next_lease);
-        self.next_lease = self.next_lease.wrapping_add(1);
-        let Some(ticket) = self.queues.take(choice, id) else { return false };
-        let lease =
-            Lease { id, job: choice.job, task: ticket.task, worker, attempt: ticket.attempt };
-        self.update_worker(worker, |worker| {
-            worker.leases.insert(id);
-            worker.isolated = ticket.is_suspect();
-        });
-        self.held.insert(id, Held { lease, ticket, started: false, renewed: self.now });
-        self.effects.push(Effect::Grant(lease));
-        true
-    }
-
-    /// A task does not go back to a worker on which it failed, while another could try.
-    fn suits(&self, ticket: &Ticket, worker: WorkerId) -> bool {
-        let could_try = |(&id, other): (&WorkerId, &Worker)| {
-            other.takes(ticket.task.kind) && !ticket.has_failed_on(id)
-        };
-        !ticket.has_failed_on(worker) || !self.workers.iter().any(could_try)
-    }
-
     fn remove_worker(&mut self, id: WorkerId, outcome: &Outcome) {
         let Some(worker) = self.workers.get(&id) else { return };
-        for lease in worker.leases.clone() {
-            self.end(lease, outcome.clone());
+        let leases = worker.leases.clone();
+        if !worker.draining {
+            self.note_death(id);
         }
+        leases.into_iter().for_each(|lease| self.close(lease, outcome.clone()));
         self.drain(id);
         self.workers.remove(&id);
+    }
+
+    /// Charges the one task that can have been the cause, if there is only one; see [`ticket`].
+    fn note_death(&mut self, id: WorkerId) {
+        let worker = &self.workers[&id];
+        let held = worker.leases.iter().map(|lease| &self.held[lease]);
+        let begun: Vec<_> = held.filter_map(|held| Some((held.lease.id, held.started?))).collect();
+        let suspects =
+            begun.iter().filter(|(lease, _)| self.held[lease].ticket.is_suspect()).count();
+        for &(lease, started) in &begun {
+            let Some(Held { ticket, .. }) = self.held.get_mut(&lease) else { continue };
+            let is_isolated = worker.isolated.contains_key(&lease);
+            ticket.failures += u32::from(begun.len() == 1 || is_isolated && suspects == 1);
+            let candidates = if ticket.is_suspect() { suspects } else { begun.len() };
+            ticket.note_death(self.now.saturating_sub(started), candidates);
+        }
     }
 
     fn update_worker(&mut self, id: WorkerId, update: impl FnOnce(&mut Worker)) {
@@ -314,8 +328,29 @@ impl Scheduler {
         }
     }
 
-    pub(crate) fn runnable(&self) -> &BTreeSet<TaskKind> {
-        &self.runnable
+    pub(crate) fn revision(&self) -> u64 {
+        self.revision
+    }
+
+    pub(crate) fn standing(&self, job: JobId) -> Standing {
+        let workers = || self.workers.values();
+        let lacks_workers = workers().all(|worker| worker.draining);
+        let Some(queue) = self.queues.get(job) else {
+            return Standing { lacks_workers, ..Standing::default() };
+        };
+        let stranded = queue.find(|_, ticket| {
+            let is_known = workers().any(|worker| worker.knows(ticket.task.kind));
+            let needed = is_known.then_some(worker::IDLE_BYTES + ticket.demand.bytes);
+            (!workers().any(|worker| worker.could_run(ticket))).then_some(needed)
+        });
+        let is_isolated =
+            |id: &&LeaseId| self.workers[&self.held[id].lease.worker].isolated.contains_key(id);
+        Standing {
+            lacks_workers: lacks_workers || stranded.is_some(),
+            worker_bytes: stranded.flatten(),
+            isolated: queue.retries.iter().filter(|ticket| ticket.is_suspect()).count()
+                + queue.leases.iter().filter(is_isolated).count(),
+        }
     }
 
     pub(crate) fn queued_tasks(&self) -> usize {
@@ -329,8 +364,9 @@ impl Scheduler {
     pub(crate) fn workers(&self) -> impl Iterator<Item = WorkerLoad> {
         self.workers.iter().map(|(&id, worker)| WorkerLoad {
             id,
-            slots: worker.slots,
             running: worker.leases.len() as u32,
+            isolated: worker.isolated.len() as u32,
+            bytes: worker.bytes,
             draining: worker.draining,
         })
     }

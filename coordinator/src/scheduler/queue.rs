@@ -1,164 +1,202 @@
 //! The tasks that wait, and which job's turn it is.
+//!
+//! The owner with the fewest running tasks goes first, and among equals the one that has had the
+//! least slot time, by start-time fair queueing. Of an owner's jobs, that with the least work left
+//! goes first. So a small job passes a large one, and of equal jobs one is finished before the next
+//! is begun. Lest it starve, the oldest job is given as much work as those that pass it.
 
-use std::collections::{BTreeSet, HashMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
+use std::time::Duration;
 
-use crate::ids::{JobId, LeaseId, TaskId, WorkerId};
+use perron_solve::Demand;
+
+use super::ticket::Ticket;
+use crate::ids::{JobId, LeaseId, Owner, TaskId};
 
 /// How far into a job's retries to look for one that suits a worker. The first suits some worker
 /// sooner or later, so this bounds the cost of a choice without stranding any.
 const RETRIES_SEARCHED: usize = 16;
 
-/// A task, with what has happened to it so far.
-#[derive(Debug)]
-pub(super) struct Ticket {
-    pub(super) task: TaskId,
-    cost: u64,
-    /// How often it has been leased.
-    pub(super) attempt: u32,
-    lost_workers: u32,
-    failed_on: Vec<WorkerId>,
+/// Where a job's graph and plan are. Only a loaded job's tasks can be leased.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Residence {
+    #[default]
+    OnDisk,
+    Loaded,
+    /// On disk, and there is no point in asking for it.
+    Stuck,
 }
 
-impl Ticket {
-    pub(super) fn note_lost_worker(&mut self) {
-        self.lost_workers += 1;
-    }
-
-    pub(super) fn note_failure(&mut self, worker: WorkerId) {
-        self.failed_on.push(worker);
-    }
-
-    pub(super) fn failures(&self) -> u32 {
-        self.lost_workers + self.failed_on.len() as u32
-    }
-
-    pub(super) fn has_failed_on(&self, worker: WorkerId) -> bool {
-        self.failed_on.contains(&worker)
-    }
-
-    /// One lost worker is bad luck. After two, the task may be what kills them.
-    pub(super) fn is_suspect(&self) -> bool {
-        self.lost_workers >= 2
-    }
-}
-
+/// One job's tasks.
 #[derive(Default)]
-struct Queue {
+pub(super) struct Queue {
+    owner: Owner,
+    pub(super) residence: Residence,
     /// The cost of the tasks that wait.
     work_left: u64,
-    fresh: VecDeque<(TaskId, u64)>,
-    retries: VecDeque<Ticket>,
-    leases: BTreeSet<LeaseId>,
+    fresh: VecDeque<(TaskId, Demand)>,
+    pub(super) retries: VecDeque<Ticket>,
+    pub(super) leases: BTreeSet<LeaseId>,
 }
+
+/// Which of a job's tasks: one of its retries, or else its next fresh one.
+pub(super) type Place = Option<usize>;
 
 impl Queue {
     fn waiting(&self) -> usize {
         self.fresh.len() + self.retries.len()
     }
 
-    fn next_cost(&self) -> u64 {
-        let retry = self.retries.front().map(|ticket| ticket.cost);
-        retry.or(self.fresh.front().map(|&(_, cost)| cost)).unwrap_or(0)
+    /// The first answer that `judge` gives on a task that could go next.
+    pub(super) fn find<T>(&self, mut judge: impl FnMut(Place, &Ticket) -> Option<T>) -> Option<T> {
+        let mut retries = self.retries.iter().take(RETRIES_SEARCHED).enumerate();
+        let retry = retries.find_map(|(place, ticket)| judge(Some(place), ticket));
+        retry.or_else(|| judge(None, &Ticket::new(*self.fresh.front()?)))
     }
 }
 
-/// A task that can be taken: one of the job's retries, or else its next fresh one.
-#[derive(Clone, Copy)]
-pub(super) struct Choice {
-    pub(super) job: JobId,
-    retry: Option<usize>,
+/// Jobs that have a task waiting, by their work left and by their age.
+#[derive(Default)]
+struct Order {
+    by_work: BTreeSet<(u64, JobId)>,
+    by_age: BTreeSet<JobId>,
 }
 
-/// The job with the least work left goes first. So a small job passes a large one, and of equal
-/// jobs one is finished before the next is begun. Lest it starve, the oldest job is given as much
-/// work as those that pass it.
+impl Order {
+    fn set(&mut self, job: JobId, work_left: u64, is_in: bool) {
+        if is_in {
+            self.by_work.insert((work_left, job));
+            self.by_age.insert(job);
+        } else {
+            self.by_work.remove(&(work_left, job));
+            self.by_age.remove(&job);
+        }
+    }
+}
+
+/// One owner's jobs.
+#[derive(Default)]
+struct Share {
+    jobs: usize,
+    running: usize,
+    slot_time: Duration,
+    all: Order,
+    loaded: Order,
+    /// The work that has gone past the oldest job since it was last served.
+    owed: u64,
+}
+
 #[derive(Default)]
 pub(super) struct Queues {
     jobs: HashMap<JobId, Queue>,
-    /// The jobs that have a task waiting, by their work left and by their age.
-    by_work: BTreeSet<(u64, JobId)>,
-    by_age: BTreeSet<JobId>,
-    /// The work that has gone past the oldest job since it was last served.
-    owed: u64,
+    shares: BTreeMap<Owner, Share>,
+    /// The slot time of the owner served last. No other starts from less, so idling earns nothing.
+    virtual_time: Duration,
     waiting: usize,
 }
 
 impl Queues {
-    pub(super) fn add(&mut self, job: JobId, tasks: Vec<(TaskId, u64)>) {
-        self.jobs.insert(job, Queue::default());
-        self.update(job, |queue| {
-            queue.work_left = tasks.iter().map(|&(_, cost)| cost).sum();
-            queue.fresh = tasks.into();
+    /// Queues `tasks` in place of any that the job has waiting.
+    pub(super) fn add(&mut self, job: JobId, owner: Owner, tasks: Vec<(TaskId, Demand)>) {
+        self.jobs.entry(job).or_insert_with(|| {
+            self.shares.entry(owner.clone()).or_default().jobs += 1;
+            Queue { owner, ..Queue::default() }
+        });
+        self.update(job, |queue, _| {
+            queue.work_left = tasks.iter().map(|(_, demand)| demand.cost).sum();
+            (queue.fresh, queue.retries) = (tasks.into(), VecDeque::new());
         });
     }
 
-    /// Forgets a job, and returns its leases.
-    pub(super) fn remove(&mut self, job: JobId) -> BTreeSet<LeaseId> {
-        let queue = self.update(job, std::mem::take).unwrap_or_default();
-        self.jobs.remove(&job);
-        queue.leases
+    /// Forgets a job, whose leases must have been released.
+    pub(super) fn remove(&mut self, job: JobId) {
+        let jobs_left = self.update(job, |queue, share| {
+            (queue.fresh, queue.retries) = Default::default();
+            share.jobs -= 1;
+            share.jobs
+        });
+        if let (Some(queue), Some(0)) = (self.jobs.remove(&job), jobs_left) {
+            self.shares.remove(&queue.owner);
+        }
+    }
+
+    pub(super) fn get(&self, job: JobId) -> Option<&Queue> {
+        self.jobs.get(&job)
+    }
+
+    pub(super) fn set_residence(&mut self, job: JobId, residence: Residence) {
+        self.update(job, |queue, _| queue.residence = residence);
     }
 
     pub(super) fn waiting(&self) -> usize {
         self.waiting
     }
 
-    /// The next task in turn that a worker `takes`. A retry must also be one that `suits`.
-    pub(super) fn choose(
-        &self,
-        takes: impl Fn(TaskId) -> bool,
-        suits: impl Fn(&Ticket) -> bool,
-    ) -> Option<Choice> {
-        let due = self.by_age.first().filter(|oldest| self.jobs[oldest].next_cost() <= self.owed);
-        due.into_iter().chain(self.by_work.iter().map(|(_, job)| job)).find_map(|&job| {
-            let queue = &self.jobs[&job];
-            let mut retries = queue.retries.iter().take(RETRIES_SEARCHED);
-            let retry = retries.position(|ticket| takes(ticket.task) && suits(ticket));
-            let has_fresh = queue.fresh.front().is_some_and(|&(task, _)| takes(task));
-            (retry.is_some() || has_fresh).then_some(Choice { job, retry })
-        })
+    /// The jobs that have a task waiting, in the order of their turns.
+    pub(super) fn in_turn(&self, loaded_only: bool) -> impl Iterator<Item = (JobId, &Queue)> {
+        let mut shares: Vec<_> = self.shares.values().collect();
+        shares.sort_by_key(|share| (share.running, share.slot_time));
+        let jobs = shares.into_iter().flat_map(move |share| {
+            let order = if loaded_only { &share.loaded } else { &share.all };
+            let next_cost = |job| self.jobs[job].find(|_, ticket| Some(ticket.demand.cost));
+            let due = order.by_age.first().filter(|oldest| next_cost(oldest) <= Some(share.owed));
+            due.into_iter().chain(order.by_work.iter().map(|(_, job)| job))
+        });
+        jobs.map(|job| (*job, &self.jobs[job]))
     }
 
-    pub(super) fn take(&mut self, choice: Choice, lease: LeaseId) -> Option<Ticket> {
-        let is_oldest = self.by_age.first() == Some(&choice.job);
-        let ticket = self.update(choice.job, |queue| {
-            let mut ticket = match choice.retry {
+    pub(super) fn take(&mut self, job: JobId, place: Place, lease: LeaseId) -> Option<Ticket> {
+        let floor = self.virtual_time;
+        let ticket;
+        (ticket, self.virtual_time) = self.update(job, |queue, share| {
+            let mut ticket = match place {
                 Some(place) => queue.retries.remove(place)?,
-                None => {
-                    let (task, cost) = queue.fresh.pop_front()?;
-                    Ticket { task, cost, attempt: 0, lost_workers: 0, failed_on: Vec::new() }
-                }
+                None => Ticket::new(queue.fresh.pop_front()?),
             };
             ticket.attempt += 1;
             queue.leases.insert(lease);
-            queue.work_left -= ticket.cost;
-            Some(ticket)
+            queue.work_left -= ticket.demand.cost;
+            let is_oldest = share.all.by_age.first().is_none_or(|&other| job < other);
+            share.owed = if is_oldest { 0 } else { share.owed + ticket.demand.cost };
+            share.running += 1;
+            share.slot_time = share.slot_time.max(floor);
+            Some((ticket, share.slot_time))
         })??;
-        self.owed = if is_oldest { 0 } else { self.owed + ticket.cost };
         Some(ticket)
     }
 
-    pub(super) fn release(&mut self, job: JobId, lease: LeaseId) {
-        self.update(job, |queue| queue.leases.remove(&lease));
+    /// The lease has ended, and had its slot for so `long`.
+    pub(super) fn release(&mut self, job: JobId, lease: LeaseId, long: Duration) {
+        self.update(job, |queue, share| {
+            queue.leases.remove(&lease);
+            share.running -= 1;
+            share.slot_time += long.max(Duration::from_nanos(1));
+        });
     }
 
     pub(super) fn put_back(&mut self, job: JobId, ticket: Ticket) {
-        self.update(job, |queue| {
-            queue.work_left += ticket.cost;
+        self.update(job, |queue, _| {
+            queue.work_left += ticket.demand.cost;
             queue.retries.push_back(ticket);
         });
     }
 
-    fn update<T>(&mut self, job: JobId, update: impl FnOnce(&mut Queue) -> T) -> Option<T> {
+    /// While `update` runs, the job is in none of its share's orders.
+    fn update<T>(
+        &mut self,
+        job: JobId,
+        update: impl FnOnce(&mut Queue, &mut Share) -> T,
+    ) -> Option<T> {
         let queue = self.jobs.get_mut(&job)?;
-        self.by_work.remove(&(queue.work_left, job));
-        self.by_age.remove(&job);
+        let share = self.shares.get_mut(&queue.owner)?;
+        share.all.set(job, queue.work_left, false);
+        share.loaded.set(job, queue.work_left, false);
         self.waiting -= queue.waiting();
-        let value = update(queue);
+        let value = update(queue, share);
         self.waiting += queue.waiting();
         if queue.waiting() > 0 {
-            self.by_work.insert((queue.work_left, job));
-            self.by_age.insert(job);
+            share.all.set(job, queue.work_left, queue.residence != Residence::Stuck);
+            share.loaded.set(job, queue.work_left, queue.residence == Residence::Loaded);
         }
         Some(value)
     }

@@ -5,11 +5,14 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use fastrand::Rng;
+use perron_solve::TaskKind;
 
 use super::tests::tasks;
 use super::*;
 
-const POLICY: Policy = Policy { lease_timeout: Duration::from_secs(4), max_attempts: 4 };
+const POLICY: Policy =
+    Policy { lease_timeout: Duration::from_secs(4), max_attempts: 4, transit_bytes: u64::MAX };
+const TASK: Demand = Demand { cost: 10, bytes: 1 << 20 };
 const STORM_SECONDS: u64 = 20;
 
 #[derive(Debug, PartialEq)]
@@ -25,10 +28,12 @@ struct SimJob {
     /// A task that kills every worker that starts it.
     poison: Option<TaskId>,
     end: Option<JobEnd>,
+    is_loaded: bool,
 }
 
 #[derive(Default)]
 struct SimWorker {
+    /// How many tasks its slots and its memory allow.
     slots: u32,
     /// Each lease, and whether it was started.
     leases: BTreeMap<LeaseId, (Lease, bool)>,
@@ -43,8 +48,14 @@ struct World {
     jobs: BTreeMap<JobId, SimJob>,
     workers: BTreeMap<WorkerId, SimWorker>,
     leased: HashMap<(JobId, TaskId), LeaseId>,
-    failures: HashMap<(JobId, TaskId), u32>,
+    /// The attempts that each task has lost: those that must count against it, and those that may.
+    failures: HashMap<(JobId, TaskId), (u32, u32)>,
+    loading: Option<JobId>,
     ended_leases: Vec<LeaseId>,
+}
+
+fn owner_of(job: JobId) -> Owner {
+    [None, Some("ann"), Some("bob")][job.0 as usize % 3].map(|name| name.parse().unwrap())
 }
 
 impl World {
@@ -57,6 +68,7 @@ impl World {
             workers: BTreeMap::new(),
             leased: HashMap::new(),
             failures: HashMap::new(),
+            loading: None,
             ended_leases: Vec::new(),
         }
     }
@@ -70,9 +82,14 @@ impl World {
         let poison = self.chance(0.1).then(|| tasks[self.rng.usize(..tasks.len())].0);
         self.jobs.insert(
             id,
-            SimJob { open: tasks.iter().map(|&(task, _)| task).collect(), poison, end: None },
+            SimJob {
+                open: tasks.iter().map(|&(task, _)| task).collect(),
+                poison,
+                end: None,
+                is_loaded: false,
+            },
         );
-        self.scheduler.add_job(id, tasks);
+        self.scheduler.add_job(id, owner_of(id), tasks);
     }
 
     fn cancel_one(&mut self) {
@@ -90,8 +107,28 @@ impl World {
         self.ended_leases.sort();
         self.workers.clear();
         self.failures.clear();
-        for (&id, job) in self.jobs.iter().filter(|(_, job)| job.end.is_none()) {
-            self.scheduler.add_job(id, job.open.iter().map(|&task| (task, 10)).collect());
+        self.loading = None;
+        for (&id, job) in self.jobs.iter_mut().filter(|(_, job)| job.end.is_none()) {
+            job.is_loaded = false;
+            self.scheduler.add_job(
+                id,
+                owner_of(id),
+                job.open.iter().map(|&task| (task, TASK)).collect(),
+            );
+        }
+    }
+
+    /// Ends the load that was asked for, and may evict any job.
+    fn swap_jobs(&mut self, eviction_rate: f64) {
+        if let Some(id) = self.loading.take() {
+            self.jobs.get_mut(&id).unwrap().is_loaded = true;
+            self.scheduler.set_residence(id, Residence::Loaded);
+        }
+        self.settle();
+        if self.chance(eviction_rate) {
+            let id = JobId(self.rng.u64(..self.jobs.len() as u64));
+            self.jobs.get_mut(&id).unwrap().is_loaded = false;
+            self.scheduler.set_residence(id, Residence::OnDisk);
         }
     }
 
@@ -141,16 +178,21 @@ impl World {
         for effect in self.scheduler.take_effects() {
             match effect {
                 Effect::Grant(lease) => self.granted(lease),
+                Effect::Load(id) => {
+                    let earlier = self.loading.replace(id);
+                    assert!(earlier.is_none_or(|earlier| self.jobs[&earlier].end.is_some()));
+                    assert!(!self.jobs[&id].is_loaded);
+                }
                 Effect::End(lease, outcome) => self.ended(lease, &outcome),
                 Effect::Retry(lease, _) => {
                     assert!(
                         self.failures
                             .get(&(lease.job, lease.task))
-                            .is_none_or(|&count| count < POLICY.max_attempts)
+                            .is_none_or(|&(must, _)| must < POLICY.max_attempts)
                     );
                 }
                 Effect::GiveUp(lease, _) => {
-                    assert_eq!(self.failures[&(lease.job, lease.task)], POLICY.max_attempts);
+                    assert!(self.failures[&(lease.job, lease.task)].1 >= POLICY.max_attempts);
                     assert_eq!(
                         self.jobs.get_mut(&lease.job).unwrap().end.replace(JobEnd::Failed),
                         None
@@ -168,6 +210,7 @@ impl World {
     fn granted(&mut self, lease: Lease) {
         let (job, worker) = (&self.jobs[&lease.job], self.workers.get_mut(&lease.worker).unwrap());
         assert!(job.end.is_none() && job.open.contains(&lease.task), "only open tasks are leased");
+        assert!(job.is_loaded);
         assert_eq!(
             self.leased.insert((lease.job, lease.task), lease.id),
             None,
@@ -188,7 +231,9 @@ impl World {
             _ => true,
         };
         if counts {
-            *self.failures.entry((lease.job, lease.task)).or_default() += 1;
+            let (must, may) = self.failures.entry((lease.job, lease.task)).or_default();
+            *must += u32::from(worker.slots == 1 || matches!(outcome, Outcome::Rejected(_)));
+            *may += 1;
         }
         if *outcome == Outcome::Accepted {
             let job = self.jobs.get_mut(&lease.job).unwrap();
@@ -203,13 +248,15 @@ impl World {
         self.second += 1;
         self.scheduler.advance(Duration::from_secs(self.second));
         while self.workers.len() < fleet && !self.chance(fault_rate) {
-            let slots = self.rng.u32(1..=4);
+            let (slots, room) = (self.rng.u32(1..=4), self.rng.u32(1..=8));
+            let memory = Some(worker::IDLE_BYTES + u64::from(room) * TASK.bytes);
             self.workers.insert(
-                self.scheduler.connect(slots, TaskKind::ALL.into()),
-                SimWorker { slots, ..SimWorker::default() },
+                self.scheduler.connect(Offer { slots, kinds: TaskKind::ALL.into(), memory }),
+                SimWorker { slots: slots.min(room), ..SimWorker::default() },
             );
         }
         self.settle();
+        (0..3).for_each(|_| self.swap_jobs(fault_rate));
         let mut order: Vec<_> = self.workers.keys().copied().collect();
         self.rng.shuffle(&mut order);
         for worker in order {

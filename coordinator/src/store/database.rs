@@ -18,10 +18,12 @@ const LOCK_PATIENCE: Duration = Duration::from_secs(5);
 /// larger, since each opening fills up the last one.
 const CATALOGUE_SEGMENT_BYTES: usize = 2 << 20;
 const ANSWERS_SEGMENT_BYTES: usize = 1 << 20;
+const ANSWERS_CACHE_BYTES: u64 = 32 << 20;
 
 pub(super) struct Database {
     path: PathBuf,
     segment_bytes: usize,
+    cache_bytes: u64,
     /// Long values are cut into records of this size.
     pub(super) piece_bytes: usize,
     pub(super) shelves: Mutex<Shelves>,
@@ -33,20 +35,21 @@ pub(super) struct Database {
 
 impl Database {
     /// Records of a kilobyte are the size whose space sled reuses well.
-    pub(super) fn catalogue(path: PathBuf) -> Self {
-        Self::new(path, CATALOGUE_SEGMENT_BYTES, 1 << 10)
+    pub(super) fn catalogue(path: PathBuf, cache_bytes: u64) -> Self {
+        Self::new(path, CATALOGUE_SEGMENT_BYTES, cache_bytes, 1 << 10)
     }
 
     /// This one is removed as a folder, so its records are as large as a page may be.
     pub(super) fn for_answers(path: PathBuf) -> Self {
-        Self::new(path, ANSWERS_SEGMENT_BYTES, 240 << 10)
+        Self::new(path, ANSWERS_SEGMENT_BYTES, ANSWERS_CACHE_BYTES, 240 << 10)
     }
 
-    fn new(path: PathBuf, segment_bytes: usize, piece_bytes: usize) -> Self {
+    fn new(path: PathBuf, segment_bytes: usize, cache_bytes: u64, piece_bytes: usize) -> Self {
         let (shelves, open, failures) = Default::default();
         Self {
             path,
             segment_bytes,
+            cache_bytes,
             piece_bytes,
             shelves,
             open,
@@ -63,7 +66,7 @@ impl Database {
             match sled::Config::new()
                 .path(&self.path)
                 .segment_size(self.segment_bytes)
-                .cache_capacity(32 << 20)
+                .cache_capacity(self.cache_bytes)
                 .flush_every_ms(None)
                 .open()
             {
@@ -160,6 +163,11 @@ impl Database {
             }
             Ok(Ok(()))
         })?
+    }
+
+    /// The first key from `start` on.
+    pub(super) fn key_from(&self, start: &[u8]) -> Result<Option<sled::IVec>> {
+        self.with(|db| db.range(start..).keys().next().transpose())
     }
 
     pub(super) fn remove_all(&self, prefix: &[u8]) -> Result<()> {

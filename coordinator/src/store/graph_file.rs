@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 
+use perron_proto::graph::Digest;
+use perron_proto::token::Name;
 use perron_proto::v1::{GraphColumns, GraphSize};
 use prost::Message;
 use tempfile::NamedTempFile;
@@ -11,7 +13,7 @@ use tempfile::NamedTempFile;
 use super::Store;
 use super::disk::{self, Disk};
 use super::error::{At, Result, StoreError};
-use crate::ids::GraphId;
+use crate::ids::{GraphId, Owner};
 
 const UNFINISHED: &str = "upload-";
 /// Well over what a gRPC message can hold: a longer length is damage, and is not allocated.
@@ -21,20 +23,29 @@ const MAX_MESSAGE_BYTES: usize = 32 << 20;
 pub(crate) struct GraphWriter {
     file: NamedTempFile,
     disk: Disk,
-    buffer: Vec<u8>,
+    length: u64,
 }
 
 impl GraphWriter {
     pub(crate) fn write(&mut self, message: &impl Message) -> Result<()> {
-        self.buffer.clear();
-        self.buffer.extend((message.encoded_len() as u32).to_le_bytes());
-        message.encode_raw(&mut self.buffer);
-        self.disk.ensure_room(self.buffer.len() as u64)?;
-        self.file.as_file().write_all(&self.buffer).at(self.file.path())?;
+        let length = message.encoded_len();
+        let mut bytes = Vec::with_capacity(4 + length);
+        bytes.extend((length as u32).to_le_bytes());
+        message.encode_raw(&mut bytes);
+        self.disk.ensure_room(bytes.len() as u64)?;
+        self.file.as_file().write_all(&bytes).at(self.file.path())?;
         // This advice sets the disk to work at once, so that little is left for the final sync.
+        // It is given only for this part, which it finds unwritten and so leaves in the cache.
         #[cfg(target_os = "linux")]
-        rustix::fs::fadvise(self.file.as_file(), 0, None, rustix::fs::Advice::DontNeed).ok();
+        rustix::fs::fadvise(self.file.as_file(), self.length, None, rustix::fs::Advice::DontNeed)
+            .ok();
+        self.length += bytes.len() as u64;
         Ok(())
+    }
+
+    /// Reads back what has been written.
+    pub(crate) fn read(&self) -> Result<GraphReader> {
+        GraphReader::open(self.file.path())
     }
 
     pub(crate) fn sync(&self) -> Result<()> {
@@ -75,6 +86,14 @@ impl GraphReader {
         M::decode(&bytes[..]).map(Some).map_err(|error| self.damaged(error))
     }
 
+    /// Fails unless what was read, whose `digest` this is, is the graph `id`.
+    pub(crate) fn check(&self, digest: &Digest, id: GraphId) -> Result<()> {
+        match digest.finish(self.size) == id {
+            true => Ok(()),
+            false => Err(self.damaged("its content does not match its name")),
+        }
+    }
+
     pub(crate) fn damaged(&self, cause: impl ToString) -> StoreError {
         StoreError::Damaged { path: self.path.clone(), cause: cause.to_string() }
     }
@@ -97,29 +116,46 @@ impl Store {
         self.graph_folder().join(id.to_string())
     }
 
-    /// Lists the stored graphs, and removes uploads that a crash cut off.
-    pub(crate) fn recover_graphs(&self) -> Result<Vec<GraphId>> {
+    fn claim_path(&self, id: GraphId, name: &Name) -> PathBuf {
+        self.graph_folder().join(format!("{id}.{name}"))
+    }
+
+    /// Lists the stored graphs, each without an owner and with every name that claims it, and
+    /// removes uploads that a crash cut off.
+    pub(crate) fn recover_graphs(&self) -> Result<Vec<(GraphId, Owner)>> {
         let folder = self.graph_folder();
         let names = disk::names(&folder)?;
         for name in names.iter().filter(|name| name.starts_with(UNFINISHED)) {
             fs::remove_file(folder.join(name)).at(&folder)?;
         }
-        Ok(names.iter().filter_map(|name| name.parse().ok()).collect())
+        let read = |file: &String| match file.split_once('.') {
+            Some((id, name)) => Some((id.parse().ok()?, Some(name.parse().ok()?))),
+            None => Some((file.parse().ok()?, None)),
+        };
+        Ok(names.iter().filter_map(read).collect())
     }
 
     pub(crate) fn begin_graph(&self, size: GraphSize) -> Result<GraphWriter> {
         self.disk.ensure_room(8 * size.arcs)?;
         let file = NamedTempFile::with_prefix_in(UNFINISHED, self.graph_folder())
             .at(&self.graph_folder())?;
-        let mut writer = GraphWriter { file, disk: self.disk.clone(), buffer: Vec::new() };
+        let mut writer = GraphWriter { file, disk: self.disk.clone(), length: 0 };
         writer.write(&size)?;
         Ok(writer)
     }
 
-    /// Gives a graph that has been synced its name.
-    pub(crate) fn commit_graph(&self, writer: GraphWriter, id: GraphId) -> Result<()> {
+    /// Gives a graph that has been synced its name, and notes its `owner`'s claim.
+    pub(crate) fn commit_graph(
+        &self,
+        writer: GraphWriter,
+        id: GraphId,
+        owner: &Owner,
+    ) -> Result<()> {
         let path = self.graph_path(id);
         writer.file.persist(&path).map_err(|failure| failure.error).at(&path)?;
+        if let Some(claim) = owner.as_ref().map(|name| self.claim_path(id, name)) {
+            File::create(&claim).at(&claim)?;
+        }
         disk::sync(&self.graph_folder())
     }
 
@@ -127,8 +163,10 @@ impl Store {
         GraphReader::open(&self.graph_path(id))
     }
 
-    pub(crate) fn remove_graph(&self, id: GraphId) -> Result<()> {
-        let path = self.graph_path(id);
+    /// Removes a name's claim, or without one the graph itself.
+    pub(crate) fn remove_graph(&self, id: GraphId, owner: &Owner) -> Result<()> {
+        let path =
+            owner.as_ref().map_or_else(|| self.graph_path(id), |name| self.claim_path(id, name));
         fs::remove_file(&path).at(&path)
     }
 }

@@ -88,7 +88,7 @@ mod tests {
     #[test]
     fn the_first_releases_best_so_far_is_read_until_a_new_one_replaces_it() {
         let folder = tempfile::tempdir().unwrap();
-        let (store, _) = Store::open(folder.path()).unwrap();
+        let (store, _) = Store::open(folder.path(), 1 << 20).unwrap();
         let place = Place { id: JobId(7), has_folder: false };
         let task = TaskId { problem: Problem::P5, kind: TaskKind::P5, index: 0 };
         let selection = |nodes: &[u32], bound| {

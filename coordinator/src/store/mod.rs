@@ -1,11 +1,12 @@
 //! All that the coordinator keeps on disk. Every call here blocks.
 //!
 //! ```text
-//! FORMAT        the version of this layout
-//! catalogue/    a sled database: every job's record, and small jobs' targets and answers
-//! graphs/ID     a graph, as it was uploaded
-//! jobs/ID/      a large job's target, and its answers in a sled database of their own
-//! reserve       room that is given up when the disk is full, so that jobs can still be deleted
+//! FORMAT          the version of this layout
+//! catalogue/      a sled database: every job's record, and small jobs' targets and answers
+//! graphs/ID       a graph, as it was uploaded
+//! graphs/ID.NAME  an empty file: the holder of NAME's token has uploaded that graph
+//! jobs/ID/        a large job's target, and its answers in a sled database of their own
+//! reserve         room that is given up when the disk is full, so that jobs can still be deleted
 //! ```
 //!
 //! sled does not give back the space of large values, so whatever is large is in a file or a
@@ -19,9 +20,11 @@ mod error;
 mod graph_file;
 mod interim;
 mod long_values;
+mod recovery;
 mod shelves;
+mod spool;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
@@ -35,8 +38,10 @@ use self::disk::Disk;
 pub use self::error::StoreError;
 use self::error::{At, Result};
 pub(crate) use self::graph_file::{GraphReader, GraphWriter};
+pub(crate) use self::recovery::Recovered;
+pub(crate) use self::spool::Spool;
 use crate::blocking::lock;
-use crate::ids::JobId;
+use crate::ids::{JobId, Owner};
 
 /// Raise this, and migrate, whenever an older release could misread what a newer one writes.
 const FORMAT_VERSION: u32 = 1;
@@ -88,6 +93,10 @@ impl JobRecord {
         Self { job, digest: digest.as_bytes().to_vec(), trace_context: trace.0, has_folder }
     }
 
+    pub(crate) fn owner(&self) -> Owner {
+        self.job.owner.parse().ok()
+    }
+
     pub(crate) fn place(&self, id: JobId) -> Place {
         Place { id, has_folder: self.has_folder }
     }
@@ -110,8 +119,9 @@ pub(crate) struct Store {
 }
 
 impl Store {
-    /// Opens the store, or makes one in an empty folder. Returns it with every job's record.
-    pub(crate) fn open(root: &Path) -> Result<(Self, Vec<(JobId, JobRecord)>)> {
+    /// Opens the store, or makes one in an empty folder. Returns it with every job. The
+    /// catalogue may take `memory` bytes.
+    pub(crate) fn open(root: &Path, memory: u64) -> Result<(Self, Vec<Recovered>)> {
         let lock = disk::claim(root, FORMAT_VERSION)?;
         for folder in ["graphs", "jobs"] {
             fs::create_dir_all(root.join(folder)).at(root)?;
@@ -119,46 +129,16 @@ impl Store {
         let store = Self {
             root: root.to_owned(),
             disk: Disk::new(root),
-            catalogue: Arc::new(Database::catalogue(root.join("catalogue"))),
+            // sled counts a page by its size on disk, which is about half of that in memory.
+            catalogue: Arc::new(Database::catalogue(root.join("catalogue"), memory / 2)),
             job_databases: Mutex::default(),
             _lock: lock,
         };
         store.disk.use_reserve_if_full();
-        let records = store.read_records()?;
-        store.catalogue.synced(|| store.sweep(&records.iter().map(|(id, _)| *id).collect()))?;
+        let jobs = store.recover_jobs()?;
         disk::sync(root)?;
         store.disk.restore_reserve();
-        Ok((store, records))
-    }
-
-    fn read_records(&self) -> Result<Vec<(JobId, JobRecord)>> {
-        let mut records = Vec::new();
-        self.catalogue.scan(&[kind::RECORD], |key, value| {
-            records.push((self.job_of(key)?, self.catalogue.decode(value)?));
-            Ok(())
-        })?;
-        Ok(records)
-    }
-
-    fn job_of(&self, key: &[u8]) -> Result<JobId> {
-        let id = key.get(1..9).and_then(|id| id.try_into().ok());
-        id.map(|id| JobId(u64::from_be_bytes(id)))
-            .ok_or_else(|| self.catalogue.damaged("a key is too short"))
-    }
-
-    /// Removes what a crash left without a record.
-    fn sweep(&self, jobs: &HashSet<JobId>) -> Result<()> {
-        let mut orphans = HashSet::new();
-        self.catalogue.scan(&[], |key, _| {
-            orphans.insert(self.job_of(key)?);
-            Ok(())
-        })?;
-        orphans.extend(
-            disk::names(&self.root.join("jobs"))?
-                .iter()
-                .filter_map(|name| name.parse::<JobId>().ok()),
-        );
-        orphans.difference(jobs).try_for_each(|&id| self.remove_data(id))
+        Ok((store, jobs))
     }
 
     fn folder(&self, id: JobId) -> PathBuf {
@@ -265,5 +245,18 @@ impl Store {
     /// The space that the store takes.
     pub(crate) fn bytes(&self) -> u64 {
         disk::bytes_under(&self.root)
+    }
+}
+
+/// Closes a job's own database when it is dropped, and so frees the answers that sled has cached.
+pub(crate) struct OpenAnswers(pub(crate) Arc<Store>, pub(crate) JobId);
+
+impl Drop for OpenAnswers {
+    fn drop(&mut self) {
+        let mut databases = lock(&self.0.job_databases);
+        // Whoever is using it has one of these too.
+        let is_unused = databases.get(&self.1).is_some_and(|open| Arc::strong_count(open) == 1);
+        let closing = is_unused.then(|| databases.remove(&self.1));
+        drop((databases, closing));
     }
 }

@@ -49,6 +49,13 @@ impl Failure {
         &self.message
     }
 
+    /// As [`Self::report`], from a thread that cannot return it.
+    pub(crate) fn exit(self, say: impl Fn(&str, String)) -> ! {
+        let code = self.exit as i32;
+        self.report(say);
+        std::process::exit(code)
+    }
+
     pub(crate) fn report(self, say: impl Fn(&str, String)) -> ExitCode {
         match self.exit {
             Exit::ClosedPipe => {}

@@ -7,8 +7,10 @@ mod embedded;
 mod failure;
 mod flags;
 mod input;
+mod memory;
 mod output;
 mod progress;
+mod reload;
 mod signals;
 mod telemetry;
 
@@ -30,7 +32,7 @@ fn main() -> ExitCode {
     let matches = flags::command().get_matches();
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if cli.command.role() == telemetry::Role::Coordinator {
+    if cli.command.role() != telemetry::Role::Client {
         allocator::keep_level(embedded::cores());
     }
     match run(cli, flags::reproduction(&matches)) {
@@ -40,6 +42,10 @@ fn main() -> ExitCode {
 }
 
 fn run(cli: Cli, reproduction: String) -> Result<(), Failure> {
+    let memory = cli.memory.unwrap_or_else(memory::default_budget);
+    if cli.command.role() == telemetry::Role::Client {
+        memory::enforce(memory);
+    }
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .worker_threads(cli.command.async_threads())
         .enable_all()
@@ -51,7 +57,7 @@ fn run(cli: Cli, reproduction: String) -> Result<(), Failure> {
         Telemetry::start(cli.command.role(), cli.log_format)
     };
     // Commands run on this thread, so one that computes holds up no connection.
-    let outcome = runtime.block_on(commands::run(cli.command, reproduction, &telemetry));
+    let outcome = runtime.block_on(commands::run(cli.command, reproduction, memory, &telemetry));
     telemetry.flush();
     runtime.shutdown_background();
     outcome

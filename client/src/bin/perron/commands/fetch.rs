@@ -65,12 +65,15 @@ async fn posed(client: &Client, job: &Job, network: &LabelledNetwork) -> Result<
 /// Waits for the job to end, showing its progress.
 pub(super) async fn wait(client: &Client, id: &str) -> Result<Job, Failure> {
     let bar = progress::bar("solving", 1);
-    let mut was_waiting = false;
+    let mut told = None;
     let show = |job: &Job| {
-        if job.waiting_for_workers && !was_waiting {
-            say("note", "the job is waiting for workers; start one with `perron worker`");
+        let obstacle = output::job::obstacle(job);
+        if let Some(obstacle) = obstacle.as_ref().filter(|_| obstacle != told) {
+            let is_memory = job.worker_memory_needed.or(job.coordinator_memory_needed).is_some();
+            let remedy = if is_memory { "" } else { "; start one with `perron worker`" };
+            say("note", format_args!("the job is {obstacle}{remedy}"));
         }
-        was_waiting = job.waiting_for_workers;
+        told = obstacle;
         match job.p5_progress {
             Some(best) if job.tasks_done + 1 == job.task_count => {
                 progress::show_gap(&bar, best.objective, best.bound)

@@ -31,6 +31,7 @@ async fn traced(
 pub(crate) async fn run(
     command: Command,
     reproduction: String,
+    memory: u64,
     telemetry: &Telemetry,
 ) -> Result<(), Failure> {
     match command {
@@ -50,8 +51,8 @@ pub(crate) async fn run(
         Command::Cancel(flags) => jobs::cancel(flags).await,
         Command::Delete(flags) => jobs::delete(flags).await,
         Command::Workers(flags) => jobs::workers(flags).await,
-        Command::Coordinator(flags) => services::coordinator(&flags, telemetry).await,
-        Command::Worker(flags) => services::worker(&flags, telemetry).await,
+        Command::Coordinator(flags) => services::coordinator(*flags, memory, telemetry).await,
+        Command::Worker(flags) => services::worker(flags, memory, telemetry).await,
         Command::Completions { shell } => {
             // The generator panics on a closed pipe, so it writes to memory.
             let mut script = Vec::new();

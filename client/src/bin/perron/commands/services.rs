@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use perron_coordinator::{ConfigError, Coordinator, Error};
+use perron_core::text::mebibytes;
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
 use crate::failure::Failure;
@@ -12,10 +13,11 @@ use crate::signals;
 use crate::telemetry::Telemetry;
 
 pub(super) async fn coordinator(
-    flags: &CoordinatorFlags,
+    flags: CoordinatorFlags,
+    memory: u64,
     telemetry: &Telemetry,
 ) -> Result<(), Failure> {
-    let (config, drain) = (flags.config()?, signals::stop_request()?);
+    let (config, drain) = (flags.config(memory)?, signals::stop_request()?);
     let explain = |error| match error {
         Error::Config(ConfigError::Exposed(_)) => Failure::bad_input(error).hint(
             "give --client-token-file and --worker-token-file, or --insecure to let everyone in",
@@ -31,13 +33,18 @@ pub(super) async fn coordinator(
     let serving = Arc::new(AtomicBool::new(false));
     telemetry.serve(flags.metrics_listen, serving.clone(), drain.clone()).await?;
     let coordinator = Coordinator::bind(config).await.map_err(explain)?;
+    flags.follow_secrets(coordinator.keys());
     serving.store(true, Ordering::Relaxed);
-    tracing::info!(address = %coordinator.address(), version = env!("CARGO_PKG_VERSION"), "listening");
+    tracing::info!(address = %coordinator.address(), version = env!("CARGO_PKG_VERSION"), memory = mebibytes(memory), "listening");
     coordinator.serve(drain).await.map_err(explain)
 }
 
-pub(super) async fn worker(flags: &WorkerFlags, telemetry: &Telemetry) -> Result<(), Failure> {
-    let (config, drain) = (flags.config()?, signals::stop_request()?);
+pub(super) async fn worker(
+    flags: WorkerFlags,
+    memory: u64,
+    telemetry: &Telemetry,
+) -> Result<(), Failure> {
+    let (config, drain) = (flags.config(memory)?, signals::stop_request()?);
     telemetry.serve(flags.metrics_listen, config.connected.clone(), drain.clone()).await?;
     let refused = |error| {
         Failure::failed(error)

@@ -34,6 +34,10 @@ pub(crate) struct Cli {
     #[command(subcommand)]
     pub(crate) command: Command,
 
+    /// What this process may use, such as 2GiB [default: 90% of its container's limit, or of the machine]
+    #[arg(long, global = true, env = "PERRON_MEMORY", value_name = "SIZE", value_parser = crate::memory::size, help_heading = "Limits")]
+    pub(crate) memory: Option<u64>,
+
     /// How logs are written to standard error; PERRON_LOG sets their level
     #[arg(
         long,

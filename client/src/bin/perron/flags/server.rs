@@ -1,11 +1,12 @@
 //! The flags that lead to a coordinator, and the reading of secrets.
 
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
 use perron_client::Client;
-use perron_proto::token::Token;
+use perron_proto::token::Pass;
 
 use crate::failure::Failure;
 
@@ -70,25 +71,37 @@ pub(super) fn read(path: &Path) -> Result<Vec<u8>, Failure> {
     })
 }
 
-/// The tokens in `file`, or else in `variable`, one to a line. There is no flag for a token
-/// itself, since other users can read a process's arguments.
-pub(super) fn tokens(file: Option<&Path>, variable: &str) -> Result<Vec<(String, Token)>, Failure> {
+/// The tokens in `file`, or else in `variable`, each with its text. A line has a token, and may go
+/// on with its holder's name. There is no flag for a token itself, since other users can read a
+/// process's arguments.
+pub(super) fn tokens(file: Option<&Path>, variable: &str) -> Result<Vec<(String, Pass)>, Failure> {
     let (bytes, origin) = match (file, std::env::var_os(variable)) {
         (Some(path), _) => (read(path)?, path.display().to_string()),
         (None, Some(value)) => (value.into_encoded_bytes(), variable.to_owned()),
         (None, None) => return Ok(Vec::new()),
     };
     let text = String::from_utf8_lossy(&bytes);
-    let parse = |line: &str| {
-        Ok((
-            line.to_owned(),
-            line.parse().map_err(|error| Failure::bad_input(format_args!("{origin}: {error}")))?,
-        ))
+    let parse = |(line, number): (&str, usize)| {
+        let invalid = |error: &dyn Display| {
+            Failure::bad_input(format_args!("{origin}, line {number}: {error}"))
+        };
+        let (secret, name) = match line.trim().split_once(char::is_whitespace) {
+            Some((secret, name)) => (secret, Some(name.trim())),
+            None => (line.trim(), None),
+        };
+        // Read as a token and a name, a comment would let in whoever guesses its first word.
+        if secret.starts_with('#') && name.is_some() {
+            return Err(invalid(&"a file of tokens cannot hold comments"));
+        }
+        let token = secret.parse().map_err(|error| invalid(&error))?;
+        let name = name.map(str::parse).transpose().map_err(|error| invalid(&error))?;
+        Ok((secret.to_owned(), Pass { token, name }))
     };
     let tokens: Vec<_> = text
         .trim_start_matches('\u{feff}')
         .lines()
-        .filter(|line| !line.trim().is_empty())
+        .zip(1..)
+        .filter(|(line, _)| !line.trim().is_empty())
         .map(parse)
         .collect::<Result<_, Failure>>()?;
     // An empty secret is a mistake, and must not turn the check off.

@@ -6,13 +6,14 @@ use std::time::Duration;
 
 use clap::builder::BoolishValueParser;
 use clap::{Args, value_parser};
-use perron_coordinator::{Limits, Tls};
+use perron_coordinator::{Keys, Limits, Tls, Tokens};
 use perron_proto::channel::Dialer;
-use perron_proto::token::Token;
+use perron_proto::token::Pass;
+use tokio::sync::watch;
 
 use super::server::{duration, read, tokens};
-use crate::embedded;
 use crate::failure::Failure;
+use crate::{embedded, reload};
 
 const ACCESS: &str = "Access";
 const FAULTS: &str = "Faults";
@@ -24,11 +25,15 @@ fn lease_timeout(text: &str) -> Result<Duration, String> {
         .ok_or_else(|| "expected at least 500ms".to_owned())
 }
 
-fn parsed_tokens(file: Option<&Path>, variable: &str) -> Result<Vec<Token>, Failure> {
+fn given(files: [&Option<PathBuf>; 2]) -> Vec<PathBuf> {
+    files.into_iter().flatten().cloned().collect()
+}
+
+fn parsed_tokens(file: Option<&Path>, variable: &str) -> Result<Vec<Pass>, Failure> {
     Ok(tokens(file, variable)?.into_iter().map(|(_, token)| token).collect())
 }
 
-#[derive(Debug, Args)]
+#[derive(Clone, Debug, Args)]
 pub(crate) struct CoordinatorFlags {
     /// Where to listen; any address but loopback needs tokens, or --insecure
     #[arg(long, env = "PERRON_LISTEN", value_name = "ADDR", default_value = "127.0.0.1:7117")]
@@ -46,7 +51,7 @@ pub(crate) struct CoordinatorFlags {
     #[arg(long, env = "PERRON_METRICS_LISTEN", value_name = "ADDR")]
     pub(crate) metrics_listen: Option<SocketAddr>,
 
-    /// The clients' tokens, one to a line; or set PERRON_CLIENT_TOKEN
+    /// The clients' tokens, one to a line, each alone or as `TOKEN NAME`; or set PERRON_CLIENT_TOKEN
     #[arg(long, env = "PERRON_CLIENT_TOKEN_FILE", value_name = "FILE", help_heading = ACCESS)]
     client_token_file: Option<PathBuf>,
 
@@ -96,23 +101,45 @@ pub(crate) struct CoordinatorFlags {
 }
 
 impl CoordinatorFlags {
-    pub(crate) fn config(&self) -> Result<perron_coordinator::Config, Failure> {
-        let tls = match (&self.tls_cert_file, &self.tls_key_file) {
-            (Some(cert), Some(key)) => Some(Tls { cert_pem: read(cert)?, key_pem: read(key)? }),
-            _ => None,
-        };
+    fn tokens(&self) -> Result<Tokens, Failure> {
+        Ok(Tokens {
+            clients: parsed_tokens(self.client_token_file.as_deref(), "PERRON_CLIENT_TOKEN")?,
+            workers: parsed_tokens(self.worker_token_file.as_deref(), "PERRON_WORKER_TOKEN")?,
+        })
+    }
+
+    fn tls(&self) -> Result<Option<Tls>, Failure> {
+        let files = self.tls_cert_file.as_ref().zip(self.tls_key_file.as_ref());
+        files.map(|(cert, key)| Ok(Tls { cert_pem: read(cert)?, key_pem: read(key)? })).transpose()
+    }
+
+    /// Hands the files' changes to `keys`. Tokens and the certificate go apart, so that a bad
+    /// certificate cannot keep a token from being withdrawn.
+    pub(crate) fn follow_secrets(self, keys: Keys) {
+        let (flags, token_keys) = (self.clone(), keys.clone());
+        let files = given([&self.client_token_file, &self.worker_token_file]);
+        reload::follow("the tokens", files, move || {
+            token_keys.set_tokens(flags.tokens()?).map_err(Failure::bad_input)
+        });
+        let files = given([&self.tls_cert_file, &self.tls_key_file]);
+        reload::follow("the certificate", files, move || {
+            self.tls()?.map_or(Ok(()), |tls| keys.set_certificate(&tls).map_err(Failure::bad_input))
+        });
+    }
+
+    pub(crate) fn config(&self, memory: u64) -> Result<perron_coordinator::Config, Failure> {
         Ok(perron_coordinator::Config {
             listen: self.listen,
             data_dir: self.data_dir.clone(),
-            client_tokens: parsed_tokens(self.client_token_file.as_deref(), "PERRON_CLIENT_TOKEN")?,
-            worker_tokens: parsed_tokens(self.worker_token_file.as_deref(), "PERRON_WORKER_TOKEN")?,
+            tokens: self.tokens()?,
             insecure: self.insecure,
-            tls,
+            tls: self.tls()?,
             lease_timeout: self.lease_timeout,
             max_attempts: self.max_attempts,
             drain_timeout: self.drain_timeout,
             retention: self.retention,
             limits: Limits {
+                memory,
                 max_arcs: self.max_arcs.into(),
                 max_label_bytes: self.max_label_bytes as usize,
                 max_uploads: self.max_uploads,
@@ -122,7 +149,7 @@ impl CoordinatorFlags {
     }
 }
 
-#[derive(Debug, Args)]
+#[derive(Clone, Debug, Args)]
 pub(crate) struct WorkerFlags {
     /// The coordinator, as http://HOST:PORT or https://HOST:PORT
     #[arg(
@@ -163,15 +190,24 @@ impl WorkerFlags {
         self.slots.unwrap_or_else(|| embedded::cores().min(512) as u32)
     }
 
-    pub(crate) fn config(&self) -> Result<perron_worker::Config, Failure> {
-        let token = parsed_tokens(self.worker_token_file.as_deref(), "PERRON_WORKER_TOKEN")?
-            .into_iter()
-            .next();
+    fn dialer(&self) -> Result<Dialer, Failure> {
+        let passes = parsed_tokens(self.worker_token_file.as_deref(), "PERRON_WORKER_TOKEN")?;
+        let token = passes.into_iter().next().map(|pass| pass.token);
         let ca_pem = self.ca_file.as_deref().map(read).transpose()?;
+        Dialer::new(&self.coordinator, token, ca_pem.as_deref()).map_err(Failure::bad_input)
+    }
+
+    /// From here on, the worker's files of secrets are followed.
+    pub(crate) fn config(&self, memory: u64) -> Result<perron_worker::Config, Failure> {
+        let ((dialers, coordinator), flags) = (watch::channel(self.dialer()?), self.clone());
+        let files = given([&self.worker_token_file, &self.ca_file]);
+        reload::follow("the token and the CA", files, move || {
+            flags.dialer().map(|dialer| _ = dialers.send_replace(dialer))
+        });
         let host = || rustix::system::uname().nodename().to_string_lossy().into_owned();
         Ok(perron_worker::Config {
-            coordinator: Dialer::new(&self.coordinator, token, ca_pem.as_deref())
-                .map_err(Failure::bad_input)?,
+            coordinator,
+            memory,
             name: self.name.clone().unwrap_or_else(host),
             slots: self.slots(),
             drain_timeout: self.drain_timeout,

@@ -3,6 +3,7 @@
 use std::time::SystemTime;
 
 use perron_client::{Job, JobState, Worker};
+use perron_core::text::mebibytes;
 
 use super::table::Table;
 use super::text::{self, objective, printable};
@@ -10,6 +11,10 @@ use crate::progress;
 
 fn problems(job: &Job) -> String {
     job.spec.problems.iter().map(|problem| problem.id()).collect::<Vec<_>>().join(",")
+}
+
+fn owner(job: &Job) -> String {
+    job.owner.as_deref().map(printable).unwrap_or_default()
 }
 
 fn time(time: SystemTime) -> String {
@@ -21,17 +26,26 @@ fn took(job: &Job) -> String {
     duration.map(|duration| text::seconds(duration.as_secs_f64())).unwrap_or_default()
 }
 
+/// What the job waits for, if that is more than its turn.
+pub(crate) fn obstacle(job: &Job) -> Option<String> {
+    let with = |role, bytes| format!("waiting for a {role} with --memory {}", mebibytes(bytes));
+    (job.coordinator_memory_needed.map(|bytes| with("coordinator", bytes)))
+        .or(job.worker_memory_needed.map(|bytes| with("worker", bytes)))
+        .or(job.waiting_for_workers.then(|| "waiting for workers".to_owned()))
+}
+
 /// Where a job stands, on one line.
 pub(crate) fn standing(job: &Job) -> String {
     let mut parts = vec![job.state.to_string()];
     if job.task_count > 0 {
         parts.push(format!("{} of {} tasks done", job.tasks_done, job.task_count));
     }
-    if job.waiting_for_workers {
-        parts.push("waiting for workers".to_owned());
-    }
+    parts.extend(obstacle(job));
     if job.retries > 0 {
         parts.push(format!("{} retried", job.retries));
+    }
+    if job.isolated_tasks > 0 {
+        parts.push(format!("{} isolated after the deaths of workers", job.isolated_tasks));
     }
     parts.extend(job.p5_progress.map(|best| progress::gap(best.objective, best.bound)));
     parts.join(", ")
@@ -40,6 +54,7 @@ pub(crate) fn standing(job: &Job) -> String {
 pub(crate) fn description(job: &Job) -> String {
     let mut lines = vec![
         ("job", job.id.clone()),
+        ("owner", owner(job)),
         ("state", standing(job)),
         (
             "graph",
@@ -84,21 +99,17 @@ pub(crate) fn description(job: &Job) -> String {
 }
 
 pub(crate) fn jobs(jobs: &[Job]) -> Table {
-    let mut table = Table::new(4, ["job", "state", "created", "problems", "arcs", "tasks", "took"]);
+    let mut table =
+        Table::new(5, ["job", "owner", "state", "created", "problems", "arcs", "tasks", "took"]);
     for job in jobs {
-        let state = if job.waiting_for_workers {
-            "waiting for workers".to_owned()
-        } else {
-            job.state.to_string()
-        };
-        let tasks = format!("{}/{}", job.tasks_done, job.task_count);
         table.push([
             job.id.clone(),
-            state,
+            owner(job),
+            obstacle(job).unwrap_or_else(|| job.state.to_string()),
             time(job.created),
             problems(job),
             job.arc_count.to_string(),
-            tasks,
+            format!("{}/{}", job.tasks_done, job.task_count),
             took(job),
         ]);
     }
@@ -108,7 +119,10 @@ pub(crate) fn jobs(jobs: &[Job]) -> Table {
 pub(crate) fn workers(workers: &[Worker]) -> Table {
     let mut table = Table::new(
         5,
-        ["worker", "name", "address", "version", "state", "slots", "running", "done"],
+        [
+            "worker", "name", "address", "version", "state", "slots", "running", "done",
+            "isolated", "reserved", "memory",
+        ],
     );
     for worker in workers {
         table.push([
@@ -120,6 +134,13 @@ pub(crate) fn workers(workers: &[Worker]) -> Table {
             worker.slots.to_string(),
             worker.running.to_string(),
             worker.tasks_done.to_string(),
+            if worker.isolated_tasks > 0 {
+                worker.isolated_tasks.to_string()
+            } else {
+                String::new()
+            },
+            mebibytes(worker.memory_reserved),
+            worker.memory.map(mebibytes).unwrap_or_default(),
         ]);
     }
     table

@@ -115,6 +115,10 @@ pub(crate) fn job(job: &Job) -> Value {
             "tasks_done": job.tasks_done,
             "retries": job.retries,
             "waiting_for_workers": job.waiting_for_workers,
+            "worker_memory_needed": job.worker_memory_needed,
+            "coordinator_memory_needed": job.coordinator_memory_needed,
+            "isolated_tasks": job.isolated_tasks,
+            "owner": job.owner,
             "p5_progress": job.p5_progress.map(|best| json!({"objective": best.objective, "bound": best.bound})),
             "trace_id": job.trace_id,
         }),
@@ -122,17 +126,18 @@ pub(crate) fn job(job: &Job) -> Value {
     ])
 }
 
-pub(crate) fn worker(
-    Worker { id, name, address, version, slots, running, tasks_done, draining, .. }: &Worker,
-) -> Value {
+pub(crate) fn worker(worker: &Worker) -> Value {
     json!({
-        "id": id,
-        "name": name,
-        "address": address,
-        "version": version,
-        "slots": slots,
-        "running": running,
-        "tasks_done": tasks_done,
-        "draining": draining,
+        "id": worker.id,
+        "name": worker.name,
+        "address": worker.address,
+        "version": worker.version,
+        "slots": worker.slots,
+        "running": worker.running,
+        "tasks_done": worker.tasks_done,
+        "draining": worker.draining,
+        "memory": worker.memory,
+        "memory_reserved": worker.memory_reserved,
+        "isolated_tasks": worker.isolated_tasks,
     })
 }

@@ -21,7 +21,7 @@ use crate::progress;
 
 /// Enough to keep a large cluster busy, and well under the coordinator's limit on queued jobs.
 const UNFINISHED_JOBS: usize = 1000;
-/// The coordinator keeps each unfinished job's target in memory, so on large graphs there are fewer.
+/// The coordinator stores each job's target, so on large graphs fewer are sent ahead.
 const TARGET_BYTES: usize = 1 << 30;
 
 struct Sweep<'a> {

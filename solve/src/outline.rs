@@ -1,0 +1,145 @@
+//! What a job will take, in time and memory, told from its size alone.
+//!
+//! The figures are upper estimates, set from measured peaks. `bench/run memory` checks them.
+
+use perron_core::p5::Model;
+use perron_core::{Graph, Measure, Problem};
+
+use crate::pose::shard_arcs_for;
+use crate::{JobSpec, TaskId, TaskKind};
+
+/// What it costs to hand out any task, in arcs of a shard.
+const TASK_OVERHEAD: u64 = 4000;
+/// About how many times as long as a rule P5 takes, for each arc.
+const P5_COST: u64 = 1000;
+/// A shard's five columns and its weights, and a second copy of each on its way.
+const SHARD_BYTES_PER_ARC: u64 = 96;
+/// A pass over the instance gathers a shard of up to this many arcs on each thread.
+const PASS_ARCS: u64 = 1 << 15;
+
+/// How large a graph is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[expect(missing_docs, reason = "the names say it")]
+pub struct Size {
+    pub nodes: u64,
+    pub arcs: u64,
+    /// No shard can be smaller. It is 0 where it is not known yet.
+    pub largest_in_degree: u64,
+}
+
+impl Size {
+    /// This takes a pass over the nodes.
+    pub fn of(graph: &Graph) -> Self {
+        let largest = graph.nodes().map(|node| graph.in_arcs(node).len()).max().unwrap_or(0);
+        let (nodes, arcs) = (graph.node_count() as u64, graph.arc_count() as u64);
+        Self { nodes, arcs, largest_in_degree: largest as u64 }
+    }
+}
+
+/// What one task takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Demand {
+    /// A rough measure of its time, in arcs of a shard.
+    pub cost: u64,
+    /// The memory of whoever runs it, HiGHS included.
+    pub bytes: u64,
+}
+
+impl Demand {
+    /// That of a task about so many `nodes` and `arcs`.
+    pub(crate) fn of(kind: TaskKind, nodes: u64, arcs: u64, model: Model) -> Self {
+        let bytes = match kind {
+            TaskKind::Shard => SHARD_BYTES_PER_ARC * arcs + 16 * nodes,
+            TaskKind::P5 => p5_bytes(nodes, arcs, model),
+        };
+        Self { cost: TASK_OVERHEAD + arcs * cost_of_an_arc(kind), bytes }
+    }
+}
+
+pub(crate) fn cost_of_an_arc(kind: TaskKind) -> u64 {
+    match kind {
+        TaskKind::Shard => 1,
+        TaskKind::P5 => P5_COST,
+    }
+}
+
+fn p5_bytes(nodes: u64, arcs: u64, model: Model) -> u64 {
+    let search = 128 * arcs + 256 * nodes;
+    // HiGHS is given no covering model of over a million entries.
+    let highs = model.match_with(1000 * arcs.min(1_000_000), 4000 * arcs);
+    (8 << 20) + search + highs
+}
+
+/// A job whose graph need not be in memory.
+#[derive(Clone, Debug)]
+pub struct Outline {
+    size: Size,
+    problems: Vec<Problem>,
+    shard_arcs: usize,
+    p5_model: Model,
+    finds_rho: bool,
+}
+
+impl Outline {
+    /// `measure` is as in a [`Request`](crate::Request).
+    pub fn new(spec: &JobSpec, measure: Option<Measure>, size: Size) -> Self {
+        Self {
+            size,
+            problems: spec.problems.clone(),
+            shard_arcs: spec.shard_arcs,
+            p5_model: spec.p5_model,
+            finds_rho: measure.is_none(),
+        }
+    }
+
+    /// The same job, on a graph of `size`.
+    #[must_use]
+    pub fn on(&self, size: Size) -> Self {
+        Self { size, ..self.clone() }
+    }
+
+    /// For each problem, one task that stands for all of its own: with their whole cost, and the
+    /// memory of one.
+    pub fn tasks(&self) -> impl Iterator<Item = (TaskId, Demand)> {
+        self.problems.iter().map(|&problem| {
+            let (kind, Size { nodes, arcs, .. }) = (TaskKind::of(problem), self.size);
+            let count = if kind.is_whole() { 1 } else { self.shards() };
+            let one = Demand::of(kind, nodes / count, arcs / count, self.p5_model);
+            (TaskId { problem, kind, index: 0 }, Demand { cost: count * one.cost, ..one })
+        })
+    }
+
+    fn shard_arcs(&self) -> u64 {
+        shard_arcs_for(self.shard_arcs, self.size.arcs as usize) as u64
+    }
+
+    fn shards(&self) -> u64 {
+        self.size.arcs.div_ceil(self.shard_arcs()).max(1)
+    }
+
+    /// The weights of all its problems.
+    pub fn weight_bytes(&self) -> u64 {
+        8 * self.size.arcs * self.problems.len() as u64
+    }
+
+    /// The memory, beside the graph's, that it takes to plan the job, check its answers and merge
+    /// them one problem at a time.
+    pub fn plan_bytes(&self) -> u64 {
+        let Size { nodes, arcs, largest_in_degree } = self.size;
+        let has_whole = self.problems.iter().any(|&problem| TaskKind::of(problem).is_whole());
+        // The target, and the search for components.
+        let by_node = 64 * nodes;
+        // A whole task's answer may be checked while the one before it is stored.
+        let weights = 8 * arcs * (1 + u64::from(has_whole));
+        let passes = PASS_ARCS * rayon::current_num_threads() as u64;
+        let gathered = (self.shard_arcs().max(passes).saturating_add(largest_in_degree)).min(arcs);
+        let bookkeeping = 160 * self.shards() * self.problems.len() as u64;
+        by_node + weights + SHARD_BYTES_PER_ARC * gathered + bookkeeping
+    }
+
+    /// The memory, beside the graph's, that it takes to pose the job: for ρ, a Krylov basis of 40
+    /// vectors and a tiled copy of the arcs.
+    pub fn pose_bytes(&self) -> u64 {
+        if self.finds_rho { 480 * self.size.nodes + 16 * self.size.arcs } else { 0 }
+    }
+}
