@@ -8,7 +8,13 @@ use crate::ids::{JobId, LeaseId, WorkerId};
 impl Scheduler {
     /// Leases one task, or asks for the job whose turn it is to be loaded. False if it cannot.
     pub(super) fn grant_one(&mut self) -> bool {
-        let choice = self.open.iter().find_map(|&(_, id)| Some((id, self.choose_for(id)?)));
+        // Workers with free slots and no memory are common, and must not each cost a search.
+        let shards = self.queues.least_bytes(false).filter(|_| self.may_send_a_shard());
+        let Some(least) = shards.into_iter().chain(self.queues.least_bytes(true)).min() else {
+            return false;
+        };
+        let mut roomy = self.open.iter().filter(|(_, id)| self.workers[id].has_free(least));
+        let choice = roomy.find_map(|&(_, id)| Some((id, self.choose_for(id)?)));
         let Some((worker, (job, place))) = choice else { return false };
         if self.queues.get(job).is_some_and(|queue| queue.residence == Residence::OnDisk) {
             self.awaited = Some((job, worker));
@@ -40,21 +46,26 @@ impl Scheduler {
             let place = queue.find(|place, ticket| {
                 let may_start = match ticket.task.kind.is_whole() {
                     true => !is_kept,
-                    false => self.in_transit < self.policy.transit_bytes,
+                    false => self.may_send_a_shard(),
                 };
                 if is_emptying || !may_start || !self.suits(ticket, id) {
                     return None;
                 }
-                if !worker.has_room_for(ticket) && self.first_to_suit(ticket) == Some(id) {
+                let has_room = worker.has_free(ticket.demand.bytes);
+                if !has_room && self.first_to_suit(ticket) == Some(id) {
                     (is_kept, is_emptying) = (true, worker.soon_has_room_for(ticket));
                 }
-                worker.has_room_for(ticket).then_some(place)
+                has_room.then_some(place)
             });
             if is_emptying || place.is_some() {
                 return Some((job, place?));
             }
         }
         None
+    }
+
+    fn may_send_a_shard(&self) -> bool {
+        self.in_transit < self.policy.transit_bytes
     }
 
     /// A task does not go back to a worker on which it failed, while another could try.

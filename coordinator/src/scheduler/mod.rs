@@ -288,7 +288,7 @@ impl Scheduler {
 
     /// Fills the free slots, and returns all that there is to do since the last call.
     pub(crate) fn take_effects(&mut self) -> Vec<Effect> {
-        while !self.paused && self.queues.waiting() > 0 && self.grant_one() {}
+        while !self.paused && self.grant_one() {}
         std::mem::take(&mut self.effects)
     }
 

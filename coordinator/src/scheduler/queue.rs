@@ -92,6 +92,8 @@ pub(super) struct Queues {
     shares: BTreeMap<Owner, Share>,
     /// The slot time of the owner served last. No other starts from less, so idling earns nothing.
     virtual_time: Duration,
+    /// The memory of each task that could go next: of shards, and of whole tasks.
+    next_bytes: [BTreeSet<(u64, JobId)>; 2],
     waiting: usize,
 }
 
@@ -130,6 +132,11 @@ impl Queues {
 
     pub(super) fn waiting(&self) -> usize {
         self.waiting
+    }
+
+    /// The least memory that any shard needs that could go next, or any whole task.
+    pub(super) fn least_bytes(&self, is_whole: bool) -> Option<u64> {
+        self.next_bytes[usize::from(is_whole)].first().map(|&(bytes, _)| bytes)
     }
 
     /// The jobs that have a task waiting, in the order of their turns.
@@ -191,8 +198,22 @@ impl Queues {
         let share = self.shares.get_mut(&queue.owner)?;
         share.all.set(job, queue.work_left, false);
         share.loaded.set(job, queue.work_left, false);
+        let mut list_next = |queue: &Queue, is_in: bool| {
+            queue.find(|_, ticket| {
+                let next = &mut self.next_bytes[usize::from(ticket.task.kind.is_whole())];
+                let entry = (ticket.demand.bytes, job);
+                if is_in {
+                    next.insert(entry)
+                } else {
+                    next.remove(&entry)
+                };
+                None::<()>
+            })
+        };
+        list_next(queue, false);
         self.waiting -= queue.waiting();
         let value = update(queue, share);
+        list_next(queue, queue.residence != Residence::Stuck);
         self.waiting += queue.waiting();
         if queue.waiting() > 0 {
             share.all.set(job, queue.work_left, queue.residence != Residence::Stuck);

@@ -248,7 +248,8 @@ impl World {
         self.second += 1;
         self.scheduler.advance(Duration::from_secs(self.second));
         while self.workers.len() < fleet && !self.chance(fault_rate) {
-            let (slots, room) = (self.rng.u32(1..=4), self.rng.u32(1..=8));
+            let slots = self.rng.u32(1..=4);
+            let room = if self.workers.len() < 20 { self.rng.u32(1..=4) } else { slots };
             let memory = Some(worker::IDLE_BYTES + u64::from(room) * TASK.bytes);
             self.workers.insert(
                 self.scheduler.connect(Offer { slots, kinds: TaskKind::ALL.into(), memory }),

@@ -55,8 +55,8 @@ impl Worker {
         self.knows(ticket.task.kind) && self.fits(ticket.demand.bytes)
     }
 
-    pub(super) fn has_room_for(&self, ticket: &Ticket) -> bool {
-        self.fits(self.bytes + ticket.demand.bytes)
+    pub(super) fn has_free(&self, bytes: u64) -> bool {
+        self.fits(self.bytes + bytes)
     }
 
     /// Whether only tasks that take moments are in the way.
