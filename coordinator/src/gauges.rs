@@ -42,6 +42,10 @@ pub(crate) fn observe(shared: &Arc<Shared>) {
                 .observe(counts.get(&state).copied().unwrap_or(0), &[KeyValue::new("state", name)]);
         }
     });
+    gauge("perron.memory.pool", "By", "Memory for graphs, jobs and transfers", |shared, gauge| {
+        gauge.observe(shared.memory.used(), &[KeyValue::new("state", "reserved")]);
+        gauge.observe(shared.memory.free(), &[KeyValue::new("state", "free")]);
+    });
     gauge("perron.store.size", "By", "Disk space that the store takes", |shared, gauge| {
         gauge.observe(shared.store.bytes(), &[]);
     });

@@ -92,6 +92,11 @@ impl Outline {
         }
     }
 
+    /// That of its graph.
+    pub fn size(&self) -> Size {
+        self.size
+    }
+
     /// The same job, on a graph of `size`.
     #[must_use]
     pub fn on(&self, size: Size) -> Self {

@@ -73,7 +73,7 @@ pub(crate) fn resume(shared: &Arc<Shared>, job: Arc<LiveJob>, record: JobRecord,
     let run = async move {
         let (outline, shape) = loading::outline(&live)?;
         coordinator.dispatcher.queue(&live, outline.tasks().collect(), tasks);
-        let fits = coordinator.memory.budget.check(shape.with(needs::job(&outline)));
+        let fits = coordinator.memory.budget.check(shape.with(needs::job_to_its_end(&outline)));
         // What does not fit is read all the same, as far as it takes to say what it needs.
         if !has_begun && fits.is_ok() {
             unless_halted(&coordinator, &live, live.wanted.notified()).await?;

@@ -107,7 +107,7 @@ async fn try_read_back(
     let stored = stored.map_err(|status| Ending::Failed(status.message().to_owned()))?;
     let (outline, _) = outline(job)?;
     let (graph, room) =
-        match shared.graphs.load(&stored, |size| needs::job(&outline.on(size))).await {
+        match shared.graphs.load(&stored, |size| needs::job_to_its_end(&outline.on(size))).await {
             Ok(loaded) => loaded,
             Err(error) => return Ok(Err(error)),
         };

@@ -52,7 +52,7 @@ pub(crate) async fn submit(
     mut submission: Submission,
 ) -> Result<v1::Job, Status> {
     let outline = submission.spec.outline(Size::default()).map_err(|error| error.within("spec"))?;
-    let beside = |size| needs::submission(&outline.on(size), size);
+    let beside = |size| needs::job_to_its_end(&outline.on(size));
     let (loaded, room) = shared.graphs.load(&submission.graph.graph, beside).await?;
 
     let (coordinator, size) = (shared.clone(), loaded.shape.size);

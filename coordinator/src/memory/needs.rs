@@ -76,8 +76,8 @@ pub(crate) fn job(outline: &Outline) -> u64 {
 }
 
 /// A job from its arrival to its last download, beside its graph.
-pub(crate) fn submission(outline: &Outline, size: Size) -> u64 {
-    (job(outline) + outline.pose_bytes()).max(download(size))
+pub(crate) fn job_to_its_end(outline: &Outline) -> u64 {
+    (job(outline) + outline.pose_bytes()).max(download(outline.size()))
 }
 
 /// One problem's weights in both arc orders, beside the graph.
@@ -92,6 +92,6 @@ pub(crate) fn jobs_on(shape: Shape) -> [u64; 2] {
     [(shape, &[Problem::P2][..]), (weighted, &Problem::ALL)].map(|(shape, problems)| {
         let measure = Measure::Eigenvector { rho: 1.0 };
         let spec = JobSpec::new(problems, Settings::new(measure));
-        shape.with(submission(&Outline::new(&spec, Some(measure), shape.size), shape.size))
+        shape.with(job_to_its_end(&Outline::new(&spec, Some(measure), shape.size)))
     })
 }
