@@ -39,5 +39,6 @@ pub use notice::Notice;
 pub use options::{DecimalMark, Delimiter, Encoding, InvalidOption, NegativeWeights, ReadOptions};
 pub use read::{read_graph, read_target};
 pub use write::{
-    check_output, check_writable, is_terminal, write_atomically, write_centrality, write_weights,
+    TableStyle, check_output, check_writable, is_terminal, write_atomically, write_centrality,
+    write_weights,
 };

@@ -17,6 +17,7 @@ use super::error::{FileError, FileErrorKind, Result, quoted};
 use super::format::extension;
 
 pub use self::atomic::{check_writable, is_terminal, write_atomically};
+pub use self::table::Style as TableStyle;
 
 const STANDARD_OUTPUT: &str = "standard output";
 

@@ -10,8 +10,9 @@ use super::lines::{Names, append, write_arcs, write_runs};
 use super::{Columns, is_terminal};
 use crate::{LabelledNetwork, csv_cell};
 
-#[derive(Clone, Copy)]
-pub(super) struct Style {
+/// How the cells of a table are written to one destination.
+#[derive(Clone, Copy, Debug)]
+pub struct Style {
     delimiter: u8,
     on_terminal: bool,
 }
@@ -21,8 +22,14 @@ impl Style {
         Self { delimiter, on_terminal: is_terminal(path) }
     }
 
-    /// On a terminal, a line break in a label must not pass for the end of its row.
-    fn cell(self, text: &str) -> Cow<'_, str> {
+    /// For CSV that goes to `path`.
+    pub fn csv(path: &Path) -> Self {
+        Self::new(path, b',')
+    }
+
+    /// `text` as [`csv_cell`] writes it. On a terminal its control characters are spelled out, so
+    /// that a line break does not pass for the end of the row.
+    pub fn cell(self, text: &str) -> Cow<'_, str> {
         match self.on_terminal {
             true => csv_cell(&printable(text)).into_owned().into(),
             false => csv_cell(text),

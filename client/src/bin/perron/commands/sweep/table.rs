@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use perron_client::ProblemResult;
-use perron_client::files::{self, LabelledNetwork, csv_cell};
+use perron_client::files::{self, LabelledNetwork, TableStyle};
 use perron_core::Problem;
 use serde_json::{Value, json};
 
@@ -42,9 +42,7 @@ pub(super) fn deliver(
 ) -> Result<(), Failure> {
     let network = &input.network;
     if let Some(path) = &flags.out {
-        files::write_atomically(path, |out| {
-            write_csv(out, network, rows, files::is_terminal(path))
-        })?;
+        files::write_atomically(path, |out| write_csv(out, network, rows, TableStyle::csv(path)))?;
     }
     for row in rows.iter().filter(|row| !matches!(row.outcome, Outcome::Solved(_))) {
         if let Some(stale) = row.scenario.weights_path.as_ref().filter(|path| path.exists()) {
@@ -125,12 +123,8 @@ fn write_csv(
     out: &mut dyn Write,
     network: &LabelledNetwork,
     rows: &[Finished<'_>],
-    on_terminal: bool,
+    style: TableStyle,
 ) -> io::Result<()> {
-    let cell = |text: &str| match on_terminal {
-        true => csv_cell(&printable(text)).into_owned(),
-        false => csv_cell(text).into_owned(),
-    };
     const FIGURES: [&str; 6] =
         ["objective", "bound", "residual", "changed_nodes", "changed_arcs", "seconds"];
     writeln!(
@@ -144,7 +138,7 @@ fn write_csv(
         let start = format!(
             "{},{},{rho},{}",
             scenario.number,
-            cell(&scenario.name),
+            style.cell(&scenario.name),
             json!(scenario.posed.spec.settings.epsilon)
         );
         let end = [
@@ -152,7 +146,8 @@ fn write_csv(
             row.weights_file().unwrap_or_default(),
             row.remark(network),
         ];
-        let end = end.map(|text| if text.is_empty() { text } else { cell(&text) }).join(",");
+        let end =
+            end.map(|text| if text.is_empty() { text } else { style.cell(&text).into() }).join(",");
         for (problem, status, result) in row.lines() {
             let fields = result.map(json::result);
             let figures = FIGURES.map(|name| {
