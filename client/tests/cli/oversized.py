@@ -41,6 +41,8 @@ packed("json.gz", "unpacks to more", b'{"nodes": [', b"1,")
 packed("text.gz", "tag or a text is longer", GRAPHML + b"<desc>", b"some words\n")
 packed("tag.gz", "tag or a text is longer", GRAPHML + b'<node id="', b"some words ")
 packed("nested.gz", "nested past the limit", GRAPHML, b"<a>")
+packed("nested.json.gz", "nested past the limit", b'{"links": ', b"[", mib=2)
+packed("nested.gml.gz", "nested past the limit", b"graph [ ", b"a [ ", mib=8)
 
 key = b'<key id="k" attr.name="label"><default>' + b"x" * MIB + b"</default></key>"
 nodes = b"".join(b'<node id="%d"/>' % node for node in range(2000))
@@ -65,7 +67,22 @@ archive("strings.xlsx", "unpacks to more", {"xl/workbook.xml": b" " * (80 * MIB)
 cell = '<table:table-cell table:number-columns-repeated="90" office:value="1"/>'
 row = f'<table:table-row table:number-rows-repeated="1000000">{cell}</table:table-row>'
 members = {"mimetype": "", "content.xml": f"<table:table>{row}</table:table>"}
-archive("repeats.ods", "unpacks to more", members)
+archive("repeats.ods", "span more cells", members)
+
+# Empty cells count up to a limit of their own: this ring's matrix spans 1.2 million of them.
+nodes = 1100
+number = '<table:table-cell office:value-type="float" office:value="{}"/>'.format
+gap = '<table:table-cell table:number-columns-repeated="{}"/>'.format
+table = [gap(1) + "".join(map(number, range(nodes)))]
+table += [number(k) + gap(k + 1) + number(1) for k in range(nodes - 1)]
+table += [number(nodes - 1) + number(1)]
+rows = "".join(f"<table:table-row>{cells}</table:table-row>" for cells in table)
+members = {
+    "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+    "META-INF/manifest.xml": "<manifest:manifest/>",
+    "content.xml": f'<table:table table:name="Ring">{rows}</table:table>',
+}
+archive("sparse.ods", None, members)
 
 column = pa.DictionaryArray.from_arrays([0] * 100_000, ["x" * 10_000])
 pq.write_table(pa.table({"source": column, "target": column}), FOLDER / "runs.parquet")

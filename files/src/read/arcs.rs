@@ -295,6 +295,11 @@ pub(super) fn same_name(a: &str, b: &str) -> bool {
 
 /// A column's name without case, blanks or punctuation.
 pub(super) fn plain_name(name: &str) -> String {
+    if name.is_ascii() {
+        let mut plain = name.to_ascii_lowercase();
+        plain.retain(|c| c.is_ascii_alphanumeric());
+        return plain;
+    }
     name.nfc().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 

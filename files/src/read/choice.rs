@@ -2,8 +2,8 @@
 
 use super::arcs::same_name;
 use super::limits::check_count;
-use crate::NamedOption;
 use crate::error::{FileError, FileErrorKind, Result, listed, quoted};
+use crate::{NamedOption, ReadOptions};
 
 /// What the user has asked for, if anything, and the option that asks.
 #[derive(Clone, Debug)]
@@ -68,24 +68,21 @@ impl Choice {
 /// Chooses among networks that go by one after another, so that only one is held.
 pub(super) struct Chooser {
     choice: Choice,
-    noun: &'static str,
     names: Vec<String>,
     taken: Option<usize>,
 }
 
 impl Chooser {
-    pub(super) fn new(choice: Choice, noun: &'static str) -> Self {
-        Self { choice, noun, names: Vec::new(), taken: None }
+    pub(super) fn new(options: &ReadOptions) -> Self {
+        let choice = Choice::new(&options.network, NamedOption::Network);
+        Self { choice, names: Vec::new(), taken: None }
     }
 
     /// The next one begins. The first that could be meant is taken.
     pub(super) fn start(&mut self, name: &str) -> Result<()> {
         let index = self.names.len();
         check_count(index + 1, "networks")?;
-        let is_meant = |wanted: &String| match wanted.parse::<usize>() {
-            Ok(position) if position == index + 1 => true,
-            _ => same_name(name, wanted.trim()),
-        };
+        let is_meant = |wanted: &String| Fit::of(name, index, wanted).is_some();
         if self.taken.is_none() && self.choice.wanted.as_ref().is_none_or(is_meant) {
             self.taken = Some(index);
         }
@@ -103,22 +100,36 @@ impl Chooser {
         if self.names.is_empty() {
             return Ok(());
         }
-        let meant = self.choice.among(self.noun, &self.names, |_| true)?;
+        let meant = self.choice.among("network", &self.names, |_| true)?;
         let Some(taken) = self.taken.filter(|&taken| taken != meant) else { return Ok(()) };
-        let (noun, [a, b]) = (self.noun, [taken + 1, meant + 1]);
-        let cause = format!(" could mean {noun} {a} or {noun} {b}: rename one in the file");
+        let [a, b] = [taken + 1, meant + 1];
+        let cause = format!(" could mean network {a} or network {b}: rename one in the file");
         Err(FileError::ambiguous("").naming(self.choice.option.clone(), cause))
     }
 }
 
-/// The indices that `wanted` may mean: by its exact name, or else by its name in any case, or else
-/// as a position from 1.
+/// How the user's word may mean a thing, the best way first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    Exact,
+    OtherCase,
+    /// Counted from 1.
+    Position,
+}
+
+impl Fit {
+    fn of(name: &str, index: usize, wanted: &str) -> Option<Self> {
+        match () {
+            () if name == wanted => Some(Self::Exact),
+            () if same_name(name.trim(), wanted.trim()) => Some(Self::OtherCase),
+            () => (wanted.parse() == Ok(index + 1)).then_some(Self::Position),
+        }
+    }
+}
+
+/// The indices of the names that fit `wanted` best.
 pub(super) fn find(names: &[String], wanted: &str) -> Vec<usize> {
-    let all = |matches: &dyn Fn(usize) -> bool| (0..names.len()).filter(|&i| matches(i)).collect();
-    let readings: [Vec<usize>; 3] = [
-        all(&|index| names[index] == wanted),
-        all(&|index| same_name(names[index].trim(), wanted.trim())),
-        all(&|index| wanted.parse() == Ok(index + 1)),
-    ];
-    readings.into_iter().find(|found| !found.is_empty()).unwrap_or_default()
+    let fit = |index: usize| Fit::of(&names[index], index, wanted);
+    let Some(best) = (0..names.len()).filter_map(fit).min() else { return Vec::new() };
+    (0..names.len()).filter(|&index| fit(index) == Some(best)).collect()
 }

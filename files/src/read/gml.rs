@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::arcs::truth;
 use super::document::Document;
-use super::limits::check_count;
+use super::limits::{check_count, check_depth};
 use super::raw_graph::RawGraph;
 use super::text::line_ends;
 use crate::ReadOptions;
@@ -12,7 +12,7 @@ use crate::error::{FileError, Result, quoted, second_graph, unclosed_quote};
 
 pub(super) fn read<'a>(text: &str, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
     let mut document = Document::new(options);
-    let mut tokens = Tokens { text, offset: 0 };
+    let mut tokens = Tokens { text, offset: 0, depth: 0 };
     read_file(&mut tokens, &mut document)
         .map_err(|error| error.at(1 + line_ends(text[..tokens.offset].trim_end().as_bytes())))?;
     document.finish()
@@ -118,6 +118,8 @@ enum Value<'a> {
 struct Tokens<'a> {
     text: &'a str,
     offset: usize,
+    /// How many lists are open.
+    depth: usize,
 }
 
 impl<'a> Tokens<'a> {
@@ -157,13 +159,18 @@ impl<'a> Tokens<'a> {
     fn entry(&mut self) -> Result<Option<(&'a str, Value<'a>)>> {
         let key = self.token()?;
         if key == "]" {
+            self.depth = self.depth.saturating_sub(1);
             return Ok(None);
         }
         if !key.starts_with(|c: char| c.is_alphabetic() || c == '_') {
             return Err(FileError::malformed(format!("expected a key, found {}", quoted(key))));
         }
         let value = match self.token()? {
-            "[" => Value::List,
+            "[" => {
+                self.depth += 1;
+                check_depth(self.depth)?;
+                Value::List
+            }
             "]" => return Err(FileError::malformed(format!("{} has no value", quoted(key)))),
             string if string.starts_with('"') => {
                 Value::Scalar(unescape(&string[1..string.len() - 1]))
@@ -184,15 +191,11 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    /// Passes over the rest of the open list. It counts and does not recurse, so any depth is safe.
+    /// Passes over the rest of the open list, without recursion.
     fn skip_list(&mut self) -> Result<()> {
-        let mut depth = 1_usize;
-        while depth > 0 {
-            match self.entry()? {
-                Some((_, Value::List)) => depth += 1,
-                Some(_) => {}
-                None => depth -= 1,
-            }
+        let depth = self.depth;
+        while self.depth >= depth {
+            self.entry()?;
         }
         Ok(())
     }

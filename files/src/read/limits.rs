@@ -14,8 +14,16 @@ pub(super) const LINE_BYTES: usize = 16 * MIB;
 pub(super) const CELL_BYTES: usize = 4 * MIB;
 /// The cells of a row, or the attributes of one node or edge.
 pub(super) const ROW_CELLS: usize = 1_000_000;
-/// XML elements inside one another.
+/// The attributes of an XML tag. Each one's name is compared with all before it.
+pub(super) const MOST_ATTRIBUTES: usize = 256;
+/// XML elements inside one another, or the lists and objects of JSON and GML.
 pub(super) const DEPTH: usize = 250_000;
+/// Packings inside one another. A workbook in a gzipped archive has three. An archive can hold
+/// itself, and so have no end.
+pub(super) const MOST_LAYERS: usize = 4;
+/// The cells that an `.ods` file may span, however small it is. Its reader holds the empty ones
+/// too, and a sparse matrix of nearly 2,000 nodes is stored in next to nothing.
+pub(super) const OPEN_DOCUMENT_CELLS: u64 = 4_000_000;
 
 /// What any file may unpack to, however small it is.
 const FREE_BYTES: usize = 32 * MIB;
@@ -38,6 +46,15 @@ pub(super) fn check_count(count: usize, things: &str) -> Result<()> {
         return Ok(());
     }
     Err(too_large(format!("there are more {things} than the limit of {ROW_CELLS}")))
+}
+
+/// Refuses a list or an object that has opened at this `depth`.
+#[inline]
+pub(super) fn check_depth(depth: usize) -> Result<()> {
+    if depth <= DEPTH {
+        return Ok(());
+    }
+    Err(too_large(format!("brackets are nested past the limit of {DEPTH} levels")))
 }
 
 /// How much a file may unpack to, which grows as its stored bytes are read. Clones share it.

@@ -22,25 +22,35 @@ pub(super) struct NearName {
 
 impl NearName {
     /// Whether `name` is `wanted` itself. If it is another spelling, its `text` is kept.
+    #[inline]
     pub(super) fn is_exact(&mut self, wanted: &str, name: &str, text: &str) -> bool {
-        if wanted == name {
-            self.has_exact = true;
-        } else if same_name(wanted, name) && !text.is_empty() {
-            let differs = self.value.replace(text.to_owned()).is_some_and(|value| value != text);
-            if self.spelling != name {
-                let before = std::mem::replace(&mut self.spelling, name.to_owned());
-                self.rival = differs.then_some(before);
-            }
+        let is_exact = wanted == name;
+        self.has_exact |= is_exact;
+        if !is_exact && same_name(wanted, name) && !text.is_empty() {
+            self.keep(name, text);
         }
-        wanted == name
+        is_exact
+    }
+
+    #[cold]
+    fn keep(&mut self, name: &str, text: &str) {
+        let differs = self.value.replace(text.to_owned()).is_some_and(|value| value != text);
+        if self.spelling != name {
+            let before = std::mem::replace(&mut self.spelling, name.to_owned());
+            self.rival = differs.then_some(before);
+        }
     }
 
     /// Ends the arc, and gives the value that stands in for the exact name's.
+    #[inline]
     pub(super) fn take(&mut self, wanted: &str) -> Result<Option<String>> {
-        let (has_exact, rival) = (std::mem::take(&mut self.has_exact), self.rival.take());
-        let value = self.value.take();
-        self.stood_beside |= has_exact && value.is_some();
-        self.stood_in |= !has_exact && value.is_some();
+        let has_exact = std::mem::take(&mut self.has_exact);
+        if self.value.is_none() {
+            return Ok(None);
+        }
+        let (value, rival) = (self.value.take(), self.rival.take());
+        self.stood_beside |= has_exact;
+        self.stood_in |= !has_exact;
         match rival {
             _ if has_exact => Ok(None),
             None => Ok(value),

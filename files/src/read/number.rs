@@ -20,8 +20,9 @@ impl Numbers {
     pub(super) const PLAIN: Self = Self::Inferred(Point);
 
     /// Takes the mark from the first of `cells` that shows it.
-    pub(super) fn infer<'a>(mut cells: impl Iterator<Item = &'a str>, usual: DecimalMark) -> Self {
-        let shown = cells.find_map(|cell| match (read(cell, Point), read(cell, Comma)) {
+    pub(super) fn infer<'a>(cells: impl Iterator<Item = &'a str>, usual: DecimalMark) -> Self {
+        let mut marked = cells.filter(|cell| cell.bytes().any(|byte| matches!(byte, b'.' | b',')));
+        let shown = marked.find_map(|cell| match (read(cell, Point), read(cell, Comma)) {
             (Some(_), None) if cell.contains('.') => Some(Point),
             (None, Some(_)) => Some(Comma),
             _ => None,
@@ -58,8 +59,19 @@ impl Numbers {
 
 /// Whether `text` is written in digits, and is a number with one decimal mark or the other.
 pub(super) fn is_number(text: &str) -> bool {
-    text.bytes().any(|byte| byte.is_ascii_digit())
-        && (read(text, Point).is_some() || read(text, Comma).is_some())
+    is_decimal(text)
+        || (text.bytes().any(|byte| byte.is_ascii_digit())
+            && (read(text, Point).is_some() || read(text, Comma).is_some()))
+}
+
+/// Whether `text` is like `12` or `1.5`, which takes no parsing to see.
+fn is_decimal(text: &str) -> bool {
+    let digits = text.bytes().take_while(u8::is_ascii_digit).count();
+    match &text.as_bytes()[digits..] {
+        [] => digits > 0,
+        [b'.', fraction @ ..] => digits > 0 && fraction.iter().all(u8::is_ascii_digit),
+        _ => false,
+    }
 }
 
 fn read(text: &str, mark: DecimalMark) -> Option<f64> {

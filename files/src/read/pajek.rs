@@ -1,9 +1,7 @@
 //! Pajek's `.net` files and `.paj` projects. A network's relations are taken together.
 
-use std::collections::BTreeMap;
-
 use super::arcs::same_name;
-use super::choice::{Choice, Chooser};
+use super::choice::Chooser;
 use super::document::{Document, check_node_count};
 use super::limits::Allowance;
 use super::number::is_number;
@@ -11,17 +9,18 @@ use super::raw_graph::RawGraph;
 use super::text::Text;
 use super::words;
 use crate::error::{FileError, Result, quoted};
-use crate::labels::small_integer;
-use crate::{NamedOption, Notice, ReadOptions};
+use crate::labels::{Texts, small_integer};
+use crate::{Notice, ReadOptions};
 
 pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
     let mut pajek = Pajek {
         document: Document::new(options),
-        networks: Chooser::new(Choice::new(&options.network, NamedOption::Network), "network"),
+        networks: Chooser::new(options),
         section: Section::Other,
         expects: Expected::Anything,
         size: None,
-        labels: BTreeMap::new(),
+        labelled: Vec::new(),
+        labels: Texts::default(),
         allowance: text.allowance.clone(),
     };
     text.for_each_line(|line, number| match line.as_bytes()[0] {
@@ -81,7 +80,9 @@ struct Pajek<'a> {
     section: Section,
     expects: Expected,
     size: Option<Size>,
-    labels: BTreeMap<u32, String>,
+    /// The node on each line of `*Vertices`, and its label.
+    labelled: Vec<u32>,
+    labels: Texts,
     allowance: Allowance,
 }
 
@@ -168,9 +169,14 @@ impl<'a> Pajek<'a> {
         let words = &words[usize::from(words.len() > 1 && words[0].ends_with(':'))..];
         match (self.section, words) {
             (Section::Vertices, [id, rest @ ..]) => {
+                self.labelled.push(node(id)?);
                 // igraph writes a quote as its reference.
-                let label = rest.first().unwrap_or(id);
-                self.labels.insert(node(id)?, label.replace("&#34;", "\""));
+                match rest.first().unwrap_or(id) {
+                    label if label.bytes().any(|byte| byte == b'&') => {
+                        self.labels.push(&label.replace("&#34;", "\""))
+                    }
+                    label => self.labels.push(label),
+                }
             }
             (Section::Pairs { directed }, [tail, head, rest @ ..]) => {
                 self.values(rest)?;
@@ -193,7 +199,7 @@ impl<'a> Pajek<'a> {
     /// An optional weight, then names and values. Most of those only say how to draw the arc.
     fn values(&mut self, words: &[&str]) -> Result<()> {
         let arcs = &mut self.document.arcs;
-        let is_weight = |word: &&&str| word.parse::<f64>().is_ok() || is_number(word);
+        let is_weight = |word: &&&str| is_number(word) || word.parse::<f64>().is_ok();
         let weight = words.first().filter(is_weight);
         if let Some(weight) = weight {
             arcs.attribute("weight", weight)?;
@@ -214,14 +220,15 @@ impl<'a> Pajek<'a> {
             return self.end_section();
         }
         let arcs = &mut self.document.arcs;
-        for (entry, value) in (before..).zip(values) {
-            if arcs.numbers.parse(value)? == 0.0 {
-                self.allowance.excuse_zeros(value.len() + 1);
+        for (entry, &text) in (before..).zip(values) {
+            let value = arcs.numbers.parse(text)?;
+            if value == 0.0 {
+                self.allowance.excuse_zeros(text.len() + 1);
                 continue;
             }
-            arcs.attribute("weight", value)?;
-            let (tail, head) = (entry / columns, first_head + entry % columns);
-            arcs.push(tail as u32, head as u32, size.first_mode.is_none())?;
+            arcs.offer("weight", || is_number(text));
+            let ends = [entry / columns, first_head + entry % columns].map(|node| node as u32);
+            arcs.push_entry(ends, (text, value), size.first_mode.is_none())?;
         }
         Ok(())
     }
@@ -235,8 +242,12 @@ impl<'a> Pajek<'a> {
         for node in 0..nodes {
             self.document.declare(itoa::Buffer::new().format(node + 1))?;
         }
-        for (node, label) in &self.labels {
-            self.document.names.attribute(*node, "label", label);
+        // Of two lines for one node, the later counts.
+        let mut lines = Vec::from_iter(self.labelled.into_iter().zip(0..));
+        lines.sort_unstable();
+        for same_node in lines.chunk_by(|a, b| a.0 == b.0) {
+            let (node, line) = same_node[same_node.len() - 1];
+            self.document.names.attribute(node, "label", self.labels.get(line));
         }
         self.document.finish()
     }

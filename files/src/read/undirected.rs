@@ -29,6 +29,9 @@ pub(super) fn expand(arcs: &mut Arcs<'_>, notices: &mut Vec<Notice>) -> Result<(
     let (edges, both_ways) = (entries - twins.len(), twins.len() / 2);
     notices.push(Notice::Undirected { edges: edges + both_ways });
     notices.extend((both_ways > 0).then_some(Notice::ListedBothWays { edges: both_ways }));
+    if edges == 0 {
+        return Ok(());
+    }
 
     is_edge.resize(arcs.tails.len(), false);
     let Arcs { tails, heads, .. } = arcs;

@@ -4,18 +4,25 @@ use super::limits::check_count;
 use crate::error::{Result, unclosed_quote};
 
 /// Splits at blanks, and at commas too if `commas_separate`, except between quotes.
-pub(super) fn split(mut line: &str, commas_separate: bool) -> Result<Vec<&str>> {
+pub(super) fn split(line: &str, commas_separate: bool) -> Result<Vec<&str>> {
     let separates = |byte: u8| matches!(byte, b' ' | b'\t') || (commas_separate && byte == b',');
-    let mut words = Vec::new();
-    loop {
-        line = &line[line.bytes().take_while(|&byte| separates(byte)).count()..];
-        let (word, rest) = match line.strip_prefix('"') {
-            _ if line.is_empty() => return Ok(words),
-            Some(rest) => rest.split_once('"').ok_or_else(unclosed_quote)?,
-            None => line.split_at(line.bytes().position(separates).unwrap_or(line.len())),
+    let (bytes, mut words, mut at) = (line.as_bytes(), Vec::with_capacity(8), 0);
+    while let Some(&first) = bytes.get(at) {
+        if separates(first) {
+            at += 1;
+            continue;
+        }
+        let rest = &bytes[at + 1..];
+        let (start, length) = match first {
+            b'"' => {
+                (at + 1, rest.iter().position(|&byte| byte == b'"').ok_or_else(unclosed_quote)?)
+            }
+            _ => (at, 1 + rest.iter().position(|&byte| separates(byte)).unwrap_or(rest.len())),
         };
-        words.push(word);
+        words.push(&line[start..start + length]);
         check_count(words.len(), "words on the line")?;
-        line = rest;
+        // Past the closing quote, or the separator.
+        at = start + length + 1;
     }
+    Ok(words)
 }

@@ -7,12 +7,9 @@ use quick_xml::Reader;
 use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
 
-use super::limits::{DEPTH, LINE_BYTES, too_large, too_long};
+use super::limits::{DEPTH, LINE_BYTES, MOST_ATTRIBUTES, too_large, too_long};
 use super::text::{Block, Text, line_ends};
 use crate::error::{FileError, Result, quoted, unparsable};
-
-/// The parser compares each attribute's name with all before it.
-const MOST_ATTRIBUTES: usize = 256;
 
 /// An opening tag. Its name has no namespace prefix.
 pub(super) struct Element<'a> {
@@ -106,17 +103,22 @@ fn visit(reader: &mut Reader<Stream<'_>>, root: &str, visitor: &mut impl Visitor
 }
 
 fn element<'a>(tag: &'a BytesStart<'_>, text_before: &'a str) -> Result<Element<'a>> {
-    let mut attributes = Vec::new();
-    for attribute in tag.attributes() {
+    let mut attributes: Vec<(&str, Cow<'_, str>)> = Vec::with_capacity(4);
+    // The parser's own check for repeats would allocate a second list for each tag.
+    for attribute in tag.attributes().with_checks(false) {
         if attributes.len() == MOST_ATTRIBUTES {
             return Err(malformed(format!("a tag has over {MOST_ATTRIBUTES} attributes")));
         }
         let attribute = attribute.map_err(malformed)?;
+        let name = attribute.key.into_inner();
+        if attributes.iter().any(|(other, _)| *other == name) {
+            return Err(malformed(format!("a tag has the attribute {} twice", quoted(name))));
+        }
         let value = match attribute.value {
-            Cow::Borrowed(value) => unescape(value).map_err(malformed)?,
-            Cow::Owned(value) => unescape(&value).map_err(malformed)?.into_owned().into(),
+            value if !value.bytes().any(|byte| byte == b'&') => value,
+            value => unescape(&value).map_err(malformed)?.into_owned().into(),
         };
-        attributes.push((attribute.key.into_inner(), value));
+        attributes.push((name, value));
     }
     Ok(Element { name: tag.local_name().into_inner(), attributes, text_before })
 }
@@ -140,21 +142,30 @@ struct Stream<'a> {
     fault: Option<FileError>,
 }
 
-impl BufRead for Stream<'_> {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.offset == self.block.text.len() {
-            if self.event_bytes > LINE_BYTES {
-                self.fault = Some(long_event().at(self.block.first_line));
+impl Stream<'_> {
+    #[cold]
+    fn refill(&mut self) -> io::Result<()> {
+        let next = match self.event_bytes > LINE_BYTES {
+            true => Err(long_event().at(self.block.first_line)),
+            false => self.text.next_piece(),
+        };
+        match next {
+            Ok(Some(block)) => (self.block, self.offset) = (block, 0),
+            Ok(None) => {}
+            Err(fault) => {
+                self.fault = Some(fault);
                 return Err(io::ErrorKind::InvalidData.into());
             }
-            match self.text.next_piece() {
-                Ok(Some(block)) => (self.block, self.offset) = (block, 0),
-                Ok(None) => {}
-                Err(fault) => {
-                    self.fault = Some(fault);
-                    return Err(io::ErrorKind::InvalidData.into());
-                }
-            }
+        }
+        Ok(())
+    }
+}
+
+impl BufRead for Stream<'_> {
+    #[inline]
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.offset == self.block.text.len() {
+            self.refill()?;
         }
         Ok(&self.block.text.as_bytes()[self.offset..])
     }

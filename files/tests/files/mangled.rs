@@ -1,7 +1,7 @@
 //! Damaged files give an error or a graph: never a panic, a hang or a runaway allocation.
 
 use fastrand::Rng;
-use perron_files::{FileError, ReadOptions, read_graph, read_target};
+use perron_files::{FileError, FileErrorKind, ReadOptions, read_graph, read_target};
 
 use crate::dialects::{CYTOSCAPE, DL, GRAPHOLOGY, PROJECT};
 use crate::formats::{GEXF, GML, GRAPHML, JSON, MATRIX_MARKET, PAJEK};
@@ -127,6 +127,12 @@ fn a_cut_is_refused_where_the_format_shows_its_end() {
 }
 
 #[test]
+fn an_xml_attribute_may_not_repeat() {
+    let twice = GRAPHML.replace("<node id=\"1\"", "<node id=\"1\" id=\"9\"");
+    assert_refused(twice, &weighted(), &["\"id\" twice"]);
+}
+
+#[test]
 fn claimed_sizes_cost_no_memory() {
     let (plain, banner) = (ReadOptions::default(), "%%MatrixMarket matrix");
     for n in ["1000000000000", "4000000000"] {
@@ -143,6 +149,29 @@ fn claimed_sizes_cost_no_memory() {
         assert_refused(format!("{banner} array real general\n{n} {n}\n1\n"), &plain, &["line 2"]);
         assert_refused(format!("*Vertices {n}\n*Arcs\n1 2\n"), &plain, &[n]);
         assert_eq!(read(format!("1 {n}\n999999999 1\n"), &plain).unwrap().labels().count(), 3);
+    }
+}
+
+#[test]
+fn json_and_gml_nest_up_to_the_limit() {
+    // Brackets in a string do not count.
+    let text = format!("\\\"{}", "[".repeat(300_000));
+    let json = |levels: usize| {
+        let deep = "[".repeat(levels - 1) + &"]".repeat(levels - 1);
+        format!(
+            "{{\"links\": [{{\"source\": 2, \"target\": 2}}], \"a\": \"{text}\",\n\"b\": {deep}}}"
+        )
+    };
+    let gml = |levels: usize| {
+        let deep = "b [ ".repeat(levels - 1) + &"] ".repeat(levels - 1);
+        format!("graph [ edge [ source 2 target 2 ] a \"{text}\"\n{deep}]")
+    };
+    let loops = options(|o| o.keep_loops = true);
+    for [within, past] in [[250_000, 250_001].map(json), [250_000, 250_001].map(gml)] {
+        assert_eq!(read(within, &loops).unwrap().arc_count(), 1);
+        let error = read(past, &loops).unwrap_err();
+        assert_says(&error, &["line 2", "nested past the limit of 250000"]);
+        assert_eq!(error.kind(), FileErrorKind::TooLarge);
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod element;
 mod lookup;
+mod nesting;
 mod value;
 
 use serde_json::value::RawValue;
@@ -17,6 +18,7 @@ use crate::ReadOptions;
 use crate::error::{FileError, Result, unparsable};
 
 pub(super) fn read(text: String, options: &ReadOptions) -> Result<RawGraph<'_>> {
+    nesting::check(&text)?;
     let invalid =
         |error: serde_json::Error| unparsable("node-link JSON", &error).at(error.line() as u64);
     let error = match serde_json::from_str(&text) {

@@ -20,7 +20,7 @@ use bytes::Bytes;
 use self::archive::Archive;
 use self::decode::Decoder;
 use super::choice::Choice;
-use super::limits::{Allowance, too_large};
+use super::limits::{Allowance, MOST_LAYERS, too_large};
 use super::text::{Origin, Text};
 use crate::error::{FileError, Result, quoted, unreadable};
 use crate::{NamedOption, ReadOptions};
@@ -31,8 +31,6 @@ type Reader = Box<dyn Read + Send>;
 
 /// The endings of packed files' names.
 pub(super) const PACKINGS: &[&str] = &["gz", "bz2", "xz", "zst", "zstd", "zip"];
-/// A workbook in a gzipped archive has three. An archive can hold itself, and so have no end.
-const MOST_LAYERS: usize = 4;
 /// What a packer may ask for its window: twice what `xz -9` does.
 const WINDOW_KIB: u32 = 130 << 10;
 

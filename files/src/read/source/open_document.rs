@@ -6,7 +6,7 @@ use std::io::{BufReader, Read};
 use quick_xml::events::{BytesStart, Event};
 
 use crate::error::{Result, unparsable};
-use crate::read::limits::Allowance;
+use crate::read::limits::{Allowance, OPEN_DOCUMENT_CELLS, too_large};
 
 pub(super) const CONTENT: &str = "content.xml";
 
@@ -16,7 +16,7 @@ const BYTES_PER_CELL: u64 = 56;
 pub(super) fn check_repeats(content: impl Read, allowance: &Allowance) -> Result<()> {
     let mut reader = quick_xml::Reader::from_reader(BufReader::new(content));
     reader.config_mut().expand_empty_elements = true;
-    // Saturating sums, in bytes: the sheets before this one, and this one's cells and texts.
+    // Saturating sums: the cells of the sheets before this one and of this one, and all texts.
     let (mut earlier, mut cells, mut texts) = (0_u64, 0_u64, 0_u64);
     let (mut rows, mut columns, mut width) = (0_u64, 0_u64, 0_u64);
     let (mut row_copies, mut copies) = (0, 0);
@@ -43,7 +43,7 @@ pub(super) fn check_repeats(content: impl Read, allowance: &Allowance) -> Result
                         continue;
                     }
                     width = width.max(columns);
-                    cells = rows.saturating_mul(width).saturating_mul(BYTES_PER_CELL);
+                    cells = rows.saturating_mul(width);
                     let keeps_text = ["string-value", "formula"].iter().any(|a| tag.contains(a));
                     if keeps_text { tag.len() as u64 } else { 0 }
                 }
@@ -55,7 +55,14 @@ pub(super) fn check_repeats(content: impl Read, allowance: &Allowance) -> Result
             _ => continue,
         };
         texts = texts.saturating_add(length.saturating_mul(copies));
-        allowance.check(earlier.saturating_add(cells).saturating_add(texts))?;
+        allowance.check(texts)?;
+        let beyond = earlier.saturating_add(cells).saturating_sub(OPEN_DOCUMENT_CELLS);
+        if allowance.check(beyond.saturating_mul(BYTES_PER_CELL).saturating_add(texts)).is_err() {
+            return Err(too_large(format!(
+                "the sheets span more cells, empty ones too, than the limit of \
+                 {OPEN_DOCUMENT_CELLS} for an .ods file. Save the sheet as .xlsx or CSV"
+            )));
+        }
     }
 }
 
