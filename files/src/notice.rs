@@ -42,6 +42,8 @@ pub enum Notice {
     RowsAreTails { corner: String },
     LabelsAreIds { key: String, id: String, label: String },
     LinksByAttribute { key: String },
+    ArcsReversed { arcs: usize },
+    DirectionIgnored { column: String, value: String, line: u64 },
 }
 
 impl Notice {
@@ -75,6 +77,8 @@ impl Notice {
             Self::RowsAreTails { .. } => "rows_are_tails",
             Self::LabelsAreIds { .. } => "labels_are_ids",
             Self::LinksByAttribute { .. } => "links_by_attribute",
+            Self::ArcsReversed { .. } => "arcs_reversed",
+            Self::DirectionIgnored { .. } => "direction_ignored",
         }
     }
 
@@ -235,6 +239,16 @@ impl Notice {
             Self::LinksByAttribute { key } => format!(
                 "the nodes have no id: took the ends of links as their {}, and not as positions",
                 quoted(key)
+            ),
+            Self::ArcsReversed { arcs } => format!(
+                "took {} as leading from target to source, since the file marks that direction",
+                counted(*arcs, "arc")
+            ),
+            Self::DirectionIgnored { column, value, line } => format!(
+                "took no direction from values such as {} in {}, first on line {line} (in a table, \
+                 a column \"direction\" can say forward, reverse or both)",
+                quoted(value),
+                quoted(column)
             ),
         }
     }

@@ -1,8 +1,9 @@
 //! GEXF. A hierarchy of nodes is flattened, and a dynamic graph is taken over all time.
 
 use super::arcs::same_name;
+use super::direction::is_directed;
 use super::document::Document;
-use super::graphml::{Keys, direction};
+use super::graphml::Keys;
 use super::raw_graph::RawGraph;
 use super::text::Text;
 use super::xml::{self, Element, Visitor};
@@ -51,7 +52,7 @@ impl Visitor for Gexf<'_> {
         Ok(match (element.name, parent) {
             ("graph", _) => {
                 // The format's own default is undirected.
-                let directed = element.get("defaultedgetype").map_or(Ok(false), direction)?;
+                let directed = element.get("defaultedgetype").map_or(Ok(false), is_directed)?;
                 if self.directed.replace(directed).is_some() {
                     return Err(second_graph());
                 }
@@ -130,7 +131,7 @@ impl Gexf<'_> {
         Ok(Open::Edge {
             tail: self.document.mention(element.require("source")?),
             head: self.document.mention(element.require("target")?),
-            directed: element.get("type").map_or(Ok(self.directed == Some(true)), direction)?,
+            directed: element.get("type").map_or(Ok(self.directed == Some(true)), is_directed)?,
         })
     }
 }

@@ -2,13 +2,13 @@
 
 use foldhash::HashMap;
 
-use super::arcs::truth;
+use super::direction::is_directed;
 use super::document::Document;
 use super::raw_graph::RawGraph;
 use super::text::Text;
 use super::xml::{self, Element, Visitor};
 use crate::ReadOptions;
-use crate::error::{FileError, Result, quoted, second_graph};
+use crate::error::{FileError, Result, second_graph};
 
 pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
     let (node_keys, edge_keys) = Default::default();
@@ -85,7 +85,7 @@ impl Visitor for GraphMl<'_> {
                 return Err(second_graph());
             }
             ("graph", Some(Open::Root | Open::Node(_))) => {
-                Open::Graph { directed: element.get("edgedefault").map(direction).transpose()? }
+                Open::Graph { directed: element.get("edgedefault").map(is_directed).transpose()? }
             }
             ("node", Some(Open::Graph { .. })) => {
                 let node = document.declare(element.require("id")?)?;
@@ -98,7 +98,7 @@ impl Visitor for GraphMl<'_> {
                 for (name, value) in &self.edge_keys.defaults {
                     document.arcs.default_attribute(name, value)?;
                 }
-                let own = element.get("directed").map(direction).transpose()?;
+                let own = element.get("directed").map(is_directed).transpose()?;
                 Open::Edge {
                     tail: document.mention(element.require("source")?),
                     head: document.mention(element.require("target")?),
@@ -169,16 +169,5 @@ impl GraphMl<'_> {
             self.edge_keys.declare(id, name);
         }
         Ok(Open::Key { name: name.to_owned(), for_nodes, for_edges })
-    }
-}
-
-/// Whether `word` means directed, in GraphML or GEXF.
-pub(super) fn direction(word: &str) -> Result<bool> {
-    match word.trim().to_ascii_lowercase().as_str() {
-        "directed" => Ok(true),
-        "undirected" | "mutual" => Ok(false),
-        other => truth(other).ok_or_else(|| {
-            FileError::malformed(format!("{} is neither directed nor undirected", quoted(word)))
-        }),
     }
 }

@@ -4,6 +4,7 @@
 mod arcs;
 mod choice;
 mod detect;
+mod direction;
 mod document;
 mod foreign;
 mod gexf;

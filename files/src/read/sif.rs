@@ -5,11 +5,11 @@ use super::arcs::plain_name;
 use super::document::Document;
 use super::number::is_number;
 use super::raw_graph::RawGraph;
-use super::table::names_a_node;
+use super::table::{Skipped, names_a_node};
 use super::text::Text;
 use crate::cell::trim;
 use crate::error::{FileError, Result, quoted};
-use crate::{Format, NamedOption, Notice, ReadOptions};
+use crate::{Format, NamedOption, ReadOptions};
 
 /// What a header, which SIF should not have, calls the middle column.
 const KIND_NAMES: &[&str] = &["interaction", "interactiontype", "relation", "relationship", "type"];
@@ -19,7 +19,7 @@ pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<RawG
     let separators: &[char] = if text.head().contains('\t') { &['\t'] } else { &[' ', '\t'] };
     let mut document = Document::new(options);
     let directed = document.assume_directed();
-    let (mut skipped, mut is_first) = (None, true);
+    let (mut skipped, mut is_first) = (Skipped::default(), true);
     text.for_each_line(|line, number| {
         let mut words = line.split(separators).map(trim).filter(|word| !word.is_empty());
         let (tail, kind) = (words.next().unwrap_or_default(), words.next());
@@ -28,7 +28,7 @@ pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<RawG
             options.header.unwrap_or(says_kind && names_a_node(tail))
         };
         if line.starts_with('#') || (std::mem::take(&mut is_first) && is_header()) {
-            skipped.get_or_insert_with(|| (0, number, line.to_owned())).0 += 1;
+            skipped.add_line(number, line);
             return Ok(());
         }
         // SIF has no weights, but some programs add one.
@@ -48,8 +48,8 @@ pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<RawG
             document.arcs.push(tail, head, directed)
         })
     })?;
-    if let Some((lines, first, text)) = skipped {
-        document.note(Notice::LinesSkipped { lines, first, text });
+    if let Some(notice) = skipped.notice() {
+        document.note(notice);
     }
     document.finish()
 }

@@ -5,20 +5,13 @@ use std::path::Path;
 use unicode_normalization::UnicodeNormalization;
 
 use super::STANDARD_INPUT;
-use super::arcs::plain_name;
 use super::choice::Choice;
-use super::number::{Numbers, is_number};
+use super::number::Numbers;
 use super::source::Source;
-use super::table::{Record, Sample, Skipped, for_each_record};
-use super::text::{Origin, Text};
-use crate::cell::label_in;
+use super::table::{Skipped, TargetLayout};
+use super::text::Text;
 use crate::error::{FileError, FileErrorKind, LISTED, Result, counted, listed, quoted};
 use crate::{LabelledNetwork, NamedOption, Notice, ReadOptions};
-
-/// Names of the two columns, the likeliest first.
-const NODE_NAMES: &[&str] = &["node", "nodeid", "id", "vertex", "name", "label"];
-const VALUE_NAMES: &[&str] =
-    &["centrality", "target", "targetcentrality", "eigencentrality", "katz", "score", "value"];
 
 /// Reads a value for each node of `network`, in the order of the nodes. The table may be packed, in
 /// a workbook or in Parquet. The path `-` is standard input.
@@ -41,115 +34,11 @@ fn read(
     network: &LabelledNetwork,
     options: &ReadOptions,
 ) -> Result<(Vec<f64>, Vec<Notice>)> {
-    // A delimiter that was given for the graph is a last resort here.
-    let take = |delimiter| Sample::take(&text, delimiter, |row| named_columns(row).is_some());
-    let sample = take(None).or_else(|_| take(options.delimiter)).map_err(suggest_header)?;
-    let is_headed = |sample: &Sample<'_>| {
-        matches!(&sample.rows[..], [header, first, ..]
-            if named_columns(header).is_some()
-                && header.cells.len() == first.cells.len()
-                && first.cells.len() > 2
-                && named_columns(first).is_none())
-    };
-    let sample = sample.uncommented().filter(is_headed).unwrap_or(sample);
-    let TargetLayout { first, node, value, width } = TargetLayout::of(&sample, network)?;
-    let numbers = sample.numbers(first, |column| column == value, options);
-    let mut skipped = sample.titles(first.saturating_sub(1));
-    if let Some(above) = first.checked_sub(1).map(|above| &sample.rows[above])
-        && named_columns(above).is_none()
-        && sample.origin != Origin::Parquet
-    {
-        skipped.add(above);
-    }
-    let (dialect, start) = (sample.dialect(true), sample.start_of(first));
-    text.skip(start.0, start.1);
-
-    let mut values = TargetValues::new(network);
-    skipped.append(for_each_record(&mut text, dialect, |row| {
-        row.check_width(width, dialect)?;
-        values.add(label_in(row.cell(node)), row.cell(value), row.line, numbers)
-    })?);
+    let layout = TargetLayout::of(&text, network, options)?;
+    let (mut values, numbers) = (TargetValues::new(network), layout.numbers);
+    let skipped =
+        layout.for_each(&mut text, |label, value, line| values.add(label, value, line, numbers))?;
     values.finish(text.notice(), skipped)
-}
-
-/// A delimiter would apply to the graph too, so it is a header that settles a target's.
-fn suggest_header(error: FileError) -> FileError {
-    let cause = "both commas and semicolons could separate the cells: head the columns node and \
-                 centrality";
-    match (error.kind(), error.line()) {
-        (FileErrorKind::Ambiguous, Some(line)) => FileError::ambiguous(cause).at(line),
-        _ => error,
-    }
-}
-
-fn named_columns(row: &Record<'_>) -> Option<(usize, usize)> {
-    let names: Vec<String> = row.cells.iter().map(|cell| plain_name(cell)).collect();
-    let find =
-        |known: &[&str]| known.iter().find_map(|known| names.iter().position(|n| n == known));
-    Some((find(NODE_NAMES)?, find(VALUE_NAMES)?))
-}
-
-/// The first row of entries in a sample, and where their cells are.
-struct TargetLayout {
-    first: usize,
-    node: usize,
-    value: usize,
-    width: usize,
-}
-
-impl TargetLayout {
-    fn of(sample: &Sample<'_>, network: &LabelledNetwork) -> Result<Self> {
-        let named = |(index, row)| Some((index, row, named_columns(row)?));
-        if let Some((index, header, (node, value))) = sample.top().enumerate().find_map(named) {
-            let shift = sample.row_names(index);
-            // Gephi has both `Id` and `Label`, and the graph may go by either.
-            let is_node_column =
-                |&column: &usize| NODE_NAMES.contains(&&*plain_name(header.cell(column)));
-            let found = |column: usize| {
-                let labels =
-                    sample.rows[index + 1..].iter().map(|row| label_in(row.cell(column + shift)));
-                labels.filter(|label| network.node(label).is_some()).count()
-            };
-            let best = header
-                .filled()
-                .filter(is_node_column)
-                .take(NODE_NAMES.len())
-                .max_by_key(|&column| found(column));
-            let node = best.filter(|_| found(node) == 0).unwrap_or(node);
-            let width = header.cells.len() + shift;
-            return Ok(Self { first: index + 1, node: node + shift, value: value + shift, width });
-        }
-        let is_node = |cell: &str| {
-            network.node(label_in(cell)).is_some() || network.was_left_out(label_in(cell))
-        };
-        let is_entry = |row: &Record<'_>| row.cells.iter().any(|c| is_number(c) || is_node(c));
-        let is_full = |row: &Record<'_>| row.filled().count() >= 2;
-        // Parquet always has names, and pandas heads two unnamed columns 0 and 1.
-        let is_header = |row: &Record<'_>| {
-            (sample.origin == Origin::Parquet && row.line == 0)
-                || (row.cell(0).is_empty()
-                    && row.cells.last().is_some_and(|name| name == "0")
-                    && row.line == 1)
-                || (row.cells == ["0", "1"] && !is_node("0") && !is_node("1"))
-        };
-        let is_first = |row: &Record<'_>| is_full(row) && is_entry(row) && !is_header(row);
-        let Some(first) = sample.rows.iter().position(is_first) else {
-            let cause = "a target needs two columns, node and centrality, and a row for each node";
-            return Err(FileError::new(FileErrorKind::BadTarget, cause));
-        };
-        // Without names to go by, the labels are in the column that names more nodes.
-        let row = &sample.rows[first];
-        let [a, b] = row.filled().collect::<Vec<_>>()[..] else {
-            let cause = "there are more than two columns: head two of them node and centrality";
-            return Err(FileError::ambiguous(cause).at(row.line));
-        };
-        let nodes_in = |column| {
-            let cells = sample.rows[first..].iter().map(|row| row.cell(column));
-            cells.filter(|cell| is_node(cell)).collect::<std::collections::HashSet<_>>().len()
-        };
-        let (node, value) = if nodes_in(b) > nodes_in(a) { (b, a) } else { (a, b) };
-        Ok(Self { first, node, value, width: b + 1 })
-    }
 }
 
 /// The values so far, and all that is wrong with them.

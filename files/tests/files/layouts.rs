@@ -63,6 +63,8 @@ fn an_implausible_one_names_its_way_on() {
         (",name,a,b,c\n0,a,0,1,0\n1,b,0,0,1\n2,c,1,0,0\n", &["labels in column 2"]),
         (",n,n,n\nto,a,b,c\nfrom,,,\na,0,1,0\nb,0,0,1\nc,1,0,0\n", &["two levels"]),
         (",a,b,c,Remarks\na,0,1,0,\nb,0,0,1,\nc,1,0,0,\n", &["only a column: \"Remarks\""]),
+        (",a,b,c,Notes\na,0,1,0,seen\nb,0,0,1,\nc,1,0,0,ok\n", &["\"Notes\"", "delete the column"]),
+        ("a,b,c,Notes,\n0,1,0,seen,a\n0,0,1,ok,b\n1,0,0,ok,c\n", &["labels in column 5"]),
         ("month,u,v\n1,1,2\n1,2,3\n2,3,1\n2,2,1\n", &["\"month\" holds times"]),
         ("u,v,pre,post\n1,2,5,6\n2,1,6,5\n2,3,7,5\n", &["may be \"pre\" and \"post\""]),
         ("u,v,home_from,home_to\na,b,X,Y\na,c,Y,X\n", &["or the first two columns"]),
@@ -73,6 +75,28 @@ fn an_implausible_one_names_its_way_on() {
     ] {
         assert_refused(table, &ReadOptions::default(), words);
     }
+}
+
+#[test]
+fn a_first_row_whose_ends_are_nodes_is_an_arc_unless_it_names_a_value() {
+    let plain = ReadOptions::default();
+    for (table, expected) in [
+        ("a,b,pending\nb,c,1\nc,a,2\na,c,3\n", "a>b b>c c>a a>c"),
+        ("x a unknown\na b 1.5\nb a 2\n", "x>a a>b b>a"),
+        ("a;b;road;?\nb;c;rail;1\nc;a;road;2\n", "a>b b>c c>a"),
+        (",,a,b,tbd\n,,b,c,1\n,,c,a,2\n", "a>b b>c c>a"),
+        ("node1,node2,new\nnode2,node3,1\nnode3,node1,2\n", "node1>node2 node2>node3 node3>node1"),
+        ("1,2,high\n2,3,1\n3,1,2\n1,3,3\n", "1>2 2>3 3>1 1>3"),
+        ("1,2,road,rail\n2,3,road,rail\n3,1,rail,road\n1,3,rail,road\n", "1>2 2>3 3>1 1>3"),
+        // Headers, although `a` and `b` are nodes.
+        ("a,b,Weight\nb,c,1\nc,a,2\n", "b>c c>a"),
+        (",a,b,km\n0,b,c,1\n1,c,a,2\n", "b>c c>a"),
+    ] {
+        assert_reads(table, &plain, expected);
+    }
+    let table = "a,b,km\nb,c,4\nc,a,2\n";
+    assert_reads(table, &options(|o| o.weights = Some("km".into())), "b>c:4 c>a:2");
+    assert_refused(table, &weighted(), &["line 1", "\"km\" is not a number"]);
 }
 
 #[test]

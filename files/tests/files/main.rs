@@ -1,6 +1,7 @@
 //! Reading and writing files, through the public API.
 
 mod dialects;
+mod directions;
 mod formats;
 mod layouts;
 mod mangled;

@@ -4,7 +4,6 @@ use serde_json::value::RawValue;
 
 use super::value::{Object, is_object, parse};
 use crate::error::{FileError, Result};
-use crate::read::arcs::truth;
 
 pub(super) const LINK: &str = "an object with a source and a target";
 
@@ -63,18 +62,8 @@ impl<'a> Element<'a> {
         Err(FileError::malformed("a link needs a source and a target"))
     }
 
-    /// Whether the link is directed, if it says so itself.
-    pub(super) fn direction(&self) -> Option<bool> {
-        self.own.0.iter().find_map(|(name, value)| {
-            let is = |word: &str| name.eq_ignore_ascii_case(word);
-            let value = || value.get().trim_matches('"');
-            match () {
-                () if is("directed") => truth(value()),
-                () if is("undirected") => truth(value()).map(|undirected| !undirected),
-                () if is("type") && value().eq_ignore_ascii_case("directed") => Some(true),
-                () if is("type") && value().eq_ignore_ascii_case("undirected") => Some(false),
-                () => None,
-            }
-        })
+    /// The members that are not among graphology's `attributes`.
+    pub(super) fn own(&self) -> impl Iterator<Item = (&str, &'a RawValue)> {
+        self.own.0.iter().map(|(name, value)| (name.as_ref(), *value))
     }
 }

@@ -10,8 +10,8 @@ use serde_json::value::RawValue;
 use self::element::{Element, LINK};
 use self::lookup::NodeLookup;
 use self::value::{Items, Object, is_object, parse, quote_non_finite, scalar};
+use super::direction::{Direction, Directions, Role, is_directed};
 use super::document::Document;
-use super::graphml::direction;
 use super::raw_graph::RawGraph;
 use super::text::line_ends;
 use crate::ReadOptions;
@@ -32,15 +32,16 @@ pub(super) fn read(text: String, options: &ReadOptions) -> Result<RawGraph<'_>> 
 
 fn read_file<'a>(file: &Object<'_>, text: &str, options: &'a ReadOptions) -> Result<RawGraph<'a>> {
     // Values are slices of `text`, so their addresses give their lines.
-    let at = |value: &str, error: FileError| {
+    let line = |value: &str| {
         let offset = value.as_ptr().addr() - text.as_ptr().addr();
-        error.at(1 + line_ends(&text.as_bytes()[..offset]))
+        1 + line_ends(&text.as_bytes()[..offset])
     };
+    let at = |value: &str, error: FileError| error.at(line(value));
     let lists = Lists::of(file, at)?;
     let mut document = Document::new(options);
     let directed = match (file.get(&["directed"])?, file.child("options")?) {
         (Some(value), _) => {
-            Some(direction(&scalar(value)?).map_err(|error| at(value.get(), error))?)
+            Some(is_directed(&scalar(value)?).map_err(|error| at(value.get(), error))?)
         }
         // In graphology's mixed graphs, an edge is directed unless it says otherwise.
         (_, Some(options)) => options.get(&["type"])?.and_then(|kind| match kind.get() {
@@ -55,16 +56,23 @@ fn read_file<'a>(file: &Object<'_>, text: &str, options: &'a ReadOptions) -> Res
         lookup.declare(&mut document, node).map_err(|error| at(node.get(), error))?;
     }
     lookup.settle(&mut document, lists.links());
-    let mut links = lists.links;
+    let (mut links, mut directions) = (lists.links, Directions::default());
     while let Some((place, object)) = links.next_object(LINK) {
         let added = object.and_then(Element::link_of).and_then(|link| {
             match lists.are_mixed && link.ends().is_err() {
                 true => Ok(()),
-                false => add_link(&mut document, &lookup, &link, directed),
+                false => {
+                    let own = direction(&link, directed.is_some(), &mut directions, || line(place));
+                    let [source, target] = link.ends()?;
+                    let (tail, head) = directions.ends(own, source, target);
+                    let directed = own.map(|own| own != Direction::Both).or(directed);
+                    add_link(&mut document, &lookup, &link, [tail, head], directed)
+                }
             }
         });
         added.map_err(|error| at(place, error))?;
     }
+    directions.review(options.directed.is_some())?.for_each(|notice| document.note(notice));
     document.finish()
 }
 
@@ -114,19 +122,37 @@ fn is_link(item: &RawValue) -> bool {
     Element::link(item).is_ok_and(|element| element.ends().is_ok())
 }
 
+/// Which way the link runs, if it says so itself. In a file that declares its direction, as
+/// NetworkX's do, a member such as `direction` is only the user's data.
+fn direction(
+    link: &Element<'_>,
+    is_declared: bool,
+    directions: &mut Directions,
+    line: impl Fn() -> u64,
+) -> Option<Direction> {
+    let said = link.own().filter_map(|(name, value)| {
+        let role = match Role::of_name(name)? {
+            Role::Words if is_declared => Role::Bystander,
+            role => role,
+        };
+        directions.read((role, name), value.get().trim_matches('"'), &line)
+    });
+    said.max()
+}
+
 fn add_link(
     document: &mut Document<'_>,
     lookup: &NodeLookup<'_>,
     link: &Element<'_>,
+    [tail, head]: [&RawValue; 2],
     directed: Option<bool>,
 ) -> Result<()> {
-    let [tail, head] = link.ends()?;
     let (tail, head) = (lookup.node(document, tail)?, lookup.node(document, head)?);
     for (name, value) in link.attributes() {
         if !["source", "target", "from", "to", "index"].contains(&name) {
             document.arcs.attribute(name, &scalar(value)?)?;
         }
     }
-    let directed = link.direction().or(directed).unwrap_or_else(|| document.assume_directed());
+    let directed = directed.unwrap_or_else(|| document.assume_directed());
     document.arcs.push(tail, head, directed)
 }

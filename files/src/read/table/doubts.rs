@@ -6,12 +6,13 @@
 use super::column::{Kind, Profile, is_missing, is_zero};
 use super::edge_columns::EdgeColumns;
 use super::edge_layout::FirstRow;
-use super::end_names::Trust;
+use super::end_names::{Trust, names_a_weight};
 use super::records::Record;
 use super::sample::Sample;
 use crate::connectivity::Guess;
 use crate::error::{FileError, Result, quoted};
 use crate::read::arcs::plain_name;
+use crate::read::number::is_number;
 use crate::read::raw_graph::RawGraph;
 use crate::{Format, NamedOption};
 
@@ -34,13 +35,12 @@ const ZERO_LOOPS: f64 = 0.25;
 /// The overlap from which two columns look like the ends of one network.
 const ENDS_OVERLAP: f64 = 0.3;
 
-/// Names of columns that say when or where an arc is, and of those that weigh it.
+/// Names of columns that say when or where an arc is.
 #[rustfmt::skip]
 const TIME_NAMES: &[&str] = &[
     "date", "day", "hour", "layer", "month", "period", "quarter", "round", "season", "step", "time",
     "timestamp", "wave", "week", "year",
 ];
-const WEIGHT_NAMES: &[&str] = &["count", "n", "score", "value", "w", "weight"];
 
 /// Why the guess is implausible, and what other format the file may be in.
 struct Fault(String, Option<Format>);
@@ -119,7 +119,7 @@ impl GuessedEnds {
             [source, target, target + 1].map(|index| Profile::of(body, index));
         let next_overlap = match spare.contains(&(target + 1))
             && next.could_be_nodes()
-            && !is_called(target + 1, WEIGHT_NAMES)
+            && !header.get(target + 1).is_some_and(|name| names_a_weight(name))
         {
             true => (heads.overlap(&next), heads.shared(&next)),
             false => (0.0, 0),
@@ -205,9 +205,13 @@ impl Usage {
 fn more_nodes(Evidence { guessed, raw, usage }: &Evidence<'_, '_>) -> Option<Fault> {
     let (rows, nodes) = (raw.arcs.tails.len(), raw.labels.len());
     let holds_nodes = |column: &&Facts| {
-        let found = column.values.iter().filter(|value| raw.labels.find(value).is_some()).count();
+        let known = || column.values.iter().filter(|value| raw.labels.find(value).is_some());
+        let found = known().count();
         match column.kind {
-            Kind::Words => found > 0 && 2 * found >= column.values.len(),
+            // A word such as `pending` among weights does not make them names.
+            Kind::Words => {
+                known().any(|value| !is_number(value)) && 2 * found >= column.values.len()
+            }
             // Small weights are nodes by chance. So each node must have one row, as in an
             // adjacency list, and the column many different nodes that its rows do not have yet.
             Kind::Integers => {

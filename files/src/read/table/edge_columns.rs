@@ -1,6 +1,6 @@
 //! Which column of an edge list is which.
 
-use super::end_names::Trust;
+use super::end_names::{NamedEnds, Trust, has_default_names};
 use super::header::{Preamble, two_levels};
 use super::records::Record;
 use crate::ReadOptions;
@@ -23,6 +23,7 @@ pub(super) struct EdgeColumns {
 impl EdgeColumns {
     pub(super) fn of(
         preamble: &Preamble<'_>,
+        named: Option<NamedEnds>,
         body: &[Record<'_>],
         has_dicts: bool,
         options: &ReadOptions,
@@ -30,7 +31,7 @@ impl EdgeColumns {
         let cells = preamble.header.iter().flat_map(|row| &row.cells).map(|cell| cell.to_string());
         let header = Vec::from_iter(vec![String::new(); preamble.shift].into_iter().chain(cells));
         let width = if header.is_empty() { usual_width(body) } else { header.len() };
-        let usual = preamble.named.map_or_else(|| preamble.leftmost(body, width), |n| n.columns);
+        let usual = named.map_or_else(|| leftmost(&header, body, width), |n| n.columns);
         let after_ends = usual.0.max(usual.1) + 1;
         let widest =
             body.iter().filter(|_| header.is_empty()).map(Record::width).fold(width, usize::max);
@@ -42,7 +43,10 @@ impl EdgeColumns {
             None => (column + 1).to_string(),
         };
         let names = Vec::from_iter((0..widest.max(after_ends)).map(name));
-        let weight = (preamble.keeps_weight_unnamed() && after_ends < widest).then_some(after_ends);
+        // Names that are only a comment or pandas's numbers do not change that.
+        let is_unnamed =
+            !preamble.has_header_row() || preamble.header.as_ref().is_some_and(has_default_names);
+        let weight = (is_unnamed && after_ends < widest).then_some(after_ends);
         let find = |name: &str| find(&names, name, weight);
 
         let source = options.source_column.as_deref().map_or(Ok(usual.0), find)?;
@@ -53,13 +57,13 @@ impl EdgeColumns {
         });
         let wanted = wanted.collect::<Result<_>>()?;
         let columns = Self { header, names, width, ends: [source, target], wanted };
-        columns.check(preamble, body, options)?;
+        columns.check(named, body, options)?;
         Ok(columns)
     }
 
     fn check(
         &self,
-        preamble: &Preamble<'_>,
+        named: Option<NamedEnds>,
         body: &[Record<'_>],
         options: &ReadOptions,
     ) -> Result<()> {
@@ -68,7 +72,7 @@ impl EdgeColumns {
         let is_subheader = |row: &&Record<'_>| {
             row.filled().all(|column| !self.ends.contains(&column) && !is_number(row.cell(column)))
         };
-        let is_contested = preamble.named.is_some_and(|named| named.trust == Trust::Contested);
+        let is_contested = named.is_some_and(|named| named.trust == Trust::Contested);
         if self.ends[0] == self.ends[1] {
             name_ends("tails and heads would come from one column: pass both ".to_owned(), "")
         } else if is_contested && options.source_column.is_none() {
@@ -117,6 +121,17 @@ fn find(names: &[String], name: &str, weight: Option<usize>) -> Result<usize> {
             quoted(name)
         ))),
     }
+}
+
+/// The first two of `width` columns that are in use.
+fn leftmost(header: &[String], body: &[Record<'_>], width: usize) -> (usize, usize) {
+    let is_used = |&column: &usize| match header.get(column) {
+        Some(name) => !name.is_empty(),
+        None => body.iter().any(|row| !row.cell(column).is_empty()),
+    };
+    let mut used = (0..width).filter(is_used);
+    let first = used.next().unwrap_or(0);
+    (first, used.next().unwrap_or(1))
 }
 
 /// The width that at least half of the rows reach.

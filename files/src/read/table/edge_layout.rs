@@ -2,12 +2,13 @@
 
 use super::doubts::GuessedEnds;
 use super::edge_columns::EdgeColumns;
-use super::end_names::Trust;
-use super::header::Preamble;
+use super::end_names::{NamedEnds, Trust};
+use super::header::{Body, Preamble};
 use super::records::{Dialect, Record, Skipped};
 use super::sample::Sample;
 use crate::error::{FileError, Result, quoted};
-use crate::read::arcs::{plain_name, truth};
+use crate::read::arcs::plain_name;
+use crate::read::direction::Role;
 use crate::read::number::{Numbers, is_number};
 use crate::{Notice, ReadOptions};
 
@@ -23,7 +24,7 @@ pub(super) struct EdgeLayout {
     pub(super) target: usize,
     /// Where each wanted column is. `None` leaves it to the rows' dicts.
     pub(super) wanted: Vec<Option<usize>>,
-    pub(super) directions: Vec<Direction>,
+    pub(super) directions: Vec<DirectionColumn>,
     pub(super) directed: bool,
     /// The other columns, and whether each holds numbers.
     pub(super) offered: Vec<(String, bool)>,
@@ -40,51 +41,37 @@ pub(super) struct FirstRow {
     pub(super) has_numbers: bool,
 }
 
-/// A column that says which way each row runs.
-#[derive(Clone, Copy)]
-pub(super) enum Direction {
-    /// In words, as Gephi's `Type` does.
-    Word(usize),
-    /// By a truth value. This one marks an undirected edge.
-    Flag(usize, bool),
-}
-
-impl Direction {
-    fn of(column: usize, name: &str) -> Option<Self> {
-        match plain_name(name).as_str() {
-            "type" | "edgetype" | "direction" => Some(Self::Word(column)),
-            "directed" | "isdirected" => Some(Self::Flag(column, false)),
-            "undirected" | "isundirected" | "bidirectional" => Some(Self::Flag(column, true)),
-            _ => None,
-        }
-    }
-
-    pub(super) fn marks_edge(self, row: &Record<'_>) -> bool {
-        let (Self::Word(column) | Self::Flag(column, _)) = self;
-        let cell = row.cell(column);
-        let words = ["undirected", "mutual", "bidirectional", "<->", "<=>"];
-        words.iter().any(|word| cell.eq_ignore_ascii_case(word))
-            || matches!(self, Self::Flag(_, edge) if truth(cell) == Some(edge))
-    }
-
-    pub(super) fn points_back(self, row: &Record<'_>) -> bool {
-        matches!(self, Self::Word(column) if matches!(row.cell(column), "<-" | "<--" | "<="))
-    }
+/// A column that has to do with which way each row runs.
+pub(super) struct DirectionColumn {
+    pub(super) index: usize,
+    pub(super) name: String,
+    pub(super) role: Role,
 }
 
 impl EdgeLayout {
     pub(super) fn of(
         sample: &Sample<'_>,
         preamble: &Preamble<'_>,
+        named: Option<NamedEnds>,
         options: &ReadOptions,
     ) -> Result<Self> {
-        let Preamble { titles, first, named, .. } = *preamble;
-        let (body, dialect) = (&sample.rows[first..], sample.dialect(first > titles));
-        let columns = EdgeColumns::of(preamble, body, dialect.dicts, options)?;
+        let Body { start, dialect, skipped: titles } =
+            preamble.body(sample, preamble.has_header_row());
+        let body = &sample.rows[preamble.first..];
+        let columns = EdgeColumns::of(preamble, named, body, dialect.dicts, options)?;
         let (names, spare) = (&columns.names, columns.spare());
-        let direction = |&column: &usize| Direction::of(column, &names[column]);
+        let directions = Vec::from_iter(spare.iter().filter_map(|&index| {
+            let (name, cells) = (names[index].clone(), body.iter().map(|row| row.cell(index)));
+            let role = Role::of_column(&plain_name(&name), cells)?;
+            // Without a header, the third column is called `weight` only for the options.
+            let name =
+                if columns.header.is_empty() { format!("column {}", index + 1) } else { name };
+            Some(DirectionColumn { index, name, role })
+        }));
         let offered = spare.iter().filter(|&&column| !names[column].is_empty()).map(|column| {
-            let is_flag = matches!(direction(column), Some(Direction::Flag(..)));
+            let is_flag = directions
+                .iter()
+                .any(|other| other.index == *column && matches!(other.role, Role::Flag { .. }));
             let has_numbers = body.iter().any(|row| is_number(row.cell(*column)));
             (names[*column].clone(), has_numbers && !is_flag)
         });
@@ -101,14 +88,14 @@ impl EdgeLayout {
             None => sample.rows_in_comments(),
             Some(_) => Skipped::default(),
         };
-        skipped.append(sample.titles(titles));
+        skipped.append(titles);
         Ok(Self {
-            start: sample.start_of(first),
+            start,
             dialect,
-            numbers: sample.numbers(first, |column| columns.is_wanted(column), options),
-            directions: spare.iter().filter_map(direction).collect(),
+            numbers: sample.numbers(preamble.first, |column| columns.is_wanted(column), options),
             directed: declared.unwrap_or(true),
             offered: offered.collect(),
+            directions,
             doubtful: body.first().filter(could_be_header).map(|row| FirstRow {
                 line: row.line,
                 has_numbers: row.cells.iter().any(|cell| is_number(cell)),

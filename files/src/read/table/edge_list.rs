@@ -3,13 +3,14 @@
 
 use rayon::prelude::*;
 
-use super::edge_layout::{Direction, EdgeLayout};
+use super::edge_layout::EdgeLayout;
 use super::records::{Record, Records, Skipped, rejoin};
 use super::{dict, doubts};
 use crate::cell::label_in;
 use crate::error::{FileError, Result, quoted, unclosed_quote};
 use crate::labels::{Texts, small_integer};
 use crate::read::arcs::Arcs;
+use crate::read::direction::{Direction, Directions};
 use crate::read::number::is_number;
 use crate::read::raw_graph::RawGraph;
 use crate::read::text::{BLOCK_BYTES, Block, Text};
@@ -23,7 +24,10 @@ const TEXT: u32 = 1 << 31;
 struct ParsedBlock<'a> {
     arcs: Arcs<'a>,
     texts: Texts,
+    /// For each column of directions, its last cell and what that said. Most rows repeat it.
+    last_directions: Vec<(String, Option<Direction>)>,
     skipped: Skipped,
+    directions: Directions,
     unfinished: Option<Block>,
 }
 
@@ -31,6 +35,7 @@ struct ParsedBlock<'a> {
 struct EdgeList<'a> {
     raw: RawGraph<'a>,
     skipped: Skipped,
+    directions: Directions,
     unfinished: Option<Block>,
 }
 
@@ -40,8 +45,12 @@ pub(super) fn read<'a>(
     options: &'a ReadOptions,
 ) -> Result<RawGraph<'a>> {
     text.skip(layout.start.0, layout.start.1);
-    let mut list =
-        EdgeList { raw: RawGraph::new(options), skipped: layout.skipped.clone(), unfinished: None };
+    let mut list = EdgeList {
+        raw: RawGraph::new(options),
+        skipped: layout.skipped.clone(),
+        directions: Directions::default(),
+        unfinished: None,
+    };
     for (name, is_numeric) in &layout.offered {
         list.raw.arcs.offer(name, || *is_numeric);
     }
@@ -58,7 +67,7 @@ pub(super) fn read<'a>(
         blocks = next?;
     }
 
-    let EdgeList { mut raw, skipped, unfinished } = list;
+    let EdgeList { mut raw, skipped, directions, unfinished } = list;
     if let Some(block) = unfinished {
         return Err(unclosed_quote().at(block.first_line));
     }
@@ -69,6 +78,7 @@ pub(super) fn read<'a>(
         doubts::check_first_row(&raw, first).map_err(|error| error.at(first.line))?;
     }
     raw.notices.extend([skipped.notice(), layout.notice].into_iter().flatten());
+    raw.notices.extend(directions.review(options.directed.is_some())?);
     Ok(raw)
 }
 
@@ -116,6 +126,7 @@ impl<'a> EdgeList<'a> {
             }
             self.raw.arcs.append(parsed.arcs);
             self.skipped.append(parsed.skipped);
+            self.directions.append(parsed.directions);
             self.unfinished = parsed.unfinished;
         }
         Ok(())
@@ -124,13 +135,20 @@ impl<'a> EdgeList<'a> {
 
 impl<'a> ParsedBlock<'a> {
     fn parse(block: &Block, layout: &EdgeLayout, options: &'a ReadOptions) -> Result<Self> {
-        let (texts, skipped) = Default::default();
-        let mut parsed = Self { arcs: Arcs::new(options), texts, skipped, unfinished: None };
+        let (texts, skipped, directions) = Default::default();
+        let last_directions = vec![Default::default(); layout.directions.len()];
+        let mut parsed = Self {
+            arcs: Arcs::new(options),
+            texts,
+            last_directions,
+            skipped,
+            directions,
+            unfinished: None,
+        };
         parsed.arcs.numbers = layout.numbers;
         parsed.arcs.tails.reserve(block.text.len() / 8);
         parsed.arcs.heads.reserve(block.text.len() / 8);
         let may_be_plain = (layout.source, layout.target) == (0, 1)
-            && !layout.directions.iter().any(|direction| matches!(direction, Direction::Flag(..)))
             && layout
                 .wanted
                 .iter()
@@ -138,7 +156,12 @@ impl<'a> ParsedBlock<'a> {
         let mut rows = Records::new(&block.text, block.first_line, layout.dialect);
         let mut row = Record::default();
         loop {
-            if may_be_plain {
+            if may_be_plain
+                && layout
+                    .directions
+                    .iter()
+                    .all(|column| column.role.ignores_numbers(&parsed.directions))
+            {
                 parsed.add_plain_lines(&mut rows, layout);
             }
             if !rows.next(&mut row)? {
@@ -235,9 +258,9 @@ impl<'a> ParsedBlock<'a> {
         if let Some(dict) = row.dict {
             dict::for_each_entry(dict, |name, value| self.arcs.attribute(name, value))?;
         }
-        let directed = layout.directed && !layout.directions.iter().any(|d| d.marks_edge(row));
-        let points_back = layout.directions.iter().any(|direction| direction.points_back(row));
-        let (source, target) = if points_back { (target, source) } else { (source, target) };
+        let direction = self.direction(row, layout);
+        let directed = layout.directed && direction != Some(Direction::Both);
+        let (source, target) = self.directions.ends(direction, source, target);
         let tail = self.end(source);
         let head = if source == target { tail } else { self.end(target) };
         if row.dict.is_some() {
@@ -245,6 +268,19 @@ impl<'a> ParsedBlock<'a> {
         }
         self.arcs.push_row(tail, head, directed);
         Ok(())
+    }
+
+    fn direction(&mut self, row: &Record<'_>, layout: &EdgeLayout) -> Option<Direction> {
+        let mut direction = None;
+        for (column, (last, said)) in layout.directions.iter().zip(&mut self.last_directions) {
+            let cell = row.cell(column.index);
+            if cell != last {
+                cell.clone_into(last);
+                *said = self.directions.read((column.role, &column.name), cell, || row.line);
+            }
+            direction = direction.max(*said);
+        }
+        direction
     }
 
     fn end(&mut self, cell: &str) -> u32 {

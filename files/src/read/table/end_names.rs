@@ -1,8 +1,8 @@
-//! What headers call the tail and the head of an arc.
+//! What headers call the tail and the head of an arc, and its weight.
 
 use std::collections::HashMap;
 
-use super::column::{Kind, Profile};
+use super::column::{Kind, Profile, counts_up};
 use super::records::Record;
 use crate::ReadOptions;
 use crate::read::arcs::{plain_name, same_name};
@@ -61,6 +61,8 @@ const PROPERTIES: &[&str] = &[
     "latitude", "lng", "lon", "longitude", "month", "organism", "port", "pos", "position", "score",
     "sex", "size", "synonyms", "time", "timestamp", "type", "value", "weight", "x", "y", "year", "z",
 ];
+
+const WEIGHTS: &[&str] = &["count", "n", "score", "value", "w", "weight", "weights"];
 
 /// No header of an edge list comes near this, and a wide matrix's need not be searched.
 const LONGEST_HEADER: usize = 64 << 10;
@@ -272,6 +274,17 @@ pub(in crate::read) fn names_a_node(name: &str) -> bool {
     let words = split_name(name);
     words.first().is_some_and(is_known)
         && words.iter().all(|word| is_known(word) || word == "1" || word == "a")
+}
+
+/// Whether a column's name says that it weighs the arcs.
+pub(super) fn names_a_weight(name: &str) -> bool {
+    WEIGHTS.contains(&plain_name(name).as_str())
+}
+
+/// Whether `row` is `0,1,2`, as pandas heads columns that have no names.
+pub(super) fn has_default_names(row: &Record<'_>) -> bool {
+    let cells = || row.filled().map(|column| row.cell(column));
+    cells().next() == Some("0") && cells().count() > 1 && counts_up(cells())
 }
 
 /// Whether `name` starts with a word for the head of an arc, as `target` and `to\from` do.

@@ -2,14 +2,14 @@
 
 use std::collections::HashSet;
 
-use super::adjacency_list::ListLayout;
+use super::adjacency_list;
 use super::column::{Kind, Profile, is_integer, is_zero};
 use super::edge_layout::EdgeLayout;
-use super::end_names;
-use super::header::{Preamble, two_levels};
+use super::end_names::{self, NamedEnds};
+use super::header::{Body, EdgeSigns, MatrixSigns, Preamble, check_first_row, two_levels};
 use super::matrix::rectangular;
 use super::matrix_labels::are_default;
-use super::matrix_layout::{MatrixLayout, is_entry_word, is_hollow, is_word};
+use super::matrix_layout::{Grid, MatrixLayout, is_entry_word, is_hollow, is_word};
 use super::records::Record;
 use super::sample::Sample;
 use crate::error::{FileError, Result, counted};
@@ -39,7 +39,7 @@ const WIDEST_EDGE_LIST: usize = 16;
 pub(super) enum Layout {
     Edges(Box<EdgeLayout>),
     Matrix(MatrixLayout),
-    Lists(ListLayout),
+    Lists(Body),
 }
 
 #[derive(Clone, Copy)]
@@ -58,7 +58,8 @@ struct Table<'a> {
     format: Option<Format>,
     options: &'a ReadOptions,
     preamble: Preamble<'a>,
-    matrix: MatrixLayout,
+    named: Option<NamedEnds>,
+    matrix: Grid,
     /// The matrix's rows, as far as the sample has them.
     body: &'a [Record<'a>],
 }
@@ -69,17 +70,23 @@ pub(super) fn decide(
     format: Option<Format>,
     options: &ReadOptions,
 ) -> Result<(Layout, Option<Format>)> {
-    let (preamble, matrix) = (Preamble::of(sample, options), MatrixLayout::of(sample, options));
-    let body = &sample.rows[sample.rows.len() - matrix.rows..];
-    let table = Table { sample, format, options, preamble, matrix, body };
+    let preamble = Preamble::find(sample, options.header, &EdgeSigns(options));
+    let (arcs, shift) = (&sample.rows[preamble.first..], preamble.shift);
+    let named = preamble.header.as_ref().and_then(|row| end_names::find(row, arcs, shift, options));
+    let above_matrix = Preamble::find(sample, options.header, &MatrixSigns(options));
+    let body = &sample.rows[above_matrix.first..];
+    let matrix = Grid::of(above_matrix.header.as_ref(), body);
+    let table = Table { sample, format, options, preamble, named, matrix, body };
     let verdict = RULES.iter().find_map(|rule| rule(&table).transpose()).unwrap_or(Ok(EDGES))?;
     let (Verdict::Certain(format) | Verdict::Judged(format)) = verdict;
     let layout = match format {
-        Format::AdjacencyMatrix => Layout::Matrix(table.matrix),
-        Format::AdjacencyList => Layout::Lists(ListLayout::of(sample, options)),
+        Format::AdjacencyMatrix => {
+            Layout::Matrix(MatrixLayout::of(sample, &above_matrix, table.matrix, options))
+        }
+        Format::AdjacencyList => Layout::Lists(adjacency_list::layout(sample, options)),
         _ => {
-            table.preamble.check_first_row(sample, options)?;
-            Layout::Edges(Box::new(EdgeLayout::of(sample, &table.preamble, options)?))
+            check_first_row(sample, &table.preamble, options)?;
+            Layout::Edges(Box::new(EdgeLayout::of(sample, &table.preamble, named, options)?))
         }
     };
     Ok((layout, matches!(verdict, Verdict::Judged(_)).then_some(format)))
@@ -112,7 +119,7 @@ fn lone_row(Table { matrix, body, .. }: &Table<'_>) -> Result<Option<Verdict>> {
 
 /// Refused: two rows of labels, the upper with repeats or gaps, over two columns with the same
 /// labels or over numbers.
-fn two_level_header(Table { sample, preamble, .. }: &Table<'_>) -> Result<Option<Verdict>> {
+fn two_level_header(Table { sample, named, .. }: &Table<'_>) -> Result<Option<Verdict>> {
     for top in 0..sample.rows.len().min(3) {
         let [upper, lower, below @ ..] = &sample.rows[top..] else { break };
         let (width, Some(last)) = (lower.width(), below.last()) else { break };
@@ -125,7 +132,7 @@ fn two_level_header(Table { sample, preamble, .. }: &Table<'_>) -> Result<Option
         // Each group has two columns or more, but for a few.
         let is_grouped = 3 * groups.len() <= 2 * width.saturating_sub(2)
             && labels(upper, 2).filter(|label| !label.is_empty()).count() > 1;
-        let is_over_words = labels(lower, 2).all(is_word) && preamble.named.is_none();
+        let is_over_words = labels(lower, 2).all(is_word) && named.is_none();
         if is_grouped
             && groups.iter().any(|group| is_word(group))
             && !labels(last, 2).any(is_word)
@@ -139,8 +146,8 @@ fn two_level_header(Table { sample, preamble, .. }: &Table<'_>) -> Result<Option
 
 /// A matrix: most rows are labelled as a column is, even if an entry or a row is wrong.
 fn labels_on_both_sides(table: &Table<'_>) -> Result<Option<Verdict>> {
-    let Table { matrix, sample, body, .. } = table;
-    let Some(rows) = table.row_labels().filter(|_| matrix.labels_agree(sample)) else {
+    let Table { matrix, body, .. } = table;
+    let Some(rows) = table.row_labels().filter(|_| matrix.labels_agree(body)) else {
         return Ok(None);
     };
     // pandas numbers both the rows and the columns of an edge list that has no names.
@@ -160,10 +167,18 @@ fn ends_in_header(table: &Table<'_>) -> Result<Option<Verdict>> {
 }
 
 /// Refused: the header's labels are those in the second or the last column.
-fn labels_further_right(Table { matrix, sample, body, .. }: &Table<'_>) -> Result<Option<Verdict>> {
+fn labels_further_right(Table { matrix, body, .. }: &Table<'_>) -> Result<Option<Verdict>> {
     let width = body[0].width();
-    let has_labels =
-        |&column: &usize| is_word(body[0].cell(column)) && matrix.has_labels_in(column, sample);
+    // An edge list's kinds of arc may be in its first row too. But they repeat, or stand beside
+    // numbers that label no row.
+    let has_labels = |&column: &usize| {
+        let labels = HashSet::<&str>::from_iter(body.iter().map(|row| row.cell(column)));
+        let mut header = matrix.column_labels.iter().flatten();
+        is_word(body[0].cell(column))
+            && matrix.has_labels_in(column, body)
+            && labels.len() == body.len()
+            && header.all(|name| !is_number(name) || labels.contains(name.as_str()))
+    };
     let columns = [matrix.first_column, width - 1];
     let Some(column) = columns.into_iter().filter(|_| width > 3 && body.len() > 2).find(has_labels)
     else {
@@ -207,7 +222,7 @@ fn square_of_numbers(table: &Table<'_>) -> Result<Option<Verdict>> {
 /// The rows of an edge list start with two different integers, and do not repeat. A matrix mostly
 /// has nothing on its diagonal.
 fn judge_square(table: &Table<'_>) -> Result<bool> {
-    let Table { matrix: MatrixLayout { first_column: first, nodes, .. }, body, .. } = *table;
+    let Table { matrix: Grid { first_column: first, nodes, .. }, body, .. } = *table;
     let ends: Vec<[&str; 2]> =
         body.iter().map(|row| [row.cell(first), row.cell(first + 1)]).collect();
     if nodes > WIDEST_EDGE_LIST || !ends.iter().flatten().all(|end| is_integer(end)) {
@@ -238,11 +253,11 @@ fn zeros_and_ones(table: &Table<'_>) -> Result<Option<Verdict>> {
 
 /// Refused: named rows by named columns of numbers, with an empty corner, and not square.
 fn two_mode_table(table: &Table<'_>) -> Result<Option<Verdict>> {
-    let Table { matrix, body, preamble, sample, .. } = table;
+    let Table { matrix, body, named, sample, .. } = table;
     let has_names = table.row_labels().is_some_and(|rows| rows.into_iter().all(is_word));
     if !(matrix.has_open_corner && has_names && matrix.nodes > 2)
         || table.stray_words() > 0
-        || preamble.named.is_some()
+        || named.is_some()
     {
         return Ok(None);
     }

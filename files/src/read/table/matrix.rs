@@ -3,8 +3,8 @@
 
 use super::end_names::names_heads;
 use super::matrix_labels::{self, Pairing};
-use super::matrix_layout::{MatrixLayout, bit, is_diagonal_mark};
-use super::records::{Record, for_each_record};
+use super::matrix_layout::{Grid, MatrixLayout, bit, is_diagonal_mark, is_word};
+use super::records::{Dialect, Record, Skipped};
 use super::totals::{self, Side, Sum};
 use crate::cell::label_in;
 use crate::error::{FileError, Result, counted, quoted};
@@ -15,29 +15,28 @@ use crate::{Notice, ReadOptions};
 
 pub(super) fn read<'a>(
     text: &mut Text,
-    layout: MatrixLayout,
+    MatrixLayout { body, numbers, grid }: MatrixLayout,
     options: &'a ReadOptions,
 ) -> Result<RawGraph<'a>> {
-    if layout.nodes == 0 {
+    if grid.nodes == 0 {
         return Err(FileError::malformed("the file has no matrix"));
     }
-    text.skip(layout.start.0, layout.start.1);
     let mut matrix = Matrix {
         raw: RawGraph::new(options),
-        row_labels: layout.has_row_labels.then(Vec::new),
+        row_labels: grid.has_row_labels.then(Vec::new),
         lines: Vec::new(),
         row_sums: Vec::new(),
-        column_sums: vec![Sum::default(); layout.nodes],
+        column_sums: vec![Sum::default(); grid.nodes],
         blanks: Vec::new(),
         is_binary: true,
         keeps_totals: options.keep_totals,
         allowance: text.allowance.clone(),
-        layout,
+        dialect: body.dialect,
+        grid,
     };
-    matrix.raw.arcs.numbers = matrix.layout.numbers;
-    let skipped = for_each_record(text, matrix.layout.dialect, |row| matrix.add_row(row))?;
-    matrix.layout.skipped.append(skipped);
-    matrix.finish()
+    matrix.raw.arcs.numbers = numbers;
+    let skipped = body.for_each(text, |row| matrix.add_row(row))?;
+    matrix.finish(skipped)
 }
 
 pub(super) fn rectangular(columns: usize, rows: &str) -> FileError {
@@ -50,7 +49,8 @@ pub(super) fn rectangular(columns: usize, rows: &str) -> FileError {
 
 struct Matrix<'a> {
     raw: RawGraph<'a>,
-    layout: MatrixLayout,
+    dialect: Dialect,
+    grid: Grid,
     row_labels: Option<Vec<String>>,
     lines: Vec<u64>,
     row_sums: Vec<Sum>,
@@ -64,7 +64,7 @@ struct Matrix<'a> {
 
 impl<'a> Matrix<'a> {
     fn add_row(&mut self, row: &Record<'_>) -> Result<()> {
-        let MatrixLayout { first_column, nodes, dialect, .. } = self.layout;
+        let Self { grid: Grid { first_column, nodes, .. }, dialect, .. } = *self;
         let index = self.lines.len();
         // One row more may be the totals.
         if index > nodes {
@@ -87,7 +87,7 @@ impl<'a> Matrix<'a> {
         self.lines.push(row.line);
         self.row_sums.push(Sum::default());
         let (mut kept_bytes, blanks) = (
-            self.layout.label_column().map_or(0, |column| row.cell(column).len()),
+            self.grid.label_column().map_or(0, |column| row.cell(column).len()),
             self.blanks.len(),
         );
         for (column, cell) in cells.iter().enumerate() {
@@ -108,7 +108,13 @@ impl<'a> Matrix<'a> {
                         cell,
                     ));
                 }
-                Err(error) => return Err(error.within(&self.place(index, column))),
+                Err(error) => {
+                    let advice = match is_word(cell) && self.grid.column_labels.is_some() {
+                        true => ". Write a weight, or delete the column if it holds remarks",
+                        false => "",
+                    };
+                    return Err(error.followed_by(advice).within(&self.place(index, column)));
+                }
             }
         }
         self.allowance.excuse_zeros(row.text.len().saturating_sub(kept_bytes));
@@ -119,7 +125,7 @@ impl<'a> Matrix<'a> {
     #[inline]
     fn add_entry(&mut self, row: usize, column: usize, cell: &str) -> Result<bool> {
         let cell = bit(cell).unwrap_or(cell);
-        let value = self.layout.numbers.parse(cell)?;
+        let value = self.raw.arcs.numbers.parse(cell)?;
         if !value.is_finite() {
             return Err(FileError::bad_value(format!("{} is no finite number", quoted(cell))));
         }
@@ -137,7 +143,7 @@ impl<'a> Matrix<'a> {
             Some(labels) => quoted(&labels[index]),
             None => (index + 1).to_string(),
         };
-        let (row, column) = (name(&self.row_labels, row), name(&self.layout.column_labels, column));
+        let (row, column) = (name(&self.row_labels, row), name(&self.grid.column_labels, column));
         format!("from {row} to {column}")
     }
 
@@ -149,10 +155,10 @@ impl<'a> Matrix<'a> {
         FileError::bad_value(cause).within(&self.place(row, column)).at(self.lines[row])
     }
 
-    fn finish(mut self) -> Result<RawGraph<'a>> {
-        let (rows, columns) = (self.lines.len(), self.layout.nodes);
+    fn finish(mut self, skipped: Skipped) -> Result<RawGraph<'a>> {
+        let (rows, columns) = (self.lines.len(), self.grid.nodes);
         let (row_labels, column_labels) =
-            (self.row_labels.as_deref(), self.layout.column_labels.as_deref());
+            (self.row_labels.as_deref(), self.grid.column_labels.as_deref());
         let ([total_row, total_column], label) = match self.keeps_totals {
             true => Default::default(),
             false => totals::find(
@@ -162,7 +168,7 @@ impl<'a> Matrix<'a> {
         };
         let (rows, columns) = (kept(rows, total_row), kept(columns, total_column));
         if rows.len() != columns.len() {
-            let error = rectangular(self.layout.nodes, &counted(self.lines.len(), "row"));
+            let error = rectangular(self.grid.nodes, &counted(self.lines.len(), "row"));
             return Err(error.followed_by(&matrix_labels::unpaired(row_labels, column_labels)));
         }
         let Pairing { labels, row_nodes, notice } = matrix_labels::pair(
@@ -190,9 +196,9 @@ impl<'a> Matrix<'a> {
         }
         arcs.tails.iter_mut().for_each(|row| *row = row_nodes[*row as usize - rows.start]);
         arcs.offer("weight", || !self.is_binary);
-        let corner = self.layout.corner;
+        let corner = self.grid.corner;
         notices.extend(names_heads(&corner).then_some(Notice::RowsAreTails { corner }));
-        notices.extend([notice, self.layout.skipped.notice()].into_iter().flatten());
+        notices.extend([notice, skipped.notice()].into_iter().flatten());
         Ok(RawGraph { labels, ..self.raw })
     }
 }

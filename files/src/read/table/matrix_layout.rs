@@ -3,19 +3,37 @@
 use std::collections::HashSet;
 
 use super::column::{counts_up, is_integer, is_missing, is_zero};
+use super::header::{Body, Preamble};
 use super::matrix_labels::how_many_agree;
-use super::records::{Dialect, Record, Skipped};
+use super::records::Record;
 use super::sample::Sample;
 use crate::ReadOptions;
 use crate::cell::label_in;
 use crate::read::number::{Numbers, is_number};
-use crate::read::text::Origin;
 
 pub(super) struct MatrixLayout {
-    /// The offset and line of the first row of entries.
-    pub(super) start: (usize, u64),
-    pub(super) dialect: Dialect,
+    pub(super) body: Body,
     pub(super) numbers: Numbers,
+    pub(super) grid: Grid,
+}
+
+impl MatrixLayout {
+    pub(super) fn of(
+        sample: &Sample<'_>,
+        preamble: &Preamble<'_>,
+        grid: Grid,
+        options: &ReadOptions,
+    ) -> Self {
+        Self {
+            body: preamble.body(sample, preamble.header.is_some()),
+            numbers: sample.numbers(preamble.first, |column| column >= grid.first_column, options),
+            grid,
+        }
+    }
+}
+
+/// Which cells are labels and which are entries, if a table is a matrix.
+pub(super) struct Grid {
     pub(super) column_labels: Option<Vec<String>>,
     /// The column of the first entry, and whether each row's label stands before it.
     pub(super) first_column: usize,
@@ -24,95 +42,46 @@ pub(super) struct MatrixLayout {
     pub(super) has_open_corner: bool,
     /// What it has there otherwise.
     pub(super) corner: String,
-    /// The columns of entries, and the rows of them in the sample.
+    /// The columns of entries.
     pub(super) nodes: usize,
-    pub(super) rows: usize,
-    pub(super) skipped: Skipped,
 }
 
-impl MatrixLayout {
-    /// How the table is laid out if it is a matrix.
-    pub(super) fn of(sample: &Sample<'_>, options: &ReadOptions) -> Self {
-        let usual = sample.usual_length();
-        let is_title = |row: &&Record<'_>| {
-            (row.cells.len().abs_diff(usual) > 1 && !has_only_entries(row, sample.origin))
-                || (row.filled().count() == 1 && usual > 2 && !is_number(row.cell(row.width() - 1)))
-        };
-        let titles = sample.top().take_while(is_title).count();
-        let plain = Self::below(titles, sample, options);
-        if options.header == Some(false) || plain.labels_agree(sample) {
-            return plain;
-        }
-        // A header that has the rows' labels is known by that: in a comment, or further down.
-        let commented = sample.uncommented().map(|sample| Self::below(0, &sample, options));
-        let commented = commented.filter(|layout| {
-            layout.rows == sample.rows.len()
-                && (layout.labels_agree(sample)
-                    || (options.header.is_some() && layout.rows == layout.nodes))
+impl Grid {
+    pub(super) fn of(header: Option<&Record<'_>>, body: &[Record<'_>]) -> Self {
+        let rows = || header.into_iter().chain(body);
+        let (margin, width) = (margin(rows()), rows().map(Record::width).max().unwrap_or(0));
+        let corner = header.and_then(|header| {
+            let empty = header.cell(margin).is_empty().then_some(Corner::Empty);
+            Corner::of(header, body, margin).or(empty)
         });
-        let has_no_number = |&row: &usize| !sample.rows[row].cells.iter().any(|c| is_number(c));
-        let captions = (titles..sample.rows.len().min(titles + 3)).take_while(has_no_number);
-        let mut lower = captions.map(|caption| Self::below(caption + 1, sample, options));
-        let is_whole = |layout: &Self| layout.nodes > 2 && layout.rows <= layout.nodes + 1;
-        commented
-            .or_else(|| lower.find(|layout| is_whole(layout) && layout.labels_agree(sample)))
-            .unwrap_or(plain)
-    }
-
-    /// Whether most rows of the sample are labelled as a column is.
-    pub(super) fn labels_agree(&self, sample: &Sample<'_>) -> bool {
-        self.label_column().is_some_and(|column| self.has_labels_in(column, sample))
-    }
-
-    /// Whether most cells of `column` are in the header too.
-    pub(super) fn has_labels_in(&self, column: usize, sample: &Sample<'_>) -> bool {
-        let Some(columns) = &self.column_labels else { return false };
-        let body = &sample.rows[sample.rows.len() - self.rows..];
-        let agreeing =
-            how_many_agree(&Vec::from_iter(body.iter().map(|r| r.cell(column))), columns);
-        agreeing > 1 && 2 * agreeing > body.len()
-    }
-
-    /// The layout of what stands below so many `titles`.
-    fn below(titles: usize, sample: &Sample<'_>, options: &ReadOptions) -> Self {
-        let rows = &sample.rows[titles..];
-        let no_row = Record::default();
-        let (top, below) = rows.split_first().unwrap_or((&no_row, &[]));
-        let margin = rows.iter().filter_map(|row| row.filled().next()).min().unwrap_or(0);
-        let width = rows.iter().map(Record::width).max().unwrap_or(0);
-        let corner = Corner::of(rows, margin);
-        let has_header = !rows.is_empty()
-            && sample.known_header(options).unwrap_or_else(|| {
-                let is_name = |cell: &str| is_word(cell) && !is_entry_word(cell);
-                corner.is_some()
-                    || top.cells.iter().skip(margin + 1).any(|cell| is_name(cell))
-                    || is_header_of_numbers(rows, margin, sample.is_all)
-            });
-        let body = if has_header { below } else { rows };
-        let corner =
-            corner.or(top.cell(margin).is_empty().then_some(Corner::Empty)).filter(|_| has_header);
         let has_row_labels = corner.is_some() || starts_with_labels(body, margin, width);
         let first_column = margin + usize::from(has_row_labels);
-        let column_labels: Option<Vec<String>> = has_header.then(|| {
+        let column_labels: Option<Vec<String>> = header.map(|header| {
             let first = if corner == Some(Corner::Missing) { margin } else { first_column };
-            (first..top.width()).map(|column| label_in(top.cell(column)).to_owned()).collect()
+            (first..header.width()).map(|column| label_in(header.cell(column)).to_owned()).collect()
         });
-        let nodes = column_labels.as_ref().map_or(width.saturating_sub(first_column), Vec::len);
-        let first = titles + usize::from(has_header);
         Self {
-            start: sample.start_of(first),
-            dialect: sample.dialect(has_header),
-            numbers: sample.numbers(first, |column| column >= first_column, options),
+            nodes: column_labels.as_ref().map_or(width.saturating_sub(first_column), Vec::len),
             column_labels,
             first_column,
             has_row_labels,
             has_open_corner: matches!(corner, Some(Corner::Missing | Corner::Empty))
-                || (below.is_empty() && margin > 0),
-            corner: if has_header && has_row_labels { top.cell(margin) } else { "" }.to_owned(),
-            nodes,
-            rows: body.len(),
-            skipped: sample.titles(titles),
+                || (rows().count() == 1 && margin > 0),
+            corner: header.filter(|_| has_row_labels).map_or("", |row| row.cell(margin)).to_owned(),
         }
+    }
+
+    /// Whether most rows are labelled as a column is.
+    pub(super) fn labels_agree(&self, body: &[Record<'_>]) -> bool {
+        self.label_column().is_some_and(|column| self.has_labels_in(column, body))
+    }
+
+    /// Whether most cells of `column` are in the header too.
+    pub(super) fn has_labels_in(&self, column: usize, body: &[Record<'_>]) -> bool {
+        let Some(columns) = &self.column_labels else { return false };
+        let agreeing =
+            how_many_agree(&Vec::from_iter(body.iter().map(|r| r.cell(column))), columns);
+        agreeing > 1 && 2 * agreeing > body.len()
     }
 
     pub(super) fn label_column(&self) -> Option<usize> {
@@ -120,16 +89,14 @@ impl MatrixLayout {
     }
 }
 
-/// A sheet's first rows are short where their last entries are empty.
-fn has_only_entries(row: &Record<'_>, origin: Origin) -> bool {
-    origin == Origin::Sheet
-        && !row.cells.iter().skip(1).any(|cell| is_word(cell))
-        && row.filled().count() > 1
+/// How many empty columns stand left of the table.
+pub(super) fn margin<'r, 'a: 'r>(rows: impl IntoIterator<Item = &'r Record<'a>>) -> usize {
+    rows.into_iter().filter_map(|row| row.filled().next()).min().unwrap_or(0)
 }
 
 /// The cell where a header and a column of labels meet. By it, labels that are numbers show.
 #[derive(Clone, Copy, PartialEq)]
-enum Corner {
+pub(super) enum Corner {
     /// The header is one cell short, as R writes it.
     Missing,
     Empty,
@@ -137,8 +104,8 @@ enum Corner {
 }
 
 impl Corner {
-    fn of(rows: &[Record<'_>], margin: usize) -> Option<Self> {
-        let (top, below) = rows.split_first()?;
+    pub(super) fn of(top: &Record<'_>, below: &[Record<'_>], margin: usize) -> Option<Self> {
+        let diagonal = || std::iter::once(top).chain(below).zip(margin..).map(|(r, i)| r.cell(i));
         let labels = || below.iter().map(|row| row.cell(margin));
         let beside = || (margin + 1..top.width()).map(|column| top.cell(column));
         let header = HashSet::<&str>::from_iter(beside());
@@ -146,8 +113,7 @@ impl Corner {
         let is_square = below.len() > 2 && below.len() == beside().count();
         let corner = top.cell(margin);
         // A matrix without labels starts with a mark too, and one of distances with 0, 1, 2.
-        let is_diagonal =
-            rows.len() > 2 && rows.iter().zip(margin..).all(|(r, i)| is_diagonal_mark(r.cell(i)));
+        let is_diagonal = below.len() > 1 && diagonal().all(is_diagonal_mark);
         let is_distances =
             || (1..beside().count()).all(|i| below[0].cell(margin + 1 + i) == top.cell(margin + i));
         match () {
@@ -161,8 +127,7 @@ impl Corner {
                 let are_numbered = is_square && are_ids(labels().collect()) && are_ids(header);
                 // A symmetric matrix with an empty diagonal has its first row below the corner too.
                 let is_fraction = |cell: &str| is_number(cell) && !is_integer(cell);
-                let is_symmetric = labels().any(is_fraction)
-                    && rows.iter().zip(margin..).all(|(row, i)| row.cell(i).is_empty());
+                let is_symmetric = labels().any(is_fraction) && diagonal().all(str::is_empty);
                 (are_numbered || (are_in_header && !is_symmetric) || labels().all(is_word))
                     .then_some(Self::Empty)
             }
@@ -187,20 +152,6 @@ fn starts_with_labels(body: &[Record<'_>], margin: usize, width: usize) -> bool 
         && is_hollow(body, margin + 1);
     is_numbered
         || (!body.is_empty() && labels().all(|label| is_word(label) && bit(label).is_none()))
-}
-
-/// Whether the first row is the ids of the columns, as pandas writes them without its index: they
-/// are different integers over a square, and count up or stand over an empty diagonal.
-fn is_header_of_numbers(rows: &[Record<'_>], margin: usize, is_all: bool) -> bool {
-    let Some((top, below)) = rows.split_first() else { return false };
-    let ids = || (margin..top.width()).map(|column| top.cell(column));
-    let mut seen = HashSet::new();
-    let are_ids = ids().count() > 2 && ids().all(|id| id.parse::<u64>().is_ok() && seen.insert(id));
-    // Without its end in sight, a square of distances can start with 0, 1, 2 as well.
-    are_ids
-        && (!is_all || below.len() == seen.len())
-        && ((!below.is_empty() && is_hollow(below, margin))
-            || (counts_up(ids()) && (is_all || below.is_empty() || !is_hollow(rows, margin))))
 }
 
 /// Whether there is nothing on the diagonal that starts in `first_column`.

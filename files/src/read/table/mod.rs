@@ -1,9 +1,10 @@
 //! Tables: edge lists, adjacency matrices and adjacency lists, as programs, spreadsheets and people
 //! write them.
 //!
-//! A [`Sample`] of the first rows settles the layout, by the rules in [`layout`]. The rest is
-//! streamed, and a row that does not fit the layout is an error. Where the ends of arcs had to be
-//! guessed, the rules in [`doubts`] then judge the graph that came of it.
+//! A [`Sample`] of the first rows settles the layout: the rules in [`header`] find where the data
+//! starts, and those in [`layout`] what kind of table it is. The rest is streamed, and a row that
+//! does not fit the layout is an error. Where the ends of arcs had to be guessed, the rules in
+//! [`doubts`] then judge the graph that came of it.
 
 mod adjacency_list;
 mod column;
@@ -20,9 +21,12 @@ mod matrix_labels;
 mod matrix_layout;
 mod records;
 mod sample;
+mod target_layout;
 mod totals;
 
 use self::layout::Layout;
+use self::records::Record;
+use self::sample::Sample;
 use super::raw_graph::RawGraph;
 use super::source::is_failed_formula;
 use super::text::{Origin, Text};
@@ -31,8 +35,8 @@ use crate::error::{FileError, Result, quoted};
 use crate::{Format, Notice, ReadOptions};
 
 pub(super) use self::end_names::names_a_node;
-pub(super) use self::records::{Record, Skipped, for_each_record};
-pub(super) use self::sample::Sample;
+pub(super) use self::records::Skipped;
+pub(super) use self::target_layout::TargetLayout;
 
 /// Reads the kind of table that `format` names, or the one that it finds.
 pub(super) fn read<'a>(

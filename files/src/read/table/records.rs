@@ -12,7 +12,7 @@ use crate::{Delimiter, Notice};
 
 /// How a table is written.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::read) struct Dialect {
+pub(super) struct Dialect {
     pub(super) delimiter: Delimiter,
     /// A row may end with a Python dict, as NetworkX writes them.
     pub(super) dicts: bool,
@@ -23,9 +23,9 @@ pub(in crate::read) struct Dialect {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(in crate::read) struct Record<'a> {
-    pub(in crate::read) cells: Vec<Cow<'a, str>>,
-    pub(in crate::read) line: u64,
+pub(super) struct Record<'a> {
+    pub(super) cells: Vec<Cow<'a, str>>,
+    pub(super) line: u64,
     /// Where the row starts in its block.
     pub(super) offset: usize,
     /// Its first line, as written.
@@ -36,31 +36,37 @@ pub(in crate::read) struct Record<'a> {
 impl Record<'_> {
     /// The cell in `column`, which is empty if the row is too short.
     #[inline]
-    pub(in crate::read) fn cell(&self, column: usize) -> &str {
+    pub(super) fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", |cell| cell)
     }
 
     /// The columns whose cells are not empty.
-    pub(in crate::read) fn filled(&self) -> impl DoubleEndedIterator<Item = usize> {
+    pub(super) fn filled(&self) -> impl DoubleEndedIterator<Item = usize> {
         (0..self.cells.len()).filter(|&column| !self.cells[column].is_empty())
     }
 
     /// The number of cells, up to the last that is not empty.
-    pub(in crate::read) fn width(&self) -> usize {
+    pub(super) fn width(&self) -> usize {
         self.filled().next_back().map_or(0, |last| last + 1)
     }
 
-    pub(in crate::read) fn check_width(&self, width: usize, dialect: Dialect) -> Result<()> {
-        if self.width() <= width {
-            return Ok(());
+    #[inline]
+    pub(super) fn check_width(&self, width: usize, dialect: Dialect) -> Result<()> {
+        match self.cells.len() <= width || self.width() <= width {
+            true => Ok(()),
+            false => Err(self.too_wide(width, dialect)),
         }
+    }
+
+    #[cold]
+    fn too_wide(&self, width: usize, dialect: Dialect) -> FileError {
         let advice = match dialect.is_grid {
             true => "Move what stands beside the table to another sheet",
             false => "Put quotes around a cell that contains the delimiter",
         };
         let (row, cells) = (quoted(self.text), self.width());
         let cause = format!("{row} has {cells} cells where {width} are expected. {advice}");
-        Err(FileError::malformed(cause))
+        FileError::malformed(cause)
     }
 }
 
@@ -72,12 +78,16 @@ pub(in crate::read) struct Skipped {
 }
 
 impl Skipped {
-    pub(in crate::read) fn add(&mut self, row: &Record<'_>) {
-        self.lines += 1;
-        self.first.get_or_insert_with(|| (row.line, row.text.to_owned()));
+    pub(super) fn add(&mut self, row: &Record<'_>) {
+        self.add_line(row.line, row.text);
     }
 
-    pub(in crate::read) fn append(&mut self, later: Self) {
+    pub(in crate::read) fn add_line(&mut self, line: u64, text: &str) {
+        self.lines += 1;
+        self.first.get_or_insert_with(|| (line, text.to_owned()));
+    }
+
+    pub(super) fn append(&mut self, later: Self) {
         self.lines += later.lines;
         self.first = self.first.take().or(later.first);
     }
@@ -269,7 +279,7 @@ pub(super) fn rejoin(mut unfinished: Block, next: &Block) -> Result<Block> {
 }
 
 /// Visits the rest of `text` row by row. An error from `visit` gets the row's line.
-pub(in crate::read) fn for_each_record(
+pub(super) fn for_each_record(
     text: &mut Text,
     dialect: Dialect,
     mut visit: impl FnMut(&Record<'_>) -> Result<()>,

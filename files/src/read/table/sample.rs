@@ -17,11 +17,11 @@ const COMMA: Delimiter = Delimiter::Byte(b',');
 const DELIMITERS: [Delimiter; 5] =
     [TAB, SEMICOLON, COMMA, Delimiter::Byte(b'|'), Delimiter::Whitespace];
 
-pub(in crate::read) struct Sample<'a> {
-    pub(in crate::read) rows: Vec<Record<'a>>,
+pub(super) struct Sample<'a> {
+    pub(super) rows: Vec<Record<'a>>,
     /// Whether these are all the rows of the file.
     pub(super) is_all: bool,
-    pub(in crate::read) origin: Origin,
+    pub(super) origin: Origin,
     head: &'a str,
     first_line: u64,
     dialect: Dialect,
@@ -32,7 +32,7 @@ pub(in crate::read) struct Sample<'a> {
 impl<'a> Sample<'a> {
     /// Splits the head of `text` at the `given` delimiter, or else at the one that shows a header,
     /// or else at the one that gives the most even rows.
-    pub(in crate::read) fn take(
+    pub(super) fn take(
         text: &'a Text,
         given: Option<Delimiter>,
         is_header: impl Fn(&Record<'_>) -> bool,
@@ -166,13 +166,13 @@ impl<'a> Sample<'a> {
         lengths.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map_or(0, |run| run[0])
     }
 
-    /// Whether there is a header, if that needs no guessing. Parquet always has one.
-    pub(in crate::read) fn known_header(&self, options: &ReadOptions) -> Option<bool> {
-        (self.origin == Origin::Parquet).then_some(true).or(options.header)
+    /// Whether the file itself makes the first row a header, as Parquet does.
+    pub(super) fn has_known_header(&self) -> bool {
+        self.origin == Origin::Parquet && !self.rows.is_empty()
     }
 
     /// The rows among which a header may stand.
-    pub(in crate::read) fn top(&self) -> impl Iterator<Item = &Record<'a>> {
+    pub(super) fn top(&self) -> impl Iterator<Item = &Record<'a>> {
         self.rows.iter().take(TOP_ROWS)
     }
 
@@ -194,13 +194,6 @@ impl<'a> Sample<'a> {
         is_row.then_some(Record { offset: above.len() - comment.len() + row.offset, ..row })
     }
 
-    /// This sample with its last comment as the first row, for a header that starts with `#`.
-    pub(in crate::read) fn uncommented(&self) -> Option<Self> {
-        let header = self.last_comment(self.dialect.delimiter)?;
-        let rows = std::iter::once(header).chain(self.rows.iter().cloned()).collect();
-        Some(Self { rows, fault: None, ..*self })
-    }
-
     /// The comments above the first row that could be rows themselves.
     pub(super) fn rows_in_comments(&self) -> Skipped {
         let mut rows = Records::new(self.head, self.first_line, self.dialect);
@@ -210,7 +203,7 @@ impl<'a> Sample<'a> {
     }
 
     /// 1 if the rows below the one at `header` start with a name of their own, as R writes them.
-    pub(in crate::read) fn row_names(&self, header: usize) -> usize {
+    pub(super) fn row_names(&self, header: usize) -> usize {
         let (length, below) = (self.rows[header].cells.len(), &self.rows[header + 1..]);
         let is_named = |row: &Record<'_>| row.width() == length + 1;
         let counts_up = |(index, row): (usize, &Record<'_>)| row.cell(0).parse() == Ok(index + 1);
@@ -220,14 +213,14 @@ impl<'a> Sample<'a> {
     }
 
     /// The first `count` rows, as lines that are passed over.
-    pub(in crate::read) fn titles(&self, count: usize) -> Skipped {
+    pub(super) fn titles(&self, count: usize) -> Skipped {
         let mut skipped = Skipped::default();
         self.rows[..count].iter().for_each(|row| skipped.add(row));
         skipped
     }
 
     /// The offset and line at which to go on reading, so as to skip the first `count` rows.
-    pub(in crate::read) fn start_of(&self, count: usize) -> (usize, u64) {
+    pub(super) fn start_of(&self, count: usize) -> (usize, u64) {
         let Some(last) = count.checked_sub(1).map(|last| &self.rows[last]) else {
             return self
                 .rows
@@ -240,12 +233,12 @@ impl<'a> Sample<'a> {
         (self.head.len() - rows.rest().len(), rows.line())
     }
 
-    pub(in crate::read) fn dialect(&self, hashtags: bool) -> Dialect {
+    pub(super) fn dialect(&self, hashtags: bool) -> Dialect {
         Dialect { hashtags, ..self.dialect }
     }
 
     /// How to read the numbers in the wanted columns, going by the rows from `first` on.
-    pub(in crate::read) fn numbers(
+    pub(super) fn numbers(
         &self,
         first: usize,
         is_wanted: impl Fn(usize) -> bool + Copy,
