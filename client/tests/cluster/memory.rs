@@ -9,7 +9,7 @@ use crate::{embedded, long_p5, raw, words};
 
 const MIB: u64 = 1 << 20;
 
-/// A job on a graph of its own. Two such do not fit into 96 MiB together.
+/// A job on a graph of its own. Two such do not fit into 104 MiB together.
 fn large_job(cluster: &Cluster, seed: u64) -> Vec<String> {
     let graph = random_graph(&cluster.scratch, 20_000, 400_000, seed);
     [&graph, "--target", "uniform", "--rho", "19", "--problem", "p2"].map(str::to_owned).into()
@@ -28,7 +28,7 @@ fn named_size(text: &str) -> String {
 
 #[test]
 fn a_queue_far_larger_than_memory_is_taken_and_finished_across_a_kill() {
-    let mut cluster = Cluster::start(&["--memory", "96MiB"], 0);
+    let mut cluster = Cluster::start(&["--memory", "104MiB"], 0);
     // Each has a graph of its own, by its costs, and the same weights.
     let args = large_job(&cluster, 1);
     let text = std::fs::read_to_string(&args[0]).unwrap();
@@ -47,13 +47,13 @@ fn a_queue_far_larger_than_memory_is_taken_and_finished_across_a_kill() {
         .iter_mut()
         .map(|client| client.wait().succeeds().stdout.trim().to_owned())
         .collect();
-    assert!(cluster.coordinator.peak_bytes() <= 96 * MIB, "{}", cluster.coordinator.peak_bytes());
+    assert!(cluster.coordinator.peak_bytes() <= 104 * MIB, "{}", cluster.coordinator.peak_bytes());
 
     cluster.restart_coordinator();
     cluster.add_worker(&["--slots", "16"]);
     let expected = embedded(&words(&args));
     assert!(jobs.iter().all(|job| cluster.weights(job) == expected));
-    assert!(cluster.coordinator.peak_bytes() <= 96 * MIB, "{}", cluster.coordinator.peak_bytes());
+    assert!(cluster.coordinator.peak_bytes() <= 104 * MIB, "{}", cluster.coordinator.peak_bytes());
 }
 
 #[test]
@@ -77,7 +77,7 @@ fn a_running_p5_gives_up_its_room_and_still_ends() {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_job_that_can_never_fit_is_refused_at_once_with_what_it_needs() {
-    let mut cluster = Cluster::start(&["--memory", "96MiB"], 1);
+    let mut cluster = Cluster::start(&["--memory", "104MiB"], 1);
     let first = UploadGraphRequest {
         size: Some(GraphSize { nodes: 1_000_000, arcs: 20_000_000 }),
         ..UploadGraphRequest::default()
@@ -85,14 +85,14 @@ async fn a_job_that_can_never_fit_is_refused_at_once_with_what_it_needs() {
     let nothing_more = tokio_stream::once(first).chain(tokio_stream::pending());
     let refusal = raw::jobs(&cluster).upload_graph(nothing_more).await.unwrap_err();
     assert!(
-        refusal.message().contains("or more") && refusal.message().contains("has 96MiB"),
+        refusal.message().contains("or more") && refusal.message().contains("has 104MiB"),
         "{refusal}"
     );
 
     let graph = large_job(&cluster, 1).remove(0);
     let args = [&graph, "--target", "uniform", "--rho", "19", "--problem", "p1,p2,p3,p4,p6"];
     let needed =
-        named_size(&cluster.perron(&["submit"]).args(args).run().exits(1, "has 96MiB").stderr);
+        named_size(&cluster.perron(&["submit"]).args(args).run().exits(1, "has 104MiB").stderr);
     assert_eq!(cluster.perron(&["jobs"]).run().succeeds().stdout.trim(), "There are no jobs.");
     restart_with(&mut cluster, &needed);
     assert_eq!(cluster.ended(&cluster.submit(&args))["state"], "succeeded");

@@ -6,8 +6,8 @@ use perron_proto::status::exhausted;
 use tonic::Status;
 
 const MIB: u64 = 1 << 20;
-/// The program, its threads, and what the allocator has yet to give back.
-const IDLE_BYTES: u64 = 32 * MIB;
+/// The program, its threads, and the catalogue's page table and buffers.
+const IDLE_BYTES: u64 = 40 * MIB;
 
 /// The bytes that the process may use. Each small use has a share of its own, and the rest is the
 /// pool for graphs, jobs and transfers.
@@ -15,24 +15,28 @@ const IDLE_BYTES: u64 = 32 * MIB;
 pub(crate) struct Budget(pub(crate) u64);
 
 impl Budget {
+    fn rest(self) -> u64 {
+        self.0.saturating_sub(IDLE_BYTES)
+    }
+
     /// For the records of unfinished jobs.
     pub(crate) fn queue(self) -> u64 {
-        (self.0 / 8).min(512 * MIB)
+        (self.rest() / 8).min(512 * MIB)
     }
 
     /// For shards on their way to workers and back.
     pub(crate) fn transit(self) -> u64 {
-        (self.0 / 16).min(1024 * MIB)
+        (self.rest() / 16).min(1024 * MIB)
     }
 
     /// For sled's cache of the catalogue.
     pub(crate) fn catalogue(self) -> u64 {
-        (self.0 / 16).min(64 * MIB)
+        (self.rest() / 16).min(64 * MIB)
     }
 
     /// For what uploads have sent while they wait for room.
     fn windows(self) -> u64 {
-        (self.0 / 32).min(256 * MIB)
+        (self.rest() / 32).min(256 * MIB)
     }
 
     /// How far each of so many `uploads` may send ahead. HTTP/2 begins with 64 KiB in any case.
@@ -41,8 +45,7 @@ impl Budget {
     }
 
     pub(crate) fn pool(self) -> u64 {
-        let shares = IDLE_BYTES + self.queue() + self.transit() + self.catalogue() + self.windows();
-        self.0.saturating_sub(shares)
+        self.rest() - self.queue() - self.transit() - self.catalogue() - self.windows()
     }
 
     /// The least budget, in whole mebibytes, whose pool holds `bytes`.

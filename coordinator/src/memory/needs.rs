@@ -66,8 +66,9 @@ pub(crate) fn column(values: u64) -> u64 {
 
 /// A database through which `weights` bytes have gone. sled's cache lets go of a page only after
 /// dozens of accesses, and a page of weights sees a few: so all of them stay until it is closed.
+/// Its page table and buffers come on top, unless there are so few that the catalogue has them.
 pub(crate) fn answers(weights: u64) -> u64 {
-    weights + weights / 8 + (8 * weights).min(8 << 20)
+    weights + weights / 8 + (64 * weights).min(10 << 20)
 }
 
 /// A loaded job, beside its graph.

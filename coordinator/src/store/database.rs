@@ -92,6 +92,8 @@ impl Database {
             closed => closed.insert(self.open()?).clone(),
         };
         let outcome = operation(&db);
+        // What sled has just retired would else stay with this thread until it next runs sled.
+        crossbeam_epoch::pin().flush();
         *lock(&self.used) = Instant::now();
         if outcome.is_err() {
             // After one failed write, sled refuses all others until it is reopened. Closing it
@@ -185,6 +187,11 @@ impl Database {
     pub(super) fn damaged(&self, cause: impl ToString) -> StoreError {
         StoreError::Damaged { path: self.path.clone(), cause: cause.to_string() }
     }
+}
+
+/// Frees the pages and buffers that sled has retired. It does so itself only while it is in use.
+pub(super) fn collect_garbage() {
+    (0..64).for_each(|_| crossbeam_epoch::pin().flush());
 }
 
 fn is_locked(error: &io::Error) -> bool {

@@ -83,9 +83,14 @@ impl Disk {
         let path = self.root.join("reserve");
         if !path.exists() && self.ensure_room(2 * RESERVE as u64).is_ok() {
             // Random, since a file system may store zeros in no room at all.
-            let mut filler = vec![0; RESERVE];
-            fastrand::fill(&mut filler);
-            File::create(path).and_then(|mut file| file.write_all(&filler)).ok();
+            let mut filler = vec![0; RESERVE / 128];
+            let fill = |mut file: File| {
+                (0..128).try_for_each(|_| {
+                    fastrand::fill(&mut filler);
+                    file.write_all(&filler)
+                })
+            };
+            File::create(path).and_then(fill).ok();
         }
     }
 }

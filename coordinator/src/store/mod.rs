@@ -130,7 +130,10 @@ impl Store {
             root: root.to_owned(),
             disk: Disk::new(root),
             // sled counts a page by its size on disk, which is about half of that in memory.
-            catalogue: Arc::new(Database::catalogue(root.join("catalogue"), memory / 2)),
+            catalogue: Arc::new(Database::catalogue(
+                root.join("catalogue"),
+                (memory / 2).max(1 << 16),
+            )),
             job_databases: Mutex::default(),
             _lock: lock,
         };
@@ -239,6 +242,7 @@ impl Store {
         // Closing takes a while, and so happens after the lock is released.
         let closing: Vec<_> = lock(&self.job_databases).extract_if(is_idle).collect();
         drop(closing);
+        database::collect_garbage();
         self.disk.restore_reserve();
     }
 
@@ -258,5 +262,8 @@ impl Drop for OpenAnswers {
         let is_unused = databases.get(&self.1).is_some_and(|open| Arc::strong_count(open) == 1);
         let closing = is_unused.then(|| databases.remove(&self.1));
         drop((databases, closing));
+        if is_unused {
+            database::collect_garbage();
+        }
     }
 }

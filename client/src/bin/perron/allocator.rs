@@ -21,10 +21,16 @@ pub(crate) fn configure() {
 
 /// glibc keeps the holes between small blocks, in up to eight arenas for each core, and after
 /// large jobs they come to hundreds of megabytes. So a process that lives long uses fewer arenas,
-/// and gives their holes back now and then.
-pub(crate) fn keep_level(cores: usize) {
-    // SAFETY: this only sets a number, and no other thread runs yet.
-    unsafe { libc::mallopt(libc::M_ARENA_MAX, cores.min(64) as i32) };
+/// and gives their holes back now and then. On a small `budget` it also maps smaller blocks, which
+/// costs time and leaves no holes.
+pub(crate) fn keep_level(cores: usize, budget: u64) {
+    let mapped_from = (budget >> 11).clamp(1 << 16, LARGE_BYTES as u64) as i32;
+    // SAFETY: these only set numbers, and no other thread runs yet.
+    unsafe {
+        libc::mallopt(libc::M_ARENA_MAX, (budget >> 27).clamp(1, cores.min(64) as u64) as i32);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, mapped_from);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 4 * mapped_from);
+    }
     std::thread::spawn(|| {
         loop {
             std::thread::sleep(Duration::from_secs(3));

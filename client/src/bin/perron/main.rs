@@ -31,21 +31,20 @@ fn main() -> ExitCode {
     }
     let matches = flags::command().get_matches();
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if cli.command.role() != telemetry::Role::Client {
-        allocator::keep_level(embedded::cores());
+    let memory = cli.memory.unwrap_or_else(memory::default_budget);
+    if cli.command.role() == telemetry::Role::Client {
+        memory::enforce(memory);
+    } else {
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        allocator::keep_level(embedded::cores(), memory);
     }
-    match run(cli, flags::reproduction(&matches)) {
+    match run(cli, flags::reproduction(&matches), memory) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.report(output::say),
     }
 }
 
-fn run(cli: Cli, reproduction: String) -> Result<(), Failure> {
-    let memory = cli.memory.unwrap_or_else(memory::default_budget);
-    if cli.command.role() == telemetry::Role::Client {
-        memory::enforce(memory);
-    }
+fn run(cli: Cli, reproduction: String, memory: u64) -> Result<(), Failure> {
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .worker_threads(cli.command.async_threads())
         .enable_all()
