@@ -77,7 +77,7 @@ fn a_running_p5_gives_up_its_room_and_still_ends() {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_job_that_can_never_fit_is_refused_at_once_with_what_it_needs() {
-    let mut cluster = Cluster::start(&["--memory", "104MiB"], 1);
+    let mut cluster = Cluster::start(&["--memory", "96MiB"], 1);
     let first = UploadGraphRequest {
         size: Some(GraphSize { nodes: 1_000_000, arcs: 20_000_000 }),
         ..UploadGraphRequest::default()
@@ -85,14 +85,14 @@ async fn a_job_that_can_never_fit_is_refused_at_once_with_what_it_needs() {
     let nothing_more = tokio_stream::once(first).chain(tokio_stream::pending());
     let refusal = raw::jobs(&cluster).upload_graph(nothing_more).await.unwrap_err();
     assert!(
-        refusal.message().contains("or more") && refusal.message().contains("has 104MiB"),
+        refusal.message().contains("or more") && refusal.message().contains("has 96MiB"),
         "{refusal}"
     );
 
     let graph = large_job(&cluster, 1).remove(0);
     let args = [&graph, "--target", "uniform", "--rho", "19", "--problem", "p1,p2,p3,p4,p6"];
     let needed =
-        named_size(&cluster.perron(&["submit"]).args(args).run().exits(1, "has 104MiB").stderr);
+        named_size(&cluster.perron(&["submit"]).args(args).run().exits(1, "has 96MiB").stderr);
     assert_eq!(cluster.perron(&["jobs"]).run().succeeds().stdout.trim(), "There are no jobs.");
     restart_with(&mut cluster, &needed);
     assert_eq!(cluster.ended(&cluster.submit(&args))["state"], "succeeded");
