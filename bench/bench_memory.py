@@ -134,7 +134,7 @@ def _least_budget(setup: Setup, words: list[Word]) -> tuple[int, int]:
                 )
                 return budget, memory_bytes(running.coordinator)
             except CommandError as refusal:
-                if not (asked := re.findall(r"with --memory (\d+)MiB", str(refusal))):
+                if not (asked := re.findall(r"(\d+)MiB(?: at the least|, and this one)", str(refusal))):
                     raise
                 budget = int(asked[0])
 

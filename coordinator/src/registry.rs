@@ -46,7 +46,7 @@ impl StoredJob {
 }
 
 /// What an unfinished job on disk takes in memory, beside its notes.
-const WAITING_JOB_BYTES: usize = 4 << 10;
+const WAITING_JOB_BYTES: usize = 8 << 10;
 
 /// A place in the queue, and the memory for it.
 pub(crate) struct Seat {
@@ -91,7 +91,7 @@ impl Registry {
             let unfinished = self.seat_count as usize - self.seats.available_permits();
             exhausted(limit, format_args!("{unfinished} jobs are unfinished: try again later"))
         };
-        let note_bytes = notes.iter().map(|(key, value)| key.len() + value.len() + 128);
+        let note_bytes = notes.iter().map(|(key, value)| key.len() + value.len() + 64);
         let bytes = (WAITING_JOB_BYTES + note_bytes.sum::<usize>()) as u32;
         let bytes = self.seat_bytes.clone().try_acquire_many_owned(bytes);
         let _bytes = bytes.map_err(|_| full("--memory"))?;

@@ -17,8 +17,11 @@ pub(crate) const INBOX: usize = 32;
 /// Holds a job in memory. Nothing may keep one for long, since the job cannot be evicted meanwhile.
 pub(crate) type Loaded = Arc<Resident<RunningJob>>;
 
+/// Boxed, since each job's channel has places for many from the start.
+pub(crate) type Delivery = Box<Checked>;
+
 /// A checked answer on its way to the store.
-pub(crate) struct Delivery {
+pub(crate) struct Checked {
     pub(crate) running: Loaded,
     pub(crate) task: TaskId,
     pub(crate) answer: Answer,

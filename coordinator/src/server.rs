@@ -8,7 +8,7 @@ use futures_util::FutureExt;
 use perron_proto::v1::job_service_server::{self, JobServiceServer};
 use perron_proto::v1::worker_service_server::{self, WorkerServiceServer};
 use perron_proto::{FILE_DESCRIPTOR_SET, status};
-use tokio::sync::{Semaphore, watch};
+use tokio::sync::watch;
 use tokio::time::{sleep, timeout};
 use tokio_rustls::TlsAcceptor;
 use tokio_util::sync::CancellationToken;
@@ -18,7 +18,7 @@ use tonic_health::ServingStatus;
 use tonic_health::server::HealthReporter;
 
 use crate::access::Access;
-use crate::api::{JobApi, WorkerApi};
+use crate::api::{Inflow, JobApi, WorkerApi};
 use crate::blocking::blocking;
 use crate::dispatch::Dispatcher;
 use crate::graphs::Graphs;
@@ -116,7 +116,7 @@ impl Coordinator {
             dispatcher: Dispatcher::new(policy, metrics.clone()),
             metrics,
             limits: config.limits,
-            uploads: Semaphore::new(config.limits.max_uploads as usize),
+            inflow: Inflow::new(&config.limits),
             heartbeat: config.lease_timeout / 6,
             drivers: TaskTracker::new(),
             draining: CancellationToken::new(),

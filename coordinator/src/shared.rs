@@ -3,12 +3,12 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use tokio::sync::Semaphore;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tonic::Status;
 
 use crate::access::Access;
+use crate::api::Inflow;
 use crate::config::Limits;
 use crate::dispatch::Dispatcher;
 use crate::graphs::Graphs;
@@ -26,7 +26,7 @@ pub(crate) struct Shared {
     pub(crate) dispatcher: Dispatcher,
     pub(crate) metrics: Arc<Metrics>,
     pub(crate) limits: Limits,
-    pub(crate) uploads: Semaphore,
+    pub(crate) inflow: Inflow,
     pub(crate) heartbeat: Duration,
     pub(crate) drivers: TaskTracker,
     /// Nothing new is taken on.

@@ -34,8 +34,10 @@ const TOKEN_PATIENCE: Duration = Duration::from_secs(180);
 /// How a worker runs.
 #[derive(Clone, Debug)]
 pub struct Config {
-    /// Where the coordinator is, and how to get in. While its sender lives, that may change.
+    /// Where the coordinator is, and how to get in, as it stands.
     pub coordinator: watch::Receiver<Dialer>,
+    /// Whether a new token may come, so that a refusal need not be final.
+    pub token_may_change: bool,
     /// What the worker is called in lists, logs and traces.
     pub name: String,
     /// How many tasks it takes at once.
@@ -61,8 +63,7 @@ pub async fn run(config: Config, drain: CancellationToken) -> Result<(), Refused
     let (mut backoff, mut last_complaint) = (Backoff::default(), String::new());
     let mut last_connected = None;
     let may_get_a_token = |since: Option<Instant>| {
-        config.coordinator.has_changed().is_ok()
-            && since.is_some_and(|since| since.elapsed() < TOKEN_PATIENCE)
+        config.token_may_change && since.is_some_and(|since| since.elapsed() < TOKEN_PATIENCE)
     };
     while let Some(joined) = drain.run_until_cancelled(Session::join(&config)).await {
         let status = match joined {
@@ -235,7 +236,7 @@ async fn renew_tokens(
             }
             _ => {
                 renewed.send_replace(client);
-                tracing::info!("the connection took up its new token");
+                tracing::info!("the coordinator accepts the reloaded token");
             }
         }
     }

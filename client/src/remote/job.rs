@@ -86,6 +86,8 @@ pub struct Job {
     pub task_count: u64,
     /// Tasks whose answers are checked and stored.
     pub tasks_done: u64,
+    /// Tasks that workers hold.
+    pub tasks_running: u64,
     /// Attempts that failed or were lost, and whose tasks were queued again.
     pub retries: u64,
     /// It is unfinished, and no worker is there that can run its tasks.
@@ -150,6 +152,7 @@ impl Job {
             finished: wire.finish_time.and_then(|time| time.try_into().ok()),
             task_count: wire.task_count,
             tasks_done: wire.tasks_done,
+            tasks_running: wire.tasks_running,
             retries: wire.retries,
             waiting_for_workers: wire.waiting_for_workers,
             worker_memory_needed: wire.worker_memory_needed,

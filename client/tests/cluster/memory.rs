@@ -1,6 +1,9 @@
 //! `--memory`, in each role.
 
-use perron_proto::v1::{GraphSize, UploadGraphRequest};
+use futures_util::future::join_all;
+use perron_proto::v1::{
+    GraphColumns, GraphSize, InlineGraph, SubmitJobRequest, UploadGraphRequest, submit_job_request,
+};
 use serde_json::Value;
 use tokio_stream::StreamExt;
 
@@ -62,7 +65,8 @@ fn a_running_p5_gives_up_its_room_and_still_ends() {
     let large = large_job(&cluster, 1);
     // The least that holds the large job leaves no room for anything beside it.
     let refusal = cluster.perron(&["submit"]).args(&large).run().exits(1, "(limit: --memory)");
-    restart_with(&mut cluster, &named_size(&refusal.stderr));
+    let least = refusal.stderr.split_once(" at the least").unwrap().0.rsplit_once(' ').unwrap().1;
+    restart_with(&mut cluster, least);
     cluster.add_worker(&["--slots", "2"]);
 
     let p5 = long_p5(&cluster, "600", &[]);
@@ -85,7 +89,7 @@ async fn a_job_that_can_never_fit_is_refused_at_once_with_what_it_needs() {
     let nothing_more = tokio_stream::once(first).chain(tokio_stream::pending());
     let refusal = raw::jobs(&cluster).upload_graph(nothing_more).await.unwrap_err();
     assert!(
-        refusal.message().contains("or more") && refusal.message().contains("has 96MiB"),
+        refusal.message().contains("at the least") && refusal.message().contains("has 96MiB"),
         "{refusal}"
     );
 
@@ -100,6 +104,56 @@ async fn a_job_that_can_never_fit_is_refused_at_once_with_what_it_needs() {
         cluster.coordinator.peak_bytes()
             <= needed.trim_end_matches("MiB").parse::<u64>().unwrap() * MIB
     );
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn many_large_first_messages_at_once_stay_within_the_budget() {
+    let cluster = Cluster::start(&["--memory", "128MiB"], 0);
+    let (nodes, arcs) = (1000, 200_000);
+    let columns = |number: u32| GraphColumns {
+        tails: (0..arcs).map(|arc| arc % nodes).collect(),
+        heads: (0..arcs).map(|arc| (arc + 1) % nodes).collect(),
+        weights: vec![f64::from(1 + number); arcs as usize],
+        ..GraphColumns::default()
+    };
+    let send = async |number| {
+        if number % 2 == 0 {
+            let size = Some(GraphSize { nodes: nodes.into(), arcs: arcs.into() });
+            let whole =
+                UploadGraphRequest { size, columns: Some(columns(number)), ..Default::default() };
+            raw::jobs(&cluster).upload_graph(tokio_stream::once(whole)).await.unwrap();
+        } else {
+            let inline = InlineGraph { node_count: nodes.into(), columns: Some(columns(number)) };
+            let request = SubmitJobRequest {
+                graph: Some(submit_job_request::Graph::InlineGraph(inline)),
+                target: vec![1.0; nodes as usize],
+                ..raw::request(raw::triangle())
+            };
+            raw::submit(&cluster, request).await.unwrap();
+        }
+    };
+    join_all((0..60).map(send)).await;
+    assert!(cluster.coordinator.peak_bytes() <= 128 * MIB, "{}", cluster.coordinator.peak_bytes());
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn uploads_that_stall_hold_no_job_up() {
+    let cluster = Cluster::start(&["--memory", "128MiB"], 1);
+    let size = Some(GraphSize { nodes: 20_000, arcs: 400_000 });
+    let stall = |_| {
+        let (mut jobs, first) =
+            (raw::jobs(&cluster), UploadGraphRequest { size, ..Default::default() });
+        tokio::spawn(async move {
+            jobs.upload_graph(tokio_stream::once(first).chain(tokio_stream::pending())).await
+        })
+    };
+    let stalled: Vec<_> = (0..12).map(stall).collect();
+    until("they are under way", || {
+        std::fs::read_dir(cluster.scratch.path("data/graphs")).unwrap().count() == 12
+    });
+    let args = [&random_graph(&cluster.scratch, 1500, 13_000, 1), "--target", "uniform"];
+    assert!(cluster.weights(&cluster.submit(&args)) == embedded(&args));
+    assert!(stalled.iter().all(|upload| !upload.is_finished()));
 }
 
 #[test]
@@ -152,5 +206,5 @@ fn a_client_that_outgrows_its_memory_says_so_and_writes_nothing() {
         .exits(2, "needs more memory than its 64MiB");
     assert!(!std::fs::exists(out).unwrap());
     perron(&["solve", &eight(), "--swap", "1,2", "--memory", "64MiB"]).run().succeeds();
-    perron(&["worker", "--memory", "400"]).run().exits(2, "a size such as 2GiB");
+    perron(&["worker", "--memory", "400"]).run().exits(2, "400 bytes, and the least is 64MiB");
 }

@@ -79,11 +79,13 @@ fn a_task_that_keeps_killing_workers_fails_its_job_with_the_cause() {
         cluster.workers.clear();
     }
     cluster.ended(&job);
-    cluster
-        .perron(&["fetch", &job])
-        .run()
-        .exits(1, "P5 failed 3 times")
-        .exits(1, "died or lost its connection");
+    cluster.perron(&["fetch", &job]).run().exits(1, "P5 failed 3 times").exits(
+        1,
+        &format!(
+            "({}) died or lost its connection",
+            rustix::system::uname().nodename().to_string_lossy()
+        ),
+    );
 }
 
 #[test]

@@ -62,8 +62,9 @@ fn client_tokens_come_and_go_and_a_bad_file_changes_nothing() {
     until("the watch has begun", || !watch.stdout().is_empty());
 
     and_wait_for(&cluster.coordinator, "reloaded the tokens", || {
-        mount.swap(&[("clients", "secret-a2 ann"), ("workers", "secret-w1")])
+        mount.swap(&[("clients", "#ann\n#secret-a ann\nsecret-a2 ann"), ("workers", "secret-w1")])
     });
+    with("#ann", &["jobs"]).run().exits(1, "not one of");
     watch.wait().exits(1, "not one of this coordinator's client tokens");
     for spoilt in ["", "secret-w1", "secret-a2 two names"] {
         and_wait_for(&cluster.coordinator, "cannot reload the tokens", || {
@@ -73,6 +74,23 @@ fn client_tokens_come_and_go_and_a_bad_file_changes_nothing() {
         with("secret-a", &["jobs"]).run().exits(1, "not one of");
     }
     assert!(!cluster.coordinator.stderr().contains("secret-"));
+}
+
+#[test]
+fn a_file_is_followed_also_beside_a_pipe() {
+    let scratch = Scratch::new();
+    let (clients, pipe) = (scratch.write("clients", "#secret-a"), scratch.path("pipe"));
+    std::process::Command::new("mkfifo").arg(&pipe).run().succeeds();
+    let flags = ["--client-token-file", &clients, "--worker-token-file", &pipe.clone()];
+    std::thread::spawn(|| fs::write(pipe, "secret-w"));
+    let mut cluster = Cluster::start_in(scratch, &flags, &[]);
+    cluster.perron(&["jobs"]).env("PERRON_TOKEN", "#secret-a").run().succeeds();
+    and_wait_for(&cluster.coordinator, "reloaded the tokens", || {
+        fs::write(&clients, "secret-b").unwrap()
+    });
+    cluster.perron(&["jobs"]).env("PERRON_TOKEN", "#secret-a").run().exits(1, "not one of");
+    cluster.environment.push(("PERRON_WORKER_TOKEN".to_owned(), "secret-w".to_owned()));
+    cluster.add_workers(1);
 }
 
 #[test]
@@ -90,7 +108,9 @@ fn a_worker_keeps_its_task_through_a_rotation_and_loses_it_at_no_cost_with_its_t
     // The worker's file may well change before the coordinator's.
     and_wait_for(&cluster.workers[0], "reloaded", || own.swap(&[("token", "secret-w2")]));
     cluster.perron(&["solve", &eight(), "--swap", "1,2"]).run().succeeds();
-    and_wait_for(&cluster.workers[0], "took up its new token", || accept("secret-w1\nsecret-w2"));
+    and_wait_for(&cluster.workers[0], "accepts the reloaded token", || {
+        accept("secret-w1\nsecret-w2")
+    });
     accept("secret-w2");
     cluster.perron(&["solve", &eight(), "--swap", "1,2"]).run().succeeds();
     assert_eq!(cluster.status(&job)["retries"], 0);

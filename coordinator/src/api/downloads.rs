@@ -17,6 +17,16 @@ use crate::metrics::state_name;
 use crate::shared::Shared;
 use crate::store::{GraphReader, OpenAnswers};
 
+/// A job may be deleted while its download waits for room, and that is no fault of the store.
+fn unless_deleted<T>(
+    shared: &Shared,
+    id: JobId,
+    read: Result<T, impl Into<Status>>,
+) -> Result<T, Status> {
+    shared.jobs.live(id)?;
+    read.map_err(Into::into)
+}
+
 /// Sends `values` in parts, and gives up their `room` after the last.
 fn column<T: Send + 'static>(
     values: Vec<f64>,
@@ -67,7 +77,8 @@ pub(super) async fn target(
     let record = shared.record(id).await?;
     let nodes = record.job.graph_size.unwrap_or_default().nodes as usize;
     let room = shared.memory.take(needs::column(nodes as u64)).await?;
-    let target = blocking(move || shared.store.target(record.place(id), nodes)).await?;
+    let read = move || unless_deleted(&shared, id, shared.store.target(record.place(id), nodes));
+    let target = blocking(read).await?;
     Ok(column(target, room, |target| StreamTargetResponse { target }))
 }
 
@@ -85,12 +96,14 @@ pub(super) async fn weights(
     }
     let record = shared.record(id).await?;
     let problem = choose_problem(&record.job, problem)?;
-    let (graph, mut room) = shared.graphs.load(&shared.jobs.graph_of(id)?, needs::download).await?;
+    let loaded = shared.graphs.load(&shared.jobs.graph_of(id)?, needs::download).await;
+    let (graph, mut room) = unless_deleted(&shared, id, loaded)?;
     let (weights, room) = blocking(move || {
         let arcs = graph.shape.size.arcs;
         let answers = room.split(needs::answers(8 * arcs));
         let _answers = answers.keep(OpenAnswers(shared.store.clone(), id));
-        let (weights, _) = shared.store.reassemble(record.place(id), problem, arcs as usize)?;
+        let stored = shared.store.reassemble(record.place(id), problem, arcs as usize);
+        let (weights, _) = unless_deleted(&shared, id, stored)?;
         let weights = graph.order.to_given_order(weights);
         room.shrink_to(needs::column(arcs));
         Ok::<_, Status>((weights, room))

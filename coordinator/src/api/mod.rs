@@ -1,6 +1,7 @@
 //! The gRPC services. Wire messages are checked here and go no further unchecked.
 
 mod downloads;
+mod inflow;
 mod job_service;
 mod uploads;
 mod watch;
@@ -14,6 +15,7 @@ use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Status, Streaming};
 
+pub(crate) use self::inflow::Inflow;
 pub(crate) use self::job_service::JobApi;
 pub(crate) use self::worker_service::WorkerApi;
 use crate::ids::GraphId;

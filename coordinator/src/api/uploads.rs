@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use perron_proto::status::{FieldError, exhausted};
+use perron_proto::status::FieldError;
 use perron_proto::trace::TraceContext;
 use perron_proto::v1::{self, SubmitJobRequest, UploadGraphRequest, submit_job_request};
-use tokio::sync::SemaphorePermit;
 use tonic::{Status, Streaming};
 use tracing::field::Empty;
 use tracing::{Instrument, Span, info_span};
 
-use super::{first_message, graph_id, next_message, shutting_down};
+use super::inflow::Door;
+use super::{graph_id, next_message, shutting_down};
 use crate::blocking::{blocking, compute};
+use crate::graphs::Arrival;
 use crate::ids::{GraphId, Owner};
 use crate::jobs::{self, Submission};
 use crate::memory::needs;
@@ -20,16 +21,6 @@ use crate::store::Spool;
 
 const MAX_REQUEST_ID_BYTES: usize = 256;
 const MAX_ANNOTATION_BYTES: usize = 16 << 10;
-
-fn begin_upload(shared: &Shared) -> Result<SemaphorePermit<'_>, Status> {
-    let busy = |_| {
-        exhausted(
-            "--max-uploads",
-            format_args!("{} uploads are under way: try again later", shared.limits.max_uploads),
-        )
-    };
-    shared.uploads.try_acquire().map_err(busy)
-}
 
 fn refuse_if_draining(shared: &Shared) -> Result<(), Status> {
     if shared.draining.is_cancelled() { Err(shutting_down()) } else { Ok(()) }
@@ -42,8 +33,8 @@ pub(super) async fn graph(
     trace: &TraceContext,
 ) -> Result<GraphId, Status> {
     refuse_if_draining(shared)?;
-    let _upload = begin_upload(shared)?;
-    let first = first_message(&mut stream).await?;
+    let _upload = shared.inflow.count_upload()?;
+    let (first, door) = shared.inflow.first(&mut stream).await?;
     let size =
         first.size.ok_or_else(|| FieldError::new("size", "the first message must give it"))?;
     let promised = (!first.graph_id.is_empty()).then(|| graph_id(&first.graph_id)).transpose()?;
@@ -52,13 +43,13 @@ pub(super) async fn graph(
         let (coordinator, mut next) = (shared.clone(), Some(first));
         let mut intake =
             blocking(move || coordinator.graphs.begin_upload(size, &coordinator.limits)).await?;
-        let room = shared.memory.take(needs::graph_transfer(size)).await?;
+        let lane = shared.inflow.lane(&shared.memory, needs::graph_transfer(size), door).await?;
         while let Some(message) = next {
             let add =
                 blocking(move || intake.add(&message.columns.unwrap_or_default()).map(|()| intake));
             (intake, next) = tokio::try_join!(add, next_message(&mut stream))?;
         }
-        drop((stream, room));
+        drop((stream, lane));
         Ok(shared.graphs.finish(intake, promised, owner).await?.graph.id)
     };
     receive
@@ -93,8 +84,8 @@ async fn receive_job(
     owner: Owner,
     trace: TraceContext,
 ) -> Result<Submission, Status> {
-    let SubmitJobRequest { request_id, graph, spec, target, annotations } =
-        first_message(&mut stream).await?;
+    let (first, door) = shared.inflow.first(&mut stream).await?;
+    let SubmitJobRequest { request_id, graph, spec, target, annotations } = first;
     if request_id.len() > MAX_REQUEST_ID_BYTES || request_id.contains(char::is_control) {
         return Err(FieldError::new(
             "request_id",
@@ -113,18 +104,26 @@ async fn receive_job(
     };
 
     let target = spool(shared, Spool::default(), target).await?;
-    let no_graph = || FieldError::new("graph", "give graph_id or inline_graph");
-    let graph = match graph.ok_or_else(no_graph)? {
+    let graph = graph.ok_or_else(|| FieldError::new("graph", "give graph_id or inline_graph"))?;
+    let (coordinator, claimant) = (shared.clone(), owner.clone());
+    let (arrival, nodes) = blocking(move || match graph {
         submit_job_request::Graph::GraphId(id) => {
-            let (graphs, id, owner) = (shared.graphs.clone(), graph_id(&id)?, owner.clone());
-            blocking(move || graphs.get(id, &owner)).await?
+            let claim = coordinator.graphs.get(graph_id(&id)?, &claimant)?;
+            let nodes = coordinator.graphs.size(&claim.graph)?.nodes;
+            Ok::<_, Status>((Arrival::Stored(claim), nodes))
         }
         submit_job_request::Graph::InlineGraph(inline) => {
-            shared.graphs.accept_inline(inline, shared.limits, &owner).await?
+            let nodes = inline.node_count;
+            Ok((coordinator.graphs.take_inline(inline, &coordinator.limits, &claimant)?, nodes))
         }
+    })
+    .await?;
+    // The stream goes before room for the graph is waited for.
+    let target = rest_of_target(shared, stream, door, target, nodes as usize).await?;
+    let graph = match arrival {
+        Arrival::Stored(claim) => claim,
+        Arrival::New(intake) => shared.graphs.finish(*intake, None, owner.clone()).await?,
     };
-    let nodes = shared.graphs.shape(&graph.graph).await?.size.nodes;
-    let target = rest_of_target(shared, stream, target, nodes as usize).await?;
     let spec = spec.unwrap_or_default();
     Ok(Submission { owner, request_id, graph, spec, target, annotations, trace, seat })
 }
@@ -133,22 +132,23 @@ async fn receive_job(
 async fn rest_of_target(
     shared: &Shared,
     mut stream: Streaming<SubmitJobRequest>,
+    mut door: Door,
     mut target: Spool,
     nodes: usize,
 ) -> Result<Spool, Status> {
-    let mut upload = None;
-    while target.len() <= nodes
-        && let Some(mut more) = next_message(&mut stream).await?
-    {
+    let mut next = if target.len() <= nodes { door.next(&mut stream).await? } else { None };
+    if next.is_none() {
+        return Ok(target);
+    }
+    let _upload = shared.inflow.count_upload()?;
+    let _lane = shared.inflow.lane(&shared.memory, needs::transfer(8 * nodes as u64), door).await?;
+    while let Some(mut more) = next {
         target = spool(shared, target, std::mem::take(&mut more.target)).await?;
         if more != SubmitJobRequest::default() {
             let reason = "messages after the first may hold nothing else";
             return Err(FieldError::new("target", reason).into());
         }
-        if upload.is_none() {
-            let bytes = needs::transfer(8 * nodes as u64);
-            upload = Some((begin_upload(shared)?, shared.memory.take(bytes).await?));
-        }
+        next = if target.len() <= nodes { next_message(&mut stream).await? } else { None };
     }
     Ok(target)
 }

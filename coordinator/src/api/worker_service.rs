@@ -19,7 +19,7 @@ use crate::blocking::compute;
 use crate::dispatch::{Begun, Connection};
 use crate::ids::{LeaseId, WorkerId};
 use crate::live::LiveJob;
-use crate::running::{Delivery, Loaded};
+use crate::running::{Checked, Loaded};
 use crate::scheduler::{Offer, Outcome};
 use crate::shared::Shared;
 
@@ -151,7 +151,7 @@ impl WorkerService for WorkerApi {
         if !interim && !dispatcher.end(lease, Outcome::Accepted) {
             return Err(lease_ended());
         }
-        room.send(Delivery { running: running.clone(), task, answer, seconds, interim });
+        room.send(Box::new(Checked { running: running.clone(), task, answer, seconds, interim }));
         Ok(Response::new(SendAnswerResponse {}))
     }
 

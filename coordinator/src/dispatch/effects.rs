@@ -35,7 +35,7 @@ impl State {
                             name = self.name_of(worker),
                             "a silent worker was dropped"
                         );
-                        self.links.remove(&worker);
+                        self.links.get(&worker).inspect(|link| link.dismissed.cancel());
                     }
                 }
             }
@@ -43,8 +43,10 @@ impl State {
     }
 
     pub(super) fn send(&mut self, worker: WorkerId, event: Event) {
-        if self.links.get(&worker).is_some_and(|link| link.events.try_send(event).is_err()) {
-            self.links.remove(&worker);
+        if let Some(link) =
+            self.links.get(&worker).filter(|link| link.events.try_send(event).is_err())
+        {
+            link.dismissed.cancel();
             self.scheduler.disconnect(worker);
         }
     }
@@ -131,6 +133,9 @@ impl State {
         let Some(QueuedJob { job, .. }) = self.jobs.get(&lease.job) else { return };
         job.stop(Ending::Failed(match outcome {
             Outcome::Impossible(cause) => format!("{} cannot be solved: {cause}", lease.task),
+            _ if self.max_attempts == 1 => {
+                format!("{} failed: {}", lease.task, self.cause(lease, outcome))
+            }
             _ => format!(
                 "{} failed {} times; the last time, {}",
                 lease.task,

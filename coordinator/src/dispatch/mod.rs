@@ -11,7 +11,7 @@ use perron_proto::v1;
 use perron_proto::v1::attend_response::Event;
 use perron_solve::Demand;
 use tokio::sync::{mpsc, watch};
-use tokio_util::sync::{CancellationToken, DropGuard};
+use tokio_util::sync::CancellationToken;
 use tracing::Span;
 
 use crate::blocking::lock;
@@ -47,7 +47,8 @@ struct Link {
     /// The one that it last showed for its stream.
     token: Option<Token>,
     events: mpsc::Sender<Event>,
-    _dismiss: DropGuard,
+    /// Ends its stream, which then has the link removed.
+    dismissed: CancellationToken,
 }
 
 struct Attempt {
@@ -162,10 +163,9 @@ impl Dispatcher {
         let dismissed = CancellationToken::new();
         let id = self.handle(|state| {
             let id = state.scheduler.connect(offer);
-            state.links.insert(
-                id,
-                Link { about, token, events: sender, _dismiss: dismissed.clone().drop_guard() },
-            );
+            state
+                .links
+                .insert(id, Link { about, token, events: sender, dismissed: dismissed.clone() });
             state.send(id, Event::Welcome(v1::Welcome { worker_id: id.0, heartbeat_seconds }));
             id
         });
@@ -188,9 +188,11 @@ impl Dispatcher {
     /// Hangs up on the workers whose tokens are not accepted. That costs their tasks nothing.
     pub(crate) fn dismiss_unless(&self, is_accepted: impl Fn(&Token) -> bool) {
         self.handle(|state| {
-            let is_out =
-                |_: &WorkerId, link: &mut Link| !link.token.as_ref().is_none_or(&is_accepted);
-            for (id, Link { about, .. }) in state.links.extract_if(is_out) {
+            let is_out = |link: &Link| !link.token.as_ref().is_none_or(&is_accepted);
+            for (&id, Link { about, dismissed, .. }) in
+                state.links.iter().filter(|(_, link)| is_out(link))
+            {
+                dismissed.cancel();
                 tracing::warn!(worker = id.0, name = about.name, "a worker's token was withdrawn");
                 state.scheduler.drain(id);
                 state.scheduler.disconnect(id);

@@ -2,7 +2,6 @@
 //!
 //! So an upload holds little memory for as long as it depends on the network.
 
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use perron_core::text::mebibytes;
@@ -22,6 +21,13 @@ use crate::store::GraphWriter;
 
 /// Every node costs memory, so a few bytes must not be able to claim a billion of them.
 const MAX_ISOLATED_NODES: u64 = 1 << 20;
+
+/// The graph that a job names or brings.
+pub(crate) enum Arrival {
+    Stored(Arc<Claim>),
+    /// It has yet to be [finished](Graphs::finish).
+    New(Box<Intake>),
+}
 
 pub(crate) struct Intake {
     /// The field that holds the columns, for errors.
@@ -68,12 +74,12 @@ fn check_memory(shape: Shape, budget: Budget) -> Result<(), Status> {
     let [least, ample] = needs::jobs_on(shape);
     budget.check(least).map_err(|NeverFits { needed, given }| {
         let message = format_args!(
-            "a job on {} nodes and {} arcs needs a coordinator with --memory {} or more (about {} \
-             with starting weights and all six problems), and this one has {}",
+            "a job on {} nodes and {} arcs needs a coordinator with --memory {} if it has starting \
+             weights and all six problems, and {} at the least; this one has {}",
             shape.size.nodes,
             shape.size.arcs,
-            mebibytes(needed),
             mebibytes(Budget::to_hold(ample).0),
+            mebibytes(needed),
             mebibytes(given),
         );
         exhausted("--memory", message)
@@ -170,29 +176,21 @@ impl Graphs {
         .await
     }
 
-    /// Stores a graph that came inside a request, unless its `owner` has it already.
-    pub(crate) async fn accept_inline(
-        self: &Arc<Self>,
+    /// Writes out a graph that came inside a request, unless its `owner` has it already.
+    pub(crate) fn take_inline(
+        &self,
         graph: InlineGraph,
-        limits: Limits,
+        limits: &Limits,
         owner: &Owner,
-    ) -> Result<Arc<Claim>, Status> {
+    ) -> Result<Arrival, Status> {
         let columns = graph.columns.unwrap_or_default();
         let size = GraphSize { nodes: graph.node_count, arcs: columns.tails.len() as u64 };
-        check_size(size, &limits, "inline_graph.node_count")?;
-        let (graphs, claimant) = (self.clone(), owner.clone());
-        let find_or_write = move || {
-            let mut digest = Digest::default();
-            digest.add(&columns);
-            if let Ok(claim) = graphs.get(digest.finish(size), &claimant) {
-                return Ok(ControlFlow::Break(claim));
-            }
-            let mut intake = graphs.begin(size, &limits, "inline_graph.columns")?;
-            intake.add(&columns).map(|()| ControlFlow::Continue(intake))
-        };
-        match blocking(find_or_write).await? {
-            ControlFlow::Break(claim) => Ok(claim),
-            ControlFlow::Continue(intake) => self.finish(intake, None, owner.clone()).await,
-        }
+        check_size(size, limits, "inline_graph.node_count")?;
+        let mut digest = Digest::default();
+        digest.add(&columns);
+        self.get(digest.finish(size), owner).map(Arrival::Stored).or_else(|_| {
+            let mut intake = self.begin(size, limits, "inline_graph.columns")?;
+            intake.add(&columns).map(|()| Arrival::New(Box::new(intake)))
+        })
     }
 }

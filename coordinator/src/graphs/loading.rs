@@ -135,8 +135,13 @@ impl StoredGraph {
 }
 
 impl Graphs {
-    /// The caller must hold no room.
-    pub(crate) async fn shape(&self, graph: &Arc<StoredGraph>) -> Result<Shape, LoadError> {
+    /// This needs no room, and reads no more than the head of the file.
+    pub(crate) fn size(&self, graph: &StoredGraph) -> Result<Size, StoreError> {
+        let from_file = || Ok(Shape::bare(self.store.read_graph(graph.id)?.size));
+        Ok(graph.shape().map_or_else(|| graph.read(from_file), Ok)?.size)
+    }
+
+    async fn shape(&self, graph: &Arc<StoredGraph>) -> Result<Shape, LoadError> {
         if let Some(known) = graph.shape() {
             return Ok(known);
         }

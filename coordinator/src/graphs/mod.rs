@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 
 use tonic::Status;
 
+pub(crate) use self::intake::Arrival;
 pub(crate) use self::loading::{LoadError, LoadedGraph, StoredGraph};
 use crate::blocking::lock;
 use crate::ids::{GraphId, Owner};

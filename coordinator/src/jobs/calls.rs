@@ -19,11 +19,13 @@ impl Shared {
         if job.state().is_final() {
             return job;
         }
-        let Standing { lacks_workers, worker_bytes, isolated } = self.dispatcher.standing(id);
+        let Standing { lacks_workers, worker_bytes, isolated, running } =
+            self.dispatcher.standing(id);
         v1::Job {
             waiting_for_workers: lacks_workers,
             worker_memory_needed: worker_bytes,
             isolated_tasks: isolated as u64,
+            tasks_running: running as u64,
             ..job
         }
     }

@@ -106,15 +106,17 @@ async fn run(shared: Arc<Shared>, job: Arc<LiveJob>, planned: Option<Planned>) -
         }
         None => Box::pin(recover(&shared, &job, &outlet)).await?,
     };
-    let run = tokio::select! {
+    let collected = tokio::select! {
         biased;
-        run = collect(&shared, running, &mut inbox, answered) => run,
+        collected = collect(&shared, running, &mut inbox, answered) => collected,
         never = reload(&shared, &job, &outlet) => match never {},
     };
     // An answer left in the channel would hold the job, which holds the channel.
     inbox.close();
     while inbox.recv().await.is_some() {}
-    run
+    shared.dispatcher.remove_job(job.id);
+    let (store, running) = (shared.store.clone(), collected?);
+    Ok(blocking(move || results::merge(&store, &running)).await?)
 }
 
 /// Loads the job again whenever it has been evicted and is wanted.
@@ -161,14 +163,14 @@ async fn recover(
     }
 }
 
-/// Queues the plan's stages one by one, stores their answers as they come, and has them merged.
+/// Queues the plan's stages one by one, and stores their answers as they come.
 /// While it waits it does not hold the job in memory: each answer brings it along.
 async fn collect(
     shared: &Arc<Shared>,
     mut running: Loaded,
     inbox: &mut mpsc::Receiver<Delivery>,
     mut answered: Answered,
-) -> Run {
+) -> Result<Loaded, Halt> {
     let (job, mut is_announced) = (running.job.clone(), false);
     answered.publish(&job);
     while let stage = running.plan.next_stage(|task| answered.done.contains(&task))
@@ -207,8 +209,7 @@ async fn collect(
             }
         };
     }
-    let store = shared.store.clone();
-    Ok(blocking(move || results::merge(&store, &running)).await?)
+    Ok(running)
 }
 
 async fn drive(

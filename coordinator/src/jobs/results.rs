@@ -10,7 +10,7 @@ use tracing::{Span, info_span};
 
 use crate::ids::TaskId;
 use crate::live::{Ending, LiveJob};
-use crate::running::{Delivery, RunningJob};
+use crate::running::{Checked, Delivery, RunningJob};
 use crate::store::{Store, StoreError};
 
 /// What the store holds of a running job.
@@ -45,7 +45,8 @@ pub(super) fn store(
     };
     let _entered = span.enter();
     let mut accepted = Vec::new();
-    for Delivery { task, answer, seconds, interim, .. } in batch {
+    for delivery in batch {
+        let Checked { task, answer, seconds, interim, .. } = *delivery;
         let answer = answer.or_better(answered.best.get(&task));
         if answer.objective_and_bound().is_some() {
             answered.best.insert(task, answer.clone());

@@ -21,7 +21,7 @@ impl Budget {
 
     /// For the records of unfinished jobs.
     pub(crate) fn queue(self) -> u64 {
-        (self.rest() / 8).min(512 * MIB)
+        (self.rest() / 4).min((self.rest() / 16).max(128 * MIB))
     }
 
     /// For shards on their way to workers and back.
@@ -42,6 +42,11 @@ impl Budget {
     /// How far each of so many `uploads` may send ahead. HTTP/2 begins with 64 KiB in any case.
     pub(crate) fn stream_window(self, uploads: u32) -> u32 {
         (self.windows() / u64::from(uploads)).clamp(1 << 16, STREAM_WINDOW.into()) as u32
+    }
+
+    /// How many calls may read their first message at one time.
+    pub(crate) fn doors(self) -> usize {
+        (self.windows() / (8 * MIB)).max(1) as usize
     }
 
     pub(crate) fn pool(self) -> u64 {

@@ -52,6 +52,8 @@ pub(crate) struct Memory {
     ledger: Mutex<Ledger>,
     changed: Notify,
     residents: Residents,
+    /// However many wait, one thread evicts.
+    evicting: tokio::sync::Mutex<()>,
 }
 
 /// Bytes of the pool, which go back to it when this is dropped.
@@ -74,8 +76,8 @@ impl Drop for InLine<'_> {
 
 impl Memory {
     pub(crate) fn new(budget: Budget) -> Arc<Self> {
-        let (ledger, changed, residents) = Default::default();
-        Arc::new(Self { budget, ledger, changed, residents })
+        let (ledger, changed, residents, evicting) = Default::default();
+        Arc::new(Self { budget, ledger, changed, residents, evicting })
     }
 
     /// Waits for room. The caller must hold none.
@@ -94,12 +96,18 @@ impl Memory {
                 return Ok(room);
             }
             if lock(&self.ledger).is_turn_of(place.1, bytes, self.budget.pool()) {
-                let memory = self.clone();
-                blocking(move || memory.residents.evict_until(|| memory.free() >= bytes)).await;
+                self.evict_for(bytes).await;
                 tokio::time::timeout(EVICTION_PACE, changed).await.ok();
             } else {
                 changed.await;
             }
+        }
+    }
+
+    async fn evict_for(self: &Arc<Self>, bytes: u64) {
+        let (_alone, memory) = (self.evicting.lock().await, self.clone());
+        if self.free() < bytes {
+            blocking(move || memory.residents.evict(|| bytes.saturating_sub(memory.free()))).await;
         }
     }
 

@@ -90,6 +90,7 @@ pub(crate) fn download(size: Size) -> u64 {
 pub(crate) fn jobs_on(shape: Shape) -> [u64; 2] {
     let mut weighted = shape;
     weighted.columns[0] = 8;
+    weighted.size.largest_in_degree = shape.size.nodes.min(1 << 16);
     [(shape, &[Problem::P2][..]), (weighted, &Problem::ALL)].map(|(shape, problems)| {
         let measure = Measure::Eigenvector { rho: 1.0 };
         let spec = JobSpec::new(problems, Settings::new(measure));

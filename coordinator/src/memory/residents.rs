@@ -23,7 +23,7 @@ pub(crate) struct Resident<T> {
     number: u64,
     used: Arc<Mutex<Instant>>,
     /// After the value, so that the room is free only once its memory is.
-    _room: Room,
+    room: Room,
 }
 
 impl<T> Resident<T> {
@@ -49,6 +49,7 @@ struct Tenancy {
 
 struct Entry {
     resident: Arc<dyn Send + Sync>,
+    bytes: u64,
     used: Arc<Mutex<Instant>>,
     tenancy: Option<Tenancy>,
 }
@@ -85,14 +86,18 @@ pub(super) struct Residents {
 }
 
 impl Residents {
-    /// Evicts the longest unused first. If that is not enough, the oldest job that has had its turn
-    /// is given notice, and goes once its running shards have ended.
-    pub(super) fn evict_until(&self, is_enough: impl Fn() -> bool) {
+    /// Evicts until no bytes are `missing`, the longest unused first. If that is not enough, the
+    /// oldest job that has had its turn is given notice, and goes once its running shards have ended.
+    pub(super) fn evict(&self, missing: impl Fn() -> u64) {
+        // While others' rooms stand in the way, such as a slow download's, jobs may as well run on.
+        if lock(&self.entries).values().map(|entry| entry.bytes).sum::<u64>() < missing() {
+            return;
+        }
         while let unused = self.longest_idle_first(Entry::can_go_now)
             && !unused.is_empty()
         {
             for number in unused {
-                if is_enough() {
+                if missing() == 0 {
                     return;
                 }
                 self.evict_if(number, Entry::can_go_now);
@@ -102,7 +107,7 @@ impl Residents {
             .iter()
             .find(|(_, entry)| entry.has_had_its_turn())
             .map(|(&number, _)| number);
-        if let Some(number) = oldest.filter(|_| !is_enough()) {
+        if let Some(number) = oldest.filter(|_| missing() > 0) {
             self.evict_if(number, |_| true);
         }
     }
@@ -128,7 +133,7 @@ impl Room {
     pub(crate) fn house<T>(self, value: T) -> Arc<Resident<T>> {
         let number = self.memory.residents.arrivals.fetch_add(1, Ordering::Relaxed);
         let used = Arc::new(Mutex::new(Instant::now()));
-        Arc::new(Resident { value, number, used, _room: self })
+        Arc::new(Resident { value, number, used, room: self })
     }
 
     /// Puts `value` into this room, and has the pool keep it.
@@ -158,7 +163,12 @@ impl Memory {
         resident: &Arc<Resident<T>>,
         tenancy: Option<Tenancy>,
     ) {
-        let entry = Entry { resident: resident.clone(), used: resident.used.clone(), tenancy };
+        let entry = Entry {
+            resident: resident.clone(),
+            bytes: resident.room.bytes,
+            used: resident.used.clone(),
+            tenancy,
+        };
         lock(&self.residents.entries).insert(resident.number, entry);
     }
 

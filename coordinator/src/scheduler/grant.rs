@@ -8,6 +8,14 @@ use crate::ids::{JobId, LeaseId, WorkerId};
 impl Scheduler {
     /// Leases one task, or asks for the job whose turn it is to be loaded. False if it cannot.
     pub(super) fn grant_one(&mut self) -> bool {
+        if self.open.is_empty() {
+            return false;
+        }
+        let has_worker =
+            |ticket: &Ticket| self.workers.values().any(|worker| worker.could_run(ticket));
+        self.queues.skip_oldest(|queue| {
+            queue.find(|_, ticket| has_worker(ticket).then_some(())).is_none()
+        });
         // Workers with free slots and no memory are common, and must not each cost a search.
         let shards = self.queues.least_bytes(false).filter(|_| self.may_send_a_shard());
         let Some(least) = shards.into_iter().chain(self.queues.least_bytes(true)).min() else {
@@ -51,7 +59,8 @@ impl Scheduler {
                 if is_emptying || !may_start || !self.suits(ticket, id) {
                     return None;
                 }
-                let has_room = worker.has_free(ticket.demand.bytes);
+                let has_room =
+                    worker.has_free(ticket.demand.bytes) && worker.soon_has_room_for(ticket);
                 if !has_room && self.first_to_suit(ticket) == Some(id) {
                     (is_kept, is_emptying) = (true, worker.soon_has_room_for(ticket));
                 }

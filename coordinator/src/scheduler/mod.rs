@@ -100,6 +100,7 @@ pub(crate) struct Standing {
     /// What a worker would need, where memory is all that one lacks.
     pub(crate) worker_bytes: Option<u64>,
     pub(crate) isolated: usize,
+    pub(crate) running: usize,
 }
 
 pub(crate) struct Scheduler {
@@ -203,6 +204,7 @@ impl Scheduler {
         self.next_worker += 1;
         self.workers.insert(id, Worker::new(offer, self.now));
         self.update_worker(id, |_| {});
+        self.queues.recall_stranded();
         self.revision += 1;
         id
     }
@@ -308,12 +310,17 @@ impl Scheduler {
         let worker = &self.workers[&id];
         let held = worker.leases.iter().map(|lease| &self.held[lease]);
         let begun: Vec<_> = held.filter_map(|held| Some((held.lease.id, held.started?))).collect();
-        let suspects =
-            begun.iter().filter(|(lease, _)| self.held[lease].ticket.is_suspect()).count();
+        let count = |holds: fn(&Ticket) -> bool| {
+            begun.iter().filter(|(lease, _)| holds(&self.held[lease].ticket)).count()
+        };
+        let (suspects, wholes) =
+            (count(Ticket::is_suspect), count(|ticket| ticket.task.kind.is_whole()));
         for &(lease, started) in &begun {
             let Some(Held { ticket, .. }) = self.held.get_mut(&lease) else { continue };
-            let is_isolated = worker.isolated.contains_key(&lease);
-            ticket.failures += u32::from(begun.len() == 1 || is_isolated && suspects == 1);
+            let is_sole_suspect = suspects == 1 && worker.isolated.contains_key(&lease);
+            let has_rivals = wholes > usize::from(ticket.task.kind.is_whole());
+            ticket.failures += u32::from(begun.len() == 1 || is_sole_suspect && !has_rivals);
+            ticket.is_solitary |= is_sole_suspect && has_rivals;
             let candidates = if ticket.is_suspect() { suspects } else { begun.len() };
             ticket.note_death(self.now.saturating_sub(started), candidates);
         }
@@ -348,6 +355,7 @@ impl Scheduler {
         Standing {
             lacks_workers: lacks_workers || stranded.is_some(),
             worker_bytes: stranded.flatten(),
+            running: queue.leases.len(),
             isolated: queue.retries.iter().filter(|ticket| ticket.is_suspect()).count()
                 + queue.leases.iter().filter(is_isolated).count(),
         }

@@ -74,10 +74,9 @@ impl Order {
     }
 }
 
-/// One owner's jobs.
+/// One owner's jobs. It outlasts them, or whoever submits one at a time would always be owed a turn.
 #[derive(Default)]
 struct Share {
-    jobs: usize,
     running: usize,
     slot_time: Duration,
     all: Order,
@@ -90,6 +89,7 @@ struct Share {
 pub(super) struct Queues {
     jobs: HashMap<JobId, Queue>,
     shares: BTreeMap<Owner, Share>,
+    stranded: BTreeSet<JobId>,
     /// The slot time of the owner served last. No other starts from less, so idling earns nothing.
     virtual_time: Duration,
     /// The memory of each task that could go next: of shards, and of whole tasks.
@@ -100,10 +100,9 @@ pub(super) struct Queues {
 impl Queues {
     /// Queues `tasks` in place of any that the job has waiting.
     pub(super) fn add(&mut self, job: JobId, owner: Owner, tasks: Vec<(TaskId, Demand)>) {
-        self.jobs.entry(job).or_insert_with(|| {
-            self.shares.entry(owner.clone()).or_default().jobs += 1;
-            Queue { owner, ..Queue::default() }
-        });
+        self.shares.entry(owner.clone()).or_default();
+        self.jobs.entry(job).or_insert_with(|| Queue { owner, ..Queue::default() });
+        self.stranded.remove(&job);
         self.update(job, |queue, _| {
             queue.work_left = tasks.iter().map(|(_, demand)| demand.cost).sum();
             (queue.fresh, queue.retries) = (tasks.into(), VecDeque::new());
@@ -112,13 +111,27 @@ impl Queues {
 
     /// Forgets a job, whose leases must have been released.
     pub(super) fn remove(&mut self, job: JobId) {
-        let jobs_left = self.update(job, |queue, share| {
-            (queue.fresh, queue.retries) = Default::default();
-            share.jobs -= 1;
-            share.jobs
-        });
-        if let (Some(queue), Some(0)) = (self.jobs.remove(&job), jobs_left) {
-            self.shares.remove(&queue.owner);
+        self.update(job, |queue, _| (queue.fresh, queue.retries) = Default::default());
+        self.jobs.remove(&job);
+        self.stranded.remove(&job);
+    }
+
+    /// Takes each owner's oldest jobs out of turn for as long as they are `stranded`, so that the
+    /// oldest one that can run has its protection.
+    pub(super) fn skip_oldest(&mut self, stranded: impl Fn(&Queue) -> bool) {
+        let oldest = |share: &Share| share.all.by_age.first().copied();
+        while let Some(job) =
+            self.shares.values().filter_map(oldest).find(|job| stranded(&self.jobs[job]))
+        {
+            self.stranded.insert(job);
+            self.update(job, |_, _| {});
+        }
+    }
+
+    /// Gives the jobs that were skipped their turns again.
+    pub(super) fn recall_stranded(&mut self) {
+        for job in std::mem::take(&mut self.stranded) {
+            self.update(job, |_, _| {});
         }
     }
 
@@ -141,7 +154,8 @@ impl Queues {
 
     /// The jobs that have a task waiting, in the order of their turns.
     pub(super) fn in_turn(&self, loaded_only: bool) -> impl Iterator<Item = (JobId, &Queue)> {
-        let mut shares: Vec<_> = self.shares.values().collect();
+        let mut shares: Vec<_> =
+            self.shares.values().filter(|share| !share.all.by_age.is_empty()).collect();
         shares.sort_by_key(|share| (share.running, share.slot_time));
         let jobs = shares.into_iter().flat_map(move |share| {
             let order = if loaded_only { &share.loaded } else { &share.all };
@@ -182,6 +196,7 @@ impl Queues {
     }
 
     pub(super) fn put_back(&mut self, job: JobId, ticket: Ticket) {
+        self.stranded.remove(&job);
         self.update(job, |queue, _| {
             queue.work_left += ticket.demand.cost;
             queue.retries.push_back(ticket);
@@ -213,10 +228,11 @@ impl Queues {
         list_next(queue, false);
         self.waiting -= queue.waiting();
         let value = update(queue, share);
-        list_next(queue, queue.residence != Residence::Stuck);
+        let has_turns = queue.residence != Residence::Stuck && !self.stranded.contains(&job);
+        list_next(queue, has_turns);
         self.waiting += queue.waiting();
-        if queue.waiting() > 0 {
-            share.all.set(job, queue.work_left, queue.residence != Residence::Stuck);
+        if has_turns && queue.waiting() > 0 {
+            share.all.set(job, queue.work_left, true);
             share.loaded.set(job, queue.work_left, queue.residence == Residence::Loaded);
         }
         Some(value)

@@ -206,7 +206,7 @@ fn tasks_that_kill_workers_take_no_other_down() {
     }
     failed.sort();
     assert_eq!((failed, scheduler.queued_tasks()), (poisoned.into(), 0));
-    assert!(deaths <= 2 * (2 + 7), "{deaths} deaths are more than bisection takes");
+    assert!(deaths <= 2 * (3 + 7), "{deaths} deaths are more than bisection takes");
 }
 
 /// Two tasks that have run together at two deaths, each so many `seconds` in.
@@ -246,6 +246,62 @@ fn a_suspect_keeps_out_only_other_suspects_and_only_for_a_while() {
     assert_eq!(grants(&mut scheduler), []);
     keep_alive(&mut scheduler, 1, &leases);
     assert_eq!((jobs_of(&grants(&mut scheduler)), isolated(&scheduler)), (vec![3], [0, 1, 0]));
+}
+
+#[test]
+fn a_suspect_is_not_charged_for_a_stream_of_new_killers() {
+    let mut scheduler = scheduler(1, 0);
+    scheduler.add_loaded(JobId(2), p5(1));
+    for killer in (3..9).map(JobId) {
+        scheduler.add_loaded(killer, p5(1));
+        let worker = scheduler.join(4);
+        let leases = started(&mut scheduler);
+        if jobs_of(&leases) == [2] {
+            scheduler.add_loaded(JobId(99), tasks(1));
+            assert_eq!(jobs_of(&grants(&mut scheduler)), [99], "shards still pass");
+            return;
+        }
+        scheduler.disconnect(worker);
+        assert_eq!(gave_up(&mut scheduler), []);
+        scheduler.remove_job(killer);
+    }
+    panic!("it was never tried by itself");
+}
+
+#[test]
+fn a_job_that_no_worker_can_run_does_not_take_the_oldests_protection() {
+    let mut scheduler = scheduler(3, 0);
+    scheduler.add_loaded(JobId(2), p5(500));
+    scheduler.add_loaded(JobId(3), tasks(100));
+    scheduler.join_with(1, 100);
+    let serve = |round: u64| {
+        scheduler.add_loaded(JobId(10 + round), tasks(1));
+        let lease = started(&mut scheduler)[0];
+        scheduler.end(lease.id, Outcome::Accepted);
+        lease.job.0
+    };
+    assert_eq!((0..4).map(serve).collect::<Vec<_>>(), [10, 3, 11, 3]);
+}
+
+#[test]
+fn names_that_submit_one_job_at_a_time_do_not_starve_a_backlog() {
+    let mut scheduler = scheduler(3, 0);
+    (100..200).for_each(|job| scheduler.add_loaded_for(Some("cy"), JobId(job), p5(1)));
+    let name = |job: JobId| ["ann", "bob"].get(job.0 as usize - 2).copied();
+    [JobId(2), JobId(3)]
+        .into_iter()
+        .for_each(|job| scheduler.add_loaded_for(name(job), job, p5(1)));
+    scheduler.join(1);
+    let mut turns = [0; 3];
+    for _ in 0..30 {
+        let lease = started(&mut scheduler)[0];
+        keep_alive(&mut scheduler, 1, &[lease]);
+        scheduler.end(lease.id, Outcome::Accepted);
+        scheduler.remove_job(lease.job);
+        name(lease.job).inspect(|name| scheduler.add_loaded_for(Some(name), lease.job, p5(1)));
+        turns[(lease.job.0 as usize - 2).min(2)] += 1;
+    }
+    assert_eq!(turns, [10; 3]);
 }
 
 #[test]

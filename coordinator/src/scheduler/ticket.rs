@@ -3,7 +3,8 @@
 //! A worker's death does not say which of its tasks, if any, was the cause. So it costs an attempt
 //! only where there is one candidate, and group testing narrows the candidates down: a task that
 //! has seen two deaths is a suspect, and each further death halves the number of suspects that may
-//! share its worker. Other tasks run beside suspects freely.
+//! share its worker. Other tasks run beside suspects freely. A shard that is no suspect is no
+//! candidate beside one, but a whole task is: then the suspect is next tried without any.
 
 use std::time::Duration;
 
@@ -23,6 +24,8 @@ pub(super) struct Ticket {
     deaths: u32,
     /// How many suspects its worker may hold, itself included.
     company: usize,
+    /// No other whole task may share its worker.
+    pub(super) is_solitary: bool,
     /// The longest that it had run when a worker died.
     longest_run: Duration,
 }
@@ -37,6 +40,7 @@ impl Ticket {
             failed_on: Vec::new(),
             deaths: 0,
             company: usize::MAX,
+            is_solitary: false,
             longest_run: Duration::ZERO,
         }
     }

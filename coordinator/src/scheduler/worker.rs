@@ -23,8 +23,9 @@ pub(crate) struct Offer {
 pub(super) struct Worker {
     pub(super) offer: Offer,
     pub(super) leases: BTreeSet<LeaseId>,
-    /// The leases of suspects in isolation, each with the company that it allows.
-    pub(super) isolated: BTreeMap<LeaseId, usize>,
+    /// The leases of suspects in isolation, each with the company that it allows, and whether it
+    /// is solitary.
+    pub(super) isolated: BTreeMap<LeaseId, (usize, bool)>,
     pub(super) draining: bool,
     pub(super) heard: Duration,
     /// The memory of its tasks, and of those among them that are whole.
@@ -62,18 +63,23 @@ impl Worker {
     /// Whether only tasks that take moments are in the way.
     pub(super) fn soon_has_room_for(&self, ticket: &Ticket) -> bool {
         self.fits(self.whole_bytes + ticket.demand.bytes)
+            && !(ticket.is_solitary && self.whole_bytes > 0)
     }
 
     /// Whether the task may run beside the suspects that are here.
     pub(super) fn admits(&self, ticket: &Ticket) -> bool {
-        let allows_one_more = |&company: &usize| self.isolated.len() < company;
-        !ticket.is_suspect()
-            || allows_one_more(&ticket.company()) && self.isolated.values().all(allows_one_more)
+        let allows_one_more =
+            |company: usize| !ticket.is_suspect() || self.isolated.len() < company;
+        let allows = |&(company, is_solitary): &(usize, bool)| {
+            allows_one_more(company) && !(is_solitary && ticket.task.kind.is_whole())
+        };
+        allows_one_more(ticket.company()) && self.isolated.values().all(allows)
     }
 
     pub(super) fn take(&mut self, lease: LeaseId, ticket: &Ticket) {
         self.leases.insert(lease);
-        self.isolated.extend(ticket.is_suspect().then_some((lease, ticket.company())));
+        self.isolated
+            .extend(ticket.is_suspect().then_some((lease, (ticket.company(), ticket.is_solitary))));
         self.bytes += ticket.demand.bytes;
         self.whole_bytes += if ticket.task.kind.is_whole() { ticket.demand.bytes } else { 0 };
     }

@@ -11,15 +11,20 @@ use crate::output::say;
 
 /// Below this, no role has room for any work.
 const LEAST: u64 = 64 << 20;
+const UNLIMITED: u64 = 1 << 60;
 /// No faster than this does a process fill fresh memory, in bytes a second.
 const FILLING_RATE: f64 = 8e9;
 
 /// `2GiB`, `500MB`, or Kubernetes' `2Gi`. A bare number is bytes.
 pub(crate) fn size(text: &str) -> Result<u64, String> {
     let size = text.parse::<bytesize::ByteSize>().map(|size| size.as_u64());
-    size.ok().filter(|bytes| (LEAST..1 << 60).contains(bytes)).ok_or_else(|| {
-        format!("expected a size such as 2GiB or 500MB, of at least {}", mebibytes(LEAST))
-    })
+    match size {
+        Ok(LEAST..UNLIMITED) => size,
+        Ok(bytes @ ..LEAST) => {
+            Err(format!("that is {bytes} bytes, and the least is {}", mebibytes(LEAST)))
+        }
+        _ => Err("expected a size such as 2GiB or 500MB".to_owned()),
+    }
 }
 
 /// Nine tenths of what the container, the machine and `ulimit` allow. The rest is for the kernel's
@@ -36,7 +41,7 @@ pub(crate) fn default_budget() -> u64 {
 fn machine() -> u64 {
     // SAFETY: this only reads a number.
     let pages = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) };
-    u64::try_from(pages).map_or(1 << 60, |pages| pages * rustix::param::page_size() as u64)
+    u64::try_from(pages).map_or(UNLIMITED, |pages| pages * rustix::param::page_size() as u64)
 }
 
 /// The least limit on the process's control group and on those above it, in version 1 or 2. In a

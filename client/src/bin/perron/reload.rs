@@ -1,52 +1,76 @@
-//! Follows files of secrets as they change.
+//! Reads files of secrets, and follows them as they change.
 //!
 //! Their content is polled. Kubernetes swaps a link to a folder, which a watch on a file would miss.
 
+use std::collections::BTreeMap;
+use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use crate::failure::Failure;
 
 const PACE: Duration = Duration::from_millis(500);
 
-/// Whether there are any `paths`, and all can be read again. A pipe cannot.
-fn can_follow(paths: &[PathBuf]) -> bool {
-    !paths.is_empty() && paths.iter().all(|path| path.is_file())
+/// The file's content. A pipe gives its content once, so that is kept for later calls.
+pub(crate) fn read(path: &Path) -> io::Result<Vec<u8>> {
+    static PIPES: Mutex<BTreeMap<PathBuf, Vec<u8>>> = Mutex::new(BTreeMap::new());
+    let mut pipes = PIPES.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(kept) = pipes.get(path) {
+        return Ok(kept.clone());
+    }
+    let (is_pipe, content) = (!path.metadata()?.is_file(), std::fs::read(path)?);
+    pipes.extend(is_pipe.then(|| (path.to_owned(), content.clone())));
+    Ok(content)
 }
 
-/// Calls `reload` whenever the files have changed and then stood still, so that none is caught half
-/// written. While it fails, what was last loaded stays in use.
-pub(crate) fn follow(
-    what: &'static str,
+/// Files, as they were at one moment.
+pub(crate) struct Snapshot {
     paths: Vec<PathBuf>,
-    mut reload: impl FnMut() -> Result<(), Failure> + Send + 'static,
-) {
-    if !can_follow(&paths) {
-        return;
+    digests: Vec<Option<blake3::Hash>>,
+}
+
+fn digests(paths: &[PathBuf]) -> Vec<Option<blake3::Hash>> {
+    paths.iter().map(|path| read(path).ok().map(|bytes| blake3::hash(&bytes))).collect()
+}
+
+impl Snapshot {
+    /// Take it before the files are first read, so that no change is missed.
+    pub(crate) fn of(files: [&Option<PathBuf>; 2]) -> Self {
+        let paths: Vec<_> = files.into_iter().flatten().cloned().collect();
+        Self { digests: digests(&paths), paths }
     }
-    let digest = |path: &Path| std::fs::read(path).ok().map(|bytes| blake3::hash(&bytes));
-    let look = move || paths.iter().map(|path| digest(path)).collect::<Vec<_>>();
-    std::thread::spawn(move || {
-        // They may have changed since they were first read, so they are loaded once in silence.
-        let (first, mut tried) = (look(), None);
-        let mut last = first.clone();
-        loop {
-            std::thread::sleep(PACE);
-            let before = std::mem::replace(&mut last, look());
-            if before != last || tried.as_ref() == Some(&last) {
-                continue;
-            }
-            let is_news = tried.replace(last.clone()).is_some() || last != first;
-            match reload() {
-                Ok(()) if is_news => tracing::info!("reloaded {what}"),
-                Ok(()) => {}
-                Err(failure) => {
-                    tracing::warn!(
-                        cause = failure.message(),
-                        "cannot reload {what}; nothing changes"
-                    )
+
+    /// Calls `reload` whenever the files have changed and then stood still, so that none is caught
+    /// half written. If it fails, what was last loaded stays in use.
+    pub(crate) fn follow(
+        self,
+        what: &'static str,
+        mut reload: impl FnMut() -> Result<(), Failure> + Send + 'static,
+    ) {
+        let Self { paths, digests: mut tried } = self;
+        if paths.is_empty() {
+            return;
+        }
+        let mut last = tried.clone();
+        std::thread::spawn(move || {
+            loop {
+                std::thread::sleep(PACE);
+                let before = std::mem::replace(&mut last, digests(&paths));
+                if before != last || tried == last {
+                    continue;
+                }
+                tried = before;
+                match reload() {
+                    Ok(()) => tracing::info!("reloaded {what}"),
+                    Err(failure) => {
+                        tracing::warn!(
+                            cause = failure.message(),
+                            "cannot reload {what}; nothing changes"
+                        )
+                    }
                 }
             }
-        }
-    });
+        });
+    }
 }

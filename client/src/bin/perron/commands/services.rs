@@ -17,6 +17,7 @@ pub(super) async fn coordinator(
     memory: u64,
     telemetry: &Telemetry,
 ) -> Result<(), Failure> {
+    let follow_secrets = flags.secrets_follower();
     let (config, drain) = (flags.config(memory)?, signals::stop_request()?);
     let explain = |error| match error {
         Error::Config(ConfigError::Exposed(_)) => Failure::bad_input(error).hint(
@@ -33,7 +34,7 @@ pub(super) async fn coordinator(
     let serving = Arc::new(AtomicBool::new(false));
     telemetry.serve(flags.metrics_listen, serving.clone(), drain.clone()).await?;
     let coordinator = Coordinator::bind(config).await.map_err(explain)?;
-    flags.follow_secrets(coordinator.keys());
+    follow_secrets(coordinator.keys());
     serving.store(true, Ordering::Relaxed);
     tracing::info!(address = %coordinator.address(), version = env!("CARGO_PKG_VERSION"), memory = mebibytes(memory), "listening");
     coordinator.serve(drain).await.map_err(explain)

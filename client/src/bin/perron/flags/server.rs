@@ -66,7 +66,7 @@ pub(super) fn duration(text: &str) -> Result<Duration, String> {
 }
 
 pub(super) fn read(path: &Path) -> Result<Vec<u8>, Failure> {
-    std::fs::read(path).map_err(|error| {
+    crate::reload::read(path).map_err(|error| {
         Failure::bad_input(format_args!("cannot read {}: {error}", path.display()))
     })
 }
@@ -85,23 +85,20 @@ pub(super) fn tokens(file: Option<&Path>, variable: &str) -> Result<Vec<(String,
         let invalid = |error: &dyn Display| {
             Failure::bad_input(format_args!("{origin}, line {number}: {error}"))
         };
-        let (secret, name) = match line.trim().split_once(char::is_whitespace) {
+        let (secret, name) = match line.split_once(char::is_whitespace) {
             Some((secret, name)) => (secret, Some(name.trim())),
-            None => (line.trim(), None),
+            None => (line, None),
         };
-        // Read as a token and a name, a comment would let in whoever guesses its first word.
-        if secret.starts_with('#') && name.is_some() {
-            return Err(invalid(&"a file of tokens cannot hold comments"));
-        }
         let token = secret.parse().map_err(|error| invalid(&error))?;
         let name = name.map(str::parse).transpose().map_err(|error| invalid(&error))?;
         Ok((secret.to_owned(), Pass { token, name }))
     };
-    let tokens: Vec<_> = text
-        .trim_start_matches('\u{feff}')
-        .lines()
+    let lines = text.trim_start_matches('\u{feff}').lines().map(str::trim);
+    // Where every line is one word, as the first release asked, a token may begin with the sign.
+    let has_comments = lines.clone().any(|line| line.contains(char::is_whitespace));
+    let tokens: Vec<_> = lines
         .zip(1..)
-        .filter(|(line, _)| !line.trim().is_empty())
+        .filter(|(line, _)| !(line.is_empty() || has_comments && line.starts_with('#')))
         .map(parse)
         .collect::<Result<_, Failure>>()?;
     // An empty secret is a mistake, and must not turn the check off.

@@ -12,8 +12,9 @@ use perron_proto::token::Pass;
 use tokio::sync::watch;
 
 use super::server::{duration, read, tokens};
+use crate::embedded;
 use crate::failure::Failure;
-use crate::{embedded, reload};
+use crate::reload::Snapshot;
 
 const ACCESS: &str = "Access";
 const FAULTS: &str = "Faults";
@@ -23,10 +24,6 @@ fn lease_timeout(text: &str) -> Result<Duration, String> {
     Some(duration(text)?)
         .filter(|timeout| timeout.as_millis() >= 500)
         .ok_or_else(|| "expected at least 500ms".to_owned())
-}
-
-fn given(files: [&Option<PathBuf>; 2]) -> Vec<PathBuf> {
-    files.into_iter().flatten().cloned().collect()
 }
 
 fn parsed_tokens(file: Option<&Path>, variable: &str) -> Result<Vec<Pass>, Failure> {
@@ -113,18 +110,24 @@ impl CoordinatorFlags {
         files.map(|(cert, key)| Ok(Tls { cert_pem: read(cert)?, key_pem: read(key)? })).transpose()
     }
 
-    /// Hands the files' changes to `keys`. Tokens and the certificate go apart, so that a bad
-    /// certificate cannot keep a token from being withdrawn.
-    pub(crate) fn follow_secrets(self, keys: Keys) {
-        let (flags, token_keys) = (self.clone(), keys.clone());
-        let files = given([&self.client_token_file, &self.worker_token_file]);
-        reload::follow("the tokens", files, move || {
-            token_keys.set_tokens(flags.tokens()?).map_err(Failure::bad_input)
-        });
-        let files = given([&self.tls_cert_file, &self.tls_key_file]);
-        reload::follow("the certificate", files, move || {
-            self.tls()?.map_or(Ok(()), |tls| keys.set_certificate(&tls).map_err(Failure::bad_input))
-        });
+    /// Call this before [`Self::config`]. What it returns hands all later changes of the files to
+    /// a coordinator's keys. Tokens and the certificate go apart, so that a bad certificate cannot
+    /// keep a token from being withdrawn.
+    pub(crate) fn secrets_follower(&self) -> impl FnOnce(Keys) {
+        let tokens = Snapshot::of([&self.client_token_file, &self.worker_token_file]);
+        let certificate = Snapshot::of([&self.tls_cert_file, &self.tls_key_file]);
+        move |keys| {
+            let (flags, own_keys) = (self.clone(), keys.clone());
+            tokens.follow("the tokens", move || {
+                own_keys.set_tokens(flags.tokens()?).map_err(Failure::bad_input)
+            });
+            let flags = self.clone();
+            certificate.follow("the certificate", move || {
+                flags
+                    .tls()?
+                    .map_or(Ok(()), |tls| keys.set_certificate(&tls).map_err(Failure::bad_input))
+            });
+        }
     }
 
     pub(crate) fn config(&self, memory: u64) -> Result<perron_coordinator::Config, Failure> {
@@ -199,14 +202,15 @@ impl WorkerFlags {
 
     /// From here on, the worker's files of secrets are followed.
     pub(crate) fn config(&self, memory: u64) -> Result<perron_worker::Config, Failure> {
+        let files = Snapshot::of([&self.worker_token_file, &self.ca_file]);
         let ((dialers, coordinator), flags) = (watch::channel(self.dialer()?), self.clone());
-        let files = given([&self.worker_token_file, &self.ca_file]);
-        reload::follow("the token and the CA", files, move || {
+        files.follow("the token and the CA", move || {
             flags.dialer().map(|dialer| _ = dialers.send_replace(dialer))
         });
         let host = || rustix::system::uname().nodename().to_string_lossy().into_owned();
         Ok(perron_worker::Config {
             coordinator,
+            token_may_change: self.worker_token_file.as_deref().is_some_and(Path::is_file),
             memory,
             name: self.name.clone().unwrap_or_else(host),
             slots: self.slots(),

@@ -17,6 +17,14 @@ fn owner(job: &Job) -> String {
     job.owner.as_deref().map(printable).unwrap_or_default()
 }
 
+fn slots(job: &Job) -> String {
+    match job.tasks_running {
+        _ if job.state.is_final() => String::new(),
+        0 => "none at the moment".to_owned(),
+        count => count.to_string(),
+    }
+}
+
 fn time(time: SystemTime) -> String {
     humantime::format_rfc3339_seconds(time).to_string()
 }
@@ -65,6 +73,7 @@ pub(crate) fn description(job: &Job) -> String {
                 text::measure(job.spec.settings.measure)
             ),
         ),
+        ("slots", slots(job)),
         ("problems", problems(job)),
         ("created", time(job.created)),
         ("took", took(job)),

@@ -113,6 +113,7 @@ pub(crate) fn job(job: &Job) -> Value {
             "finished": job.finished.map(time),
             "tasks": job.task_count,
             "tasks_done": job.tasks_done,
+            "tasks_running": job.tasks_running,
             "retries": job.retries,
             "waiting_for_workers": job.waiting_for_workers,
             "worker_memory_needed": job.worker_memory_needed,
