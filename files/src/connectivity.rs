@@ -5,6 +5,10 @@ use perron_core::Components;
 use super::error::{FileError, FileErrorKind, Result, counted, listed, quoted};
 use super::{Format, LabelledNetwork, NamedOption};
 
+/// The way on for a first row that is neither arc nor header. The options for the ends follow.
+pub(crate) const IF_A_TITLE: &str =
+    "; or, if it is a title, give the header's names for the ends to ";
+
 /// A choice of layout that the file did not settle. A misread file falls into pieces, so this is
 /// doubted first: the other hints would only turn it into a wrong answer.
 #[derive(Clone, Debug)]
@@ -13,6 +17,10 @@ pub(crate) enum Guess {
     Ends([String; 2]),
     /// What a square table of numbers was taken for.
     Square(Format),
+    /// The line of a first arc that may be a header, or a title above one.
+    FirstArc { line: u64, has_header: bool },
+    /// The line of an arc that may be a footnote.
+    LastArc(u64),
 }
 
 impl Guess {
@@ -34,6 +42,22 @@ impl Guess {
                 .naming(format(Format::AdjacencyMatrix), " or ")
                 .naming(format(Format::EdgeList), sequel)
             }
+            Self::FirstArc { line, has_header: false } => {
+                error(format!("it is only a guess that line {line} is an arc. Settle it with "))
+                    .either(NamedOption::Header(true), NamedOption::Header(false))
+                    .followed_by(IF_A_TITLE)
+                    .naming_ends(sequel)
+            }
+            Self::FirstArc { line, has_header: true } => error(format!(
+                "it is only a guess that line {line} is an arc, and not the header. Give the \
+                 header's names for the ends to "
+            ))
+            .naming_ends(sequel),
+            Self::LastArc(line) => error(format!(
+                "it is only a guess that line {line} is an arc. Delete it if it is a footnote, \
+                 or confirm the arcs with "
+            ))
+            .naming_ends(sequel),
         }
     }
 }

@@ -44,6 +44,10 @@ pub enum Notice {
     LinksByAttribute { key: String },
     ArcsReversed { arcs: usize },
     DirectionIgnored { column: String, value: String, line: u64 },
+    DirectionInAttribute { name: String, value: String, source: String, target: String },
+    FirstArcAssumed { line: u64, source: String, target: String, has_header: bool },
+    LastArcAssumed { line: u64, source: String, target: String },
+    TargetColumnAssumed { taken: String, other: String },
 }
 
 impl Notice {
@@ -78,7 +82,11 @@ impl Notice {
             Self::LabelsAreIds { .. } => "labels_are_ids",
             Self::LinksByAttribute { .. } => "links_by_attribute",
             Self::ArcsReversed { .. } => "arcs_reversed",
-            Self::DirectionIgnored { .. } => "direction_ignored",
+            Self::DirectionIgnored { .. } | Self::DirectionInAttribute { .. } => {
+                "direction_ignored"
+            }
+            Self::FirstArcAssumed { .. } | Self::LastArcAssumed { .. } => "arc_assumed",
+            Self::TargetColumnAssumed { .. } => "target_column_assumed",
         }
     }
 
@@ -249,6 +257,37 @@ impl Notice {
                  a column \"direction\" can say forward, reverse or both)",
                 quoted(value),
                 quoted(column)
+            ),
+            Self::DirectionInAttribute { name, value, source, target } => format!(
+                "took no direction from values such as {} in the attribute {}, first from {} (in a \
+                 table, a column \"direction\" can say forward, reverse or both)",
+                quoted(value),
+                quoted(name),
+                ends(source, target)
+            ),
+            Self::FirstArcAssumed { line, source, target, has_header } => {
+                let header = match has_header {
+                    true => String::new(),
+                    false => format!("{} takes it as a header; ", spell(&Header(true))),
+                };
+                format!(
+                    "took line {line} as an arc from {}, which are in no other arc ({header}{} and \
+                     {} find a header below a title by its names)",
+                    ends(source, target),
+                    spell(&SourceColumn),
+                    spell(&TargetColumn)
+                )
+            }
+            Self::LastArcAssumed { line, source, target } => format!(
+                "took line {line} as an arc from {}, although it looks like a footnote (if it is \
+                 one, delete it or start it with \"# \")",
+                ends(source, target)
+            ),
+            Self::TargetColumnAssumed { taken, other } => format!(
+                "took the target from column {}, and not from {} (to use that, head it \
+                 \"centrality\" and delete or rename the other)",
+                quoted(taken),
+                quoted(other)
             ),
         }
     }

@@ -5,7 +5,9 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::near_name::NearName;
 use super::number::{Numbers, is_number};
+use super::unfollowed::Unfollowed;
 use crate::error::{FileError, FileErrorKind, Result, listed, quoted};
+use crate::labels::Labels;
 use crate::{NamedOption, NegativeWeights, Notice, ReadOptions};
 
 /// Attributes that say when an arc exists, in lower case and without blanks.
@@ -50,6 +52,7 @@ pub(super) struct Arcs<'a> {
     /// The first few columns that the file offers, and whether each holds numbers.
     offered: Vec<(String, bool)>,
     zero_floors: usize,
+    unfollowed: Unfollowed,
 }
 
 impl<'a> Arcs<'a> {
@@ -73,6 +76,7 @@ impl<'a> Arcs<'a> {
             admits_negative: options.negative.is_some(),
             offered: Vec::new(),
             zero_floors: 0,
+            unfollowed: Unfollowed::default(),
         }
     }
 
@@ -90,6 +94,12 @@ impl<'a> Arcs<'a> {
 
     /// Gives the next arc a named value, which matters only if it was asked for.
     pub(super) fn attribute(&mut self, name: &str, text: &str) -> Result<()> {
+        self.unfollowed.see(name, text.trim());
+        self.heeded_attribute(name, text)
+    }
+
+    /// As [`Self::attribute`], where the parser has dealt with what it says of direction.
+    pub(super) fn heeded_attribute(&mut self, name: &str, text: &str) -> Result<()> {
         let text = text.trim();
         self.offer(name, || is_number(text));
         for index in 0..self.wanted.len() {
@@ -103,6 +113,7 @@ impl<'a> Arcs<'a> {
 
     /// As [`Self::attribute`], for a default, which the arc's own value overrules in any spelling.
     pub(super) fn default_attribute(&mut self, name: &str, text: &str) -> Result<()> {
+        self.unfollowed.see(name, text);
         self.offer(name, || is_number(text));
         for index in 0..self.wanted.len() {
             let wanted = &self.wanted[index];
@@ -154,6 +165,7 @@ impl<'a> Arcs<'a> {
                 self.value(index, &text)?;
             }
         }
+        self.unfollowed.settle(self.tails.len(), directed, self.directed);
         self.push_row(tail, head, directed);
         Ok(())
     }
@@ -212,6 +224,7 @@ impl<'a> Arcs<'a> {
 
     /// Adds arcs that were read with the same options.
     pub(super) fn append(&mut self, other: Self) {
+        self.unfollowed.append(other.unfollowed, self.tails.len());
         if !other.is_edge.is_empty() {
             self.is_edge.resize(self.tails.len(), false);
             self.is_edge.extend(other.is_edge);
@@ -246,7 +259,7 @@ impl<'a> Arcs<'a> {
     }
 
     /// Checks that each wanted column was there, and says what was made of the values.
-    pub(super) fn review(&self, notices: &mut Vec<Notice>) -> Result<()> {
+    pub(super) fn review(&self, labels: &Labels, notices: &mut Vec<Notice>) -> Result<()> {
         for &WantedColumn { column, name, found, missing, ref near, .. } in &self.wanted {
             near.review(name)?;
             if !found {
@@ -255,6 +268,12 @@ impl<'a> Arcs<'a> {
             if missing > 0 {
                 notices.push(Notice::ValuesMissing { column, name: name.into(), arcs: missing });
             }
+        }
+        if let Some((arc, name, value)) = self.unfollowed.first() {
+            let ends = [self.tails[arc], self.heads[arc]];
+            let [source, target] = ends.map(|node| labels.get(node).to_owned());
+            let (name, value) = (name.into(), value.into());
+            notices.push(Notice::DirectionInAttribute { name, value, source, target });
         }
         let plain = Vec::from_iter(self.offered.iter().map(|(name, _)| plain_name(name)));
         let has = |name: &&str| plain.iter().any(|offered| offered == name);

@@ -38,12 +38,16 @@ fn is_among(words: &[&str], word: &str) -> bool {
     words.iter().any(|known| known.eq_ignore_ascii_case(word))
 }
 
+pub(super) fn is_silent(cell: &str) -> bool {
+    is_among(SILENT, cell)
+}
+
 impl Direction {
     fn among(list: &[(Self, &[&str])], word: &str) -> Option<Self> {
         list.iter().find(|(_, words)| is_among(words, word)).map(|&(direction, _)| direction)
     }
 
-    fn of(word: &str) -> Option<Self> {
+    pub(super) fn of(word: &str) -> Option<Self> {
         Self::among(CERTAIN, word).or_else(|| Self::among(LIKELY, word))
     }
 }
@@ -71,13 +75,20 @@ pub(super) enum Role {
     Kind,
     /// It is such a column, and its first rows show that it does give directions.
     KindInWords,
+    /// It is such a column, and its first rows have only `--`, which may also mark a missing value.
+    KindInDashes,
     /// Its words are directions, but it has no name or standing to give them.
     Bystander,
 }
 
 impl Role {
+    /// Case, blanks and punctuation do not count. Each member of each JSON link comes here, so the
+    /// name is not copied.
     pub(super) fn of_name(name: &str) -> Option<Self> {
-        let is = |names| is_among(names, name);
+        let plain = name.chars().filter(|c| c.is_alphanumeric()).map(|c| c.to_ascii_lowercase());
+        let initial = plain.clone().next()?;
+        let is_name = |known: &&str| known.starts_with(initial) && plain.clone().eq(known.chars());
+        let is = |names: &[&str]| names.iter().any(is_name);
         match () {
             () if is(&["type", "edgetype"]) => Some(Self::Kind),
             () if is(&["direction", "dir", "edgedirection", "directionality"]) => Some(Self::Words),
@@ -89,16 +100,18 @@ impl Role {
         }
     }
 
-    /// The role of the column with this plain `name`, whose first cells are `cells`.
+    /// The role of the column with this `name`, whose first cells are `cells`.
     pub(super) fn of_column<'a>(
         name: &str,
         cells: impl Iterator<Item = &'a str> + Clone,
     ) -> Option<Self> {
-        let mut cells = cells.filter(|cell| !is_among(SILENT, cell));
-        // Dashes also stand for a missing value.
-        let are_directions = cells.clone().all(|cell| Direction::of(cell).is_some())
-            && cells.clone().any(|cell| cell.contains(char::is_alphabetic) || cell.contains('>'));
+        let mut cells = cells.filter(|cell| !is_silent(cell));
+        let are_directions = cells.clone().next().is_some()
+            && cells.clone().all(|cell| Direction::of(cell).is_some());
         match Self::of_name(name) {
+            Some(Self::Kind) if are_directions && cells.clone().all(|cell| cell == "--") => {
+                Some(Self::KindInDashes)
+            }
             Some(Self::Kind)
                 if are_directions
                     || cells.any(|cell| is_among(&["directed", "undirected"], cell)) =>
@@ -113,7 +126,7 @@ impl Role {
     /// Whether a number here says nothing, and need not be looked at.
     pub(super) fn ignores_numbers(self, directions: &Directions) -> bool {
         match self {
-            Self::Kind | Self::Bystander => true,
+            Self::Kind | Self::KindInDashes | Self::Bystander => true,
             Self::Flag { .. } => false,
             // No number is understood, and only the first such value is reported.
             Self::Words | Self::KindInWords => {
@@ -127,9 +140,9 @@ impl Role {
         matches!(self, Self::Words | Self::Flag { .. })
     }
 
-    fn direction(self, word: &str) -> Option<Direction> {
+    pub(super) fn direction(self, word: &str) -> Option<Direction> {
         match self {
-            Self::Kind => Direction::among(CERTAIN, word),
+            Self::Kind | Self::KindInDashes => Direction::among(CERTAIN, word),
             Self::Flag { edge } => Direction::among(CERTAIN, word)
                 .or_else(|| truth(word).map(|truth| if truth == edge { Both } else { Forward }))
                 .or_else(|| Direction::among(LIKELY, word)),
@@ -166,8 +179,9 @@ impl Directions {
         let direction = role.direction(value);
         let is_unread = match role {
             Role::Kind => false,
+            Role::KindInDashes => value == "--",
             Role::Bystander => matches!(direction, Some(Backward | Both)),
-            _ => direction.is_none() && !is_among(SILENT, value),
+            _ => direction.is_none() && !is_silent(value),
         };
         if is_unread {
             let unread = || Unread { column: column.into(), value: value.into(), line: line() };

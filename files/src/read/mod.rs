@@ -28,6 +28,7 @@ mod text;
 mod tidy;
 mod ucinet;
 mod undirected;
+mod unfollowed;
 mod words;
 mod xml;
 

@@ -34,11 +34,14 @@ fn read(
     network: &LabelledNetwork,
     options: &ReadOptions,
 ) -> Result<(Vec<f64>, Vec<Notice>)> {
-    let layout = TargetLayout::of(&text, network, options)?;
+    let mut layout = TargetLayout::of(&text, network, options)?;
     let (mut values, numbers) = (TargetValues::new(network), layout.numbers);
+    let assumption = layout.notice.take();
     let skipped =
         layout.for_each(&mut text, |label, value, line| values.add(label, value, line, numbers))?;
-    values.finish(text.notice(), skipped)
+    let (values, mut notices) = values.finish(text.notice(), skipped)?;
+    notices.extend(assumption);
+    Ok((values, notices))
 }
 
 /// The values so far, and all that is wrong with them.

@@ -18,7 +18,7 @@ pub(super) fn tidy(raw: RawGraph<'_>, options: &ReadOptions) -> Result<LabelledN
     if arcs.tails.is_empty() {
         return Err(FileError::malformed("the file has no arcs"));
     }
-    arcs.review(&mut notices)?;
+    arcs.review(&labels, &mut notices)?;
     undirected::expand(&mut arcs, &mut notices)?;
     notices.extend(lookalikes::find(&labels));
     if let Some(negative) = options.negative {

@@ -9,6 +9,7 @@ mod messages;
 mod output;
 mod peers;
 mod round_trip;
+mod stray_rows;
 mod tables;
 mod targets;
 mod tidying;

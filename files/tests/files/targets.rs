@@ -68,3 +68,17 @@ fn every_faulty_entry_is_named() {
     assert_says(&target("1\n2\n3\n").unwrap_err(), &["two columns"]);
     assert_says(&target("7,1,2\n").unwrap_err(), &["line 1", "more than two columns"]);
 }
+
+#[test]
+fn a_second_column_that_may_be_the_target_is_noticed() {
+    let rows = "7,1,4\n007,2,5\nZoë,3,6\n";
+    for other in ["target", "New centrality", "goal"] {
+        let (values, notices) = target(format!("node,centrality,{other}\n{rows}")).unwrap();
+        assert_eq!(values, [1.0, 2.0, 3.0]);
+        assert_says(&notices[0], &["from column \"centrality\"", other]);
+    }
+    assert_eq!(
+        target(format!("node,score,target\n{rows}")).unwrap(),
+        (vec![4.0, 5.0, 6.0], vec![])
+    );
+}

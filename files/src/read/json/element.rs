@@ -50,7 +50,7 @@ impl<'a> Element<'a> {
 
     /// The element's own members come last, and so overrule the others.
     pub(super) fn attributes(&self) -> impl Iterator<Item = (&str, &'a RawValue)> {
-        self.attributes.0.iter().chain(&self.own.0).map(|(name, value)| (name.as_ref(), *value))
+        self.nested().chain(self.own())
     }
 
     pub(super) fn ends(&self) -> Result<[&'a RawValue; 2]> {
@@ -60,6 +60,11 @@ impl<'a> Element<'a> {
             }
         }
         Err(FileError::malformed("a link needs a source and a target"))
+    }
+
+    /// graphology's `attributes`.
+    pub(super) fn nested(&self) -> impl Iterator<Item = (&str, &'a RawValue)> {
+        self.attributes.0.iter().map(|(name, value)| (name.as_ref(), *value))
     }
 
     /// The members that are not among graphology's `attributes`.

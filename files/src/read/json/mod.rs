@@ -148,9 +148,16 @@ fn add_link(
     directed: Option<bool>,
 ) -> Result<()> {
     let (tail, head) = (lookup.node(document, tail)?, lookup.node(document, head)?);
-    for (name, value) in link.attributes() {
-        if !["source", "target", "from", "to", "index"].contains(&name) {
-            document.arcs.attribute(name, &scalar(value)?)?;
+    let is_data =
+        |(name, _): &(&str, _)| !["source", "target", "from", "to", "index"].contains(name);
+    for (name, value) in link.nested().filter(is_data) {
+        document.arcs.attribute(name, &scalar(value)?)?;
+    }
+    for (name, value) in link.own().filter(is_data) {
+        let value = scalar(value)?;
+        match Role::of_name(name).and_then(|role| role.direction(&value)) {
+            Some(_) => document.arcs.heeded_attribute(name, &value)?,
+            None => document.arcs.attribute(name, &value)?,
         }
     }
     let directed = directed.unwrap_or_else(|| document.assume_directed());

@@ -5,7 +5,6 @@
 
 use super::column::{Kind, Profile, is_missing, is_zero};
 use super::edge_columns::EdgeColumns;
-use super::edge_layout::FirstRow;
 use super::end_names::{Trust, names_a_weight};
 use super::records::Record;
 use super::sample::Sample;
@@ -25,7 +24,7 @@ const RULES_FOR_NAMED_ENDS: [Rule; 1] = [more_nodes];
 type Rule = fn(&Evidence<'_, '_>) -> Option<Fault>;
 
 /// Any two rows fit most patterns by chance.
-const FEWEST_ROWS: usize = 3;
+pub(super) const FEWEST_ROWS: usize = 3;
 /// Fewer different integers than this are likelier weights or classes than the nodes of a long file.
 const FEWEST_IDS: usize = 20;
 /// The 500 rows of a sample draw about this many different nodes from a large network, or more.
@@ -310,34 +309,4 @@ fn better_pair(Evidence { guessed, usage, .. }: &Evidence<'_, '_>) -> Option<Fau
 fn repeats(name: &str, original: &str) -> bool {
     let (name, original) = (plain_name(name), plain_name(original));
     name.strip_prefix(&original).is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_digit()))
-}
-
-/// Refuses a first row that may be no arc: words that no other row uses, or the counts of the
-/// nodes and of the rows below.
-pub(super) fn check_first_row(
-    RawGraph { labels, arcs, .. }: &RawGraph<'_>,
-    first: FirstRow,
-) -> Result<()> {
-    if labels.len() <= 2 || arcs.tails[0] == arcs.heads[0] {
-        return Ok(());
-    }
-    // Nodes are numbered as they come, so the first row has 0 and 1.
-    let recurs = |node: u32| arcs.tails[1..].contains(&node) || arcs.heads[1..].contains(&node);
-    let count = |node: u32| labels.get(node).parse::<usize>().unwrap_or(0);
-    let are_counts = || {
-        count(1) == arcs.tails.len() - 1
-            && count(1) > FEWEST_ROWS
-            && !recurs(1)
-            && count(0) + 1 + usize::from(!recurs(0)) == labels.len()
-    };
-    let doubt = match first.has_numbers {
-        true if are_counts() => "may be an arc, or the numbers of nodes and of arcs",
-        false if !recurs(0) && !recurs(1) => {
-            "are on no other line, so they may be nodes or the names of columns"
-        }
-        _ => return Ok(()),
-    };
-    let [tail, head] = [0, 1].map(|node| quoted(labels.get(node)));
-    Err(FileError::ambiguous(format!("{tail} and {head} {doubt}: pass "))
-        .either(NamedOption::Header(true), NamedOption::Header(false)))
 }

@@ -3,11 +3,11 @@
 use super::end_names::{NamedEnds, Trust, has_default_names};
 use super::header::{Preamble, two_levels};
 use super::records::Record;
-use crate::ReadOptions;
 use crate::error::{FileError, Result, quoted};
-use crate::read::arcs::missing_column;
+use crate::read::arcs::{missing_column, same_name};
 use crate::read::choice;
 use crate::read::number::is_number;
+use crate::{NamedOption, ReadOptions};
 
 pub(super) struct EdgeColumns {
     /// The header's cells. There are none without a header.
@@ -47,7 +47,16 @@ impl EdgeColumns {
         let is_unnamed =
             !preamble.has_header_row() || preamble.header.as_ref().is_some_and(has_default_names);
         let weight = (is_unnamed && after_ends < widest).then_some(after_ends);
-        let find = |name: &str| find(&names, name, weight);
+        let find = |name: &str| {
+            let is_in_top = |top: &&Record<'_>| top.cells.iter().any(|cell| same_name(cell, name));
+            let top = || body.first().filter(|_| header.is_empty()).filter(is_in_top);
+            find(&names, name, weight).map_err(|error| match top() {
+                Some(Record { line, .. }) => error
+                    .followed_by(&format!(". If line {line} is a header, pass "))
+                    .naming(NamedOption::Header(true), ""),
+                None => error,
+            })
+        };
 
         let source = options.source_column.as_deref().map_or(Ok(usual.0), find)?;
         let target = options.target_column.as_deref().map_or(Ok(usual.1), find)?;

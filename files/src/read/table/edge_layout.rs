@@ -7,7 +7,6 @@ use super::header::{Body, Preamble};
 use super::records::{Dialect, Record, Skipped};
 use super::sample::Sample;
 use crate::error::{FileError, Result, quoted};
-use crate::read::arcs::plain_name;
 use crate::read::direction::Role;
 use crate::read::number::{Numbers, is_number};
 use crate::{Notice, ReadOptions};
@@ -39,6 +38,8 @@ pub(super) struct EdgeLayout {
 pub(super) struct FirstRow {
     pub(super) line: u64,
     pub(super) has_numbers: bool,
+    /// A row above it was taken as the header, but has no known names and may be a title.
+    pub(super) has_header: bool,
 }
 
 /// A column that has to do with which way each row runs.
@@ -57,12 +58,12 @@ impl EdgeLayout {
     ) -> Result<Self> {
         let Body { start, dialect, skipped: titles } =
             preamble.body(sample, preamble.has_header_row());
-        let body = &sample.rows[preamble.first..];
+        let body = &*preamble.rows(sample);
         let columns = EdgeColumns::of(preamble, named, body, dialect.dicts, options)?;
         let (names, spare) = (&columns.names, columns.spare());
         let directions = Vec::from_iter(spare.iter().filter_map(|&index| {
             let (name, cells) = (names[index].clone(), body.iter().map(|row| row.cell(index)));
-            let role = Role::of_column(&plain_name(&name), cells)?;
+            let role = Role::of_column(&name, cells)?;
             // Without a header, the third column is called `weight` only for the options.
             let name =
                 if columns.header.is_empty() { format!("column {}", index + 1) } else { name };
@@ -81,8 +82,14 @@ impl EdgeLayout {
         let is_given = options.source_column.is_some() || options.target_column.is_some();
         let is_open = !is_given && declared.is_none();
         let is_assumed = options.source_column.is_none() && trust != Some(Trust::Certain);
+        let has_numbers = |row: &Record<'_>| row.cells.iter().any(|cell| is_number(cell));
         let could_be_header = |row: &&Record<'_>| {
-            preamble.header.is_none() && options.header.is_none() && row.dict.is_none()
+            let is_open = match &preamble.header {
+                None => options.header.is_none(),
+                Some(_) if named.is_some() || sample.has_known_header() => false,
+                Some(header) => !has_numbers(row) || row.width() > header.width() + preamble.shift,
+            };
+            is_open && row.dict.is_none()
         };
         let mut skipped = match preamble.header {
             None => sample.rows_in_comments(),
@@ -98,7 +105,8 @@ impl EdgeLayout {
             directions,
             doubtful: body.first().filter(could_be_header).map(|row| FirstRow {
                 line: row.line,
-                has_numbers: row.cells.iter().any(|cell| is_number(cell)),
+                has_numbers: has_numbers(row),
+                has_header: preamble.header.is_some(),
             }),
             guessed: is_open.then(|| GuessedEnds::new(sample, body, &columns, trust)).flatten(),
             skipped,

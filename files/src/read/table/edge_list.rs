@@ -3,9 +3,10 @@
 
 use rayon::prelude::*;
 
+use super::dict;
 use super::edge_layout::EdgeLayout;
 use super::records::{Record, Records, Skipped, rejoin};
-use super::{dict, doubts};
+use super::stray_rows::{Foot, check_first_row};
 use crate::cell::label_in;
 use crate::error::{FileError, Result, quoted, unclosed_quote};
 use crate::labels::{Texts, small_integer};
@@ -28,6 +29,7 @@ struct ParsedBlock<'a> {
     last_directions: Vec<(String, Option<Direction>)>,
     skipped: Skipped,
     directions: Directions,
+    foot: Foot,
     unfinished: Option<Block>,
 }
 
@@ -36,6 +38,7 @@ struct EdgeList<'a> {
     raw: RawGraph<'a>,
     skipped: Skipped,
     directions: Directions,
+    foot: Foot,
     unfinished: Option<Block>,
 }
 
@@ -49,6 +52,7 @@ pub(super) fn read<'a>(
         raw: RawGraph::new(options),
         skipped: layout.skipped.clone(),
         directions: Directions::default(),
+        foot: Foot::default(),
         unfinished: None,
     };
     for (name, is_numeric) in &layout.offered {
@@ -67,17 +71,18 @@ pub(super) fn read<'a>(
         blocks = next?;
     }
 
-    let EdgeList { mut raw, skipped, directions, unfinished } = list;
+    let EdgeList { mut raw, skipped, directions, foot, unfinished } = list;
     if let Some(block) = unfinished {
         return Err(unclosed_quote().at(block.first_line));
     }
     if let Some(guessed) = &layout.guessed {
         raw.guess = guessed.check(&raw)?;
     }
-    if let Some(first) = layout.doubtful {
-        doubts::check_first_row(&raw, first).map_err(|error| error.at(first.line))?;
-    }
     raw.notices.extend([skipped.notice(), layout.notice].into_iter().flatten());
+    foot.check(&mut raw, options.source_column.is_some());
+    if let Some(first) = layout.doubtful {
+        check_first_row(&mut raw, first)?;
+    }
     raw.notices.extend(directions.review(options.directed.is_some())?);
     Ok(raw)
 }
@@ -124,6 +129,7 @@ impl<'a> EdgeList<'a> {
                 *tail = seen_tail.unwrap_or_else(|| node(*tail));
                 *head = seen_head.unwrap_or_else(|| node(*head));
             }
+            self.foot.append(parsed.foot, self.raw.arcs.tails.len());
             self.raw.arcs.append(parsed.arcs);
             self.skipped.append(parsed.skipped);
             self.directions.append(parsed.directions);
@@ -135,7 +141,7 @@ impl<'a> EdgeList<'a> {
 
 impl<'a> ParsedBlock<'a> {
     fn parse(block: &Block, layout: &EdgeLayout, options: &'a ReadOptions) -> Result<Self> {
-        let (texts, skipped, directions) = Default::default();
+        let (texts, skipped, directions, foot) = Default::default();
         let last_directions = vec![Default::default(); layout.directions.len()];
         let mut parsed = Self {
             arcs: Arcs::new(options),
@@ -143,6 +149,7 @@ impl<'a> ParsedBlock<'a> {
             last_directions,
             skipped,
             directions,
+            foot,
             unfinished: None,
         };
         parsed.arcs.numbers = layout.numbers;
@@ -164,9 +171,16 @@ impl<'a> ParsedBlock<'a> {
             {
                 parsed.add_plain_lines(&mut rows, layout);
             }
-            if !rows.next(&mut row)? {
+            let (arc, next_line) = (parsed.arcs.tails.len(), rows.line());
+            let has_row = rows.next(&mut row)?;
+            let line = if has_row { row.line } else { rows.line() };
+            if line > next_line {
+                parsed.foot.add_gap((arc, line));
+            }
+            if !has_row {
                 break;
             }
+            parsed.foot.last = Some((arc, line));
             parsed.add_row(&row, layout).map_err(|error| error.at(row.line))?;
         }
         parsed.unfinished = rows.unfinished();
@@ -215,7 +229,9 @@ impl<'a> ParsedBlock<'a> {
         for column in 2..layout.width {
             text.as_bytes().get(at).filter(|sign| delimiters.contains(sign))?;
             let length = text.as_bytes()[at + 1..].iter().take_while(is_numeric).count();
-            let cell = Some(&text[at + 1..][..length]).filter(|cell| !cell.is_empty())?;
+            // Two dashes may be a direction.
+            let cell =
+                Some(&text[at + 1..][..length]).filter(|cell| !matches!(*cell, "" | "--"))?;
             at += 1 + length;
             for index in (0..layout.wanted.len()).filter(|&i| layout.wanted[i] == Some(column)) {
                 self.arcs.value(index, cell).ok()?;

@@ -71,7 +71,7 @@ pub(super) fn decide(
     options: &ReadOptions,
 ) -> Result<(Layout, Option<Format>)> {
     let preamble = Preamble::find(sample, options.header, &EdgeSigns(options));
-    let (arcs, shift) = (&sample.rows[preamble.first..], preamble.shift);
+    let (arcs, shift) = (&*preamble.rows(sample), preamble.shift);
     let named = preamble.header.as_ref().and_then(|row| end_names::find(row, arcs, shift, options));
     let above_matrix = Preamble::find(sample, options.header, &MatrixSigns(options));
     let body = &sample.rows[above_matrix.first..];

@@ -4,7 +4,7 @@
 //! A [`Sample`] of the first rows settles the layout: the rules in [`header`] find where the data
 //! starts, and those in [`layout`] what kind of table it is. The rest is streamed, and a row that
 //! does not fit the layout is an error. Where the ends of arcs had to be guessed, the rules in
-//! [`doubts`] then judge the graph that came of it.
+//! [`doubts`] then judge the graph that came of it, and [`stray_rows`] its first and last arcs.
 
 mod adjacency_list;
 mod column;
@@ -21,6 +21,7 @@ mod matrix_labels;
 mod matrix_layout;
 mod records;
 mod sample;
+mod stray_rows;
 mod target_layout;
 mod totals;
 

@@ -1,5 +1,7 @@
 //! The first rows of a table, and the delimiter that suits them.
 
+use std::borrow::Cow;
+
 use super::records::{Dialect, Record, Records, Skipped};
 use crate::error::{FileError, FileErrorKind, Result, unclosed_quote};
 use crate::read::number::{Numbers, is_number};
@@ -174,6 +176,17 @@ impl<'a> Sample<'a> {
     /// The rows among which a header may stand.
     pub(super) fn top(&self) -> impl Iterator<Item = &Record<'a>> {
         self.rows.iter().take(TOP_ROWS)
+    }
+
+    /// The rows from `first` on, but for copies of `header`, which files have that were joined.
+    pub(super) fn rows_under(&self, header: &Record<'_>, first: usize) -> Cow<'_, [Record<'a>]> {
+        let rows = &self.rows[first..];
+        // As when reading, a row that starts with a number is always data.
+        let is_copy = |row: &Record<'_>| row.cells == header.cells && !is_number(row.cell(0));
+        match rows.iter().any(is_copy) && !rows.iter().all(is_copy) {
+            true => rows.iter().filter(|row| !is_copy(row)).cloned().collect(),
+            false => rows.into(),
+        }
     }
 
     /// The comment lines above the first row, without their marks.

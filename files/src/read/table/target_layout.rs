@@ -10,17 +10,20 @@ use crate::error::{FileError, FileErrorKind, Result};
 use crate::read::arcs::plain_name;
 use crate::read::number::Numbers;
 use crate::read::text::Text;
-use crate::{LabelledNetwork, ReadOptions};
+use crate::{LabelledNetwork, Notice, ReadOptions};
 
 /// Names of the two columns, the likeliest first.
 const NODE_NAMES: &[&str] = &["node", "nodeid", "id", "vertex", "name", "label"];
 const VALUE_NAMES: &[&str] =
     &["centrality", "target", "targetcentrality", "eigencentrality", "katz", "score", "value"];
+/// A column with one of these in its name may be the target as well.
+const RIVAL_WORDS: &[&str] = &["centrality", "target", "goal", "desired", "wanted"];
 
 pub(in crate::read) struct TargetLayout {
     body: Body,
     columns: Columns,
     pub(in crate::read) numbers: Numbers,
+    pub(in crate::read) notice: Option<Notice>,
 }
 
 struct Columns {
@@ -46,7 +49,8 @@ impl TargetLayout {
             None => Columns::by_content(rows, network)?,
         };
         let numbers = sample.numbers(preamble.first, |column| column == columns.value, options);
-        Ok(Self { body: preamble.body(&sample, true), columns, numbers })
+        let notice = preamble.header.as_ref().and_then(rival_column);
+        Ok(Self { body: preamble.body(&sample, true), columns, numbers, notice })
     }
 
     /// Visits each entry's label, value and line.
@@ -109,6 +113,22 @@ pub(super) fn named_columns(row: &Record<'_>) -> Option<(usize, usize)> {
     let find =
         |known: &[&str]| known.iter().find_map(|known| names.iter().position(|n| n == known));
     Some((find(NODE_NAMES)?, find(VALUE_NAMES)?))
+}
+
+/// Says which column was taken, if another's name suits a target no worse.
+fn rival_column(header: &Record<'_>) -> Option<Notice> {
+    let (_, value) = named_columns(header)?;
+    let taken = plain_name(header.cell(value));
+    let is_rival = |&column: &usize| {
+        let name = plain_name(header.cell(column));
+        match taken.starts_with("target") {
+            true => name.contains("target"),
+            false => VALUE_NAMES.contains(&&*name) || RIVAL_WORDS.iter().any(|w| name.contains(w)),
+        }
+    };
+    let other = header.filled().filter(|&column| column != value).find(is_rival)?;
+    let [taken, other] = [value, other].map(|column| header.cell(column).to_owned());
+    Some(Notice::TargetColumnAssumed { taken, other })
 }
 
 /// Whether the graph's file has this node.

@@ -1,5 +1,7 @@
 //! How an edge list's titles and header show.
 
+use std::cmp::Reverse;
+
 use super::{Preamble, Signs};
 use crate::error::{FileError, Result};
 use crate::read::arcs::same_name;
@@ -13,7 +15,7 @@ use crate::{Delimiter, NamedOption, ReadOptions};
 pub(in crate::read::table) struct EdgeSigns<'o>(pub(in crate::read::table) &'o ReadOptions);
 
 impl Signs for EdgeSigns<'_> {
-    /// Lone cells, and prose above a table of numbers.
+    /// Lone cells, prose above a table of numbers, and captions above a header.
     fn count_titles(&self, sample: &Sample<'_>) -> usize {
         let usual = sample.usual_length();
         let is_numeric = |row: &Record<'_>| is_number(row.cell(0)) && is_number(row.cell(1));
@@ -24,7 +26,8 @@ impl Signs for EdgeSigns<'_> {
         };
         let titles = sample.top().take_while(is_title).count();
         // If nothing is left, these rows are the table, and reading them says what is wrong.
-        if titles == sample.top().count() { 0 } else { titles }
+        let titles = if titles == sample.top().count() { 0 } else { titles };
+        self.header_below_captions(sample, titles).unwrap_or(titles)
     }
 
     fn naming_row(&self, sample: &Sample<'_>, _: usize) -> Option<usize> {
@@ -54,7 +57,8 @@ impl Signs for EdgeSigns<'_> {
     /// It has a word above a column of numbers, or names a wanted column, and is no arc. Or it has
     /// pandas's numbers, above words or beside its index.
     fn looks_like_header(&self, sample: &Sample<'_>, index: usize) -> bool {
-        let (row, below) = (&sample.rows[index], &sample.rows[index + 1..]);
+        let row = &sample.rows[index];
+        let below = &*sample.rows_under(row, index + 1);
         if below.is_empty() || row.dict.is_some() {
             return false;
         }
@@ -82,6 +86,29 @@ impl Signs for EdgeSigns<'_> {
         below.len() > 1
             && !row.cells.iter().any(|cell| is_number(cell))
             && row.filled().skip(2).any(|column| is_name(column) && has_numbers(column))
+    }
+}
+
+impl EdgeSigns<'_> {
+    /// The first of the fullest rows, if it looks like a header and all above it are captions, as
+    /// `Year:,2020` is: they start with a word, and none of their words is in the table.
+    fn header_below_captions(&self, sample: &Sample<'_>, titles: usize) -> Option<usize> {
+        let rows = sample.top().enumerate().skip(titles);
+        let (index, _) = rows.min_by_key(|(_, row)| Reverse(row.filled().count()))?;
+        let is_in_table = |word: &str| {
+            sample.rows[index..].iter().any(|row| row.cells.iter().any(|cell| cell == word))
+        };
+        let is_caption = |row: &Record<'_>| {
+            let mut cells = row.filled().take(2).map(|column| row.cell(column));
+            row.filled().count() < 2
+                || (cells.next().is_some_and(|first| !is_number(first) && !is_in_table(first))
+                    && cells.all(|cell| is_number(cell) || !is_in_table(cell)))
+        };
+        (index > titles
+            && self.0.header != Some(false)
+            && self.looks_like_header(sample, index)
+            && sample.rows[titles..index].iter().all(is_caption))
+        .then_some(index)
     }
 }
 
@@ -132,7 +159,7 @@ fn stating_row(sample: &Sample<'_>, options: &ReadOptions) -> Option<usize> {
 fn suggesting_row(sample: &Sample<'_>) -> Option<usize> {
     let (usual, mut fullest) = (sample.usual_length(), 0);
     sample.top().enumerate().position(|(index, row)| {
-        let (below, shift) = (&sample.rows[index + 1..], sample.row_names(index));
+        let (below, shift) = (&*sample.rows_under(row, index + 1), sample.row_names(index));
         let (filled, fits) = (row.filled().count(), row.cells.len() + shift == usual);
         let is_fullest = fits && filled > fullest;
         fullest = fullest.max(if fits { filled } else { 0 });

@@ -8,6 +8,8 @@ mod edge_list;
 mod matrix;
 mod target;
 
+use std::borrow::Cow;
+
 use super::records::{Dialect, Record, Skipped, for_each_record};
 use super::sample::Sample;
 use crate::error::{FileError, Result};
@@ -91,6 +93,14 @@ impl<'a> Preamble<'a> {
 
     pub(super) fn has_header_row(&self) -> bool {
         self.first > self.titles
+    }
+
+    /// The rows of data in the sample.
+    pub(super) fn rows<'s>(&self, sample: &'s Sample<'a>) -> Cow<'s, [Record<'a>]> {
+        match &self.header {
+            Some(header) => sample.rows_under(header, self.first),
+            None => sample.rows[self.first..].into(),
+        }
     }
 
     /// The way to the data. With `hashtags`, a line such as `#rust,#go` is a row of it.
