@@ -32,7 +32,7 @@ def _jobs(url: str) -> list[Any]:
 
 def _succeeded(url: str) -> int:
     """Waits for all jobs to end."""
-    while not all(job["finished"] for job in _jobs(url)):
+    while not all("finished" in job for job in _jobs(url)):
         time.sleep(1)
     return sum(job["state"] == "succeeded" for job in _jobs(url))
 
@@ -134,7 +134,9 @@ def _least_budget(setup: Setup, words: list[Word]) -> tuple[int, int]:
                 )
                 return budget, memory_bytes(running.coordinator)
             except CommandError as refusal:
-                if not (asked := re.findall(r"(\d+)MiB(?: at the least|, and this one)", str(refusal))):
+                if not (
+                    asked := re.findall(r"(\d+)MiB(?: at the least|, and this one)", str(refusal))
+                ):
                     raise
                 budget = int(asked[0])
 
@@ -156,7 +158,7 @@ def _p5(setup: Setup, graph: Path, model: str) -> tuple[int, int]:
             needed = perron("status", job, "--server", url).json["worker_memory_needed"]
         with worker(folder / "large", url, "--slots", 1, "--memory", needed) as (process, _):
             peak = 0
-            while not perron("status", job, "--server", url).json["finished"]:
+            while "finished" not in perron("status", job, "--server", url).json:
                 # A thread or a child may end while it is looked at.
                 with suppress(OSError, IndexError):
                     peak = max(peak, _with_children(process))

@@ -94,13 +94,13 @@ impl<'a> Arcs<'a> {
 
     /// Gives the next arc a named value, which matters only if it was asked for.
     pub(super) fn attribute(&mut self, name: &str, text: &str) -> Result<()> {
-        self.unfollowed.see(name, text.trim());
+        let text = text.trim();
+        self.unfollowed.see(name, text);
         self.heeded_attribute(name, text)
     }
 
-    /// As [`Self::attribute`], where the parser has dealt with what it says of direction.
+    /// As [`Self::attribute`], where the parser has trimmed it and dealt with what it says of direction.
     pub(super) fn heeded_attribute(&mut self, name: &str, text: &str) -> Result<()> {
-        let text = text.trim();
         self.offer(name, || is_number(text));
         for index in 0..self.wanted.len() {
             let wanted = &mut self.wanted[index];

@@ -85,6 +85,8 @@ impl Role {
     /// Case, blanks and punctuation do not count. Each member of each JSON link comes here, so the
     /// name is not copied.
     pub(super) fn of_name(name: &str) -> Option<Self> {
+        // Each name below has one of these letters, and those of ends and weights have neither.
+        name.bytes().find(|byte| matches!(byte, b'd' | b'D' | b'y' | b'Y'))?;
         let plain = name.chars().filter(|c| c.is_alphanumeric()).map(|c| c.to_ascii_lowercase());
         let initial = plain.clone().next()?;
         let is_name = |known: &&str| known.starts_with(initial) && plain.clone().eq(known.chars());

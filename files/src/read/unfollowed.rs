@@ -31,6 +31,10 @@ impl Unfollowed {
     /// Looks at an attribute of the next arc.
     pub(super) fn see(&mut self, name: &str, value: &str) {
         let Some(attribute) = self.attribute(name) else { return };
+        if attribute.is_mixed && attribute.role.is_none() {
+            attribute.pending = None;
+            return;
+        }
         let by_name = attribute.role.and_then(|role| role.direction(value));
         attribute.pending = match attribute.is_mixed {
             true => by_name,
