@@ -109,9 +109,9 @@ def estimates(setup: Setup) -> Iterator[Figure]:
         budget, peak = _least_budget(setup, words)
         yield _peak(f"Coordinator at the --memory that it asks for {what}", [peak], budget)
     for nodes, arcs, model in [
-        (5000, 45_000, "covering"),
+        (300, 2700, "covering"),
+        (1000, 50_000, "covering"),
         (5000, 45_000, "big-m"),
-        (100_000, 900_000, "covering"),
         (500_000, 4_500_000, "covering"),
     ]:
         budget, peak = _p5(setup, inputs.uniform(setup.work_dir, nodes, arcs), model)

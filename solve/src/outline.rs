@@ -2,8 +2,7 @@
 //!
 //! The figures are upper estimates, set from measured peaks. `bench/run memory` checks them.
 
-use perron_core::p5::Model;
-use perron_core::{Graph, Measure, Problem};
+use perron_core::{Graph, Measure};
 
 use crate::pose::shard_arcs_for;
 use crate::{JobSpec, TaskId, TaskKind};
@@ -16,6 +15,8 @@ const P5_COST: u64 = 1000;
 const SHARD_BYTES_PER_ARC: u64 = 96;
 /// A pass over the instance gathers a shard of up to this many arcs on each thread.
 const PASS_ARCS: u64 = 1 << 15;
+/// HiGHS is given room for so many seconds of branching, however long it may run.
+const TREE_SECONDS: u64 = 90;
 
 /// How large a graph is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,10 +48,10 @@ pub struct Demand {
 
 impl Demand {
     /// That of a task about so many `nodes` and `arcs`.
-    pub(crate) fn of(kind: TaskKind, nodes: u64, arcs: u64, model: Model) -> Self {
+    pub(crate) fn of(kind: TaskKind, nodes: u64, arcs: u64, spec: &JobSpec) -> Self {
         let bytes = match kind {
             TaskKind::Shard => SHARD_BYTES_PER_ARC * arcs + 16 * nodes,
-            TaskKind::P5 => p5_bytes(nodes, arcs, model),
+            TaskKind::P5 => p5_bytes(nodes, arcs, spec),
         };
         Self { cost: TASK_OVERHEAD + arcs * cost_of_an_arc(kind), bytes }
     }
@@ -63,33 +64,28 @@ pub(crate) fn cost_of_an_arc(kind: TaskKind) -> u64 {
     }
 }
 
-fn p5_bytes(nodes: u64, arcs: u64, model: Model) -> u64 {
-    let search = 128 * arcs + 256 * nodes;
+fn p5_bytes(nodes: u64, arcs: u64, spec: &JobSpec) -> u64 {
+    let search = 96 * arcs + 256 * nodes;
     // HiGHS is given no covering model of over a million entries.
-    let highs = model.match_with(1000 * arcs.min(1_000_000), 4000 * arcs);
-    (8 << 20) + search + highs
+    let model = spec.p5_model.match_with(1000 * arcs.min(1_000_000), 5000 * arcs);
+    // Its tree of branches grows with time, unless there are few nodes to branch on.
+    let by_time = (3 << 20) * spec.time_limit.as_secs().min(TREE_SECONDS);
+    let tree = by_time.min(2000 * nodes.min(1 << 16).pow(2));
+    (8 << 20) + search + model + tree
 }
 
 /// A job whose graph need not be in memory.
 #[derive(Clone, Debug)]
 pub struct Outline {
     size: Size,
-    problems: Vec<Problem>,
-    shard_arcs: usize,
-    p5_model: Model,
+    spec: JobSpec,
     finds_rho: bool,
 }
 
 impl Outline {
     /// `measure` is as in a [`Request`](crate::Request).
     pub fn new(spec: &JobSpec, measure: Option<Measure>, size: Size) -> Self {
-        Self {
-            size,
-            problems: spec.problems.clone(),
-            shard_arcs: spec.shard_arcs,
-            p5_model: spec.p5_model,
-            finds_rho: measure.is_none(),
-        }
+        Self { size, spec: spec.clone(), finds_rho: measure.is_none() }
     }
 
     /// That of its graph.
@@ -106,16 +102,16 @@ impl Outline {
     /// For each problem, one task that stands for all of its own: with their whole cost, and the
     /// memory of one.
     pub fn tasks(&self) -> impl Iterator<Item = (TaskId, Demand)> {
-        self.problems.iter().map(|&problem| {
+        self.spec.problems.iter().map(|&problem| {
             let (kind, Size { nodes, arcs, .. }) = (TaskKind::of(problem), self.size);
             let count = if kind.is_whole() { 1 } else { self.shards() };
-            let one = Demand::of(kind, nodes / count, arcs / count, self.p5_model);
+            let one = Demand::of(kind, nodes / count, arcs / count, &self.spec);
             (TaskId { problem, kind, index: 0 }, Demand { cost: count * one.cost, ..one })
         })
     }
 
     fn shard_arcs(&self) -> u64 {
-        shard_arcs_for(self.shard_arcs, self.size.arcs as usize) as u64
+        shard_arcs_for(self.spec.shard_arcs, self.size.arcs as usize) as u64
     }
 
     fn shards(&self) -> u64 {
@@ -124,21 +120,21 @@ impl Outline {
 
     /// The weights of all its problems.
     pub fn weight_bytes(&self) -> u64 {
-        8 * self.size.arcs * self.problems.len() as u64
+        8 * self.size.arcs * self.spec.problems.len() as u64
     }
 
     /// The memory, beside the graph's, that it takes to plan the job, check its answers and merge
     /// them one problem at a time.
     pub fn plan_bytes(&self) -> u64 {
         let Size { nodes, arcs, largest_in_degree } = self.size;
-        let has_whole = self.problems.iter().any(|&problem| TaskKind::of(problem).is_whole());
+        let has_whole = self.spec.problems.iter().any(|&problem| TaskKind::of(problem).is_whole());
         // The target, and the search for components.
         let by_node = 64 * nodes;
         // A whole task's answer may be checked while the one before it is stored.
         let weights = 8 * arcs * (1 + u64::from(has_whole));
         let passes = PASS_ARCS * rayon::current_num_threads() as u64;
         let gathered = (self.shard_arcs().max(passes).saturating_add(largest_in_degree)).min(arcs);
-        let bookkeeping = 160 * self.shards() * self.problems.len() as u64;
+        let bookkeeping = 160 * self.shards() * self.spec.problems.len() as u64;
         by_node + weights + SHARD_BYTES_PER_ARC * gathered + bookkeeping
     }
 

@@ -117,7 +117,7 @@ impl Plan {
             TaskKind::Shard => self.shards[id.index as usize].nodes().len(),
             TaskKind::P5 => self.posed.target.len(),
         };
-        Demand::of(id.kind, nodes as u64, self.arcs(id).len() as u64, self.spec().p5_model)
+        Demand::of(id.kind, nodes as u64, self.arcs(id).len() as u64, self.spec())
     }
 
     /// The most values that an answer to the task can hold.
