@@ -24,15 +24,12 @@ const MAX_HANDSHAKES: usize = 8192;
 
 pub(crate) fn server(limits: &Limits) -> Server {
     let stream_window = Budget(limits.memory).stream_window(limits.max_uploads);
-    // Uploads that wait for room must not use up the window of those that have it.
-    let connection_window = stream_window.saturating_mul(limits.max_uploads.saturating_add(8));
     Server::builder()
         .http2_keepalive_interval(Some(channel::PING_INTERVAL))
         .http2_keepalive_timeout(Some(channel::PING_TIMEOUT))
         .initial_stream_window_size(stream_window)
-        .initial_connection_window_size(
-            connection_window.clamp(channel::CONNECTION_WINDOW, 1 << 30),
-        )
+        // Streams that wait their turn unread must not use up the window of those that are read.
+        .initial_connection_window_size(i32::MAX as u32)
         .max_frame_size(channel::MAX_FRAME)
         .max_concurrent_streams(MAX_STREAMS)
         // A cancelled job has a worker reset a stream in each slot at once. By default, h2 takes

@@ -151,9 +151,30 @@ async fn uploads_that_stall_hold_no_job_up() {
     until("they are under way", || {
         std::fs::read_dir(cluster.scratch.path("data/graphs")).unwrap().count() == 12
     });
+    // This one comes with a large first message, and finds no lane.
+    let columns = Some(GraphColumns { tails: vec![0; 100_000], ..GraphColumns::default() });
+    let (mut jobs, first) =
+        (raw::jobs(&cluster), UploadGraphRequest { size, columns, ..Default::default() });
+    let _waiting = tokio::spawn(async move { jobs.upload_graph(tokio_stream::once(first)).await });
+    until("it waits too", || {
+        std::fs::read_dir(cluster.scratch.path("data/graphs")).unwrap().count() == 13
+    });
     let args = [&random_graph(&cluster.scratch, 1500, 13_000, 1), "--target", "uniform"];
     assert!(cluster.weights(&cluster.submit(&args)) == embedded(&args));
     assert!(stalled.iter().all(|upload| !upload.is_finished()));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn calls_that_wait_on_one_connection_do_not_stall_those_that_are_read() {
+    let cluster = Cluster::start(&["--memory", "400MiB", "--max-uploads", "8"], 0);
+    let jobs = raw::jobs(&cluster);
+    // Together they send ahead more than the usual window of a connection.
+    let send = async |_| {
+        let request =
+            SubmitJobRequest { target: vec![1.0; 300_000], ..raw::request(raw::triangle()) };
+        jobs.clone().submit_job(tokio_stream::once(request)).await.unwrap_err().code()
+    };
+    assert_eq!(join_all((0..100).map(send)).await, [tonic::Code::InvalidArgument; 100]);
 }
 
 #[test]

@@ -123,6 +123,7 @@ fn lines_that_could_be_misread_are_refused_without_showing_a_secret() {
         ("secret-a ann\nsecret-a", "secret-w", "stands twice"),
         ("secret-a\n\nsecret-b Bob Smith", "secret-w", "line 3: a name is one word"),
         ("secret-a ../ann", "secret-w", "line 1: a name is one word"),
+        ("#team\nsecret-a ann", "secret-w", "line 1: this may be a token or a comment"),
         ("# secret-a ann", "secret-w", "holds no token"),
         ("secret-a", "secret-w ann", "workers serve every name"),
     ] {

@@ -62,9 +62,11 @@ fn client_tokens_come_and_go_and_a_bad_file_changes_nothing() {
     until("the watch has begun", || !watch.stdout().is_empty());
 
     and_wait_for(&cluster.coordinator, "reloaded the tokens", || {
-        mount.swap(&[("clients", "#ann\n#secret-a ann\nsecret-a2 ann"), ("workers", "secret-w1")])
+        mount.swap(&[
+            ("clients", "# ann\n#\n#secret-a ann\nsecret-a2 ann"),
+            ("workers", "secret-w1"),
+        ])
     });
-    with("#ann", &["jobs"]).run().exits(1, "not one of");
     watch.wait().exits(1, "not one of this coordinator's client tokens");
     for spoilt in ["", "secret-w1", "secret-a2 two names"] {
         and_wait_for(&cluster.coordinator, "cannot reload the tokens", || {
@@ -85,8 +87,12 @@ fn a_file_is_followed_also_beside_a_pipe() {
     std::thread::spawn(|| fs::write(pipe, "secret-w"));
     let mut cluster = Cluster::start_in(scratch, &flags, &[]);
     cluster.perron(&["jobs"]).env("PERRON_TOKEN", "#secret-a").run().succeeds();
+    fs::remove_file(&clients).unwrap();
+    and_wait_for(&cluster.coordinator, "holds no token", || {
+        symlink("/dev/null", &clients).unwrap()
+    });
     and_wait_for(&cluster.coordinator, "reloaded the tokens", || {
-        fs::write(&clients, "secret-b").unwrap()
+        fs::rename(cluster.scratch.write("next", "secret-b"), &clients).unwrap()
     });
     cluster.perron(&["jobs"]).env("PERRON_TOKEN", "#secret-a").run().exits(1, "not one of");
     cluster.environment.push(("PERRON_WORKER_TOKEN".to_owned(), "secret-w".to_owned()));

@@ -16,7 +16,7 @@ use crate::Limits;
 use crate::memory::{Budget, Memory, Room, needs};
 use crate::shared::shutting_down;
 
-/// A sender that takes longer over a message gives its door up, and reads on without one.
+/// A call that waits longer, for its sender or for a lane, gives its door up and goes on without.
 const DOOR_PATIENCE: Duration = Duration::from_secs(1);
 
 pub(crate) struct Inflow {
@@ -71,20 +71,21 @@ impl Inflow {
         Ok((first, door))
     }
 
-    /// Waits for a lane of so many `bytes`, and only then lets the next one through the `door`.
+    /// Waits for a lane of so many `bytes`. The `door` paces those behind it meanwhile.
     pub(super) async fn lane(
         &self,
         memory: &Arc<Memory>,
         bytes: u64,
-        door: Door,
+        mut door: Door,
     ) -> Result<Lane, Status> {
-        let _wide = match bytes < needs::TRANSFER {
-            true => None,
-            false => self.wide_lanes.clone().acquire_owned().await.ok(),
+        let lane = async {
+            let _wide = match bytes < needs::TRANSFER {
+                true => None,
+                false => self.wide_lanes.clone().acquire_owned().await.ok(),
+            };
+            Ok(Lane { _room: memory.take(bytes).await?, _wide })
         };
-        let _room = memory.take(bytes).await?;
-        drop(door);
-        Ok(Lane { _room, _wide })
+        door.wait_for(lane).await
     }
 }
 
@@ -93,12 +94,12 @@ impl Door {
         self.wait_for(next_message(stream)).await
     }
 
-    async fn wait_for<T>(&mut self, message: impl Future<Output = T>) -> T {
-        let mut message = std::pin::pin!(message);
-        if let Ok(message) = tokio::time::timeout(DOOR_PATIENCE, &mut message).await {
-            return message;
+    async fn wait_for<T>(&mut self, event: impl Future<Output = T>) -> T {
+        let mut event = std::pin::pin!(event);
+        if let Ok(value) = tokio::time::timeout(DOOR_PATIENCE, &mut event).await {
+            return value;
         }
         self.0 = None;
-        message.await
+        event.await
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! Their content is polled. Kubernetes swaps a link to a folder, which a watch on a file would miss.
 
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
@@ -15,13 +15,13 @@ const PACE: Duration = Duration::from_millis(500);
 /// The file's content. A pipe gives its content once, so that is kept for later calls.
 pub(crate) fn read(path: &Path) -> io::Result<Vec<u8>> {
     static PIPES: Mutex<BTreeMap<PathBuf, Vec<u8>>> = Mutex::new(BTreeMap::new());
-    let mut pipes = PIPES.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some(kept) = pipes.get(path) {
-        return Ok(kept.clone());
+    if path.metadata()?.is_file() {
+        return std::fs::read(path);
     }
-    let (is_pipe, content) = (!path.metadata()?.is_file(), std::fs::read(path)?);
-    pipes.extend(is_pipe.then(|| (path.to_owned(), content.clone())));
-    Ok(content)
+    match PIPES.lock().unwrap_or_else(PoisonError::into_inner).entry(path.to_owned()) {
+        Entry::Occupied(kept) => Ok(kept.get().clone()),
+        Entry::Vacant(place) => Ok(place.insert(std::fs::read(path)?).clone()),
+    }
 }
 
 /// Files, as they were at one moment.

@@ -81,6 +81,11 @@ pub(super) fn tokens(file: Option<&Path>, variable: &str) -> Result<Vec<(String,
         (None, None) => return Ok(Vec::new()),
     };
     let text = String::from_utf8_lossy(&bytes);
+    let lines = text.trim_start_matches('\u{feff}').lines().map(str::trim);
+    let has_spaces = |line: &str| line.contains(char::is_whitespace);
+    let is_comment = |line: &str| line == "#" || line.starts_with('#') && has_spaces(line);
+    // In the first release's files, of one word to a line, a token may begin with the sign.
+    let has_only_tokens = !lines.clone().any(has_spaces);
     let parse = |(line, number): (&str, usize)| {
         let invalid = |error: &dyn Display| {
             Failure::bad_input(format_args!("{origin}, line {number}: {error}"))
@@ -89,16 +94,17 @@ pub(super) fn tokens(file: Option<&Path>, variable: &str) -> Result<Vec<(String,
             Some((secret, name)) => (secret, Some(name.trim())),
             None => (line, None),
         };
+        if secret.starts_with('#') && !has_only_tokens {
+            return Err(invalid(&"this may be a token or a comment: begin a comment with \"# \""));
+        }
         let token = secret.parse().map_err(|error| invalid(&error))?;
         let name = name.map(str::parse).transpose().map_err(|error| invalid(&error))?;
         Ok((secret.to_owned(), Pass { token, name }))
     };
-    let lines = text.trim_start_matches('\u{feff}').lines().map(str::trim);
-    // Where every line is one word, as the first release asked, a token may begin with the sign.
-    let has_comments = lines.clone().any(|line| line.contains(char::is_whitespace));
     let tokens: Vec<_> = lines
+        .clone()
         .zip(1..)
-        .filter(|(line, _)| !(line.is_empty() || has_comments && line.starts_with('#')))
+        .filter(|(line, _)| !line.is_empty() && !is_comment(line))
         .map(parse)
         .collect::<Result<_, Failure>>()?;
     // An empty secret is a mistake, and must not turn the check off.
