@@ -11,9 +11,7 @@ pub use perron_files::*;
 
 /// [`perron_files::read_graph`], with flags in its messages and in those of the network.
 pub fn read_graph(path: &Path, options: &ReadOptions) -> Result<LabelledNetwork, FileError> {
-    Notice::set_default_spelling(flag);
-    let network = perron_files::read_graph(path, options);
-    network.map(|network| network.with_spelling(flag)).map_err(|error| error.with_spelling(flag))
+    with_flags(perron_files::read_graph(path, options)).map(|network| network.with_spelling(flag))
 }
 
 /// [`perron_files::read_target`], with flags in its messages.
@@ -22,8 +20,30 @@ pub fn read_target(
     network: &LabelledNetwork,
     options: &ReadOptions,
 ) -> Result<(Vec<f64>, Vec<Notice>), FileError> {
+    with_flags(perron_files::read_target(path, network, options))
+}
+
+/// [`perron_files::read_partial_target`], with flags in its messages.
+pub fn read_partial_target(
+    path: &Path,
+    network: &LabelledNetwork,
+    options: &ReadOptions,
+) -> Result<(PartialTarget, Vec<Notice>), FileError> {
+    with_flags(perron_files::read_partial_target(path, network, options))
+}
+
+/// [`perron_files::read_teleport`], with flags in its messages.
+pub fn read_teleport(
+    path: &Path,
+    network: &LabelledNetwork,
+    options: &ReadOptions,
+) -> Result<(Vec<f64>, Vec<Notice>), FileError> {
+    with_flags(perron_files::read_teleport(path, network, options))
+}
+
+fn with_flags<T>(read: Result<T, FileError>) -> Result<T, FileError> {
     Notice::set_default_spelling(flag);
-    perron_files::read_target(path, network, options).map_err(|error| error.with_spelling(flag))
+    read.map_err(|error| error.with_spelling(flag))
 }
 
 /// `notice` as the command line words it.
@@ -66,6 +86,9 @@ fn flag(option: &NamedOption) -> String {
         NamedOption::TargetSheet => "--target-sheet".into(),
         NamedOption::Member => "--member".into(),
         NamedOption::Network => "--network".into(),
+        NamedOption::Symmetric => "--symmetric".into(),
+        NamedOption::OthersFree => "--others free".into(),
+        NamedOption::Rank => "--rank".into(),
         other => other.to_string(),
     }
 }

@@ -115,7 +115,8 @@ pub(crate) fn no_cycle(katz: NamedOption, guess: Option<&Guess>) -> FileError {
             " works without a cycle, for a target on Katz's own scale (leave out rho and ",
         )
         .naming(NamedOption::Giant, "); if each arc is meant to run both ways, pass ")
-        .naming(NamedOption::Directed(false), "")
+        .naming(NamedOption::Directed(false), ", or ")
+        .naming(NamedOption::Symmetric, " for one weight on each edge")
 }
 
 /// Katz centrality with the largest power of ten α for which α·s ≤ 1/2, where s is the most weight

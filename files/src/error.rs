@@ -30,7 +30,7 @@ pub enum FileErrorKind {
     NotStronglyConnected,
     /// The graph has no cycle.
     NoCycle,
-    /// The target does not give each node one positive value.
+    /// The target does not give each node, or each that it names, one positive value.
     BadTarget,
     /// The place for the output cannot be used.
     BadOutput,
@@ -38,6 +38,8 @@ pub enum FileErrorKind {
     WriteFailed,
     /// A line, a cell, a row, the nesting or the unpacked size is past its limit.
     TooLarge,
+    /// The teleport values are not 0 or more, or are all 0.
+    BadTeleport,
 }
 
 /// Why a file was not read or written. It displays as file, line and cause.

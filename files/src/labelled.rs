@@ -5,7 +5,7 @@ use std::sync::Arc;
 use perron_core::{ArcColumns, ArcOrder, Graph, Network, NetworkError, NodeId};
 
 use super::connectivity::{self, Guess};
-use super::error::{FileError, Result, quoted};
+use super::error::{FileError, FileErrorKind, Result, quoted};
 use super::labels::Labels;
 use super::{NamedOption, Notice, Spelling};
 
@@ -16,6 +16,8 @@ pub struct LabelledNetwork {
     pub(crate) order: ArcOrder,
     pub(crate) tails: Vec<u32>,
     pub(crate) heads: Vec<u32>,
+    /// If the network is symmetric, the position of each edge's first arc.
+    pub(crate) edges: Option<Vec<u32>>,
     pub(crate) labels: Labels,
     /// The nodes outside the giant component.
     pub(crate) left_out: Labels,
@@ -82,6 +84,7 @@ impl LabelledNetwork {
             order,
             tails,
             heads,
+            edges: None,
             labels,
             left_out,
             notices,
@@ -95,6 +98,16 @@ impl LabelledNetwork {
     #[must_use]
     pub fn with_spelling(self, spelling: Spelling) -> Self {
         Self { spelling, ..self }
+    }
+
+    /// The same network, with a teleport value for each node: 0 or more, and not all 0.
+    pub fn with_teleport(mut self, teleport: Vec<f64>) -> Result<Self> {
+        let outcome = match Arc::get_mut(&mut self.network) {
+            Some(network) => network.set_teleport(teleport),
+            None => self.network.with_teleport(teleport).map(|copy| self.network = Arc::new(copy)),
+        };
+        outcome.map_err(|error| FileError::new(FileErrorKind::BadTeleport, error.to_string()))?;
+        Ok(self)
     }
 
     /// The graph and the numbers on its arcs.

@@ -39,6 +39,11 @@ pub enum NamedOption {
     Member,
     Network,
     KeepTotals,
+    Symmetric,
+    /// No option of reading, but goals for a few nodes, which the others follow.
+    OthersFree,
+    /// No option of reading, but a goal for a node's rank.
+    Rank,
 }
 
 impl fmt::Display for NamedOption {
@@ -63,6 +68,9 @@ impl fmt::Display for NamedOption {
             Self::TargetColumn => f.write_str("`target_column`"),
             Self::Negative(negative) => write!(f, "`negative = {negative:?}`"),
             Self::KeepTotals => f.write_str("`keep_totals`"),
+            Self::Symmetric => f.write_str("`symmetric`"),
+            Self::OthersFree => f.write_str("goals that leave the other nodes free"),
+            Self::Rank => f.write_str("a goal for a rank"),
             Self::Sheet => f.write_str("`sheet`"),
             Self::TargetSheet => f.write_str("`target_sheet`"),
             Self::Member => f.write_str("`member`"),

@@ -48,6 +48,10 @@ pub enum Notice {
     FirstArcAssumed { line: u64, source: String, target: String, has_header: bool },
     LastArcAssumed { line: u64, source: String, target: String },
     TargetColumnAssumed { taken: String, other: String },
+    EdgesBothWays { both_ways: usize, once: usize },
+    EdgesLeftOut { nodes: usize, edges: usize, nodes_kept: usize, edges_kept: usize },
+    TeleportEntriesUnused { entries: usize },
+    TeleportColumnAssumed { taken: String, other: String },
 }
 
 impl Notice {
@@ -62,7 +66,7 @@ impl Notice {
             Self::ZeroFloors { .. } => "zero_floors",
             Self::Undirected { .. } => "undirected",
             Self::DirectionAssumed => "direction_assumed",
-            Self::NodesLeftOut { .. } => "nodes_left_out",
+            Self::NodesLeftOut { .. } | Self::EdgesLeftOut { .. } => "nodes_left_out",
             Self::ComponentsTie { .. } => "components_tie",
             Self::NodesUndeclared { .. } => "nodes_undeclared",
             Self::LabelsAlike { .. } => "labels_alike",
@@ -75,7 +79,7 @@ impl Notice {
             Self::SquareTable { .. } => "square_table",
             Self::TargetEntriesUnused { .. } => "target_entries_unused",
             Self::NegativeWeights { .. } => "negative_weights",
-            Self::ListedBothWays { .. } => "listed_both_ways",
+            Self::ListedBothWays { .. } | Self::EdgesBothWays { .. } => "listed_both_ways",
             Self::TotalsDropped { .. } => "totals_dropped",
             Self::LabelsMatched { .. } => "labels_matched",
             Self::RowsAreTails { .. } => "rows_are_tails",
@@ -87,6 +91,8 @@ impl Notice {
             }
             Self::FirstArcAssumed { .. } | Self::LastArcAssumed { .. } => "arc_assumed",
             Self::TargetColumnAssumed { .. } => "target_column_assumed",
+            Self::TeleportEntriesUnused { .. } => "teleport_entries_unused",
+            Self::TeleportColumnAssumed { .. } => "teleport_column_assumed",
         }
     }
 
@@ -100,6 +106,12 @@ impl Notice {
             let [source, target, header] =
                 [SourceColumn, TargetColumn, Header(header)].each_ref().map(spell);
             format!("({source}, {target} or {header} says otherwise)")
+        };
+        let left_out = |link: &str, gone: [&usize; 2], kept: [&usize; 2]| {
+            let [gone, kept] = [gone, kept].map(|[&nodes, &links]| {
+                format!("{} and {}", counted(nodes, "node"), counted(links, link))
+            });
+            format!("{} left out {gone}, and kept {kept}", spell(&Giant))
         };
         match self {
             Self::LoopsDropped { loops } => {
@@ -126,8 +138,12 @@ impl Notice {
                 counted(*arcs, "arc")
             ),
             Self::Undirected { edges } => format!(
-                "took {} as two independent arcs each, whose new weights may differ",
-                counted(*edges, "undirected edge")
+                "took {} as two independent arcs each, whose new weights may differ ({} gives each \
+                 edge one weight; to solve, it needs {} or {})",
+                counted(*edges, "undirected edge"),
+                spell(&NamedOption::Symmetric),
+                spell(&NamedOption::OthersFree),
+                spell(&NamedOption::Rank)
             ),
             Self::DirectionAssumed => format!(
                 "the file does not say whether it is directed: took it as directed \
@@ -135,14 +151,12 @@ impl Notice {
                 spell(&Directed(true)),
                 spell(&Directed(false))
             ),
-            Self::NodesLeftOut { nodes, arcs, nodes_kept, arcs_kept } => format!(
-                "{} left out {} and {}, and kept {} and {}",
-                spell(&Giant),
-                counted(*nodes, "node"),
-                counted(*arcs, "arc"),
-                counted(*nodes_kept, "node"),
-                counted(*arcs_kept, "arc")
-            ),
+            Self::NodesLeftOut { nodes, arcs, nodes_kept, arcs_kept } => {
+                left_out("arc", [nodes, arcs], [nodes_kept, arcs_kept])
+            }
+            Self::EdgesLeftOut { nodes, edges, nodes_kept, edges_kept } => {
+                left_out("edge", [nodes, edges], [nodes_kept, edges_kept])
+            }
             Self::ComponentsTie { components, nodes, taken } => format!(
                 "{components} components tie for largest, with {} each: took the one with node {}",
                 counted(*nodes, "node"),
@@ -202,6 +216,15 @@ impl Notice {
                 let nodes = counted(*entries, "node");
                 format!("ignored the target for {nodes} that {} left out", spell(&Giant))
             }
+            Self::TeleportEntriesUnused { entries } => {
+                let nodes = counted(*entries, "node");
+                format!("ignored teleport for {nodes} that {} left out", spell(&Giant))
+            }
+            Self::EdgesBothWays { both_ways, once } => format!(
+                "the file lists {} both ways{}: took each as one edge, so that no weight doubles",
+                counted(*both_ways, "edge"),
+                if *once > 0 { format!(", and {once} one way only") } else { String::new() }
+            ),
             Self::NegativeWeights { arcs, dropped: true } => {
                 format!("dropped {} of negative weight", counted(*arcs, "arc"))
             }
@@ -286,6 +309,11 @@ impl Notice {
             Self::TargetColumnAssumed { taken, other } => format!(
                 "took the target from column {}, and not from {} (to use that, head it \
                  \"centrality\" and delete or rename the other)",
+                quoted(taken),
+                quoted(other)
+            ),
+            Self::TeleportColumnAssumed { taken, other } => format!(
+                "took teleport from column {}, and not from {} (to use that, head it \"teleport\")",
                 quoted(taken),
                 quoted(other)
             ),

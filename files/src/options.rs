@@ -11,7 +11,7 @@ use super::Format;
 /// How to read a graph. What is `None` is told from the file.
 ///
 /// A column is named by its header, in any case, or by its position counted from 1.
-/// A target file follows `encoding` and `decimal`, and `delimiter` where its own is in doubt.
+/// A target or teleport file follows `encoding` and `decimal`, and `delimiter` where its own is in doubt.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReadOptions {
@@ -37,6 +37,9 @@ pub struct ReadOptions {
     pub node_key: Option<String>,
     /// Whether each entry is one arc, or an edge that stands for two.
     pub directed: Option<bool>,
+    /// The graph is undirected, and each edge has one weight, whatever the file or `directed` says.
+    /// An edge may be listed once, or both ways with equal values.
+    pub symmetric: bool,
     /// The encoding of text that is not UTF-8 and has no byte-order mark.
     pub encoding: Option<Encoding>,
     /// What separates a table's cells.
@@ -54,7 +57,7 @@ pub struct ReadOptions {
     /// The sheet of a workbook, by name or by position from 1. It is the target's if the graph
     /// was not in a workbook.
     pub sheet: Option<String>,
-    /// The sheet of the target's workbook.
+    /// The sheet of the target's workbook, and of teleport's unless one is called `teleport`.
     pub target_sheet: Option<String>,
     /// The graph's file in a zip archive, by name or by position from 1.
     pub member: Option<String>,

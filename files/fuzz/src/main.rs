@@ -5,7 +5,10 @@
 
 use std::sync::LazyLock;
 
-use perron_files::{LabelledNetwork, NegativeWeights, ReadOptions, read_graph, read_target};
+use perron_files::{
+    LabelledNetwork, NegativeWeights, ReadOptions, read_graph, read_partial_target, read_target,
+    read_teleport,
+};
 use tempfile::NamedTempFile;
 
 #[cfg(fuzzing)]
@@ -31,6 +34,7 @@ fn read(bytes: &[u8]) {
     options.node_key = (has(7) && has(8) && has(9)).then(|| "label".into());
     options.network = (has(10) && has(11) && has(12)).then(|| "2".into());
     options.negative = has(13).then_some(NegativeWeights::Drop);
+    options.symmetric = has(14) && has(15);
 
     let mut messages = Vec::new();
     match read_graph(FILE.path(), &options) {
@@ -42,8 +46,13 @@ fn read(bytes: &[u8]) {
     }
     if options.format.is_none() {
         let pair = LabelledNetwork::new(["a", "1"], vec![0], vec![1], Default::default());
-        let target = read_target(FILE.path(), &pair.expect("a valid network"), &options);
-        messages.extend(target.err().map(|error| error.to_string()));
+        let (path, pair) = (FILE.path(), pair.expect("a valid network"));
+        let errors = [
+            read_target(path, &pair, &options).err(),
+            read_partial_target(path, &pair, &options).err(),
+            read_teleport(path, &pair, &options).err(),
+        ];
+        messages.extend(errors.iter().flatten().map(ToString::to_string));
     }
     messages.iter().for_each(|message| assert!(!message.contains(char::is_control), "{message:?}"));
 }

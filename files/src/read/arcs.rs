@@ -37,6 +37,15 @@ pub(super) struct WantedColumn<'a> {
     near: NearName,
 }
 
+/// The zeros of a matrix, which its parser does not push. They matter only to a symmetric network.
+#[derive(Debug)]
+pub(super) enum Zeros {
+    /// The tails and heads of those that a sparse matrix spells out.
+    Listed(Vec<[u32; 2]>),
+    /// The matrix is dense.
+    AllElse,
+}
+
 /// A growing list of arcs. A parser gives an arc's values first, and then [`push`](Self::push)es.
 #[derive(Debug)]
 pub(super) struct Arcs<'a> {
@@ -46,6 +55,8 @@ pub(super) struct Arcs<'a> {
     pub(super) is_edge: Vec<bool>,
     pub(super) wanted: Vec<WantedColumn<'a>>,
     pub(super) numbers: Numbers,
+    pub(super) zeros: Zeros,
+    is_symmetric: bool,
     /// The user's word on direction, which overrules the file's.
     directed: Option<bool>,
     admits_negative: bool,
@@ -72,6 +83,8 @@ impl<'a> Arcs<'a> {
             is_edge: Vec::new(),
             wanted: wanted.collect(),
             numbers: options.decimal.map_or(Numbers::PLAIN, Numbers::Given),
+            zeros: Zeros::Listed(Vec::new()),
+            is_symmetric: options.symmetric,
             directed: options.directed,
             admits_negative: options.negative.is_some(),
             offered: Vec::new(),
@@ -204,6 +217,13 @@ impl<'a> Arcs<'a> {
         }
         self.push_row(ends[0], ends[1], directed);
         Ok(())
+    }
+
+    /// Notes an entry of 0 in a sparse matrix.
+    pub(super) fn push_zero(&mut self, ends: [u32; 2]) {
+        if let (Zeros::Listed(zeros), true) = (&mut self.zeros, self.is_symmetric) {
+            zeros.push(ends);
+        }
     }
 
     fn push_values(&mut self) {

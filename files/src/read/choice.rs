@@ -10,11 +10,13 @@ use crate::{NamedOption, ReadOptions};
 pub(super) struct Choice {
     pub(super) wanted: Option<String>,
     pub(super) option: NamedOption,
+    /// A name that settles the choice, whatever is wanted.
+    pub(super) reserved: Option<&'static str>,
 }
 
 impl Choice {
     pub(super) fn new(wanted: &Option<String>, option: NamedOption) -> Self {
-        Self { wanted: wanted.clone(), option }
+        Self { wanted: wanted.clone(), option, reserved: None }
     }
 
     /// The index of the wanted one among `names`. If none is wanted, there must be just one that
@@ -25,6 +27,9 @@ impl Choice {
         names: &[String],
         mut is_candidate: impl FnMut(usize) -> bool,
     ) -> Result<usize> {
+        if let Some(&[index]) = self.reserved.map(|name| find(names, name)).as_deref() {
+            return Ok(index);
+        }
         let shown = |index: usize| match names[index].as_str() {
             "" => (index + 1).to_string(),
             name => quoted(name),

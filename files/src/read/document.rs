@@ -77,7 +77,10 @@ impl<'a> Document<'a> {
             let cause = "the file does not say whether it is directed, and every arc leads to a \
                          later node, as in a list of undirected edges: pass ";
             let [edges, arcs] = [false, true].map(NamedOption::Directed);
-            return Err(FileError::ambiguous(cause).either(edges, arcs));
+            return Err(FileError::ambiguous(cause)
+                .either(edges, arcs)
+                .followed_by(", or ")
+                .naming(NamedOption::Symmetric, " for one weight on each edge"));
         }
         let lists_nodes = !self.is_declared.is_empty();
         self.is_declared.resize(self.ids.len(), false);

@@ -2,6 +2,7 @@
 
 use perron_core::Graph;
 
+use super::arcs::Zeros;
 use super::document::check_node_count;
 use super::limits::Allowance;
 use super::raw_graph::RawGraph;
@@ -124,6 +125,9 @@ impl<'a> Matrix<'a> {
             Banner { is_symmetric: true, .. } => rows * (rows + 1) / 2,
             _ => rows * rows,
         });
+        if self.banner.is_array {
+            self.raw.arcs.zeros = Zeros::AllElse;
+        }
         self.next_cell = (u32::from(self.banner.is_skew), 0);
         self.size = Some(Size { nodes: rows, entries, line });
         Ok(())
@@ -159,6 +163,7 @@ impl<'a> Matrix<'a> {
         let Some(text) = value else { return arcs.push(tail, head, directed) };
         let value = arcs.numbers.parse(text)?;
         if value == 0.0 {
+            arcs.push_zero([tail, head]);
             self.zeros += usize::from(!self.banner.is_array);
             self.allowance.excuse_zeros(line.len() + 2);
             return Ok(());

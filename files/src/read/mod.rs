@@ -16,14 +16,17 @@ mod lookalikes;
 mod matrix_market;
 mod near_name;
 mod node_names;
+mod node_values;
 mod number;
 mod pajek;
 mod raw_graph;
 pub(crate) mod repeats;
 mod sif;
 mod source;
+mod symmetric;
 mod table;
 mod target;
+mod teleport;
 mod text;
 mod tidy;
 mod ucinet;
@@ -40,7 +43,8 @@ use self::text::{Origin, Text};
 use super::error::{FileError, Result};
 use super::{Format, LabelledNetwork, NamedOption, ReadOptions};
 
-pub use self::target::read_target;
+pub use self::target::{PartialTarget, read_partial_target, read_target};
+pub use self::teleport::read_teleport;
 
 const STANDARD_INPUT: &str = "standard input";
 
@@ -50,6 +54,9 @@ const STANDARD_INPUT: &str = "standard input";
 /// The graph need not be strongly connected: see
 /// [`LabelledNetwork::require_strongly_connected`].
 pub fn read_graph(path: &Path, options: &ReadOptions) -> Result<LabelledNetwork> {
+    // Entries become edges only once their two directions have been compared.
+    let directed = if options.symmetric { Some(true) } else { options.directed };
+    let options = &ReadOptions { directed, ..options.clone() };
     let mut source = Source::of_graph(path, options);
     let network = source.open(options).and_then(|text| {
         let is_from_sheet = text.origin == Origin::Sheet;

@@ -1,6 +1,6 @@
 //! Pajek's `.net` files and `.paj` projects. A network's relations are taken together.
 
-use super::arcs::same_name;
+use super::arcs::{Zeros, same_name};
 use super::choice::Chooser;
 use super::document::{Document, check_node_count};
 use super::limits::Allowance;
@@ -19,6 +19,7 @@ pub(super) fn read<'a>(text: &mut Text, options: &'a ReadOptions) -> Result<RawG
         section: Section::Other,
         expects: Expected::Anything,
         size: None,
+        has_lists: false,
         labelled: Vec::new(),
         labels: Texts::default(),
         allowance: text.allowance.clone(),
@@ -80,6 +81,8 @@ struct Pajek<'a> {
     section: Section,
     expects: Expected,
     size: Option<Size>,
+    /// Whether any arcs are listed, and not in a matrix.
+    has_lists: bool,
     /// The node on each line of `*Vertices`, and its label.
     labelled: Vec<u32>,
     labels: Texts,
@@ -179,10 +182,12 @@ impl<'a> Pajek<'a> {
                 }
             }
             (Section::Pairs { directed }, [tail, head, rest @ ..]) => {
+                self.has_lists = true;
                 self.values(rest)?;
                 self.document.arcs.push(node(tail)?, node(head)?, directed)?;
             }
             (Section::Lists { directed }, [tail, heads @ ..]) => {
+                self.has_lists = true;
                 for head in heads {
                     self.document.arcs.push(node(tail)?, node(head)?, directed)?;
                 }
@@ -236,6 +241,9 @@ impl<'a> Pajek<'a> {
     fn finish(mut self) -> Result<RawGraph<'a>> {
         self.end_section()?;
         self.networks.finish()?;
+        if !self.has_lists {
+            self.document.arcs.zeros = Zeros::AllElse;
+        }
         let size = self.size.ok_or_else(no_vertices)?;
         let mentions = self.labels.len() + 2 * self.document.arcs.tails.len();
         let nodes = check_node_count(size.nodes, mentions).map_err(|error| error.at(size.line))?;

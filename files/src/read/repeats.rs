@@ -49,21 +49,24 @@ pub(super) fn merge_values(
             let (first, repeat) = (first_from[tail.index()] as usize, positions[arc] as usize);
             for wanted in &mut arcs.wanted {
                 let (a, b) = (wanted.values[first], wanted.values[repeat]);
-                wanted.values[first] = merged(wanted.column, a, b, weighted).ok_or_else(|| {
-                    FileError::bad_value(format!(
-                        "{} is repeated with different values of {}, so its copies cannot be \
-                         merged: make them agree, or keep one",
-                        arc_name(labels, tail.0, head.0),
-                        quoted(wanted.name)
-                    ))
-                })?;
+                wanted.values[first] = merged(wanted.column, a, b, weighted)
+                    .ok_or_else(|| unmergeable(labels, [tail.0, head.0], wanted.name))?;
             }
         }
     }
     Ok(())
 }
 
-fn merged(column: Column, a: f64, b: f64, weighted: bool) -> Option<f64> {
+pub(super) fn unmergeable(labels: &Labels, [tail, head]: [u32; 2], column: &str) -> FileError {
+    FileError::bad_value(format!(
+        "{} is repeated with different values of {}, so its copies cannot be merged: make them \
+         agree, or keep one",
+        arc_name(labels, tail, head),
+        quoted(column)
+    ))
+}
+
+pub(super) fn merged(column: Column, a: f64, b: f64, weighted: bool) -> Option<f64> {
     match column {
         Column::Weights => Some(a + b),
         Column::Lower if weighted => ((a == 0.0) == (b == 0.0)).then_some(a + b),

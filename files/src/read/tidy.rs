@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::arcs::{Arcs, WantedColumn};
 use super::raw_graph::RawGraph;
+use super::symmetric::{self, Absent};
 use super::{lookalikes, repeats, undirected};
 use crate::connectivity::{Guess, no_cycle, suggest_katz};
 use crate::error::{FileError, Result};
@@ -14,13 +15,14 @@ use crate::labels::Labels;
 use crate::{LabelledNetwork, NamedOption, NegativeWeights, Notice, ReadOptions};
 
 pub(super) fn tidy(raw: RawGraph<'_>, options: &ReadOptions) -> Result<LabelledNetwork> {
-    let RawGraph { mut labels, mut arcs, mut notices, guess } = raw;
+    let RawGraph { labels, mut arcs, mut notices, guess } = raw;
     if arcs.tails.is_empty() {
         return Err(FileError::malformed("the file has no arcs"));
     }
     arcs.review(&labels, &mut notices)?;
     undirected::expand(&mut arcs, &mut notices)?;
     notices.extend(lookalikes::find(&labels));
+    let absent = options.symmetric.then(|| Absent::of(&arcs, options));
     if let Some(negative) = options.negative {
         settle_negative_weights(&mut arcs, negative, &mut notices)?;
     }
@@ -28,7 +30,49 @@ pub(super) fn tidy(raw: RawGraph<'_>, options: &ReadOptions) -> Result<LabelledN
     if !options.keep_loops {
         drop_loops(&mut arcs, &mut notices)?;
     }
+    let raw = RawGraph { labels, arcs, notices, guess };
+    match absent {
+        Some(absent) => as_edges(raw, &absent, options),
+        None => as_arcs(raw, options),
+    }
+}
 
+fn as_edges(raw: RawGraph<'_>, absent: &Absent, options: &ReadOptions) -> Result<LabelledNetwork> {
+    let RawGraph { mut labels, mut arcs, mut notices, guess } = raw;
+    notices.retain(|notice| !symmetric::is_about_direction(notice));
+    let giant = options.giant.then(|| {
+        let (tails, heads) = (&arcs.tails[..], &arcs.heads[..]);
+        let (graph, _) = group(labels.len(), &[tails, heads].concat(), &[heads, tails].concat())?;
+        find_giant(&graph, &labels, &arcs, guess.as_ref())
+    });
+    let giant = giant.transpose()?.filter(|giant| giant.nodes < labels.len());
+    let stays = |node: u32| giant.as_ref().is_none_or(|giant| giant.has[node as usize]);
+    let edges_left_out = symmetric::fold(&mut arcs, &labels, absent, stays, &mut notices)?;
+    let mut left_out = Labels::default();
+    if let Some(giant) = giant {
+        (labels, left_out) = renumber(&mut arcs, &labels, &giant.has);
+        notices.extend(giant.tie);
+        notices.push(Notice::EdgesLeftOut {
+            nodes: left_out.len(),
+            edges: edges_left_out,
+            nodes_kept: labels.len(),
+            edges_kept: arcs.tails.len(),
+        });
+    }
+
+    let has_reverse = Vec::from_iter(arcs.tails.iter().zip(&arcs.heads).map(|(a, b)| a != b));
+    undirected::add_reverses(&mut arcs, &has_reverse);
+    let (graph, order) = group(labels.len(), &arcs.tails, &arcs.heads)?;
+    let firsts = has_reverse.iter().scan(0, |next, &has_reverse| {
+        Some(std::mem::replace(next, *next + 1 + u32::from(has_reverse)))
+    });
+    let (edges, columns) = (Some(firsts.collect()), columns(arcs.wanted));
+    let network = LabelledNetwork::assemble(labels, arcs.tails, arcs.heads, columns, graph, order)?;
+    Ok(LabelledNetwork { edges, left_out, notices, guess, ..network })
+}
+
+fn as_arcs(raw: RawGraph<'_>, options: &ReadOptions) -> Result<LabelledNetwork> {
+    let RawGraph { mut labels, mut arcs, mut notices, guess } = raw;
     let (mut graph, mut order) = group(labels.len(), &arcs.tails, &arcs.heads)?;
     let (giant, repeats) = rayon::join(
         || options.giant.then(|| find_giant(&graph, &labels, &arcs, guess.as_ref())).transpose(),

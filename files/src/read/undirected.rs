@@ -8,7 +8,7 @@ use crate::error::{FileError, Result};
 use crate::{NamedOption, Notice};
 
 /// Weights this close are one weight. A computed matrix is symmetric only to rounding.
-const SAME_WEIGHT: f64 = 1e-9;
+pub(super) const SAME_WEIGHT: f64 = 1e-9;
 /// A list counts as both ways if at least this share of its entries have their reverse in it.
 const MOSTLY: f64 = 0.9;
 /// How many entries of a long list are compared before all are.
@@ -29,20 +29,24 @@ pub(super) fn expand(arcs: &mut Arcs<'_>, notices: &mut Vec<Notice>) -> Result<(
     let (edges, both_ways) = (entries - twins.len(), twins.len() / 2);
     notices.push(Notice::Undirected { edges: edges + both_ways });
     notices.extend((both_ways > 0).then_some(Notice::ListedBothWays { edges: both_ways }));
-    if edges == 0 {
-        return Ok(());
-    }
-
-    is_edge.resize(arcs.tails.len(), false);
-    let Arcs { tails, heads, .. } = arcs;
-    (*tails, *heads) = rayon::join(
-        || interleave(tails, heads, &is_edge, edges),
-        || interleave(heads, tails, &is_edge, edges),
-    );
-    for wanted in &mut arcs.wanted {
-        wanted.values = interleave(&wanted.values, &wanted.values, &is_edge, edges);
+    if edges > 0 {
+        is_edge.resize(arcs.tails.len(), false);
+        add_reverses(arcs, &is_edge);
     }
     Ok(())
+}
+
+/// Puts the reverse of each entry that `is_edge` behind it.
+pub(super) fn add_reverses(arcs: &mut Arcs<'_>, is_edge: &[bool]) {
+    let edges = is_edge.iter().filter(|&&is_edge| is_edge).count();
+    let Arcs { tails, heads, .. } = arcs;
+    (*tails, *heads) = rayon::join(
+        || interleave(tails, heads, is_edge, edges),
+        || interleave(heads, tails, is_edge, edges),
+    );
+    for wanted in &mut arcs.wanted {
+        wanted.values = interleave(&wanted.values, &wanted.values, is_edge, edges);
+    }
 }
 
 /// `forward`, with each edge's item of `backward` behind its own.

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::Columns;
-use super::lines::{Names, append, write_arcs, write_runs};
+use super::lines::{Names, append, write_links, write_runs};
 use crate::LabelledNetwork;
 use crate::read::repeats;
 
@@ -17,12 +17,16 @@ pub(super) fn write(
     let separator = |index: usize| if index == 0 { "\n  " } else { ",\n  " };
 
     let multigraph = repeats::find(network.graph()).is_some();
-    write!(out, r#"{{"directed": true, "multigraph": {multigraph}, "graph": {{}}, "nodes": ["#)?;
+    let directed = !network.is_symmetric();
+    write!(
+        out,
+        r#"{{"directed": {directed}, "multigraph": {multigraph}, "graph": {{}}, "nodes": ["#
+    )?;
     write_runs(out, network.labels.len(), |nodes, text| {
         nodes.for_each(|node| append!(text, separator(node), r#"{"id": "#, names.get(node), "}"));
     })?;
     write!(out, "\n], \"edges\": [")?;
-    write_arcs(out, network, &names, |position, tail, head, text| {
+    write_links(out, network, &names, |position, tail, head, text| {
         append!(text, separator(position), r#"{"source": "#, tail, r#", "target": "#, head);
         for (key, (_, values)) in keys.iter().zip(columns) {
             append!(text, ", ", key.as_str(), ": ", values[position]);

@@ -42,19 +42,21 @@ pub(super) fn write_runs(
     flush(out, &ready)
 }
 
-/// Writes what `format` makes of each arc's position, tail and head, in the input's order.
-pub(super) fn write_arcs(
+/// Writes what `format` makes of each link's position, tail and head, in the input's order.
+pub(super) fn write_links(
     out: &mut dyn Write,
     network: &LabelledNetwork,
     names: &Names,
     format: impl Fn(usize, Name<'_>, Name<'_>, &mut Vec<u8>) + Sync,
 ) -> io::Result<()> {
-    write_runs(out, network.tails.len(), |run, text| {
+    write_runs(out, network.link_count(), |run, text| {
+        let positions = run.map(|link| network.link(link));
         // Looking the names up in a loop of their own lets the cache misses overlap.
-        let look_up = |ends: &[u32]| ends.iter().map(|&end| names.packed[end as usize]).collect();
-        let tails: Vec<PackedName> = look_up(&network.tails[run.clone()]);
-        let heads: Vec<PackedName> = look_up(&network.heads[run.clone()]);
-        for (position, (tail, head)) in run.zip(tails.iter().zip(&heads)) {
+        let look_up =
+            |ends: &[u32]| positions.clone().map(|at| names.packed[ends[at] as usize]).collect();
+        let tails: Vec<PackedName> = look_up(&network.tails);
+        let heads: Vec<PackedName> = look_up(&network.heads);
+        for (position, (tail, head)) in positions.zip(tails.iter().zip(&heads)) {
             format(position, Name(tail, &names.long), Name(head, &names.long), text);
         }
     })

@@ -12,18 +12,22 @@ pub(super) fn write(
     weights: &[f64],
 ) -> io::Result<()> {
     let nodes = network.labels.len();
-    writeln!(out, "%%MatrixMarket matrix coordinate real general")?;
+    let symmetry = if network.is_symmetric() { "symmetric" } else { "general" };
+    writeln!(out, "%%MatrixMarket matrix coordinate real {symmetry}")?;
     write_runs(out, nodes, |nodes, text| {
         for node in nodes {
             let label = json::string(network.labels.get(node as u32));
             append!(text, "% perron-node ", node + 1, " ", label.as_str(), "\n");
         }
     })?;
-    writeln!(out, "{nodes} {nodes} {}", weights.len())?;
-    write_runs(out, weights.len(), |positions, text| {
-        for position in positions {
+    writeln!(out, "{nodes} {nodes} {}", network.link_count())?;
+    write_runs(out, network.link_count(), |links, text| {
+        for position in links.map(|link| network.link(link)) {
             let (tail, head) = (network.tails[position] as usize, network.heads[position] as usize);
-            append!(text, tail + 1, " ", head + 1, " ", weights[position], "\n");
+            // A symmetric matrix is stored as its lower triangle.
+            let (row, column) =
+                if network.is_symmetric() && tail < head { (head, tail) } else { (tail, head) };
+            append!(text, row + 1, " ", column + 1, " ", weights[position], "\n");
         }
     })
 }

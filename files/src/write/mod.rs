@@ -71,7 +71,8 @@ pub fn check_output(path: &Path, column_count: usize) -> Result<()> {
 /// Writes the arcs with named columns of weights, each in the input's arc order.
 ///
 /// The extension chooses the format, and the path `-` is CSV on standard output. Every number
-/// reads back to the same bits.
+/// reads back to the same bits. A symmetric network is written undirected: a row for each edge,
+/// with the values of its first arc.
 pub fn write_weights(path: &Path, network: &LabelledNetwork, columns: Columns<'_>) -> Result<()> {
     let output = Output::of(path, columns.len())?;
     for (name, values) in columns {
@@ -90,7 +91,7 @@ pub fn write_weights(path: &Path, network: &LabelledNetwork, columns: Columns<'_
         }
         Output::Parquet => {
             let ends = [("source", &network.tails[..]), ("target", &network.heads[..])];
-            parquet::write(out, &network.labels, &ends, columns)
+            parquet::write(out, &network.labels, &ends, columns, network.links())
         }
         Output::GraphMl => xml::write_graphml(out, network, columns),
         Output::Gexf => xml::write_gexf(out, network, columns),
@@ -113,7 +114,8 @@ pub fn write_centrality(path: &Path, network: &LabelledNetwork, centrality: &[f6
         }
         _ => {
             let nodes = Vec::from_iter(0..centrality.len() as u32);
-            parquet::write(out, &network.labels, &[("node", &nodes)], &[("centrality", centrality)])
+            let numbers = [("centrality", centrality)];
+            parquet::write(out, &network.labels, &[("node", &nodes)], &numbers, 0..nodes.len())
         }
     })
 }

@@ -16,28 +16,32 @@ use crate::labels::Labels;
 /// DuckDB and Polars read row groups in parallel, and make theirs about this long.
 const GROUP_ROWS: usize = 1 << 17;
 
-/// Writes the named columns of `nodes` as their labels, and then the columns of `numbers`.
+/// Writes the named columns of `nodes` as their labels, and then the columns of `numbers`. The
+/// file's rows are those at `positions` in each.
 pub(super) fn write(
     out: &mut dyn Write,
     labels: &Labels,
     nodes: &[(&str, &[u32])],
     numbers: Columns<'_>,
+    mut positions: impl ExactSizeIterator<Item = usize>,
 ) -> io::Result<()> {
     let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).build();
     // The writer wants a sink that can change threads, so it fills a buffer that is handed on.
     let mut file =
         SerializedFileWriter::new(Vec::new(), schema(nodes, numbers)?, Arc::new(properties))?;
     let labels: Vec<ByteArray> = labels.iter().map(ByteArray::from).collect();
-    let rows = nodes[0].1.len();
-    for start in (0..rows).step_by(GROUP_ROWS) {
-        let run = start..rows.min(start + GROUP_ROWS);
+    while positions.len() > 0 {
+        let run = Vec::from_iter(positions.by_ref().take(GROUP_ROWS));
         let mut group = file.next_row_group()?;
         for (_, nodes) in nodes {
-            let named = nodes[run.clone()].iter().map(|&node| labels[node as usize].clone());
+            let named = run.iter().map(|&at| labels[nodes[at] as usize].clone());
             write_column::<ByteArrayType>(&mut group, &Vec::from_iter(named))?;
         }
         for (_, values) in numbers {
-            write_column::<DoubleType>(&mut group, &values[run.clone()])?;
+            write_column::<DoubleType>(
+                &mut group,
+                &Vec::from_iter(run.iter().map(|&at| values[at])),
+            )?;
         }
         group.close()?;
         out.write_all(&std::mem::take(file.inner_mut()))?;

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use perron_core::text::printable;
 
-use super::lines::{Names, append, write_arcs, write_runs};
+use super::lines::{Names, append, write_links, write_runs};
 use super::{Columns, is_terminal};
 use crate::{LabelledNetwork, csv_cell};
 
@@ -50,7 +50,7 @@ pub(super) fn write_weights(
     }
     writeln!(out)?;
     let names = Names::new(network.labels().map(|label| style.cell(label)));
-    write_arcs(out, network, &names, |position, tail, head, text| {
+    write_links(out, network, &names, |position, tail, head, text| {
         append!(text, tail, delimiter, head);
         for (_, values) in columns {
             append!(text, delimiter, values[position]);

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::Columns;
-use super::lines::{Names, append, write_arcs, write_runs};
+use super::lines::{Names, append, write_links, write_runs};
 use crate::LabelledNetwork;
 
 const DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
@@ -23,6 +23,10 @@ fn escape(text: &str) -> Cow<'_, str> {
     escaped.replace('\t', "&#9;").replace('\n', "&#10;").replace('\r', "&#13;").into()
 }
 
+fn edge_type(network: &LabelledNetwork) -> &'static str {
+    if network.is_symmetric() { "undirected" } else { "directed" }
+}
+
 pub(super) fn write_graphml(
     out: &mut dyn Write,
     network: &LabelledNetwork,
@@ -35,11 +39,11 @@ pub(super) fn write_graphml(
         let name = escape(name);
         writeln!(out, r#"  <key id="d{key}" for="edge" attr.name="{name}" attr.type="double"/>"#)?;
     }
-    writeln!(out, r#"  <graph edgedefault="directed">"#)?;
+    writeln!(out, r#"  <graph edgedefault="{}">"#, edge_type(network))?;
     write_runs(out, network.labels.len(), |nodes, text| {
         nodes.for_each(|node| append!(text, r#"    <node id=""#, names.get(node), "\"/>\n"));
     })?;
-    write_arcs(out, network, &names, |position, tail, head, text| {
+    write_links(out, network, &names, |position, tail, head, text| {
         append!(text, r#"    <edge source=""#, tail, r#"" target=""#, head, "\">");
         for (key, (_, values)) in columns.iter().enumerate() {
             append!(text, r#"<data key="d"#, key, "\">", values[position], "</data>");
@@ -60,7 +64,7 @@ pub(super) fn write_gexf(
     let others: Vec<_> = columns.iter().filter(|(name, _)| *name != "weight").collect();
     writeln!(out, "{DECLARATION}")?;
     writeln!(out, r#"<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">"#)?;
-    writeln!(out, r#"  <graph mode="static" defaultedgetype="directed">"#)?;
+    writeln!(out, r#"  <graph mode="static" defaultedgetype="{}">"#, edge_type(network))?;
     if !others.is_empty() {
         writeln!(out, r#"    <attributes class="edge" mode="static">"#)?;
         for (key, (name, _)) in others.iter().enumerate() {
@@ -76,7 +80,7 @@ pub(super) fn write_gexf(
         }
     })?;
     writeln!(out, "    </nodes>\n    <edges>")?;
-    write_arcs(out, network, &names, |position, tail, head, text| {
+    write_links(out, network, &names, |position, tail, head, text| {
         append!(text, r#"      <edge id=""#, position, r#"" source=""#, tail);
         append!(text, r#"" target=""#, head);
         if let Some((_, weights)) = weights {

@@ -82,7 +82,7 @@ impl Source {
     pub(super) fn open(&mut self, options: &ReadOptions) -> Result<Text> {
         let text = self.unpack(options)?;
         match self.member.take() {
-            Some(Choice { wanted: Some(_), option }) => {
+            Some(Choice { wanted: Some(_), option, .. }) => {
                 Err(FileError::unsupported("").naming(option, " chooses in zip archives only"))
             }
             _ => Ok(text),

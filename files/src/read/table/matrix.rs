@@ -8,6 +8,7 @@ use super::records::{Dialect, Record, Skipped};
 use super::totals::{self, Side, Sum};
 use crate::cell::label_in;
 use crate::error::{FileError, Result, counted, quoted};
+use crate::read::arcs::Zeros;
 use crate::read::limits::Allowance;
 use crate::read::raw_graph::RawGraph;
 use crate::read::text::Text;
@@ -35,6 +36,7 @@ pub(super) fn read<'a>(
         grid,
     };
     matrix.raw.arcs.numbers = numbers;
+    matrix.raw.arcs.zeros = Zeros::AllElse;
     let skipped = body.for_each(text, |row| matrix.add_row(row))?;
     matrix.finish(skipped)
 }

@@ -37,7 +37,7 @@ use crate::{Format, Notice, ReadOptions};
 
 pub(super) use self::end_names::names_a_node;
 pub(super) use self::records::Skipped;
-pub(super) use self::target_layout::TargetLayout;
+pub(super) use self::target_layout::{Purpose, TargetLayout};
 
 /// Reads the kind of table that `format` names, or the one that it finds.
 pub(super) fn read<'a>(

@@ -215,6 +215,22 @@ impl<'a> Sample<'a> {
         rows.skipped
     }
 
+    /// The first comment above the first row that `is_meant` as a row.
+    pub(super) fn row_in_comments(
+        &self,
+        is_meant: impl Fn(&Record<'_>) -> bool,
+    ) -> Option<Record<'a>> {
+        let above = &self.head[..self.start_of(0).0];
+        let mut rows = Records::new(above, self.first_line, self.dialect(true));
+        let mut row = Record::default();
+        while rows.next(&mut row).ok()? {
+            if is_meant(&row) {
+                return Some(row);
+            }
+        }
+        None
+    }
+
     /// 1 if the rows below the one at `header` start with a name of their own, as R writes them.
     pub(super) fn row_names(&self, header: usize) -> usize {
         let (length, below) = (self.rows[header].cells.len(), &self.rows[header + 1..]);

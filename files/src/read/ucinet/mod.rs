@@ -5,6 +5,7 @@ mod header;
 use std::ops::Range;
 
 use self::header::{Header, Shape};
+use super::arcs::Zeros;
 use super::choice::Choice;
 use super::document::check_node_count;
 use super::limits::{Allowance, check_count};
@@ -75,6 +76,9 @@ impl<'a> Data<'a> {
             has_weights: false,
             allowance,
         };
+        if !data.is_list() {
+            data.raw.arcs.zeros = Zeros::AllElse;
+        }
         data.start_row(0);
         Ok(data)
     }
@@ -125,6 +129,9 @@ impl<'a> Data<'a> {
     fn add(&mut self, tail: u32, head: u32, text: &str) -> Result<()> {
         let value = self.raw.arcs.numbers.parse(text)?;
         if value == 0.0 || self.matrix != self.chosen {
+            if self.matrix == self.chosen {
+                self.raw.arcs.push_zero([tail, head]);
+            }
             self.allowance.excuse_zeros(text.len() + 1);
             return Ok(());
         }
