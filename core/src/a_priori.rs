@@ -87,7 +87,7 @@ impl Instance {
         let unweighted = columns.weights.iter().flatten().all(|&weight| weight == 1.0);
         let applies = match self.settings().measure {
             Measure::Eigenvector { .. } => unweighted,
-            Measure::Katz { .. } => false,
+            Measure::Katz { .. } | Measure::PageRank { .. } => false,
         };
         if !applies {
             return None;

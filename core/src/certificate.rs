@@ -10,7 +10,8 @@ use crate::{ArcId, Instance, NodeId, PerProblem, Problem, Shard, ShardRange};
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Certificate {
-    /// The worst relative error in any node's equation. It is at most the tolerance.
+    /// The worst relative error in any node's equation, or under goals in any value that was asked
+    /// for. It is at most the tolerance.
     pub residual: f64,
     /// Every problem's objective at these weights.
     pub objectives: PerProblem<f64>,
@@ -35,6 +36,8 @@ pub enum Violation {
     Bound { arc: ArcId, weight: f64, lower: f64, upper: f64 },
     #[error("node {node} misses its target by a relative {residual:e}")]
     Residual { node: NodeId, residual: f64 },
+    #[error("arc {arc} has another weight than its reverse")]
+    Asymmetry { arc: ArcId },
 }
 
 impl Instance {

@@ -104,7 +104,7 @@ fn describe(instance: &Instance, node: NodeId) -> InfeasibleNode {
 
 /// The ε at which the floors of `node` add up to exactly its target.
 fn largest_epsilon(instance: &Instance, node: NodeId) -> f64 {
-    let follows = |arc| instance.floor_follows_epsilon(arc);
+    let follows = |arc| instance.all_bounds().floor_follows_epsilon(arc);
     let fixed =
         instance.inflow(node, |arc| if follows(arc) { 0.0 } else { instance.bounds(arc).0 });
     let scaled = instance.inflow(node, |arc| {
@@ -142,7 +142,7 @@ fn explain(instance: &Instance, infeasible: &[NodeId]) -> Infeasibility {
                 why.largest_rho = (rho > largest).then_some(largest);
             }
         }
-        Measure::Katz { .. } => {}
+        Measure::Katz { .. } | Measure::PageRank { .. } => {}
     }
 
     nodes.sort_by(|a, b| b.miss().total_cmp(&a.miss()).then(a.node.cmp(&b.node)));

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 const PARALLEL_ARCS: usize = 1 << 16;
 
 /// A node, counted from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct NodeId(pub u32);
 
@@ -116,6 +116,11 @@ impl Graph {
         Ok((Self { offsets, tails }, ArcOrder { arc_count: heads.len(), arcs: Some(arcs) }))
     }
 
+    /// A graph whose arcs are grouped by head already.
+    pub(crate) fn from_offsets(offsets: Vec<u32>, tails: Vec<NodeId>) -> Self {
+        Self { offsets, tails }
+    }
+
     /// The number of nodes.
     #[inline]
     pub fn node_count(&self) -> usize {
@@ -129,7 +134,9 @@ impl Graph {
     }
 
     /// Every node, in order.
-    pub fn nodes(&self) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + use<> {
+    pub fn nodes(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + Clone + use<> {
         (0..self.node_count() as u32).map(NodeId)
     }
 

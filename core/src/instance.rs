@@ -6,11 +6,12 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use crate::a_priori::APriori;
+use crate::bounds::Bounds;
 use crate::row::sum;
 use crate::settings::slack;
 use crate::{
-    ArcId, Infeasibility, MAX_WEIGHT, MIN_WEIGHT, Measure, Network, NodeId, Rule, SettingError,
-    Settings, Shard, ShardColumns, ShardRange, feasibility,
+    ArcId, Infeasibility, Measure, Network, NodeId, Rule, SettingError, Settings, Shard,
+    ShardColumns, ShardRange, feasibility,
 };
 
 /// Passes over a whole instance take it in pieces of this size. It is fixed, so that their sums
@@ -36,6 +37,8 @@ pub enum InstanceError {
     NotStronglyConnected { components: usize, largest: usize },
     #[error("arc {arc} starts at {start}, outside its bounds [{lower}, {upper}]")]
     StartOutOfBounds { arc: ArcId, start: f64, lower: f64, upper: f64 },
+    #[error("PageRank ties a node's out-arcs together, so its target does not fall apart by node")]
+    PageRank,
     #[error(transparent)]
     Infeasible(#[from] Infeasibility),
 }
@@ -70,7 +73,7 @@ impl Instance {
         let instance = Self { network, target, settings, a_priori: OnceLock::new() };
         instance.check_target()?;
         instance.check_connectivity()?;
-        instance.check_bounds()?;
+        instance.all_bounds().check()?;
         feasibility::check(&instance)?;
         Ok(instance)
     }
@@ -84,6 +87,7 @@ impl Instance {
         let may_lack_inflow = match self.settings.measure {
             Measure::Eigenvector { .. } => false,
             Measure::Katz { .. } => true,
+            Measure::PageRank { .. } => return Err(InstanceError::PageRank),
         };
         let usable = |value: f64| {
             let inflow = self.settings.measure.inflow_for(value);
@@ -108,17 +112,6 @@ impl Instance {
         }
         let sizes = self.network.component_sizes();
         Err(InstanceError::NotStronglyConnected { components: sizes.len(), largest: sizes[0] })
-    }
-
-    fn check_bounds(&self) -> Result<(), InstanceError> {
-        let arcs = if self.has_per_arc_bounds() { self.network.graph().arc_count() } else { 1 };
-        (0..arcs as u32).map(ArcId).try_for_each(|arc| {
-            let (start, (lower, upper)) = (self.network.starting_weight(arc), self.bounds(arc));
-            match (lower..=upper).contains(&start) {
-                true => Ok(()),
-                false => Err(InstanceError::StartOutOfBounds { arc, start, lower, upper }),
-            }
-        })
     }
 
     /// The network.
@@ -174,38 +167,12 @@ impl Instance {
     /// The floor and the cap of `arc`.
     #[inline]
     pub fn bounds(&self, arc: ArcId) -> (f64, f64) {
-        let start = self.network.starting_weight(arc);
-        if self.is_locked(arc) {
-            return (start, start);
-        }
-        let own_cap = self.network.columns().upper.as_ref().map(|upper| upper[arc.index()]);
-        let cap = own_cap.filter(|cap| cap.is_finite()).or(self.settings.upper);
-        let floor =
-            self.stated_floor(arc).unwrap_or((self.settings.epsilon * start).max(MIN_WEIGHT));
-        (floor, cap.map_or(MAX_WEIGHT, |cap| cap.min(MAX_WEIGHT)))
+        self.all_bounds().of(arc)
     }
 
     #[inline]
-    fn is_locked(&self, arc: ArcId) -> bool {
-        self.network.columns().locked.as_ref().is_some_and(|locked| locked[arc.index()])
-    }
-
-    #[inline]
-    fn stated_floor(&self, arc: ArcId) -> Option<f64> {
-        let own = self.network.columns().lower.as_ref().map(|lower| lower[arc.index()]);
-        own.into_iter().chain(self.settings.lower).find(|&floor| floor > 0.0)
-    }
-
-    pub(crate) fn floor_follows_epsilon(&self, arc: ArcId) -> bool {
-        !self.is_locked(arc) && self.stated_floor(arc).is_none()
-    }
-
-    fn has_per_arc_bounds(&self) -> bool {
-        let columns = self.network.columns();
-        columns.weights.is_some()
-            || columns.lower.is_some()
-            || columns.upper.is_some()
-            || columns.locked.is_some()
+    pub(crate) fn all_bounds(&self) -> Bounds<'_> {
+        Bounds { network: &self.network, settings: &self.settings }
     }
 
     /// Cuts the nodes into runs with about `shard_arcs` in-arcs each.
@@ -220,7 +187,8 @@ impl Instance {
         let (graph, columns) = (self.network.graph(), self.network.columns());
         let degrees = range.degrees(graph);
         let coefficients = self.coefficients(range, &degrees);
-        let bounded: Range<usize> = if self.has_per_arc_bounds() { range.arcs() } else { 0..1 };
+        let bounded: Range<usize> =
+            if self.all_bounds().differ_by_arc() { range.arcs() } else { 0..1 };
         let (lower, upper) = bounded.map(|arc| self.bounds(ArcId(arc as u32))).unzip();
         let or_one = |column: &Option<Vec<f64>>| {
             column.as_ref().map_or(vec![1.0], |all| all[range.arcs()].to_vec())
@@ -260,7 +228,7 @@ impl Instance {
                 let targets = self.target[range.node_indices()].iter();
                 targets.map(|&target| measure.inflow_for(target).recip()).collect()
             }
-            Measure::Katz { .. } => {
+            Measure::Katz { .. } | Measure::PageRank { .. } => {
                 range.nodes().map(|node| self.right_hand_side(node).recip()).collect()
             }
         }

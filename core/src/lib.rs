@@ -2,7 +2,8 @@
 //!
 //! A [`Network`] and a target make an [`Instance`]: one equation per node, over that node's
 //! in-arcs. No arc is in two equations, so every problem but P5 is solved node by node.
-//! [`Instance::certify`] checks any weights, wherever they came from.
+//! [`Instance::certify`] checks any weights, wherever they came from. Where only a few nodes are
+//! named, see [`goals`].
 //!
 //! ```
 //! use std::sync::Arc;
@@ -21,11 +22,13 @@
 //! ```
 
 mod a_priori;
+mod bounds;
 pub mod centrality;
 mod certificate;
 mod components;
 mod degree_order;
 mod feasibility;
+pub mod goals;
 mod graph;
 mod instance;
 mod marks;
@@ -37,6 +40,7 @@ mod row;
 mod rules;
 mod settings;
 mod shard;
+mod symmetry;
 #[doc(hidden)]
 pub mod text;
 
@@ -46,12 +50,13 @@ pub use components::Components;
 pub use feasibility::{Infeasibility, InfeasibleNode};
 pub use graph::{ArcId, ArcOrder, Graph, GraphError, NodeId};
 pub use instance::{Instance, InstanceError};
-pub use measure::Measure;
+pub use measure::{DEFAULT_DAMPING, Measure};
 pub use network::{ArcColumns, Column, MAX_WEIGHT, MIN_WEIGHT, Network, NetworkError};
 pub use problem::{PerProblem, Problem, UnknownProblem};
 pub use rules::Rule;
 pub use settings::{DEFAULT_EPSILON, DEFAULT_TOLERANCE, SettingError, Settings};
 pub use shard::DEFAULT_SHARD_ARCS;
+pub use symmetry::Asymmetry;
 // What travels between a coordinator and its workers; no promise to other programs.
 #[doc(hidden)]
 pub use {

@@ -1,6 +1,9 @@
 //! The kinds of centrality, and all that the other crates ask about one.
 
-/// The centrality that the target prescribes.
+/// PageRank's usual damping.
+pub const DEFAULT_DAMPING: f64 = 0.85;
+
+/// The centrality that the target, or the goals, prescribe.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Measure {
@@ -14,15 +17,24 @@ pub enum Measure {
         /// The attenuation.
         alpha: f64,
     },
+    /// `c_j = d·Σ c_i·w_ij/s_i + (1 − d + d·δ)·v_j`, and 1 in sum. Here `s_i` is the total
+    /// out-weight of `i`, `δ` the centrality of the nodes without out-arcs, and `v` the network's
+    /// [teleport](crate::Network::teleport).
+    PageRank {
+        /// The `d`: above 0, and at most 1, which gives the walk's stationary distribution.
+        damping: f64,
+    },
 }
 
 impl Measure {
-    /// `Σ c_i·w_ij` at a node of this centrality: the right-hand side of its equation.
+    /// `Σ c_i·w_ij` at a node of this centrality: the right-hand side of its equation. For
+    /// PageRank it is all that the walk brings to the node, which is the centrality itself.
     #[inline]
     pub fn inflow_for(self, centrality: f64) -> f64 {
         match self {
             Self::Eigenvector { rho } => rho * centrality,
             Self::Katz { alpha } => (centrality - 1.0) / alpha,
+            Self::PageRank { .. } => centrality,
         }
     }
 
@@ -31,6 +43,7 @@ impl Measure {
         match self {
             Self::Eigenvector { rho } => inflow / rho,
             Self::Katz { alpha } => 1.0 + alpha * inflow,
+            Self::PageRank { .. } => inflow,
         }
     }
 
@@ -43,32 +56,34 @@ impl Measure {
     #[inline]
     pub fn rounding(self, centrality: f64) -> f64 {
         match self {
-            Self::Eigenvector { .. } => 0.0,
+            Self::Eigenvector { .. } | Self::PageRank { .. } => 0.0,
             Self::Katz { alpha } => 4.0 * f64::EPSILON * centrality / alpha,
         }
     }
 
-    /// `eigenvector` or `katz`.
+    /// `eigenvector`, `katz` or `pagerank`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Eigenvector { .. } => "eigenvector",
             Self::Katz { .. } => "katz",
+            Self::PageRank { .. } => "pagerank",
         }
     }
 
-    /// The name and the value of its one parameter: `rho` or `alpha`.
+    /// The name and the value of its one parameter: `rho`, `alpha` or `damping`.
     #[doc(hidden)]
     pub fn parameter(self) -> (&'static str, f64) {
         match self {
             Self::Eigenvector { rho } => ("rho", rho),
             Self::Katz { alpha } => ("alpha", alpha),
+            Self::PageRank { damping } => ("damping", damping),
         }
     }
 
     /// Whether a centrality stays the same when all its values are multiplied by one factor.
     pub fn is_scale_free(self) -> bool {
         match self {
-            Self::Eigenvector { .. } => true,
+            Self::Eigenvector { .. } | Self::PageRank { .. } => true,
             Self::Katz { .. } => false,
         }
     }
@@ -77,7 +92,7 @@ impl Measure {
     pub fn needs_strong_connectivity(self) -> bool {
         match self {
             Self::Eigenvector { .. } => true,
-            Self::Katz { .. } => false,
+            Self::Katz { .. } | Self::PageRank { .. } => false,
         }
     }
 
@@ -88,10 +103,12 @@ impl Measure {
         self,
         eigenvector: impl FnOnce(f64) -> T,
         katz: impl FnOnce(f64) -> T,
+        pagerank: impl FnOnce(f64) -> T,
     ) -> T {
         match self {
             Self::Eigenvector { rho } => eigenvector(rho),
             Self::Katz { alpha } => katz(alpha),
+            Self::PageRank { damping } => pagerank(damping),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use crate::centrality::{self, CentralityError};
-use crate::{ArcId, Components, Graph};
+use crate::{ArcId, Components, Graph, NodeId};
 
 /// The smallest weight. With [`MAX_WEIGHT`], it keeps every square and product finite.
 pub const MIN_WEIGHT: f64 = 1e-100;
@@ -89,6 +89,12 @@ pub enum NetworkError {
     Length { column: Column, found: usize, arcs: usize },
     #[error("arc {arc} has {value} in {column}: {}", column.requirement())]
     Value { column: Column, arc: ArcId, value: f64 },
+    #[error("the teleport has {found} values for {nodes} nodes")]
+    TeleportLength { found: usize, nodes: usize },
+    #[error("the teleport of node {node} is {value}, but it must be 0 or a positive number")]
+    TeleportValue { node: NodeId, value: f64 },
+    #[error("the teleport is 0 at every node")]
+    TeleportZero,
 }
 
 /// A graph with checked columns. Many instances can share one.
@@ -96,6 +102,7 @@ pub enum NetworkError {
 pub struct Network {
     graph: Graph,
     columns: ArcColumns,
+    teleport: Option<Vec<f64>>,
     component_sizes: OnceLock<Vec<usize>>,
     rho: OnceLock<Result<f64, CentralityError>>,
 }
@@ -127,7 +134,36 @@ impl Network {
         if let Some(locked) = &columns.locked {
             check_length(Column::Locked, locked.len())?;
         }
-        Ok(Self { graph, columns, component_sizes: OnceLock::new(), rho: OnceLock::new() })
+        let (component_sizes, rho) = Default::default();
+        Ok(Self { graph, columns, teleport: None, component_sizes, rho })
+    }
+
+    /// Says where PageRank's walk starts afresh: at each node in proportion to its value.
+    pub fn set_teleport(&mut self, teleport: Vec<f64>) -> Result<(), NetworkError> {
+        let (found, nodes) = (teleport.len(), self.graph.node_count());
+        if found != nodes {
+            return Err(NetworkError::TeleportLength { found, nodes });
+        }
+        let is_bad = |value: f64| !(value >= 0.0 && value.is_finite());
+        if let Some((node, &value)) = self.graph.nodes().zip(&teleport).find(|(_, v)| is_bad(**v)) {
+            return Err(NetworkError::TeleportValue { node, value });
+        }
+        if teleport.iter().all(|&value| value == 0.0) {
+            return Err(NetworkError::TeleportZero);
+        }
+        self.teleport = Some(teleport);
+        Ok(())
+    }
+
+    /// A copy, after [`Self::set_teleport`].
+    pub fn with_teleport(&self, teleport: Vec<f64>) -> Result<Self, NetworkError> {
+        let mut copy = Self::new(self.graph.clone(), self.columns.clone())?;
+        copy.set_teleport(teleport).map(|()| copy)
+    }
+
+    /// PageRank's teleport, as it was given. Without one, all nodes are alike.
+    pub fn teleport(&self) -> Option<&[f64]> {
+        self.teleport.as_deref()
     }
 
     /// The graph.

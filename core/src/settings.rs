@@ -29,7 +29,7 @@ pub struct Settings {
 #[error("{name} is {value}, but {requirement}")]
 #[non_exhaustive]
 pub struct SettingError {
-    /// `rho`, `alpha`, or a field of [`Settings`].
+    /// `rho`, `alpha`, `damping`, or a field of [`Settings`].
     pub name: &'static str,
     /// What it was set to.
     pub value: f64,
@@ -56,6 +56,9 @@ impl Settings {
         };
         let (name, value) = self.measure.parameter();
         require(value > 0.0 && value.is_normal(), name, value, "it must be a positive number")?;
+        if let Measure::PageRank { damping } = self.measure {
+            require(damping <= 1.0, name, damping, "it is a probability, and at most 1")?;
+        }
         let Self { epsilon, tolerance, .. } = *self;
         require(
             (MIN_WEIGHT..=1.0).contains(&epsilon),

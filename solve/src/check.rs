@@ -3,18 +3,23 @@
 use perron_core::Problem;
 use perron_core::p5::Selection;
 
-use crate::{Answer, Plan, Rejection, Task, TaskId};
+use crate::{Answer, Plan, Rejection, Task, TaskId, goals};
 
 #[doc(hidden)]
 impl Plan {
-    /// Checks that `answer` keeps the bounds and meets the equations of its task, which must be
-    /// [`Plan::task`] of `id`, and that it does not refute its own lower bound.
+    /// Checks that `answer` keeps the bounds and meets the equations or goals of its task, which
+    /// must be [`Plan::task`] of `id`, and that it does not refute its own lower bound.
     pub fn check(&self, id: TaskId, task: &Task, answer: &Answer) -> Result<(), Rejection> {
         match (task, answer) {
             (Task::Shard(shard, _), Answer::Weights(weights)) => {
-                self.instance.check_gathered(&self.shards[id.index as usize], shard, weights)?;
+                let instance = self.instance().ok_or(Rejection::OtherKind)?;
+                instance.check_gathered(&self.shards[id.index as usize], shard, weights)?;
                 Ok(())
             }
+            (Task::Goals(question, spec, _), Answer::Found(found)) => {
+                goals::check(question, spec, found)
+            }
+            (Task::Goals(..), Answer::Step(_)) => Ok(()),
             (Task::P5(instance, _), Answer::Selection(Selection { nodes, bound })) => {
                 let is_beyond =
                     nodes.last().is_some_and(|id| id.index() >= instance.target().len());
@@ -24,7 +29,7 @@ impl Plan {
                 let certificate = instance.certify(&instance.weights_changing_only(nodes))?;
                 check_bound(*bound as f64, certificate.objectives[Problem::P5])
             }
-            (Task::Shard(..) | Task::P5(..), _) => Err(Rejection::OtherKind),
+            (Task::Shard(..) | Task::P5(..) | Task::Goals(..), _) => Err(Rejection::OtherKind),
         }
     }
 }

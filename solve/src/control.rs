@@ -3,6 +3,7 @@
 use std::fmt;
 
 use perron_core::Problem;
+use perron_core::goals::Step;
 
 use crate::{Error, Highs};
 
@@ -21,6 +22,9 @@ pub enum Progress {
     /// A search has found a better answer, or proved a better lower bound.
     #[non_exhaustive]
     Best { problem: Problem, objective: f64, bound: f64 },
+    /// A search for weights that meet goals has taken another step.
+    #[non_exhaustive]
+    Step { problem: Problem, step: Step },
 }
 
 /// Reaches every long step of a solve; only a plain pass over the arcs always runs to its end.

@@ -1,11 +1,12 @@
 //! Why a request has no solution.
 
 use perron_core::centrality::CentralityError;
+use perron_core::goals::{GoalError, Outcome};
 use perron_core::{Infeasibility, InstanceError, NodeId, Problem, SettingError, Violation};
 
 use crate::HighsError;
 
-/// Why a request has no solution. Running out of time is no error.
+/// Why a request has no solution. Running out of time is no error once there is an answer.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "the messages say it")]
@@ -22,6 +23,21 @@ pub enum Error {
     #[error(transparent)]
     Infeasible(Infeasibility),
     #[error(transparent)]
+    Goal(GoalError),
+    #[error(
+        "P4 has no meaning with free nodes: scaling all weights down changes no share, so the cost \
+         has no optimum worth having"
+    )]
+    CostWithGoals,
+    #[error("with free nodes rho is an outcome, and cannot be chosen")]
+    RhoWithGoals,
+    #[error("PageRank and symmetric weights are solved for goals, and not for a whole target")]
+    NeedsGoals,
+    #[error("goals name only some nodes, and so make no whole target")]
+    NoTarget,
+    #[error(transparent)]
+    Unreached(Box<Unreached>),
+    #[error(transparent)]
     Centrality(CentralityError),
     #[error(transparent)]
     Highs(#[from] HighsError),
@@ -29,6 +45,27 @@ pub enum Error {
     WrongAnswer { problem: Problem, cause: Rejection },
     #[error("the solve was cancelled")]
     Cancelled,
+}
+
+/// No weights were found that meet the goals. That does not prove that there are none.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("no weights within the bounds were found that meet the goals")]
+#[non_exhaustive]
+pub struct Unreached {
+    /// The problem whose search ended so.
+    pub problem: Problem,
+    /// How far the nodes got, with the weights that came closest.
+    pub closest: Outcome,
+    /// The search was stopped, and might have come further.
+    pub ran_out_of_time: bool,
+}
+
+impl Unreached {
+    /// A verdict that was reached elsewhere.
+    #[doc(hidden)]
+    pub fn new(problem: Problem, closest: Outcome, ran_out_of_time: bool) -> Self {
+        Self { problem, closest, ran_out_of_time }
+    }
 }
 
 /// What is wrong with an answer.
@@ -44,6 +81,10 @@ pub enum Rejection {
     Nodes,
     #[error("it claims a bound of {bound}, but its own objective is only {objective}")]
     Bound { bound: f64, objective: f64 },
+    #[error("it claims to meet the goals, but node {node} misses its own")]
+    Goal { node: NodeId },
+    #[error("its weights have no centrality: {0}")]
+    Centrality(CentralityError),
 }
 
 impl Error {
@@ -61,6 +102,15 @@ impl From<InstanceError> for Error {
             InstanceError::Setting(error) => Self::Setting(error),
             InstanceError::Infeasible(why) => Self::Infeasible(why),
             error => Self::Instance(error),
+        }
+    }
+}
+
+impl From<GoalError> for Error {
+    fn from(error: GoalError) -> Self {
+        match error {
+            GoalError::Instance(error) => error.into(),
+            error => Self::Goal(error),
         }
     }
 }

@@ -16,6 +16,7 @@
 mod check;
 mod control;
 mod error;
+mod goals;
 mod highs;
 mod local;
 mod merge;
@@ -33,7 +34,7 @@ mod today;
 mod verify;
 
 pub use control::{Control, Progress};
-pub use error::{Error, Rejection};
+pub use error::{Error, Rejection, Unreached};
 #[cfg(feature = "highs")]
 #[doc(hidden)]
 pub use highs::child::child_main;

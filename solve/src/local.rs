@@ -9,7 +9,8 @@ use rayon::prelude::*;
 use tracing::info_span;
 
 use crate::{
-    Answer, Control, Error, Notice, Plan, Progress, Receipt, Request, Solution, TaskId, pose,
+    Answer, Control, Error, Notice, Plan, Progress, Receipt, Request, Solution, TaskId, TaskKind,
+    pose,
 };
 
 /// Solves each of the request's problems on this machine, and returns the solutions in that order.
@@ -31,7 +32,7 @@ impl Plan {
     }
 
     fn solve_one(&self, problem: Problem, control: &Control) -> Result<Solution, Error> {
-        let arcs = self.posed.network.graph().arc_count();
+        let arcs = self.arc_count();
         let span = info_span!("solve", problem = problem.id(), arcs).entered();
         let (mut weights, mut done) = (vec![0.0; arcs], HashSet::new());
         let (mut receipts, mut notices) = (Vec::new(), Vec::new());
@@ -48,7 +49,9 @@ impl Plan {
 
         control.proceed()?;
         let _span = info_span!("certify", problem = problem.id(), arcs).entered();
-        Ok(Solution { notices, ..self.merge(problem, weights, &receipts)? })
+        let mut solution = self.merge(problem, weights, &receipts, control)?;
+        solution.notices.extend(notices);
+        Ok(solution)
     }
 
     /// A lone task, such as P5, runs on the caller's thread, and so holds up none of rayon's.
@@ -88,10 +91,12 @@ impl Plan {
     ) -> Result<(Answer, f64, Option<Notice>), Error> {
         let (problem, task, began, mut best) = (id.problem, self.task(id), Instant::now(), None);
         let outcome = task.run(control, &mut |interim| {
-            if let Some((objective, bound)) = interim.objective_and_bound() {
+            if let Answer::Step(step) = interim {
+                control.report(Progress::Step { problem, step });
+            } else if let Some((objective, bound)) = interim.objective_and_bound() {
                 control.report(Progress::Best { problem, objective, bound });
+                best = Some(interim);
             }
-            best = Some(interim);
         });
         let seconds = began.elapsed().as_secs_f64();
         control.proceed()?;
@@ -101,7 +106,11 @@ impl Plan {
             }
             (outcome, _) => (outcome?, None),
         };
-        self.check(id, &task, &answer).map_err(|cause| Error::WrongAnswer { problem, cause })?;
+        // The merge comes next, and would compute the same centrality again.
+        if id.kind != TaskKind::Goals {
+            self.check(id, &task, &answer)
+                .map_err(|cause| Error::WrongAnswer { problem, cause })?;
+        }
         Ok((answer, seconds, notice))
     }
 }

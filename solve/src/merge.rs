@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use perron_core::Problem;
 use perron_core::p5::Selection;
+use perron_core::{Instance, Method, Problem};
 
 use crate::check::check_bound;
+use crate::plan::Model;
 use crate::{
-    APrioriBounds, Answer, BoundOn, Error, Plan, ProblemResult, Rejection, Solution, Status,
-    TaskId, TaskKind,
+    APrioriBounds, Answer, Control, Error, Notice, Plan, ProblemResult, Rejection, Solution,
+    Status, TaskId, goals,
 };
 
 /// All that must be kept of a checked answer, beside its weights.
@@ -20,6 +21,8 @@ pub struct Receipt {
     pub seconds: f64,
     /// A search's lower bound.
     pub bound: Option<usize>,
+    /// Whether a search for goals came to its end.
+    pub is_converged: bool,
 }
 
 impl Answer {
@@ -35,7 +38,9 @@ impl Answer {
                 let bounds = [new.bound, old.bound].into_iter().filter(|&low| low <= nodes.len());
                 Self::Selection(Selection { bound: bounds.max().unwrap_or(0), nodes })
             }
-            (new @ (Self::Weights(_) | Self::Selection(_)), _) => new,
+            (new @ (Self::Weights(_) | Self::Selection(_) | Self::Found(_) | Self::Step(_)), _) => {
+                new
+            }
         }
     }
 }
@@ -44,46 +49,62 @@ impl Answer {
 impl Plan {
     /// Turns a checked answer into the weights of its task's arcs.
     pub fn accept(&self, id: TaskId, answer: Answer, seconds: f64) -> (Vec<f64>, Receipt) {
-        let (weights, bound) = match answer {
-            Answer::Weights(weights) => (weights, None),
-            Answer::Selection(Selection { nodes, bound }) => {
-                (self.instance.weights_changing_only(&nodes), Some(bound))
+        let (weights, bound, is_converged) = match (answer, &self.model) {
+            (Answer::Weights(weights), _) => (weights, None, false),
+            (Answer::Selection(Selection { nodes, bound }), Model::Target(instance)) => {
+                (instance.weights_changing_only(&nodes), Some(bound), false)
+            }
+            (Answer::Found(found), _) => (found.weights, None, found.is_converged),
+            // Neither is a checked and final answer. Without weights, the merge refuses them.
+            (Answer::Selection(_), Model::Goals(_)) | (Answer::Step(_), _) => {
+                (Vec::new(), None, false)
             }
         };
-        (weights, Receipt { arcs: self.arcs(id), seconds, bound })
+        (weights, Receipt { arcs: self.arcs(id), seconds, bound, is_converged })
     }
 
     /// Certifies the `weights` that all of a problem's tasks gave, and says what is proved of them.
+    /// Weights that miss their goals end in [`Error::Unreached`].
     pub fn merge(
         &self,
         problem: Problem,
         weights: Vec<f64>,
         receipts: &[Receipt],
+        control: &Control,
     ) -> Result<Solution, Error> {
-        let wrong = |cause: Rejection| Error::WrongAnswer { problem, cause };
-        let certificate = self.instance.certify(&weights).map_err(|error| wrong(error.into()))?;
-        let objective = certificate.objectives[problem];
-        let bound = match TaskKind::of(problem) {
-            // The proof stands beside each rule, and holds for whatever the rule gives.
-            TaskKind::Shard => objective,
-            TaskKind::P5 => receipts.iter().find_map(|task| task.bound).unwrap_or(0) as f64,
+        let mut result = match &self.model {
+            Model::Target(instance) => certify(instance, problem, &weights, receipts)
+                .map_err(|cause| Error::WrongAnswer { problem, cause })?,
+            Model::Goals(question) => {
+                let is_converged = receipts.iter().all(|task| task.is_converged);
+                goals::certify(question, self.spec(), problem, &weights, is_converged, control)?
+            }
         };
-        check_bound(bound, objective).map_err(wrong)?;
-
-        let a_priori = self.instance.a_priori_weight_bounds().map(|lemma| APrioriBounds {
-            objective: self.instance.a_priori_bounds()[problem],
-            largest_weight: lemma.largest_weight,
-            total_weight: lemma.total_weight,
-        });
-        let result = ProblemResult {
-            problem,
-            status: if bound == objective { Status::Optimal } else { Status::Feasible },
-            certificate,
-            bound,
-            bound_on: BoundOn::of(problem),
-            a_priori,
-            seconds: receipts.iter().map(|task| task.seconds).sum(),
-        };
-        Ok(Solution { result, weights, notices: Vec::new(), posed: self.posed.clone() })
+        result.seconds = receipts.iter().map(|task| task.seconds).sum();
+        let notices = Notice::of(&result).into_iter().collect();
+        Ok(Solution { result, weights, notices, posed: self.posed.clone() })
     }
+}
+
+fn certify(
+    instance: &Instance,
+    problem: Problem,
+    weights: &[f64],
+    receipts: &[Receipt],
+) -> Result<ProblemResult, Rejection> {
+    let mut result = ProblemResult::new(problem, instance.certify(weights)?);
+    let objective = result.objective();
+    result.bound = match problem.method() {
+        // The proof stands beside each rule, and holds for whatever the rule gives.
+        Method::Rule(_) => objective,
+        Method::Covering => receipts.iter().find_map(|task| task.bound).unwrap_or(0) as f64,
+    };
+    check_bound(result.bound, objective)?;
+    result.status = if result.bound == objective { Status::Optimal } else { Status::Feasible };
+    result.a_priori = instance.a_priori_weight_bounds().map(|lemma| APrioriBounds {
+        objective: instance.a_priori_bounds()[problem],
+        largest_weight: lemma.largest_weight,
+        total_weight: lemma.total_weight,
+    });
+    Ok(result)
 }

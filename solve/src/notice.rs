@@ -5,6 +5,8 @@ use std::fmt;
 use perron_core::text::{number, significant};
 use perron_core::{Measure, Problem};
 
+use crate::ProblemResult;
+
 /// Something that bears on how a solution should be read.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -32,6 +34,12 @@ pub enum Notice {
 }
 
 impl Notice {
+    /// Set if the centrality by which the goals of `result` were judged cannot be trusted.
+    pub fn of(result: &ProblemResult) -> Option<Self> {
+        let doubtful = result.outcome.as_ref().filter(|outcome| !outcome.is_trusted())?;
+        Some(Self::IllConditioned { measure: doubtful.measure, error: doubtful.error })
+    }
+
     /// A name for programs, which stays the same from release to release.
     pub fn kind(&self) -> &'static str {
         match self {
@@ -55,6 +63,7 @@ impl fmt::Display for Notice {
                 f.write_str(measure.match_with(
                     |_| ", as when parts of the network are joined very weakly",
                     |_| ", as when alpha is close to its limit of 1/rho",
+                    |_| ", as when the damping is close to 1 and the walk mixes slowly",
                 ))
             }
             Self::ZeroFloors => f.write_str(

@@ -2,6 +2,7 @@
 //!
 //! The figures are upper estimates, set from measured peaks. `bench/run memory` checks them.
 
+use perron_core::goals::search_bytes;
 use perron_core::{Graph, Measure};
 
 use crate::pose::shard_arcs_for;
@@ -9,7 +10,7 @@ use crate::{JobSpec, TaskId, TaskKind};
 
 /// What it costs to hand out any task, in arcs of a shard.
 const TASK_OVERHEAD: u64 = 4000;
-/// About how many times as long as a rule P5 takes, for each arc.
+/// About how many times as long as a rule a search takes, for each arc.
 const P5_COST: u64 = 1000;
 /// A shard's five columns and its weights, and a second copy of each on its way.
 const SHARD_BYTES_PER_ARC: u64 = 96;
@@ -52,6 +53,7 @@ impl Demand {
         let bytes = match kind {
             TaskKind::Shard => SHARD_BYTES_PER_ARC * arcs + 16 * nodes,
             TaskKind::P5 => p5_bytes(nodes, arcs, spec),
+            TaskKind::Goals => goal_bytes(nodes, arcs, spec),
         };
         Self { cost: TASK_OVERHEAD + arcs * cost_of_an_arc(kind), bytes }
     }
@@ -60,7 +62,7 @@ impl Demand {
 pub(crate) fn cost_of_an_arc(kind: TaskKind) -> u64 {
     match kind {
         TaskKind::Shard => 1,
-        TaskKind::P5 => P5_COST,
+        TaskKind::P5 | TaskKind::Goals => P5_COST,
     }
 }
 
@@ -72,6 +74,16 @@ fn p5_bytes(nodes: u64, arcs: u64, spec: &JobSpec) -> u64 {
     let by_time = (3 << 20) * spec.time_limit.as_secs().min(TREE_SECONDS);
     let tree = by_time.min(2000 * nodes.min(1 << 16).pow(2));
     (8 << 20) + search + model + tree
+}
+
+fn goal_bytes(nodes: u64, arcs: u64, spec: &JobSpec) -> u64 {
+    let goals = spec.goals.as_ref().map_or(0, |goals| goals.list.len());
+    (8 << 20) + 112 * arcs + centrality_bytes(nodes, arcs) + search_bytes(nodes, arcs, goals)
+}
+
+/// A Krylov basis of 40 vectors, a tiled copy of the arcs, and another for PageRank's walk.
+fn centrality_bytes(nodes: u64, arcs: u64) -> u64 {
+    560 * nodes + 28 * arcs
 }
 
 /// A job whose graph need not be in memory.
@@ -103,7 +115,7 @@ impl Outline {
     /// memory of one.
     pub fn tasks(&self) -> impl Iterator<Item = (TaskId, Demand)> {
         self.spec.problems.iter().map(|&problem| {
-            let (kind, Size { nodes, arcs, .. }) = (TaskKind::of(problem), self.size);
+            let (kind, Size { nodes, arcs, .. }) = (TaskKind::of(problem, &self.spec), self.size);
             let count = if kind.is_whole() { 1 } else { self.shards() };
             let one = Demand::of(kind, nodes / count, arcs / count, &self.spec);
             (TaskId { problem, kind, index: 0 }, Demand { cost: count * one.cost, ..one })
@@ -118,6 +130,11 @@ impl Outline {
         self.size.arcs.div_ceil(self.shard_arcs()).max(1)
     }
 
+    /// How many values its target has: one for each node, or none under goals.
+    pub fn target_length(&self) -> u64 {
+        if self.spec.goals.is_some() { 0 } else { self.size.nodes }
+    }
+
     /// The weights of all its problems.
     pub fn weight_bytes(&self) -> u64 {
         8 * self.size.arcs * self.spec.problems.len() as u64
@@ -127,7 +144,12 @@ impl Outline {
     /// them one problem at a time.
     pub fn plan_bytes(&self) -> u64 {
         let Size { nodes, arcs, largest_in_degree } = self.size;
-        let has_whole = self.spec.problems.iter().any(|&problem| TaskKind::of(problem).is_whole());
+        if self.spec.goals.is_some() {
+            // Each problem's answer may be checked at the same time.
+            let check = 8 * nodes + 16 * arcs + centrality_bytes(nodes, arcs);
+            return 8 * nodes + check * self.spec.problems.len() as u64;
+        }
+        let has_whole = self.tasks().any(|(id, _)| id.kind.is_whole());
         // The target, and the search for components.
         let by_node = 64 * nodes;
         // A whole task's answer may be checked while the one before it is stored.
@@ -139,8 +161,13 @@ impl Outline {
     }
 
     /// The memory, beside the graph's, that it takes to pose the job: for ρ, a Krylov basis of 40
-    /// vectors and a tiled copy of the arcs.
+    /// vectors and a tiled copy of the arcs, and under goals today's centrality.
     pub fn pose_bytes(&self) -> u64 {
-        if self.finds_rho { 480 * self.size.nodes + 16 * self.size.arcs } else { 0 }
+        let Size { nodes, arcs, .. } = self.size;
+        match self.spec.goals {
+            Some(_) => centrality_bytes(nodes, arcs),
+            None if self.finds_rho => 480 * nodes + 16 * arcs,
+            None => 0,
+        }
     }
 }

@@ -4,7 +4,8 @@ use std::io;
 use std::ops::Range;
 use std::sync::Arc;
 
-use perron_core::{Instance, ShardRange};
+use perron_core::goals::Question;
+use perron_core::{Instance, Method, ShardRange};
 
 use crate::outline::cost_of_an_arc;
 use crate::{Demand, Error, JobSpec, Notice, Posed, Task, TaskId, TaskKind, p5};
@@ -12,21 +13,33 @@ use crate::{Demand, Error, JobSpec, Notice, Posed, Task, TaskId, TaskKind, p5};
 /// A gap below this could come of rounding a target to a few decimals.
 const ROUNDING_GAP: f64 = 1e-2;
 
-/// A request that is known to be feasible, and its tasks.
+/// A request and its tasks. A whole target is known to be feasible; goals may turn out not to be.
 #[derive(Debug)]
 pub struct Plan {
     pub(crate) posed: Posed,
-    pub(crate) instance: Arc<Instance>,
+    pub(crate) model: Model,
+    /// There are none under goals.
     pub(crate) shards: Vec<ShardRange>,
+}
+
+/// What the weights must satisfy.
+#[derive(Debug)]
+pub(crate) enum Model {
+    Target(Arc<Instance>),
+    Goals(Arc<Question>),
 }
 
 impl Plan {
     /// Fails with [`Error::Infeasible`] if no weights within the bounds reach the target.
     pub fn new(posed: &Posed) -> Result<Self, Error> {
-        let Posed { network, target, spec, .. } = posed;
+        let Posed { network, target, question, spec, .. } = posed;
+        if let Some(question) = question {
+            let model = Model::Goals(question.clone());
+            return Ok(Self { posed: posed.clone(), model, shards: Vec::new() });
+        }
         let instance = Instance::sharing(network.clone(), target.clone(), spec.settings)?;
         let shards = instance.split(spec.shard_arcs);
-        Ok(Self { posed: posed.clone(), instance: Arc::new(instance), shards })
+        Ok(Self { posed: posed.clone(), model: Model::Target(Arc::new(instance)), shards })
     }
 
     /// What it solves, and how.
@@ -34,16 +47,20 @@ impl Plan {
         &self.posed.spec
     }
 
-    /// The equations and bounds, which can certify any weights.
+    /// The equations and bounds of a whole target, which can certify any weights.
     #[doc(hidden)]
-    pub fn instance(&self) -> &Instance {
-        &self.instance
+    pub fn instance(&self) -> Option<&Instance> {
+        match &self.model {
+            Model::Target(instance) => Some(instance),
+            Model::Goals(_) => None,
+        }
     }
 
     /// Writes P5's MILP, before any reduction, in free MPS format. Column `x7` is the binary of
     /// node 7, and `w7` the weight of arc 7, both counted from 0 in the graph's own order.
     pub fn write_p5_model(&self, out: &mut dyn io::Write) -> io::Result<()> {
-        p5::export(&self.instance, self.spec().p5_model, out)
+        let instance = self.instance().ok_or_else(|| io::Error::other(Error::NoTarget))?;
+        p5::export(instance, self.spec().p5_model, out)
     }
 
     /// What bears on all its solutions. This can take a pass over the arcs.
@@ -58,7 +75,7 @@ impl Plan {
         if !self.posed.is_target_given || !problems.iter().any(|problem| problem.counts()) {
             return None;
         }
-        let gaps = self.instance.gaps();
+        let gaps = self.instance()?.gaps();
         let is_tiny = |gap: &f64| *gap > settings.tolerance && *gap < ROUNDING_GAP;
         let tiny = gaps.iter().map(|gap| gap.abs()).filter(is_tiny);
         let (nodes, of, gap) = (tiny.clone().count(), gaps.len(), tiny.fold(0.0, f64::max));
@@ -72,13 +89,18 @@ impl Plan {
 /// What a scheduler needs, which is nothing of what is inside a task.
 #[doc(hidden)]
 impl Plan {
+    /// How many weights a problem has.
+    pub fn arc_count(&self) -> usize {
+        self.posed.network.graph().arc_count()
+    }
+
     /// The tasks of all its stages.
     pub fn tasks(&self) -> impl Iterator<Item = TaskId> {
         self.spec().problems.iter().flat_map(|&problem| {
-            let kind = TaskKind::of(problem);
+            let kind = TaskKind::of(problem, self.spec());
             let count = match kind {
                 TaskKind::Shard => self.shards.len() as u32,
-                TaskKind::P5 => 1,
+                TaskKind::P5 | TaskKind::Goals => 1,
             };
             (0..count).map(move |index| TaskId { problem, kind, index })
         })
@@ -94,12 +116,16 @@ impl Plan {
 
     /// Gathers the task's input. This takes a pass over its arcs.
     pub fn task(&self, id: TaskId) -> Task {
-        match id.kind {
-            TaskKind::Shard => {
-                let rule = id.problem.rule().expect("only a problem with a rule has shards");
-                Task::Shard(self.instance.shard(&self.shards[id.index as usize]), rule)
+        match (&self.model, id.problem.method()) {
+            (Model::Target(instance), Method::Rule(rule)) => {
+                Task::Shard(instance.shard(&self.shards[id.index as usize]), rule)
             }
-            TaskKind::P5 => Task::P5(self.instance.clone(), self.spec().clone()),
+            (Model::Target(instance), Method::Covering) => {
+                Task::P5(instance.clone(), self.spec().clone())
+            }
+            (Model::Goals(question), _) => {
+                Task::Goals(question.clone(), self.spec().clone(), id.problem)
+            }
         }
     }
 
@@ -107,7 +133,7 @@ impl Plan {
     pub fn arcs(&self, id: TaskId) -> Range<usize> {
         match id.kind {
             TaskKind::Shard => self.shards[id.index as usize].arcs(),
-            TaskKind::P5 => 0..self.posed.network.graph().arc_count(),
+            TaskKind::P5 | TaskKind::Goals => 0..self.arc_count(),
         }
     }
 
@@ -115,7 +141,7 @@ impl Plan {
     pub fn demand(&self, id: TaskId) -> Demand {
         let nodes = match id.kind {
             TaskKind::Shard => self.shards[id.index as usize].nodes().len(),
-            TaskKind::P5 => self.posed.target.len(),
+            TaskKind::P5 | TaskKind::Goals => self.posed.network.graph().node_count(),
         };
         Demand::of(id.kind, nodes as u64, self.arcs(id).len() as u64, self.spec())
     }
@@ -123,7 +149,7 @@ impl Plan {
     /// The most values that an answer to the task can hold.
     pub fn longest_answer(&self, id: TaskId) -> usize {
         match id.kind {
-            TaskKind::Shard => self.arcs(id).len(),
+            TaskKind::Shard | TaskKind::Goals => self.arcs(id).len(),
             TaskKind::P5 => self.posed.target.len(),
         }
     }

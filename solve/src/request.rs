@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use perron_core::goals::Goals;
 use perron_core::{
     DEFAULT_EPSILON, DEFAULT_SHARD_ARCS, DEFAULT_TOLERANCE, Measure, Network, NodeId, Problem,
     Settings, p5,
@@ -20,19 +21,23 @@ pub struct Request {
     pub network: Arc<Network>,
     /// The centrality that is wanted.
     pub wanted: Wanted,
-    /// Default: eigenvector centrality, with the spectral radius of the starting weights.
+    /// Default: eigenvector centrality, with the spectral radius of the starting weights. Under
+    /// goals ρ is an outcome, so there eigenvector centrality is asked for by `None` alone.
     pub measure: Option<Measure>,
+    /// The network is undirected: it has both arcs of each edge, and they keep one weight. This
+    /// needs goals.
+    pub symmetric: bool,
     /// What to minimise: one or more problems, each once. Default: P2.
     pub problems: Vec<Problem>,
     /// An arc without a floor keeps at least this share of its starting weight.
     pub epsilon: f64,
-    /// The relative error to which each node's equation must hold.
+    /// The relative error to which each node's equation, or each goal's value, must hold.
     pub tolerance: f64,
     /// The floor of every arc that has none of its own.
     pub lower: Option<f64>,
     /// The cap of every arc that has none of its own.
     pub upper: Option<f64>,
-    /// After this long, P5 returns its best answer and bound. Default: a minute.
+    /// After this long, P5 or a search for goals returns its best answer. Default: a minute.
     pub time_limit: Duration,
     /// How P5 is written as a MILP.
     pub p5_model: p5::Model,
@@ -50,6 +55,8 @@ pub enum Wanted {
     Uniform,
     /// Today's centrality, after these edits in their order.
     Edited(Vec<Edit>),
+    /// Values or ranks for a few nodes. All others follow.
+    Goals(Goals),
 }
 
 /// A change to today's centrality that leaves all other nodes' as it is.
@@ -69,6 +76,7 @@ impl Request {
             network,
             wanted,
             measure: None,
+            symmetric: false,
             problems: vec![Problem::P2],
             epsilon: DEFAULT_EPSILON,
             tolerance: DEFAULT_TOLERANCE,
@@ -84,8 +92,13 @@ impl Request {
         let mut settings = Settings::new(measure);
         (settings.epsilon, settings.tolerance) = (self.epsilon, self.tolerance);
         (settings.lower, settings.upper) = (self.lower, self.upper);
-        let Self { time_limit, p5_model, shard_arcs, .. } = *self;
-        JobSpec { problems: self.problems.clone(), settings, time_limit, p5_model, shard_arcs }
+        let Self { symmetric, time_limit, p5_model, shard_arcs, .. } = *self;
+        let goals = match &self.wanted {
+            Wanted::Goals(goals) => Some(goals.clone()),
+            Wanted::Target(_) | Wanted::Uniform | Wanted::Edited(_) => None,
+        };
+        let problems = self.problems.clone();
+        JobSpec { problems, settings, goals, symmetric, time_limit, p5_model, shard_arcs }
     }
 }
 
@@ -95,9 +108,13 @@ impl Request {
 pub struct JobSpec {
     /// The problems, each at most once.
     pub problems: Vec<Problem>,
-    /// The measure, the default bounds and the tolerance.
+    /// The measure, the default bounds and the tolerance. Under goals, its ρ means nothing.
     pub settings: Settings,
-    /// After this long, P5 returns its best answer and bound.
+    /// The goals, for a job that has them in place of a target.
+    pub goals: Option<Goals>,
+    /// Both arcs of each edge keep one weight.
+    pub symmetric: bool,
+    /// After this long, P5 or a search for goals returns its best answer.
     pub time_limit: Duration,
     /// How P5 is written as a MILP.
     pub p5_model: p5::Model,
@@ -111,6 +128,8 @@ impl JobSpec {
         Self {
             problems: problems.into(),
             settings,
+            goals: None,
+            symmetric: false,
             time_limit: DEFAULT_TIME_LIMIT,
             p5_model: p5::Model::default(),
             shard_arcs: DEFAULT_SHARD_ARCS,
@@ -120,11 +139,14 @@ impl JobSpec {
     /// The request that asks for this.
     pub fn request(&self, network: Arc<Network>, wanted: Wanted) -> Request {
         let Settings { measure, epsilon, tolerance, lower, upper, .. } = self.settings;
-        let Self { time_limit, p5_model, shard_arcs, .. } = *self;
+        let Self { symmetric, time_limit, p5_model, shard_arcs, .. } = *self;
+        let is_rho_open =
+            matches!((&wanted, measure), (Wanted::Goals(_), Measure::Eigenvector { .. }));
         Request {
             network,
             wanted,
-            measure: Some(measure),
+            measure: (!is_rho_open).then_some(measure),
+            symmetric,
             problems: self.problems.clone(),
             epsilon,
             tolerance,

@@ -3,11 +3,12 @@
 use std::fmt;
 
 use perron_core::centrality::Centrality;
+use perron_core::goals::Outcome;
 use perron_core::{Certificate, Interval, Problem};
 
 use crate::{Control, Error, Notice, Posed};
 
-/// One problem's weights, which have been checked against every bound and every equation.
+/// One problem's weights, which have been checked against every bound, and every equation or goal.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Solution {
@@ -44,6 +45,8 @@ pub struct ProblemResult {
     pub bound_on: BoundOn,
     /// Set for eigenvector centrality with starting weights of 1.
     pub a_priori: Option<APrioriBounds>,
+    /// Set under goals: what became of them.
+    pub outcome: Option<Outcome>,
     /// Time spent solving, summed over the tasks.
     pub seconds: f64,
 }
@@ -53,7 +56,8 @@ impl ProblemResult {
     #[doc(hidden)]
     pub fn new(problem: Problem, certificate: Certificate) -> Self {
         let (status, bound, bound_on) = (Status::Feasible, f64::NEG_INFINITY, BoundOn::of(problem));
-        Self { problem, status, certificate, bound, bound_on, a_priori: None, seconds: 0.0 }
+        let (a_priori, outcome) = (None, None);
+        Self { problem, status, certificate, bound, bound_on, a_priori, outcome, seconds: 0.0 }
     }
 
     /// The value of the problem's own objective.
@@ -73,24 +77,28 @@ impl ProblemResult {
 pub enum Status {
     /// The lower bound meets the objective.
     Optimal,
-    /// The weights give the target, but better ones may exist.
+    /// The weights give the target or meet the goals, but the search was stopped.
     Feasible,
+    /// The weights meet the goals, and no small further move lowers the objective. Quite different
+    /// weights may do better.
+    Local,
 }
 
 impl Status {
     /// A `match` for Perron's other crates, in which a new status is a compile error.
     #[doc(hidden)]
-    pub fn match_with<T>(self, optimal: T, feasible: T) -> T {
+    pub fn match_with<T>(self, optimal: T, feasible: T, local: T) -> T {
         match self {
             Self::Optimal => optimal,
             Self::Feasible => feasible,
+            Self::Local => local,
         }
     }
 }
 
 impl fmt::Display for Status {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.match_with("optimal", "feasible"))
+        f.pad(self.match_with("optimal", "feasible", "local"))
     }
 }
 

@@ -3,10 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
+use perron_core::goals::{Found, Question, Step};
 use perron_core::p5::Selection;
-use perron_core::{Instance, Method, Problem, Rule, Shard};
+use perron_core::{Instance, Method, Network, Problem, Rule, Shard};
 
-use crate::{Control, Error, JobSpec, p5};
+use crate::{Control, Error, JobSpec, Wanted, goals, p5, pose};
 
 /// What a worker must know how to run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -15,15 +16,18 @@ pub enum TaskKind {
     Shard,
     /// The whole of P5.
     P5,
+    /// The whole of one problem under goals.
+    Goals,
 }
 
 impl TaskKind {
     /// The kinds that this build can run.
-    pub const ALL: [Self; 2] = [Self::Shard, Self::P5];
+    pub const ALL: [Self; 3] = [Self::Shard, Self::P5, Self::Goals];
 
     /// The kind that solves `problem`. All later steps go by the kind.
-    pub(crate) fn of(problem: Problem) -> Self {
+    pub(crate) fn of(problem: Problem, spec: &JobSpec) -> Self {
         match problem.method() {
+            _ if spec.goals.is_some() => Self::Goals,
             Method::Rule(_) => Self::Shard,
             Method::Covering => Self::P5,
         }
@@ -33,7 +37,7 @@ impl TaskKind {
     pub fn is_whole(self) -> bool {
         match self {
             Self::Shard => false,
-            Self::P5 => true,
+            Self::P5 | Self::Goals => true,
         }
     }
 }
@@ -53,7 +57,7 @@ impl fmt::Display for TaskId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.kind {
             TaskKind::Shard => write!(f, "shard {} of {}", self.index, self.problem),
-            TaskKind::P5 => self.problem.fmt(f),
+            TaskKind::P5 | TaskKind::Goals => self.problem.fmt(f),
         }
     }
 }
@@ -64,6 +68,7 @@ impl fmt::Display for TaskId {
 pub enum Task {
     Shard(Shard, Rule),
     P5(Arc<Instance>, JobSpec),
+    Goals(Arc<Question>, JobSpec, Problem),
 }
 
 /// What a task found.
@@ -73,14 +78,33 @@ pub enum Answer {
     Weights(Vec<f64>),
     /// P5's nodes and bound.
     Selection(Selection),
+    /// The weights that a search for goals ended with.
+    Found(Found),
+    /// How far such a search has come. This is only ever interim, and there is nothing in it to check.
+    Step(Step),
 }
 
 impl Task {
+    /// The task of `problem` under the goals of `spec`. This computes today's centrality.
+    pub fn of_goals(
+        network: Arc<Network>,
+        spec: JobSpec,
+        problem: Problem,
+        control: &Control,
+    ) -> Result<Self, Error> {
+        let goals = spec.goals.clone().ok_or(Error::NeedsGoals)?;
+        let mut request = spec.request(network, Wanted::Goals(goals));
+        request.problems = vec![problem];
+        let question = pose(&request, control)?.question.ok_or(Error::NeedsGoals)?;
+        Ok(Self::Goals(question, spec, problem))
+    }
+
     /// How many arcs it is about.
     pub fn arc_count(&self) -> usize {
         match self {
             Self::Shard(shard, _) => shard.arc_count(),
             Self::P5(instance, _) => instance.network().graph().arc_count(),
+            Self::Goals(question, ..) => question.network().graph().arc_count(),
         }
     }
 
@@ -98,15 +122,28 @@ impl Task {
                 let mut tell = |best: &Selection| on_interim(Answer::Selection(best.clone()));
                 p5::solve(instance, spec, control, &mut tell).map(Answer::Selection)
             }
+            Self::Goals(question, spec, problem) => {
+                let mut tell = |step| on_interim(Answer::Step(step));
+                goals::search(question, spec, *problem, control, &mut tell).map(Answer::Found)
+            }
         }
     }
 }
 
 impl Answer {
+    /// Whether its task goes on, where its sender has `marked` it so or not.
+    pub fn is_interim(&self, marked: bool) -> bool {
+        match self {
+            Self::Weights(_) | Self::Found(_) => false,
+            Self::Selection(_) => marked,
+            Self::Step(_) => true,
+        }
+    }
+
     /// A search's objective so far, and its lower bound.
     pub fn objective_and_bound(&self) -> Option<(f64, f64)> {
         match self {
-            Self::Weights(_) => None,
+            Self::Weights(_) | Self::Found(_) | Self::Step(_) => None,
             Self::Selection(best) => Some((best.nodes.len() as f64, best.bound as f64)),
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use perron_core::centrality::{self, Centrality};
 use perron_core::{InstanceError, Measure, Network, NodeId};
 
-use crate::{Control, Edit, Error, Notice, Progress, Wanted};
+use crate::{Control, Edit, Error, Notice, Progress, Request, Wanted};
 
 /// Stands for a measure that is left out, in all that does not depend on its ρ.
 pub(crate) const DEFAULT_MEASURE: Measure = Measure::Eigenvector { rho: 1.0 };
@@ -56,6 +56,17 @@ impl Today {
         Ok(Measure::Eigenvector { rho })
     }
 
+    /// Whether this is the network of `request`, under its measure but for ρ.
+    pub(crate) fn is_of(&self, request: &Request) -> bool {
+        let without_rho = |measure: Option<Measure>| {
+            measure.filter(|measure| !matches!(measure, Measure::Eigenvector { .. }))
+        };
+        Arc::ptr_eq(&self.network, &request.network)
+            && (request.measure == self.measure
+                || request.measure.is_some()
+                    && without_rho(request.measure) == without_rho(self.measure))
+    }
+
     /// The value that is `wanted` at each node.
     pub fn target(&mut self, wanted: &Wanted, control: &Control) -> Result<Arc<[f64]>, Error> {
         let nodes = self.network.graph().node_count();
@@ -82,6 +93,7 @@ impl Today {
                 }
                 Ok(target.into())
             }
+            Wanted::Goals(_) => Err(Error::NoTarget),
         }
     }
 
@@ -101,5 +113,5 @@ pub(crate) fn forward(
 ) -> Result<Centrality, Error> {
     let _span = tracing::info_span!("centrality").entered();
     control.report(Progress::Centrality);
-    Ok(centrality::of(measure, network.graph(), weights, &|| control.is_cancelled())?)
+    Ok(centrality::of_network(measure, network, weights, &|| control.is_cancelled())?)
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use perron_core::{ArcId, InstanceError, Measure, Network, NodeId, Settings};
 
-use crate::{Error, Today};
+use crate::{Control, Error, Today};
 
 /// Sums here are taken in another order than the solver's.
 const ROUNDING: f64 = 1e-14;
@@ -38,12 +38,21 @@ pub fn verify(
     if found != graph.node_count() {
         return Err(InstanceError::TargetLength { found, nodes: graph.node_count() }.into());
     }
-    if let Some((node, &value)) = graph.nodes().zip(target).find(|(_, c)| c.is_nan() || **c <= 0.0)
-    {
+    let damping = measure.and_then(|measure| measure.match_with(|_| None, |_| None, Some));
+    let may_be_zero = damping.is_some() && target.iter().any(|&c| c > 0.0);
+    let is_usable = |c: f64| c > 0.0 || c == 0.0 && may_be_zero;
+    if let Some((node, &value)) = graph.nodes().zip(target).find(|(_, c)| !is_usable(**c)) {
         return Err(InstanceError::TargetValue { node, value }.into());
     }
-    Today::new(network.clone(), measure)?;
-    let inflows: Vec<_> = graph.nodes().map(|node| inflow(network, target, node)).collect();
+    let mut today = Today::new(network.clone(), measure)?;
+    if damping == Some(1.0) {
+        // The equations may then have many solutions, and such a graph is refused.
+        today.centrality(&Control::default())?;
+    }
+    let inflows = match damping {
+        Some(damping) => walk_inflows(network, target, damping),
+        None => graph.nodes().map(|node| inflow(network, target, node)).collect(),
+    };
     let best_fit = || Measure::Eigenvector { rho: fit_rho(&inflows, target, tolerance) };
     let measure = measure.unwrap_or_else(best_fit);
     let mut settings = Settings::new(measure);
@@ -58,16 +67,39 @@ pub fn verify(
     Ok(Verification { measure, nodes_off_target, worst_node, residual })
 }
 
-/// `Σ c_i·w_ij`, with Kahan's compensation for nodes of many in-arcs.
+/// `Σ c_i·w_ij`.
 fn inflow(network: &Network, target: &[f64], node: NodeId) -> f64 {
-    let (graph, mut total, mut lost) = (network.graph(), 0.0, 0.0);
-    for arc in graph.in_arcs(node) {
-        let weight = network.starting_weight(ArcId(arc as u32));
-        let term = target[graph.tails()[arc].index()] * weight - lost;
-        let next = total + term;
-        (total, lost) = (next, next - total - term);
+    let graph = network.graph();
+    let term = |arc: usize| {
+        target[graph.tails()[arc].index()] * network.starting_weight(ArcId(arc as u32))
+    };
+    total(graph.in_arcs(node).map(term))
+}
+
+/// A sum, with Kahan's compensation for many terms.
+fn total(terms: impl Iterator<Item = f64>) -> f64 {
+    let add = |(total, lost): (f64, f64), term: f64| {
+        let next = total + (term - lost);
+        (next, next - total - (term - lost))
+    };
+    terms.fold((0.0, 0.0), add).0
+}
+
+/// `d·Σ c_i·w_ij/s_i + ((1 − d)·Σ c + d·δ)·v_j` at each node: what one step of PageRank's walk
+/// brings there, on the target's own scale.
+fn walk_inflows(network: &Network, target: &[f64], damping: f64) -> Vec<f64> {
+    let graph = network.graph();
+    let mut out_totals = vec![0.0; target.len()];
+    for (arc, tail) in (0..).map(ArcId).zip(graph.tails()) {
+        out_totals[tail.index()] += network.starting_weight(arc);
     }
-    total
+    let nodes = || target.iter().zip(&out_totals);
+    let per_weight: Vec<_> = nodes().map(|(c, total)| damping * c / total).collect();
+    let restarts = total(nodes().map(|(&c, &out)| if out > 0.0 { (1.0 - damping) * c } else { c }));
+    let largest = network.teleport().map_or(1.0, |all| all.iter().copied().fold(0.0, f64::max));
+    let teleport = |node: NodeId| network.teleport().map_or(1.0, |all| all[node.index()] / largest);
+    let share = restarts / total(graph.nodes().map(teleport));
+    graph.nodes().map(|node| inflow(network, &per_weight, node) + share * teleport(node)).collect()
 }
 
 /// The ρ that fits all nodes. If none does, the one that fits most, which shows who is at fault.
@@ -80,6 +112,9 @@ fn fit_rho(inflows: &[f64], target: &[f64], tolerance: f64) -> f64 {
 }
 
 fn residual(measure: Measure, inflow: f64, centrality: f64, tolerance: f64) -> f64 {
+    if inflow == 0.0 && centrality == 0.0 {
+        return 0.0;
+    }
     let (needed, rounding) = (measure.inflow_for(centrality), measure.rounding(centrality));
     let error = match needed > 0.0 && inflow > 0.0 {
         true => inflow / needed - 1.0,

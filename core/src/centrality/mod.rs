@@ -15,6 +15,7 @@ mod katz;
 mod matrix;
 mod newton;
 mod ordering;
+mod pagerank;
 mod perron;
 mod radius;
 mod schedule;
@@ -22,7 +23,7 @@ mod tile;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::{ArcId, Column, Graph, Measure, NodeId};
+use crate::{ArcId, Column, Graph, Measure, Network, NodeId};
 use matrix::Matrix;
 use perron::{Perron, TOTAL};
 use schedule::Iteration;
@@ -39,7 +40,7 @@ pub const TRUSTED_ERROR: f64 = 1e-6;
 pub struct Centrality {
     /// The measure, with the ρ that was found.
     pub measure: Measure,
-    /// Each node's centrality. Those of an eigenvector are 1 in sum.
+    /// Each node's centrality. Those of an eigenvector, and of PageRank, are 1 in sum.
     pub values: Vec<f64>,
     /// An estimate of the worst relative error of any value; infinite if no digit can be vouched for.
     pub error: f64,
@@ -92,6 +93,12 @@ pub enum CentralityError {
         "alpha is {alpha}, but Katz centrality needs an alpha below 1/rho = {limit}, by a relative 1e-12 at least"
     )]
     AlphaTooLarge { alpha: f64, limit: f64 },
+    #[error("damping is {damping}, but it must be above 0 and at most 1")]
+    Damping { damping: f64 },
+    #[error(
+        "with a damping of 1 there is no single PageRank: the graph has {components} components that no arc leaves"
+    )]
+    SeveralClosedComponents { components: usize },
     #[error("the computation of the centrality was interrupted")]
     Interrupted,
 }
@@ -107,23 +114,46 @@ pub fn of(
     weights: Option<&[f64]>,
     interrupted: &(dyn Fn() -> bool + Sync),
 ) -> Result<Centrality, CentralityError> {
-    with_matrix(graph, weights, interrupted, |matrix| match measure {
-        None | Some(Measure::Eigenvector { .. }) => {
-            let perron = Perron::solve(matrix)?;
-            let residual = perron.error();
-            let Eigenvector { rho, mut values } = perron.into_eigenvector()?;
-            // Scaled by a power of two, which is exact, so that no product underflows.
-            values.iter_mut().for_each(|value| *value *= TOTAL);
-            let error = condition::eigenvector_error(matrix, &values, rho, residual);
-            values.iter_mut().for_each(|value| *value /= TOTAL);
-            Ok(Centrality { measure: Measure::Eigenvector { rho }, values, error })
-        }
+    with_matrix(graph, weights, interrupted, |matrix| solve(measure, matrix, None))
+}
+
+/// As [`of`], on the graph of `network`, and for PageRank with its teleport.
+pub fn of_network(
+    measure: Option<Measure>,
+    network: &Network,
+    weights: Option<&[f64]>,
+    interrupted: &(dyn Fn() -> bool + Sync),
+) -> Result<Centrality, CentralityError> {
+    let teleport = network.teleport();
+    with_matrix(network.graph(), weights, interrupted, |matrix| solve(measure, matrix, teleport))
+}
+
+fn solve(
+    measure: Option<Measure>,
+    matrix: &Matrix<'_>,
+    teleport: Option<&[f64]>,
+) -> Result<Centrality, CentralityError> {
+    match measure {
+        None | Some(Measure::Eigenvector { .. }) => trusted_eigenvector(matrix),
         Some(measure @ Measure::Katz { alpha }) => {
             let (values, residual) = katz::solve(matrix, alpha)?;
             let error = condition::katz_error(matrix, &values, alpha, residual);
             Ok(Centrality { measure, values, error })
         }
-    })
+        Some(Measure::PageRank { damping }) => pagerank::solve(matrix, damping, teleport),
+    }
+}
+
+/// The Perron vector, with an estimate of its error.
+fn trusted_eigenvector(matrix: &Matrix<'_>) -> Result<Centrality, CentralityError> {
+    let perron = Perron::solve(matrix)?;
+    let residual = perron.error();
+    let Eigenvector { rho, mut values } = perron.into_eigenvector()?;
+    // Scaled by a power of two, which is exact, so that no product underflows.
+    values.iter_mut().for_each(|value| *value *= TOTAL);
+    let error = condition::eigenvector_error(matrix, &values, rho, residual);
+    values.iter_mut().for_each(|value| *value /= TOTAL);
+    Ok(Centrality { measure: Measure::Eigenvector { rho }, values, error })
 }
 
 /// The eigenvector centrality of a strongly connected graph; without `weights`, every arc has 1.

@@ -27,7 +27,7 @@ fn tasks_in_any_order_merge_into_the_local_solution() {
             weights[receipt.arcs.clone()].copy_from_slice(&found);
             receipts.push(receipt);
         }
-        let merged = plan.merge(problem, weights, &receipts).unwrap();
+        let merged = plan.merge(problem, weights, &receipts, &with_highs()).unwrap();
         assert_eq!(
             (merged.weights, merged.result.certificate),
             (local.weights, local.result.certificate)
@@ -48,7 +48,7 @@ fn only_a_true_bound_makes_an_answer_optimal() {
     let (weights, mut receipt) = plan.accept(id, selection(3), 0.0);
     let mut merge = |bound| {
         receipt.bound = bound;
-        plan.merge(Problem::P5, weights.clone(), &[receipt.clone()])
+        plan.merge(Problem::P5, weights.clone(), &[receipt.clone()], &with_highs())
             .map(|solution| solution.result.status)
     };
     assert_eq!(

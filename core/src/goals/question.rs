@@ -1,0 +1,132 @@
+//! Checked goals on a network, and the check of any weights against them.
+
+use std::sync::Arc;
+
+use super::{Aim, DEFAULT_MARGIN, GoalError, Goals, aims, outcome};
+use crate::bounds::Bounds;
+use crate::{ArcId, Network, NodeId, PerProblem, Problem, Settings, Violation};
+
+/// A network and goals that do not contradict each other. Weights that meet them need not exist.
+#[derive(Debug)]
+pub struct Question {
+    network: Arc<Network>,
+    pub(super) settings: Settings,
+    today: Arc<[f64]>,
+    aims: Vec<(NodeId, Aim)>,
+    margin: f64,
+    pub(super) is_symmetric: bool,
+}
+
+/// The factors by which a node at its rank is apart from the others.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Margins {
+    pub(super) above: f64,
+    pub(super) below: f64,
+}
+
+impl Question {
+    /// `today` is the centrality that the starting weights give under the measure of `settings`,
+    /// whose ρ is not used. If the network `is_symmetric`, both arcs of an edge keep one weight.
+    #[doc(hidden)]
+    pub fn new(
+        network: Arc<Network>,
+        goals: &Goals,
+        settings: Settings,
+        is_symmetric: bool,
+        today: Arc<[f64]>,
+    ) -> Result<Self, GoalError> {
+        settings.check().map_err(|error| GoalError::Instance(error.into()))?;
+        let aims = aims::resolve(goals, settings.measure, &today)?;
+        Bounds { network: &network, settings: &settings }.check().map_err(GoalError::Instance)?;
+        if is_symmetric && let Err(why) = network.reverse_arcs() {
+            let (tail, head) = network.graph().ends(why.arc);
+            return Err(GoalError::Asymmetry { tail, head, why });
+        }
+        Ok(Self { network, settings, today, aims, margin: goals.margin, is_symmetric })
+    }
+
+    /// The network.
+    pub fn network(&self) -> &Arc<Network> {
+        &self.network
+    }
+
+    /// What is asked of each named node, in the order of the goals. A node may have both a value
+    /// and a rank.
+    pub fn aims(&self) -> &[(NodeId, Aim)] {
+        &self.aims
+    }
+
+    /// The centrality that the starting weights give.
+    pub fn today(&self) -> &[f64] {
+        &self.today
+    }
+
+    /// Whether both arcs of an edge keep one weight.
+    pub fn is_symmetric(&self) -> bool {
+        self.is_symmetric
+    }
+
+    /// The floor and the cap of `arc`.
+    #[inline]
+    pub fn bounds(&self, arc: ArcId) -> (f64, f64) {
+        Bounds { network: &self.network, settings: &self.settings }.of(arc)
+    }
+
+    /// The margin is owed on the side that the node leaves behind. On the other it need only be
+    /// told apart.
+    pub(super) fn margins(&self, node: NodeId, rank: usize) -> Margins {
+        let (passing, apart) = (1.0 + self.margin, 1.0 + self.margin.min(DEFAULT_MARGIN));
+        match rank <= outcome::rank(&self.today, node) {
+            true => Margins { above: apart, below: passing },
+            false => Margins { above: passing, below: apart },
+        }
+    }
+
+    /// Each arc's reverse, where the two keep one weight.
+    pub(super) fn reverses(&self) -> Option<Vec<ArcId>> {
+        self.is_symmetric.then(|| self.network.reverse_arcs().ok()).flatten()
+    }
+
+    /// Checks that `weights` keep their bounds, and their symmetry if that is asked for, and
+    /// computes every objective from them. An edge counts once.
+    pub fn objectives(&self, weights: &[f64]) -> Result<PerProblem<f64>, Violation> {
+        let (graph, reverses) = (self.network.graph(), self.reverses());
+        if weights.len() != graph.arc_count() {
+            return Err(Violation::Length { found: weights.len(), arcs: graph.arc_count() });
+        }
+        let costs = self.network.columns().costs.as_ref();
+        let (mut totals, mut acts) = (PerProblem::<f64>::default(), vec![false; self.today.len()]);
+        for ((arc, &weight), tail) in (0..).map(ArcId).zip(weights).zip(graph.tails()) {
+            let (lower, upper) = self.bounds(arc);
+            if !(lower..=upper).contains(&weight) {
+                return Err(Violation::Bound { arc, weight, lower, upper });
+            }
+            let back = reverses.as_ref().map_or(arc, |reverses| reverses[arc.index()]);
+            if weights[back.index()] != weight {
+                return Err(Violation::Asymmetry { arc });
+            }
+            let change = (weight - self.network.starting_weight(arc)).abs();
+            acts[tail.index()] |= change > 0.0;
+            if arc <= back {
+                totals[Problem::P1] += change;
+                totals[Problem::P2] += change * change;
+                totals[Problem::P3] = totals[Problem::P3].max(change);
+                totals[Problem::P4] += weight * costs.map_or(1.0, |costs| costs[arc.index()]);
+                totals[Problem::P6] += f64::from(change > 0.0);
+            }
+        }
+        totals[Problem::P5] = acts.into_iter().filter(|&acts| acts).count() as f64;
+        Ok(totals)
+    }
+
+    /// What `problem`'s objective is proved not to go below. If the goals do not hold today,
+    /// something must change: an arc, and with it one node, or both ends of an edge.
+    pub fn lower_bound(&self, problem: Problem) -> f64 {
+        if !problem.counts() || self.is_met_by(&self.today) {
+            return 0.0;
+        }
+        let graph = self.network.graph();
+        let has_loop = || graph.tails().iter().zip(graph.heads()).any(|(&tail, head)| tail == head);
+        if problem == Problem::P5 && self.is_symmetric && !has_loop() { 2.0 } else { 1.0 }
+    }
+}
