@@ -13,31 +13,42 @@ enum Exit {
     ClosedPipe = 0,
     Failed = 1,
     BadInput = 2,
-    Infeasible = 3,
+    /// Infeasible, or unreached.
+    NoAnswer = 3,
     Interrupted = 130,
 }
 
 #[derive(Debug)]
 pub(crate) struct Failure {
     exit: Exit,
+    heading: &'static str,
     message: String,
 }
 
 impl Failure {
+    fn new(exit: Exit, heading: &'static str, message: impl Display) -> Self {
+        Self { exit, heading, message: message.to_string() }
+    }
+
     pub(crate) fn failed(message: impl Display) -> Self {
-        Self { exit: Exit::Failed, message: message.to_string() }
+        Self::new(Exit::Failed, "error", message)
     }
 
     pub(crate) fn bad_input(message: impl Display) -> Self {
-        Self { exit: Exit::BadInput, message: message.to_string() }
+        Self::new(Exit::BadInput, "error", message)
     }
 
     pub(crate) fn infeasible(message: impl Display) -> Self {
-        Self { exit: Exit::Infeasible, message: message.to_string() }
+        Self::new(Exit::NoAnswer, "infeasible", message)
+    }
+
+    /// No answer was found, and none is proved impossible.
+    pub(crate) fn unreached(message: impl Display) -> Self {
+        Self::new(Exit::NoAnswer, "unreached", message)
     }
 
     pub(crate) fn interrupted(message: impl Display) -> Self {
-        Self { exit: Exit::Interrupted, message: message.to_string() }
+        Self::new(Exit::Interrupted, "interrupted", message)
     }
 
     /// Adds what to do next.
@@ -57,11 +68,8 @@ impl Failure {
     }
 
     pub(crate) fn report(self, say: impl Fn(&str, String)) -> ExitCode {
-        match self.exit {
-            Exit::ClosedPipe => {}
-            Exit::Failed | Exit::BadInput => say("error", self.message),
-            Exit::Infeasible => say("infeasible", self.message),
-            Exit::Interrupted => say("interrupted", self.message),
+        if self.exit != Exit::ClosedPipe {
+            say(self.heading, self.message);
         }
         ExitCode::from(self.exit as u8)
     }
@@ -74,7 +82,7 @@ impl From<FileError> for Failure {
             (_, true) => Exit::BadInput,
             _ => Exit::Failed,
         };
-        Self { exit, message: error.to_string() }
+        Self::new(exit, "error", error)
     }
 }
 
@@ -83,7 +91,7 @@ impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         let exit =
             if error.kind() == io::ErrorKind::BrokenPipe { Exit::ClosedPipe } else { Exit::Failed };
-        Self { exit, message: format!("cannot write to standard output: {error}") }
+        Self::new(exit, "error", format_args!("cannot write to standard output: {error}"))
     }
 }
 

@@ -7,6 +7,9 @@ use std::sync::{Arc, LazyLock, Mutex, mpsc};
 use std::time::Duration;
 
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
+use perron_core::Problem;
+use perron_core::goals::Step;
+use perron_core::text::significant;
 use perron_solve::{Control, Progress};
 
 const FRAME: Duration = Duration::from_millis(100);
@@ -70,6 +73,12 @@ pub(crate) fn show_gap(bar: &ProgressBar, objective: u64, bound: u64) {
 pub(crate) fn gap(objective: u64, bound: u64) -> String {
     let share = objective.saturating_sub(bound) as f64 / objective.max(1) as f64;
     format!("P5 has {objective} nodes, bound {bound}, gap {:.1}%", 100.0 * share)
+}
+
+/// Where a search for goals stands.
+pub(crate) fn step(problem: Problem, step: &Step) -> String {
+    let (objective, miss) = (significant(step.objective, 4), significant(step.miss, 2));
+    format!("{problem} at step {}: objective {objective}, off the goals by {miss}", step.steps)
 }
 
 /// Runs `read`, showing the count of bytes that it keeps.

@@ -7,6 +7,7 @@ use tracing::{Instrument, Span, info_span};
 
 use crate::failure::Failure;
 use crate::flags::{FetchFlags, check_distinct};
+use crate::output::goals::unreached;
 use crate::output::{self, Details, Notes, Solved, infeasible, say};
 use crate::progress;
 
@@ -24,23 +25,34 @@ pub(super) async fn fetch(flags: FetchFlags) -> Result<(), Failure> {
         job = wait(&client, &job.id).await?;
     }
     let annotation = |key| job.annotations.get(key).cloned().unwrap_or_default();
-    let notes = Notes::recall(&annotation(NOTES_KEY));
-    if let JobState::Infeasible(why) = &job.state {
-        let network = client.graph(&job).await?;
-        let posed = posed(&client, &job, &network).await?;
-        return Err(infeasible::failure(why, &network, &posed, &notes, flags.output.json));
+    let mut notes = Notes::recall(&annotation(NOTES_KEY));
+    let as_json = flags.output.json;
+    match &job.state {
+        JobState::Infeasible(why) => {
+            let network = client.graph(&job).await?;
+            let posed = posed(&client, &job, &network).await?;
+            return Err(infeasible::failure(why, &network, &posed, &notes, as_json));
+        }
+        JobState::Unreached(closest) => {
+            let network = client.graph(&job).await?;
+            return Err(unreached::failure(closest, &network, &job.spec, &notes, as_json));
+        }
+        _ => {}
     }
     let results = results(&job)?;
+    notes.of_results(&results);
 
     let mut details = None;
-    if Details::are_wanted(&flags.output, job.arc_count) {
+    let needs_weights = Details::need_weights(&flags.output, &job.spec, job.arc_count);
+    if needs_weights || job.spec.goals.is_some() {
         let (network, _busy) =
             (client.graph(&job).await?, progress::spinner("downloading the weights"));
         let posed = match flags.output.report {
             Some(_) => Some(posed(&client, &job, &network).await?),
             None => None,
         };
-        details = Some(Details { network, posed, weights: weights(&client, &job).await? });
+        let weights = if needs_weights { weights(&client, &job).await? } else { Vec::new() };
+        details = Some(Details { network, posed, weights });
     }
     let solved = Solved {
         node_count: job.node_count,
@@ -57,7 +69,10 @@ pub(super) async fn fetch(flags: FetchFlags) -> Result<(), Failure> {
 }
 
 async fn posed(client: &Client, job: &Job, network: &LabelledNetwork) -> Result<Posed, Failure> {
-    let wanted = Wanted::Target(client.target(job).await?.into());
+    let wanted = match &job.spec.goals {
+        Some(goals) => Wanted::Goals(goals.clone()),
+        None => Wanted::Target(client.target(job).await?.into()),
+    };
     let request = job.spec.request(network.network().clone(), wanted);
     pose(&request, &Control::default()).map_err(Failure::failed)
 }
@@ -92,6 +107,10 @@ pub(crate) fn results(job: &Job) -> Result<Vec<ProblemResult>, Failure> {
         JobState::Infeasible(_) => {
             Failure::infeasible(format_args!("job {id} has a target that cannot be reached"))
                 .hint("`perron fetch` explains it")
+        }
+        JobState::Unreached(_) => {
+            Failure::unreached(format_args!("job {id} found no weights that meet its goals"))
+                .hint("`perron fetch` says how far it got")
         }
         JobState::Failed(cause) => Failure::failed(format_args!("job {id} failed: {cause}")),
         JobState::Cancelled => Failure::failed(format_args!("job {id} was cancelled")),

@@ -3,16 +3,18 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use perron_client::{Client, Job, Submission, files};
+use perron_client::{Client, Job, JobState, Submission, UploadedGraph, files};
 use perron_proto::trace::TraceContext;
 use perron_solve::{Error, Plan, Posed, Request};
 use tokio_util::sync::CancellationToken;
 use tracing::{Span, info_span};
 
 use super::fetch;
+use crate::embedded::Ended;
 use crate::failure::Failure;
 use crate::flags::{MAX_ANNOTATION_BYTES, SolveFlags, SubmitFlags, TargetSource, check_distinct};
-use crate::input::Input;
+use crate::input::{Asked, Input};
+use crate::output::goals::unreached;
 use crate::output::{Details, Solved, infeasible, print, say};
 use crate::progress;
 use crate::{embedded, signals};
@@ -29,37 +31,49 @@ pub(super) async fn solve(
     SolveFlags { job: flags, output }: SolveFlags,
     reproduction: String,
 ) -> Result<(), Failure> {
-    output.check(flags.scenario.problems.problems().len())?;
+    flags.check(true)?;
+    output.check(flags.scenario.problem_count())?;
     check_files(&flags, &output.files(), output.json.then_some("--json"))?;
     let client = flags.server.client()?;
     let mut planned = plan(&flags, reproduction, output.json)?;
-    let network = &planned.input.network;
+    let (network, spec) = (&planned.input.network, planned.posed.spec.clone());
     let (node_count, arc_count) = (network.node_count(), network.arc_count());
-    let wanted = Details::are_wanted(&output, arc_count);
+    let achieved_path = flags.save_target.as_ref().filter(|_| spec.goals.is_some());
+    let needs_weights = Details::need_weights(&output, &spec, arc_count) || achieved_path.is_some();
 
-    let ((results, weights), job) = match &client {
+    let (ended, job) = match &client {
         None => {
             let (bar, notes) = (progress::bar("solving", 1), &mut planned.input.notes);
             let note = |notices: &[_]| notes.of_solving(notices);
-            (embedded::solve(&planned.plan, wanted.then_some(network), &bar, note)?, None)
+            (embedded::solve(&planned.plan, needs_weights.then_some(network), &bar, note)?, None)
         }
         Some(client) => {
             let job = solve_there(client, &planned, flags.request_id.as_deref()).await?;
-            let (results, _busy) =
-                (fetch::results(&job)?, progress::spinner("downloading the weights"));
-            let weights = if wanted { fetch::weights(client, &job).await? } else { Vec::new() };
-            ((results, weights), Some(job))
+            (download(client, &job, needs_weights).await?, Some(job))
         }
     };
     let trace_id = job.as_ref().map_or_else(announce_own_trace, |job| job.trace_id.clone());
-    let Planned { input: Input { network, notes, .. }, posed, reproduction, .. } = planned;
-    let spec = posed.spec.clone();
-    let details = wanted.then_some(Details { network, posed: Some(posed), weights });
+    let Planned { input: Input { network, mut notes, .. }, posed, reproduction, .. } = planned;
+    let (results, weights) = match ended {
+        Ended::Solved(results, weights) => (results, weights),
+        Ended::Unreached(closest) => {
+            return Err(unreached::failure(&closest, &network, &spec, &notes, output.json));
+        }
+    };
+    notes.of_results(&results);
+    if let Some(path) = achieved_path {
+        let weights = network.order().to_graph_order(weights[0].as_slice().into());
+        let achieved = posed.centrality(Some(&weights), &progress::posing());
+        files::write_centrality(path, &network, &achieved.map_err(Failure::failed)?.values)?;
+    }
+    let details = Details { network, posed: Some(posed), weights };
+    let details = (needs_weights || spec.goals.is_some()).then_some(details);
     Solved { node_count, arc_count, spec, results, notes, reproduction, job, trace_id, details }
         .deliver(&output)
 }
 
 pub(super) async fn submit(flags: SubmitFlags, reproduction: String) -> Result<(), Failure> {
+    flags.check(false)?;
     check_files(&flags, &[], Some("the job's id"))?;
     let client = flags.server.required_client()?;
     let planned = plan(&flags, reproduction, false)?;
@@ -74,9 +88,9 @@ fn check_files(
     stdout_user: Option<&str>,
 ) -> Result<(), Failure> {
     let scenario = &flags.scenario;
-    let targets =
-        scenario.target.iter().chain(&scenario.positional_target).filter_map(TargetSource::file);
-    let inputs = || targets.clone().chain([&scenario.path]);
+    let target = scenario.target().and_then(TargetSource::file);
+    let inputs =
+        || target.into_iter().chain(&scenario.problems.measure.teleport).chain([&scenario.path]);
     let own = [("--save-target", &flags.save_target), ("--export-model", &flags.export_model)];
     check_distinct(inputs(), own.into_iter().chain(results.iter().copied()), stdout_user)?;
     // Only a result can move the summary off standard output.
@@ -89,20 +103,22 @@ fn check_files(
 
 fn plan(flags: &SubmitFlags, reproduction: String, as_json: bool) -> Result<Planned, Failure> {
     let scenario = &flags.scenario;
-    let measure = scenario.problems.measure.with_rho(scenario.rho)?;
-    let mut input = Input::read(&scenario.path, scenario.graph.read_options(), measure)?;
-    let wanted = match scenario.target.as_ref().or(scenario.positional_target.as_ref()) {
+    let options = scenario.graph.read_options();
+    let mut input = Input::read(&scenario.path, options, &scenario.problems.measure, scenario.rho)?;
+    let (target, goals) = (scenario.target(), &scenario.goals);
+    let asked =
+        Asked { target, swaps: &scenario.swap, scalings: &scenario.scale, ranks: &goals.rank };
+    let wanted = match target {
         // Reading a file keeps only one core busy. The network keeps the rho found meanwhile.
-        Some(file @ TargetSource::File(_)) => {
+        Some(file @ TargetSource::File(_)) if !goals.others_are_free() => {
             let (today, span) = (input.today()?, Span::current());
             let find_rho = || span.in_scope(|| today.measure(&progress::posing()));
-            rayon::join(|| input.wanted(file), find_rho).0?
+            rayon::join(|| input.whole_target(file), find_rho).0?
         }
-        Some(source) => input.wanted(source)?,
-        None => input.edited(&scenario.swap, &scenario.scale)?,
+        _ => input.wanted(asked, goals)?,
     };
     let mut request = Request::new(input.network.network().clone(), wanted);
-    (request.measure, request.epsilon) = (measure, scenario.epsilon);
+    (request.measure, request.epsilon) = (input.measure, scenario.epsilon);
     let request = scenario.problems.complete(request, &scenario.graph);
     let posed = perron_solve::pose(&request, &progress::posing());
     let posed = posed.map_err(|error| input.explain(error))?;
@@ -115,8 +131,8 @@ fn plan(flags: &SubmitFlags, reproduction: String, as_json: bool) -> Result<Plan
         error => input.explain(error),
     })?;
     input.notes.of_solving(&plan.notices());
-    if let Some(path) = &flags.save_target {
-        files::write_centrality(path, &input.network, &posed.target)?;
+    if let (Some(path), Some(target)) = (&flags.save_target, posed.target()) {
+        files::write_centrality(path, &input.network, target)?;
     }
     if let Some(path) = &flags.export_model {
         files::write_atomically(path, |out| plan.write_p5_model(out))?;
@@ -145,6 +161,22 @@ async fn solve_there(
     })
 }
 
+async fn download(client: &Client, job: &Job, needs_weights: bool) -> Result<Ended, Failure> {
+    if let JobState::Unreached(closest) = &job.state {
+        return Ok(Ended::Unreached(closest.clone()));
+    }
+    let (results, _busy) = (fetch::results(job)?, progress::spinner("downloading the weights"));
+    let weights = if needs_weights { fetch::weights(client, job).await? } else { Vec::new() };
+    Ok(Ended::Solved(results, weights))
+}
+
+pub(super) fn submission<'a>(graph: &'a UploadedGraph<'a>, posed: &'a Posed) -> Submission<'a> {
+    match posed.target() {
+        Some(target) => Submission::new(graph, target, &posed.spec),
+        None => Submission::of_goals(graph, &posed.spec),
+    }
+}
+
 /// `stop` ends the upload. The submission runs to its end, so that its job is known.
 async fn send(
     client: &Client,
@@ -159,7 +191,7 @@ async fn send(
         .await
         .ok_or_else(|| Failure::interrupted("no job was submitted"))??;
 
-    let mut submission = Submission::new(&graph, &posed.target, &posed.spec);
+    let mut submission = submission(&graph, posed);
     if let Some(request_id) = request_id {
         submission = submission.request_id(request_id);
     }

@@ -31,6 +31,10 @@ pub(crate) struct GraphFlags {
     #[arg(long, help_heading = GRAPH)]
     undirected: bool,
 
+    /// The graph is undirected, and each edge has one weight; it may be listed once, or both ways
+    #[arg(long, help_heading = GRAPH)]
+    symmetric: bool,
+
     /// Column or attribute of starting weights; an unnamed third column is "weight" [default: all 1]
     #[arg(long, value_name = "COL", help_heading = ARCS)]
     weights: Option<String>,
@@ -101,6 +105,7 @@ impl GraphFlags {
         options.keep_totals = self.keep_totals;
         options.node_key = self.node_key.clone();
         options.directed = choice(self.directed, self.undirected);
+        options.symmetric = self.symmetric;
         options.weights = self.weights.clone();
         options.negative = self.negative;
         options.sheet = self.sheet.clone();
@@ -149,6 +154,10 @@ impl BoundedGraphFlags {
         options.lower = self.lower.clone().filter(|_| self.lower().is_none());
         options.upper = self.upper.clone().filter(|_| self.upper().is_none());
         options
+    }
+
+    pub(crate) fn is_symmetric(&self) -> bool {
+        self.graph.symmetric
     }
 
     /// The floor for every arc, if `--lower` is a number and not a column.

@@ -1,6 +1,8 @@
 //! The command line.
 
+mod goals;
 mod graph;
+mod measure;
 mod model;
 mod output;
 mod reproduction;
@@ -11,13 +13,16 @@ use std::path::PathBuf;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
 
+pub(crate) use self::goals::{GoalFlags, Others, WantedRank};
 pub(crate) use self::graph::{BoundedGraphFlags, GraphFlags};
-pub(crate) use self::model::{MeasureFlags, ProblemFlags, ScenarioFlags, TargetSource};
+pub(crate) use self::measure::MeasureFlags;
+pub(crate) use self::model::{ProblemFlags, ScenarioFlags, TargetSource};
 pub(crate) use self::output::{OutputFlags, check_distinct};
 pub(crate) use self::reproduction::{MAX_ANNOTATION_BYTES, reproduction};
 pub(crate) use self::server::ServerFlags;
 pub(crate) use self::services::{CoordinatorFlags, WorkerFlags};
 use crate::embedded;
+use crate::failure::Failure;
 use crate::telemetry::{LogFormat, Role};
 
 /// Finds the arc weights that give a network the centrality you want, at the least change.
@@ -25,11 +30,12 @@ use crate::telemetry::{LogFormat, Role};
 #[command(name = "perron", version, max_term_width = 100)]
 #[command(after_help = "\
 Examples:
+  perron solve net.csv --rank Ann=1 --problem fewest-arcs
   perron solve net.csv --swap 1,2 --problem all
   perron solve net.graphml --giant --target wanted.csv --out weights.csv
   perron help solve
 
-Exit codes: 0 solved, 1 failed, 2 bad input or usage, 3 infeasible, 130 interrupted.")]
+Exit codes: 0 solved, 1 failed, 2 bad input or usage, 3 infeasible or unreached, 130 interrupted.")]
 pub(crate) struct Cli {
     #[command(subcommand)]
     pub(crate) command: Command,
@@ -58,10 +64,12 @@ pub(crate) fn command() -> clap::Command {
 pub(crate) enum Command {
     /// Find the weights, on this machine or with --server on a cluster
     #[command(
-        override_usage = "perron solve <GRAPH> <--target FILE|--swap A,B|--scale NODE=FACTOR> [OPTIONS]"
+        override_usage = "perron solve <GRAPH> <--rank NODE=K|--scale NODE=FACTOR|--swap A,B|--target FILE> [OPTIONS]"
     )]
     #[command(after_help = "\
 Examples:
+  perron solve net.csv --rank Ann=1 --upper 2 --problem fewest-arcs
+  perron solve net.gml --symmetric --measure pagerank --scale Ann=1.3 --others free
   perron solve net.csv --swap 1,2 --problem all --report net.html
   perron solve net.txt.gz --giant --target wanted.csv --problem fewest-arcs --out weights.csv
   perron solve net.gml --weights value --scale Ann=1.5 --upper cap --locked fixed
@@ -70,7 +78,7 @@ Examples:
 
     /// Start a job on a cluster, and print its id
     #[command(
-        override_usage = "perron submit <GRAPH> <--target FILE|--swap A,B|--scale NODE=FACTOR> [OPTIONS]"
+        override_usage = "perron submit <GRAPH> <--rank NODE=K|--scale NODE=FACTOR|--swap A,B|--target FILE> [OPTIONS]"
     )]
     #[command(after_help = "\
 Example:
@@ -85,13 +93,14 @@ Example:
 
     /// Solve many scenarios on one graph, and write one table
     #[command(
-        override_usage = "perron sweep <GRAPH> <--target FILE|--swap A,B|--scale NODE=FACTOR> [OPTIONS]"
+        override_usage = "perron sweep <GRAPH> <--rank NODE=K|--scale NODE=FACTOR|--swap A,B|--target FILE> [OPTIONS]"
     )]
     #[command(after_help = "\
-Each --target, --swap and --scale is a target of its own. The scenarios are every target with
-every rho and every epsilon.
+Each --target, --swap, --scale and --rank is a target of its own. The scenarios are every target
+with every rho and every epsilon. A --rank leaves the other nodes free in all of them.
 
-Example:
+Examples:
+  perron sweep net.csv --rank Ann=1 --rank Bob=1 --rank Eve=1 --problem l1
   perron sweep net.csv --scale Ann=1.2 --scale Ann=1.5 --epsilon 0.001,0.5 --out table.csv")]
     Sweep(Box<SweepFlags>),
 
@@ -99,14 +108,16 @@ Example:
     #[command(after_help = "\
 Examples:
   perron centrality net.csv --giant --out today.csv
-  perron centrality weights.csv --weights weight --measure katz --alpha 0.1")]
+  perron centrality weights.csv --weights weight --measure katz --alpha 0.1
+  perron centrality net.csv --measure pagerank --damping 0.9 --teleport seeds.csv")]
     Centrality(Box<CentralityFlags>),
 
     /// Check that a file of weights gives a target
     #[command(after_help = "\
 Examples:
   perron verify weights.csv --target wanted.csv
-  perron verify all.csv --weights p3 --target wanted.csv")]
+  perron verify all.csv --weights p3 --target wanted.csv
+  perron verify weights.csv --symmetric --measure pagerank --target achieved.csv")]
     Verify(Box<VerifyFlags>),
 
     /// List a cluster's jobs, newest first
@@ -176,7 +187,8 @@ pub(crate) struct SubmitFlags {
     #[command(flatten)]
     pub(crate) scenario: ScenarioFlags,
 
-    /// Write the target, which --swap and --scale compute, for `perron verify` to use
+    /// Write the target, which --swap and --scale compute, for `perron verify` to use; with free
+    /// nodes, the centrality that the weights achieve
     #[arg(long, value_name = "FILE", help_heading = output::HEADING)]
     pub(crate) save_target: Option<PathBuf>,
 
@@ -190,6 +202,31 @@ pub(crate) struct SubmitFlags {
 
     #[command(flatten)]
     pub(crate) server: ServerFlags,
+}
+
+impl SubmitFlags {
+    /// Refuses flags that do not go together. `waits` is whether the command sees the answer.
+    pub(crate) fn check(&self, waits: bool) -> Result<(), Failure> {
+        self.scenario.check()?;
+        if !self.scenario.goals.others_are_free() {
+            return Ok(());
+        }
+        if self.export_model.is_some() {
+            return Err(Failure::bad_input(
+                "--export-model needs a whole target: with the other nodes free, P5 is no MILP",
+            ));
+        }
+        let obstacle = match self.scenario.problem_count() {
+            _ if self.save_target.is_none() => return Ok(()),
+            _ if !waits => "submit does not wait for them",
+            1 => return Ok(()),
+            _ => "each problem has its own",
+        };
+        Err(Failure::bad_input(format_args!(
+            "with the other nodes free, --save-target writes the centrality of the new weights, and {obstacle}"
+        ))
+        .hint("use it with `perron solve` and one --problem, or run `perron centrality` on the weights"))
+    }
 }
 
 #[derive(Debug, Args)]
@@ -264,6 +301,9 @@ pub(crate) struct VerifyFlags {
     /// The centrality that it should have: a file of `node,centrality`, or `uniform`
     #[arg(long, value_name = "FILE")]
     pub(crate) target: TargetSource,
+    /// With `free`, the target names only some nodes, on the scale that `perron centrality` prints
+    #[arg(long, value_name = "HOW", default_value = "hold")]
+    pub(crate) others: Others,
     /// The spectral radius that it should have; without this, any will do
     #[arg(long, value_name = "R", allow_negative_numbers = true)]
     pub(crate) rho: Option<f64>,

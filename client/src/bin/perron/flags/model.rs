@@ -6,14 +6,14 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use clap::{ArgGroup, Args, ValueEnum};
-use perron_core::{DEFAULT_SHARD_ARCS, Measure, Problem, UnknownProblem, p5};
-use perron_solve::{MAX_TIME_LIMIT, Request};
+use perron_core::{DEFAULT_SHARD_ARCS, Problem, UnknownProblem, p5};
+use perron_solve::{MAX_TIME_LIMIT, Request, Wanted};
 
-use super::BoundedGraphFlags;
 use super::server::duration;
+use super::{BoundedGraphFlags, GoalFlags, MeasureFlags};
 use crate::failure::Failure;
 
-const TARGET: &str = "Target";
+pub(super) const TARGET: &str = "Target";
 const PROBLEM: &str = "Problem";
 
 #[derive(Clone, Debug)]
@@ -44,20 +44,24 @@ pub(crate) struct ScenarioFlags {
     pub(crate) path: PathBuf,
 
     /// The same as --target
-    #[arg(value_name = "TARGET", group = "wanted", conflicts_with_all = ["target", "swap", "scale"])]
-    pub(crate) positional_target: Option<TargetSource>,
+    #[arg(value_name = "TARGET", group = "wanted", conflicts_with = "target")]
+    positional_target: Option<TargetSource>,
 
-    /// The centrality wanted: a file of `node,centrality` with every node, or `uniform`
-    #[arg(long, value_name = "FILE", group = "wanted", conflicts_with_all = ["swap", "scale"], help_heading = TARGET)]
-    pub(crate) target: Option<TargetSource>,
+    /// The centrality wanted: a file of `node,centrality` with every node, or `uniform`; with
+    /// --others free, a file of some nodes, on the scale that `perron centrality` prints
+    #[arg(long, value_name = "FILE", group = "wanted", help_heading = TARGET)]
+    target: Option<TargetSource>,
 
-    /// Instead, take today's centrality and exchange that of two nodes; repeats
+    /// Take today's centrality and exchange that of two nodes; repeats
     #[arg(long, value_name = "A,B", group = "wanted", help_heading = TARGET)]
     pub(crate) swap: Vec<String>,
 
     /// Multiply one node's centrality, after any --swap; repeats
     #[arg(long, value_name = "NODE=FACTOR", group = "wanted", help_heading = TARGET)]
     pub(crate) scale: Vec<String>,
+
+    #[command(flatten)]
+    pub(crate) goals: GoalFlags,
 
     /// The spectral radius of the new weights [default: that of the starting weights]
     #[arg(long, value_name = "R", allow_negative_numbers = true, help_heading = PROBLEM)]
@@ -72,6 +76,34 @@ pub(crate) struct ScenarioFlags {
 
     #[command(flatten)]
     pub(crate) graph: BoundedGraphFlags,
+}
+
+impl ScenarioFlags {
+    pub(crate) fn target(&self) -> Option<&TargetSource> {
+        self.target.as_ref().or(self.positional_target.as_ref())
+    }
+
+    pub(crate) fn problem_count(&self) -> usize {
+        self.problems.problems(self.goals.others_are_free()).len()
+    }
+
+    /// Refuses flags that do not go together.
+    pub(super) fn check(&self) -> Result<(), Failure> {
+        self.goals.check(
+            self.target().into_iter(),
+            self.rho.is_some(),
+            &self.problems,
+            &self.graph,
+        )?;
+        let has_edits = !self.swap.is_empty() || !self.scale.is_empty();
+        if self.target().is_some() && has_edits && !self.goals.others_are_free() {
+            return Err(Failure::bad_input(
+                "--target cannot be used with --swap or --scale while the other nodes are held",
+            )
+            .hint("with --others free, a file of some nodes can be combined with them"));
+        }
+        Ok(())
+    }
 }
 
 #[derive(Debug, Args)]
@@ -89,6 +121,9 @@ pub(crate) struct SweepScenarioFlags {
     #[arg(long, value_name = "NODE=FACTOR", group = "wanted", help_heading = TARGET)]
     pub(crate) scale: Vec<String>,
 
+    #[command(flatten)]
+    pub(crate) goals: GoalFlags,
+
     /// Spectral radii of the new weights [default: that of the starting weights]
     #[arg(long, value_name = "R,...", value_delimiter = ',', allow_negative_numbers = true, help_heading = PROBLEM)]
     pub(crate) rho: Vec<f64>,
@@ -98,32 +133,14 @@ pub(crate) struct SweepScenarioFlags {
     pub(crate) epsilon: Vec<f64>,
 }
 
-#[derive(Debug, Args)]
-pub(crate) struct MeasureFlags {
-    /// Which centrality is meant
-    #[arg(long, value_name = "NAME", default_value = "eigenvector", value_parser = ["eigenvector", "katz"], help_heading = TARGET)]
-    measure: String,
-
-    /// Katz centrality's attenuation, in c = alpha * A^T c + 1
-    #[arg(long, value_name = "A", required_if_eq("measure", "katz"), allow_negative_numbers = true, help_heading = TARGET)]
-    alpha: Option<f64>,
-}
-
-impl MeasureFlags {
-    /// The measure, as a request takes it.
-    pub(crate) fn with_rho(&self, rho: Option<f64>) -> Result<Option<Measure>, Failure> {
-        match (self.measure.as_str(), self.alpha, rho) {
-            ("eigenvector", None, rho) => Ok(rho.map(|rho| Measure::Eigenvector { rho })),
-            ("katz", Some(alpha), None) => Ok(Some(Measure::Katz { alpha })),
-            ("katz", ..) => {
-                Err(Failure::bad_input("--rho belongs to eigenvector centrality, not to Katz"))
-            }
-            ("eigenvector", ..) => {
-                Err(Failure::bad_input("--alpha belongs to Katz centrality")
-                    .hint("add --measure katz"))
-            }
-            (name, ..) => Err(Failure::bad_input(format_args!("{name} is not a measure"))),
-        }
+impl SweepScenarioFlags {
+    /// Refuses flags that do not go together.
+    pub(crate) fn check(
+        &self,
+        problems: &ProblemFlags,
+        graph: &BoundedGraphFlags,
+    ) -> Result<(), Failure> {
+        self.goals.check(self.target.iter(), !self.rho.is_empty(), problems, graph)
     }
 }
 
@@ -133,18 +150,17 @@ enum P5Model {
     BigM,
 }
 
-#[derive(Clone, Debug)]
-struct ProblemList(Vec<Problem>);
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum ProblemChoice {
+    All,
+    One(Problem),
+}
 
-impl FromStr for ProblemList {
+impl FromStr for ProblemChoice {
     type Err = UnknownProblem;
 
     fn from_str(text: &str) -> Result<Self, UnknownProblem> {
-        Ok(Self(if text.eq_ignore_ascii_case("all") {
-            Problem::ALL.into()
-        } else {
-            vec![text.parse()?]
-        }))
+        if text.eq_ignore_ascii_case("all") { Ok(Self::All) } else { text.parse().map(Self::One) }
     }
 }
 
@@ -159,17 +175,17 @@ pub(crate) struct ProblemFlags {
     ///   p1, l1            the total change
     ///   p2, l2            the squared change
     ///   p3, linf          the largest change
-    ///   p4, cost          the cost of the weights
+    ///   p4, cost          the cost of the weights (not with free nodes)
     ///   p5, fewest-nodes  the nodes that change an out-arc
     ///   p6, fewest-arcs   the arcs that change
     #[arg(long, value_name = "P,...", value_delimiter = ',', default_value = "p2", verbatim_doc_comment, help_heading = PROBLEM)]
-    problem: Vec<ProblemList>,
+    problem: Vec<ProblemChoice>,
 
-    /// The relative error to which each node's equation must hold; raise it for a rounded target
+    /// The relative error to which each node's equation, or each goal, must hold; raise it for a rounded target
     #[arg(long, value_name = "T", default_value = "1e-9", allow_negative_numbers = true, help_heading = PROBLEM)]
     tolerance: f64,
 
-    /// After this long, P5 returns its best answer and bound
+    /// After this long, P5 returns its best answer and bound, and so does each search for goals
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, help_heading = PROBLEM)]
     time_limit: Duration,
 
@@ -186,20 +202,36 @@ pub(crate) struct ProblemFlags {
 }
 
 impl ProblemFlags {
-    /// In the order asked for, each once.
-    pub(crate) fn problems(&self) -> Vec<Problem> {
+    /// In the order asked for, each once. With free nodes, `all` leaves out P4.
+    pub(crate) fn problems(&self, others_are_free: bool) -> Vec<Problem> {
         let mut problems = Vec::new();
-        for &problem in self.problem.iter().flat_map(|list| &list.0) {
-            if !problems.contains(&problem) {
-                problems.push(problem);
+        for &choice in &self.problem {
+            for problem in Problem::ALL {
+                let is_chosen = match choice {
+                    ProblemChoice::All => !others_are_free || problem != Problem::P4,
+                    ProblemChoice::One(chosen) => chosen == problem,
+                };
+                if is_chosen && !problems.contains(&problem) {
+                    problems.push(problem);
+                }
             }
         }
         problems
     }
 
+    /// Whether `problem` is asked for by its name.
+    pub(super) fn names(&self, problem: Problem) -> bool {
+        self.problem.contains(&ProblemChoice::One(problem))
+    }
+
+    pub(super) fn is_big_m(&self) -> bool {
+        matches!(self.p5_model, P5Model::BigM)
+    }
+
     /// `request`, with all that these flags and `graph` say.
     pub(crate) fn complete(&self, mut request: Request, graph: &BoundedGraphFlags) -> Request {
-        (request.problems, request.tolerance) = (self.problems(), self.tolerance);
+        request.problems = self.problems(matches!(request.wanted, Wanted::Goals(_)));
+        (request.tolerance, request.symmetric) = (self.tolerance, graph.is_symmetric());
         (request.lower, request.upper) = (graph.lower(), graph.upper());
         (request.time_limit, request.shard_arcs) = (self.time_limit, self.shard_arcs as usize);
         request.p5_model = match self.p5_model {

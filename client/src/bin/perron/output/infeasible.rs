@@ -3,7 +3,7 @@
 use perron_client::files::LabelledNetwork;
 use perron_core::{Infeasibility, InfeasibleNode, Measure};
 use perron_solve::{Posed, Remedy};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::table::Table;
 use super::text::{label, number, significant};
@@ -21,11 +21,10 @@ pub(crate) fn failure(
     as_json: bool,
 ) -> Failure {
     if as_json {
-        let graph = network.graph();
         let object = json::merged([
             json!({"status": "infeasible"}),
-            json::setup(graph.node_count(), graph.arc_count(), &posed.spec.settings),
-            json!({"results": [], "infeasibility": to_json(why, network), "notices": notes}),
+            json::setup(json::size_of(network), &posed.spec),
+            json!({"results": [], "infeasibility": json::infeasibility(why, Some(network)), "notices": notes}),
         ]);
         // The exit code says more than a closed pipe would.
         print_json(object).ok();
@@ -43,10 +42,6 @@ pub(crate) fn failure(
         .hint(remedies(why, posed))
 }
 
-pub(crate) fn to_json(why: &Infeasibility, network: &LabelledNetwork) -> Value {
-    json::infeasibility(why, |node| json!({"node": network.label(node), "node_index": node.0}))
-}
-
 pub(crate) fn headline(why: &Infeasibility, network: &LabelledNetwork) -> String {
     match &why.nodes[..] {
         [only] => format!(
@@ -62,7 +57,7 @@ pub(crate) fn headline(why: &Infeasibility, network: &LabelledNetwork) -> String
 
 pub(crate) fn remedies(why: &Infeasibility, posed: &Posed) -> String {
     let off_scale = |node: &InfeasibleNode| node.target <= 1.0 || node.highest == Some(1.0);
-    if posed.spec.settings.measure.match_with(|_| false, |_| why.nodes.iter().any(off_scale)) {
+    if katz_alpha(posed.spec.settings.measure).is_some() && why.nodes.iter().any(off_scale) {
         let start = "Start from today's, with --swap, --scale or a file from `perron centrality`";
         let way_on = normalised_katz(posed.spec.settings.measure, &posed.target);
         let way_on = way_on.unwrap_or_else(|| start.to_owned());
@@ -81,9 +76,13 @@ pub(crate) fn remedies(why: &Infeasibility, posed: &Posed) -> String {
     }
 }
 
+fn katz_alpha(measure: Measure) -> Option<f64> {
+    measure.match_with(|_| None, Some, |_| None)
+}
+
 /// What to do about a Katz target that is below 1 everywhere, and so on another scale.
 pub(crate) fn normalised_katz(measure: Measure, target: &[f64]) -> Option<String> {
-    let alpha = measure.match_with(|_| None, Some)?;
+    let alpha = katz_alpha(measure)?;
     let length = target.iter().map(|value| value * value).sum::<f64>().sqrt();
     let sign = match (length - 1.0).abs() < 1e-3 {
         true => "has length 1",

@@ -56,7 +56,13 @@ pub(crate) fn standing(job: &Job) -> String {
         parts.push(format!("{} isolated after the deaths of workers", job.isolated_tasks));
     }
     parts.extend(job.p5_progress.map(|best| progress::gap(best.objective, best.bound)));
+    parts.extend(job.goal_progress.map(|search| progress::step(search.problem, &search.step)));
     parts.join(", ")
+}
+
+fn goals(job: &Job) -> String {
+    let Some(goals) = &job.spec.goals else { return String::new() };
+    format!("{}, with the other nodes free", goals.list.len())
 }
 
 pub(crate) fn description(job: &Job) -> String {
@@ -67,12 +73,14 @@ pub(crate) fn description(job: &Job) -> String {
         (
             "graph",
             format!(
-                "{} nodes, {} arcs, {}",
+                "{} nodes, {} arcs, {}{}",
                 job.node_count,
                 job.arc_count,
-                text::measure(job.spec.settings.measure)
+                if job.spec.symmetric { "symmetric, " } else { "" },
+                text::measure_of(&job.spec)
             ),
         ),
+        ("goals", goals(job)),
         ("slots", slots(job)),
         ("problems", problems(job)),
         ("created", time(job.created)),
@@ -87,7 +95,7 @@ pub(crate) fn description(job: &Job) -> String {
                 problem.id(),
                 format!(
                     "{} {} ({})",
-                    problem.objective(),
+                    text::minimised(problem, job.spec.symmetric),
                     objective(problem, result.objective()),
                     result.status
                 ),
@@ -98,6 +106,13 @@ pub(crate) fn description(job: &Job) -> String {
             format!(
                 "{} of its nodes cannot reach their target; `perron fetch` names them",
                 why.node_count
+            ),
+        )),
+        JobState::Unreached(unreached) => lines.push((
+            "cause",
+            format!(
+                "the search for {} did not meet the goals; `perron fetch` says how far it got",
+                unreached.problem
             ),
         )),
         JobState::Failed(cause) => lines.push(("cause", cause.clone())),

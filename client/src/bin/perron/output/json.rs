@@ -2,11 +2,13 @@
 
 use std::time::SystemTime;
 
-use perron_client::{Job, JobState, ProblemResult, Worker};
+use perron_client::files::LabelledNetwork;
+use perron_client::{GoalProgress, Job, JobSpec, JobState, ProblemResult, Worker};
+use perron_core::goals::Goal;
 use perron_core::{Infeasibility, Interval, Measure, NodeId, Problem, Settings};
 use serde_json::{Map, Value, json};
 
-use super::Solved;
+use super::{Solved, goals, text};
 
 /// The fields of all the objects, in order, without those that are null.
 pub(crate) fn merged<const N: usize>(objects: [Value; N]) -> Value {
@@ -26,16 +28,49 @@ pub(crate) fn measure(measure: Measure) -> Value {
     json!({"measure": measure.name(), parameter: value})
 }
 
-pub(crate) fn setup(node_count: usize, arc_count: usize, settings: &Settings) -> Value {
-    let Settings { epsilon, tolerance, lower, upper, .. } = *settings;
+pub(crate) fn measure_of(spec: &JobSpec) -> Value {
+    match text::rho_is_open(spec) {
+        true => json!({"measure": spec.settings.measure.name()}),
+        false => measure(spec.settings.measure),
+    }
+}
+
+/// Without the `network`, a node has only its index.
+pub(crate) fn node(node: NodeId, network: Option<&LabelledNetwork>) -> Value {
+    merged([json!({"node": network.map(|network| network.label(node)), "node_index": node.0})])
+}
+
+fn size(node_count: usize, arc_count: usize) -> Value {
+    json!({"nodes": node_count, "arcs": arc_count})
+}
+
+pub(crate) fn size_of(network: &LabelledNetwork) -> Value {
+    let edges = || json!({"edges": network.link_count(), "symmetric": true});
     merged([
-        json!({"nodes": node_count, "arcs": arc_count}),
-        measure(settings.measure),
-        json!({"epsilon": epsilon, "tolerance": tolerance, "lower": lower, "upper": upper}),
+        size(network.node_count(), network.arc_count()),
+        network.is_symmetric().then(edges).into(),
     ])
 }
 
-pub(crate) fn result(result: &ProblemResult) -> Value {
+/// `others` and `margin`, where the other nodes are free.
+pub(crate) fn freedom(spec: &JobSpec) -> Value {
+    let Some(goals) = &spec.goals else { return Value::Null };
+    let has_rank = goals.list.iter().any(|goal| matches!(goal, Goal::Rank(..)));
+    json!({"others": "free", "margin": has_rank.then_some(goals.margin)})
+}
+
+pub(crate) fn setup(size: Value, spec: &JobSpec) -> Value {
+    let Settings { epsilon, tolerance, lower, upper, .. } = spec.settings;
+    merged([
+        size,
+        json!({"symmetric": spec.symmetric.then_some(true)}),
+        measure_of(spec),
+        json!({"epsilon": epsilon, "tolerance": tolerance, "lower": lower, "upper": upper}),
+        freedom(spec),
+    ])
+}
+
+pub(crate) fn result(result: &ProblemResult, network: Option<&LabelledNetwork>) -> Value {
     let (problem, objectives) = (result.problem, result.certificate.objectives);
     let range = |Interval { lower, upper }| json!({"lower": lower, "upper": upper});
     let a_priori = result.a_priori.map(|bounds| {
@@ -45,7 +80,8 @@ pub(crate) fn result(result: &ProblemResult) -> Value {
             "total_weight": range(bounds.total_weight),
         })])
     });
-    merged([json!({
+    let outcome = result.outcome.as_ref().map(|outcome| goals::json::outcome(outcome, network));
+    let figures = json!({
         "problem": problem.id(),
         "status": result.status.to_string(),
         "objective": objective(problem, result.objective()),
@@ -57,19 +93,22 @@ pub(crate) fn result(result: &ProblemResult) -> Value {
         "seconds": result.seconds,
         "objectives": Value::from_iter(Problem::ALL.map(|other| (other.id(), objective(other, objectives[other])))),
         "a_priori": a_priori,
-    })])
+    });
+    merged([figures, outcome.into()])
 }
 
-pub(crate) fn results(results: &[ProblemResult]) -> Value {
-    results.iter().map(result).collect()
+pub(crate) fn results(results: &[ProblemResult], network: Option<&LabelledNetwork>) -> Value {
+    results.iter().map(|one| result(one, network)).collect()
 }
 
 pub(super) fn solved(solved: &Solved) -> Value {
+    let network = solved.details.as_ref().map(|details| &details.network);
+    let size = network.map_or_else(|| size(solved.node_count, solved.arc_count), size_of);
     merged([
         json!({"status": "solved"}),
-        setup(solved.node_count, solved.arc_count, &solved.spec.settings),
+        setup(size, &solved.spec),
         json!({
-            "results": results(&solved.results),
+            "results": results(&solved.results, network),
             "notices": solved.notes,
             "command": Some(&solved.reproduction).filter(|command| !command.is_empty()),
             "job": solved.job.as_ref().map(|job| &job.id),
@@ -78,10 +117,10 @@ pub(super) fn solved(solved: &Solved) -> Value {
     ])
 }
 
-pub(crate) fn infeasibility(why: &Infeasibility, name: impl Fn(NodeId) -> Value) -> Value {
+pub(crate) fn infeasibility(why: &Infeasibility, network: Option<&LabelledNetwork>) -> Value {
     let nodes = why.nodes.iter().map(|node| {
         merged([
-            name(node.node),
+            self::node(node.node, network),
             json!({"target": node.target, "lowest": node.lowest, "highest": node.highest}),
         ])
     });
@@ -97,16 +136,17 @@ pub(crate) fn infeasibility(why: &Infeasibility, name: impl Fn(NodeId) -> Value)
 pub(crate) fn job(job: &Job) -> Value {
     let time = |time: SystemTime| humantime::format_rfc3339_millis(time).to_string();
     let outcome = match &job.state {
-        JobState::Succeeded(all) => json!({"results": results(all)}),
+        JobState::Succeeded(all) => json!({"results": results(all, None)}),
         JobState::Infeasible(why) => {
-            json!({"infeasibility": infeasibility(why, |node| json!({"node_index": node.0}))})
+            json!({"infeasibility": infeasibility(why, None)})
         }
+        JobState::Unreached(unreached) => goals::json::unreached(unreached, None),
         JobState::Failed(cause) => json!({"failure": cause}),
         _ => Value::Null,
     };
     merged([
         json!({"job": job.id, "state": job.state.to_string(), "request_id": job.request_id, "graph_id": job.graph_id}),
-        setup(job.node_count, job.arc_count, &job.spec.settings),
+        setup(size(job.node_count, job.arc_count), &job.spec),
         json!({
             "problems": Value::from_iter(job.spec.problems.iter().map(|problem| problem.id())),
             "created": time(job.created),
@@ -121,6 +161,9 @@ pub(crate) fn job(job: &Job) -> Value {
             "isolated_tasks": job.isolated_tasks,
             "owner": job.owner,
             "p5_progress": job.p5_progress.map(|best| json!({"objective": best.objective, "bound": best.bound})),
+            "goal_progress": job.goal_progress.map(|GoalProgress { problem, step, .. }| {
+                json!({"problem": problem.id(), "steps": step.steps, "objective": step.objective, "miss": step.miss})
+            }),
             "trace_id": job.trace_id,
         }),
         outcome,

@@ -2,7 +2,7 @@
 
 use perron_client::files;
 use perron_core::text::printable;
-use perron_solve::Notice;
+use perron_solve::{Notice, ProblemResult};
 use serde::{Deserialize, Serialize};
 
 use super::say;
@@ -41,6 +41,11 @@ impl Notes {
             };
             self.add(notice.kind(), message);
         }
+    }
+
+    /// What the results themselves give reason to say, wherever they were solved.
+    pub(crate) fn of_results(&mut self, results: &[ProblemResult]) {
+        self.of_solving(&Vec::from_iter(results.iter().filter_map(Notice::of)));
     }
 
     /// Says again the notes that were stored with a job. Any client may have written them.

@@ -8,7 +8,7 @@ use perron_core::Problem;
 use perron_report::Report;
 use perron_solve::{Control, Posed};
 
-use super::{Notes, json, print, print_json, summary};
+use super::{Notes, goals, json, print, print_json, summary};
 use crate::failure::Failure;
 use crate::flags::OutputFlags;
 use crate::progress;
@@ -29,7 +29,7 @@ pub(crate) struct Solved {
     /// Set if it ran on a cluster.
     pub(crate) job: Option<Job>,
     pub(crate) trace_id: Option<String>,
-    /// Present where [`Details::are_wanted`].
+    /// Present where there are goals, or [`Details::need_weights`].
     pub(crate) details: Option<Details>,
 }
 
@@ -38,13 +38,14 @@ pub(crate) struct Details {
     pub(crate) network: LabelledNetwork,
     /// Present where a report is wanted.
     pub(crate) posed: Option<Posed>,
-    /// For each result, its weights in the input's arc order.
+    /// For each result, its weights in the input's arc order. Empty where nothing needs them.
     pub(crate) weights: Vec<Vec<f64>>,
 }
 
 impl Details {
-    pub(crate) fn are_wanted(flags: &OutputFlags, arc_count: usize) -> bool {
-        flags.out.is_some() || flags.report.is_some() || !flags.json && arc_count <= LISTED_ARCS
+    pub(crate) fn need_weights(flags: &OutputFlags, spec: &JobSpec, arc_count: usize) -> bool {
+        let summary_lists_some = spec.goals.is_some() || arc_count <= LISTED_ARCS;
+        flags.out.is_some() || flags.report.is_some() || !flags.json && summary_lists_some
     }
 }
 
@@ -83,9 +84,13 @@ impl Solved {
         if flags.json {
             return Ok(print_json(json::solved(self))?);
         }
-        let listed =
-            self.details.as_ref().filter(|_| flags.out.is_none() && self.arc_count <= LISTED_ARCS);
-        let summary = summary::of(self, listed);
+        let has_goals = self.spec.goals.is_some();
+        let lists_all = !has_goals && flags.out.is_none() && self.arc_count <= LISTED_ARCS;
+        let listed = self.details.as_ref().filter(|_| lists_all);
+        let summary = match &self.details {
+            Some(details) if has_goals => goals::summary::of(self, details),
+            _ => summary::of(self, listed),
+        };
         if flags.fills_stdout() {
             writeln!(std::io::stderr(), "{summary}").ok();
             return Ok(());

@@ -16,7 +16,7 @@ pub(super) fn of(solved: &Solved, listed: Option<&Details>) -> String {
     if results.len() > 1 {
         sections.push(cross_table(results).to_string());
     }
-    sections.push(optima(results).to_string());
+    sections.push(optima(results, false).to_string());
 
     let residual = results.iter().map(|result| result.certificate.residual).fold(0.0, f64::max);
     let closely = match residual {
@@ -58,8 +58,8 @@ fn names(results: &[ProblemResult]) -> impl Iterator<Item = String> {
     results.iter().map(|result| result.problem.to_string())
 }
 
-fn title(problem: Problem) -> String {
-    format!("{problem} {}", problem.objective())
+fn title(problem: Problem, is_symmetric: bool) -> String {
+    format!("{problem} {}", text::minimised(problem, is_symmetric))
 }
 
 /// Like the paper's Table 1.
@@ -84,12 +84,12 @@ fn cross_table(results: &[ProblemResult]) -> Table {
     for problem in Problem::ALL {
         let values =
             results.iter().map(|result| objective(problem, result.certificate.objectives[problem]));
-        table.push([title(problem)].into_iter().chain(values));
+        table.push([title(problem, false)].into_iter().chain(values));
     }
     table
 }
 
-fn optima(results: &[ProblemResult]) -> Table {
+pub(super) fn optima(results: &[ProblemResult], is_symmetric: bool) -> Table {
     let mut table = Table::new(
         2,
         [
@@ -98,7 +98,7 @@ fn optima(results: &[ProblemResult]) -> Table {
             "objective",
             "a priori range",
             "changed nodes",
-            "changed arcs",
+            &text::minimised(Problem::P6, is_symmetric),
             "time",
         ],
     );
@@ -107,7 +107,7 @@ fn optima(results: &[ProblemResult]) -> Table {
         let end = |value| objective(problem, value);
         let range = result.a_priori.and_then(|bounds| bounds.objective);
         table.push([
-            title(problem),
+            title(problem, is_symmetric),
             result.status.to_string(),
             objective(problem, result.objective()),
             range

@@ -9,6 +9,8 @@ pub(crate) struct Table {
     rows: Vec<Vec<String>>,
     /// So many columns at the left hold text. The rest hold numbers, and are set to the right.
     text_columns: usize,
+    /// So many columns at the right hold text again.
+    last_text_columns: usize,
 }
 
 impl Table {
@@ -16,7 +18,12 @@ impl Table {
         text_columns: usize,
         header: impl IntoIterator<Item = impl ToString>,
     ) -> Self {
-        Self { rows: vec![header.into_iter().map(|name| name.to_string()).collect()], text_columns }
+        let rows = vec![header.into_iter().map(|name| name.to_string()).collect()];
+        Self { rows, text_columns, last_text_columns: 0 }
+    }
+
+    pub(crate) fn ending_in_text(self, last_text_columns: usize) -> Self {
+        Self { last_text_columns, ..self }
     }
 
     pub(crate) fn push(&mut self, row: impl IntoIterator<Item = String>) {
@@ -38,7 +45,9 @@ impl fmt::Display for Table {
             let cell = |&(column, width): &(usize, usize)| {
                 let text = row.get(column).map_or("", String::as_str);
                 let padding = " ".repeat(width - text.width());
-                if column < self.text_columns {
+                if column < self.text_columns
+                    || column + self.last_text_columns >= self.rows[0].len()
+                {
                     format!("{text}{padding}")
                 } else {
                     format!("{padding}{text}")

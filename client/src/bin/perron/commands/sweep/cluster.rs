@@ -5,7 +5,7 @@ use std::cell::Cell;
 
 use futures_util::{StreamExt, TryStreamExt, stream};
 use indicatif::ProgressBar;
-use perron_client::{Client, Error, ErrorKind, Job, JobState, Submission, UploadedGraph};
+use perron_client::{Client, Error, ErrorKind, Job, JobState, UploadedGraph};
 use perron_proto::channel::Backoff;
 use perron_proto::v1;
 use prost::Message;
@@ -13,7 +13,7 @@ use tokio::sync::Mutex;
 use tracing::{Instrument, Span};
 
 use super::{Finished, Outcome, Scenario};
-use crate::commands::fetch;
+use crate::commands::{fetch, solve};
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::output::say;
@@ -90,6 +90,7 @@ impl Sweep<'_> {
                 Outcome::Solved(results.clone())
             }
             JobState::Infeasible(why) => Outcome::Infeasible(why.clone()),
+            JobState::Unreached(closest) => Outcome::Unreached(closest.clone()),
             JobState::Failed(cause) => Outcome::Failed(cause.clone()),
             state => Outcome::Failed(format!("its job was {state}")),
         };
@@ -126,9 +127,8 @@ impl Sweep<'_> {
         // A job that failed or was cancelled is left for its owner to read, and a new one is made.
         let mut round = 1;
         loop {
-            let submission =
-                Submission::new(&self.graph, &scenario.posed.target, &scenario.posed.spec)
-                    .request_id(format!("sweep-{}-{round}", &content[..32]));
+            let submission = solve::submission(&self.graph, &scenario.posed)
+                .request_id(format!("sweep-{}-{round}", &content[..32]));
             let job = self.client.submit(&submission).await?;
             if !matches!(job.state, JobState::Failed(_) | JobState::Cancelled) {
                 return Ok(job);

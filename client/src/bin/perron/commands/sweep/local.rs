@@ -7,7 +7,7 @@ use perron_proto::trace::TraceContext;
 use perron_solve::{Error, Plan};
 
 use super::{Finished, Outcome, Scenario};
-use crate::embedded;
+use crate::embedded::{self, Ended};
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::output::say;
@@ -48,11 +48,16 @@ fn solve(input: &Input, scenario: &Scenario) -> Result<Outcome, Failure> {
         plan => plan.map_err(|error| input.explain(error))?,
     };
     let order_of = scenario.weights_path.as_ref().map(|_| &input.network);
-    let note = |notices: &[_]| notices.iter().for_each(|notice| say("note", notice));
+    // What results of goals give reason to say is said once, at the end of the sweep.
+    let has_target = scenario.posed.target().is_some();
+    let note = |notices: &[_]| {
+        notices.iter().filter(|_| has_target).for_each(|notice| say("note", notice))
+    };
     match embedded::solve(&plan, order_of, &ProgressBar::hidden(), note) {
-        Ok((results, weights)) => {
+        Ok(Ended::Solved(results, weights)) => {
             scenario.write_weights(&input.network, &weights).map(|()| Outcome::Solved(results))
         }
+        Ok(Ended::Unreached(closest)) => Ok(Outcome::Unreached(closest)),
         Err(failure) => Ok(Outcome::Failed(failure.message().to_owned())),
     }
 }

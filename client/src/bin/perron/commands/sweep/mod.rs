@@ -1,6 +1,7 @@
 //! `perron sweep`: many scenarios on one graph.
 
 mod cluster;
+mod line;
 mod local;
 mod table;
 
@@ -8,13 +9,13 @@ use std::path::PathBuf;
 
 use perron_client::files::{self, LabelledNetwork};
 use perron_core::Infeasibility;
-use perron_solve::{Error, Plan, Posed, ProblemResult, Request, Wanted, pose};
+use perron_solve::{Error, Plan, Posed, ProblemResult, Request, Unreached, Wanted, pose};
 use tracing::field::Empty;
 use tracing::{Span, info_span};
 
 use crate::failure::Failure;
 use crate::flags::SweepFlags;
-use crate::input::Input;
+use crate::input::{Asked, Input};
 use crate::output::weight_columns;
 use crate::progress;
 
@@ -30,6 +31,7 @@ struct Scenario {
 enum Outcome {
     Solved(Vec<ProblemResult>),
     Infeasible(Infeasibility),
+    Unreached(Unreached),
     Failed(String),
 }
 
@@ -61,10 +63,12 @@ impl Scenario {
 }
 
 pub(crate) async fn sweep(flags: SweepFlags) -> Result<(), Failure> {
+    flags.scenarios.check(&flags.problems, &flags.graph)?;
     let client = flags.server.client()?;
     table::check_destination(&flags)?;
-    let measure = flags.problems.measure.with_rho(flags.scenarios.rho.first().copied())?;
-    let mut input = Input::read(&flags.path, flags.graph.read_options(), measure)?;
+    let rho = flags.scenarios.rho.first().copied();
+    let mut input =
+        Input::read(&flags.path, flags.graph.read_options(), &flags.problems.measure, rho)?;
     let scenarios = scenarios(&flags, &mut input)?;
     if let Some(folder) = &flags.weights_dir {
         std::fs::create_dir_all(folder).map_err(|error| {
@@ -79,6 +83,11 @@ pub(crate) async fn sweep(flags: SweepFlags) -> Result<(), Failure> {
     };
     drop(bar);
     rows.sort_by_key(|row| row.scenario.number);
+    for row in &rows {
+        if let Outcome::Solved(results) = &row.outcome {
+            input.notes.of_results(results);
+        }
+    }
     table::deliver(&flags, &input, &rows)?;
     match rows.iter().filter(|row| matches!(row.outcome, Outcome::Failed(_))).count() {
         0 => Ok(()),
@@ -89,29 +98,41 @@ pub(crate) async fn sweep(flags: SweepFlags) -> Result<(), Failure> {
     }
 }
 
+/// What each of the flags wants on its own, and its name in the table.
+fn wishes(flags: &SweepFlags, input: &mut Input) -> Result<Vec<(String, Wanted)>, Failure> {
+    let (all, none) = (&flags.scenarios, Asked::default());
+    let targets = all.target.iter().map(|source| {
+        let name = source.file().map_or("uniform".to_owned(), |path| path.display().to_string());
+        (name, Asked { target: Some(source), ..none })
+    });
+    let swaps =
+        all.swap.chunks(1).map(|swaps| (format!("swap {}", swaps[0]), Asked { swaps, ..none }));
+    let scalings = all
+        .scale
+        .chunks(1)
+        .map(|scalings| (format!("scale {}", scalings[0]), Asked { scalings, ..none }));
+    let ranks = all.goals.rank.chunks(1).map(|ranks| {
+        (format!("rank {}={}", ranks[0].node, ranks[0].rank), Asked { ranks, ..none })
+    });
+    let wishes = targets.chain(swaps).chain(scalings).chain(ranks);
+    wishes.map(|(name, asked)| Ok((name, input.wanted(asked, &all.goals)?))).collect()
+}
+
 /// Every target with every rho and every epsilon. All bad input is found here, before any solving.
 fn scenarios(flags: &SweepFlags, input: &mut Input) -> Result<Vec<Scenario>, Failure> {
-    let asked = &flags.scenarios;
-    let mut wishes = Vec::new();
-    for source in &asked.target {
-        let name = source.file().map_or("uniform".to_owned(), |path| path.display().to_string());
-        wishes.push((name, input.wanted(source)?));
-    }
-    for swap in asked.swap.chunks(1) {
-        wishes.push((format!("swap {}", swap[0]), input.edited(swap, &[])?));
-    }
-    for scaling in asked.scale.chunks(1) {
-        wishes.push((format!("scale {}", scaling[0]), input.edited(&[], scaling)?));
-    }
-
+    let (asked, mut wishes) = (&flags.scenarios, wishes(flags, input)?);
     let (mut today, control, explain) =
         (input.today()?, progress::posing(), |error| input.explain(error));
-    for (_, wanted) in &mut wishes {
-        *wanted = Wanted::Target(today.target(wanted, &control).map_err(explain)?);
-    }
-    let mut measures = vec![Some(today.measure(&control).map_err(explain)?)];
+    let mut measures = vec![input.measure];
     for &rho in asked.rho.iter().skip(1) {
         measures.push(flags.problems.measure.with_rho(Some(rho))?);
+    }
+    // Scenarios share their target, and the rho that comes with today's centrality.
+    if !asked.goals.others_are_free() {
+        for (_, wanted) in &mut wishes {
+            *wanted = Wanted::Target(today.target(wanted, &control).map_err(explain)?);
+        }
+        measures[0] = Some(today.measure(&control).map_err(explain)?);
     }
 
     let digits = (wishes.len() * measures.len() * asked.epsilon.len()).to_string().len();
@@ -122,8 +143,11 @@ fn scenarios(flags: &SweepFlags, input: &mut Input) -> Result<Vec<Scenario>, Fai
         for &measure in &measures {
             for &epsilon in &asked.epsilon {
                 (request.measure, request.epsilon) = (measure, epsilon);
-                let (number, posed) =
-                    (scenarios.len() + 1, pose(&request, &control).map_err(explain)?);
+                let posed = match request.wanted {
+                    Wanted::Goals(_) => today.pose(&request, &control),
+                    _ => pose(&request, &control),
+                };
+                let (number, posed) = (scenarios.len() + 1, posed.map_err(explain)?);
                 let file = format!("{number:0digits$}.csv");
                 let weights_path = flags.weights_dir.as_ref().map(|folder| folder.join(file));
                 scenarios.push(Scenario { number, name: name.clone(), posed, weights_path });

@@ -3,9 +3,8 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use perron_client::ProblemResult;
 use perron_client::files::{self, LabelledNetwork, TableStyle};
-use perron_core::Problem;
+use perron_core::goals::Shift;
 use serde_json::{Value, json};
 
 use super::{Finished, Outcome};
@@ -13,8 +12,8 @@ use crate::failure::Failure;
 use crate::flags::{SweepFlags, TargetSource, check_distinct};
 use crate::input::Input;
 use crate::output::table::Table;
-use crate::output::text::{number, objective, printable, seconds};
-use crate::output::{infeasible, json, print, print_json, say, summary};
+use crate::output::text::{label, number, objective, printable, seconds};
+use crate::output::{goals, json, print, print_json, say, summary};
 
 fn fills_stdout(flags: &SweepFlags) -> bool {
     flags.out.as_deref() == Some(Path::new("-"))
@@ -22,6 +21,7 @@ fn fills_stdout(flags: &SweepFlags) -> bool {
 
 pub(super) fn check_destination(flags: &SweepFlags) -> Result<(), Failure> {
     let inputs = flags.scenarios.target.iter().filter_map(TargetSource::file).chain([&flags.path]);
+    let inputs = inputs.chain(&flags.problems.measure.teleport);
     check_distinct(inputs, [("--out", &flags.out)], flags.json.then_some("--json"))?;
     if flags
         .out
@@ -40,9 +40,11 @@ pub(super) fn deliver(
     input: &Input,
     rows: &[Finished<'_>],
 ) -> Result<(), Failure> {
-    let network = &input.network;
+    let (network, has_goals) = (&input.network, flags.scenarios.goals.others_are_free());
     if let Some(path) = &flags.out {
-        files::write_atomically(path, |out| write_csv(out, network, rows, TableStyle::csv(path)))?;
+        files::write_atomically(path, |out| {
+            write_csv(out, network, rows, has_goals, TableStyle::csv(path))
+        })?;
     }
     for row in rows.iter().filter(|row| !matches!(row.outcome, Outcome::Solved(_))) {
         if let Some(stale) = row.scenario.weights_path.as_ref().filter(|path| path.exists()) {
@@ -56,20 +58,24 @@ pub(super) fn deliver(
         }
     }
     if flags.json {
-        let graph = network.graph();
         let scenarios = Value::from_iter(rows.iter().map(|row| to_json(row, network)));
-        print_json(
-            json!({"nodes": graph.node_count(), "arcs": graph.arc_count(), "scenarios": scenarios, "notices": input.notes}),
-        )?;
+        print_json(json::merged([
+            json::size_of(network),
+            json!({"scenarios": scenarios, "notices": input.notes}),
+        ]))?;
     } else if !fills_stdout(flags) {
-        print(to_text(rows))?;
+        print(to_text(rows, network, has_goals))?;
         let caveat = |row: &Finished<'_>| match &row.outcome {
             Outcome::Solved(results) => {
                 summary::tolerance_caveat(row.scenario.posed.spec.settings.tolerance, results)
             }
             _ => None,
         };
-        rows.iter().find_map(caveat).inspect(|caveat| say("note", caveat));
+        if has_goals {
+            explain_statuses(rows);
+        } else if let Some(caveat) = rows.iter().find_map(caveat) {
+            say("note", caveat);
+        }
         for row in rows.iter().filter(|row| !matches!(row.outcome, Outcome::Solved(_))) {
             say(&format!("scenario {}", row.scenario.number), row.remark(network));
         }
@@ -77,132 +83,124 @@ pub(super) fn deliver(
     Ok(())
 }
 
-impl Finished<'_> {
-    /// Each problem with its status, and its result if it has one.
-    fn lines(&self) -> impl Iterator<Item = (Problem, String, Option<&ProblemResult>)> {
-        self.scenario.posed.spec.problems.iter().enumerate().map(|(place, &problem)| {
-            match &self.outcome {
-                Outcome::Solved(results) => {
-                    (problem, results[place].status.to_string(), Some(&results[place]))
-                }
-                Outcome::Infeasible(_) => (problem, "infeasible".into(), None),
-                Outcome::Failed(_) => (problem, "failed".into(), None),
+/// What each status in the table means, where there are goals.
+fn explain_statuses(rows: &[Finished<'_>]) {
+    let mut said = Vec::new();
+    for row in rows {
+        for result in row.lines().filter_map(|line| line.result) {
+            let meaning = goals::summary::meaning(&row.scenario.posed.spec, result);
+            if !result.is_optimal() && !said.contains(&meaning) {
+                say("note", format_args!("{} means that {meaning}", result.status));
+                said.push(meaning);
             }
-        })
-    }
-
-    fn rho(&self) -> Option<f64> {
-        self.scenario.posed.spec.settings.measure.match_with(Some, |_| None)
-    }
-
-    fn remark(&self, network: &LabelledNetwork) -> String {
-        match &self.outcome {
-            Outcome::Solved(_) => String::new(),
-            Outcome::Infeasible(why) => {
-                format!(
-                    "{}; {}",
-                    infeasible::headline(why, network),
-                    infeasible::remedies(why, &self.scenario.posed)
-                )
-            }
-            Outcome::Failed(cause) => cause.clone(),
         }
-    }
-
-    fn weights_file(&self) -> Option<String> {
-        let path = self
-            .scenario
-            .weights_path
-            .as_ref()
-            .filter(|_| matches!(self.outcome, Outcome::Solved(_)));
-        path.map(|path| path.display().to_string())
     }
 }
 
+/// Only a sweep with free nodes has the columns of goals.
 fn write_csv(
     out: &mut dyn Write,
     network: &LabelledNetwork,
     rows: &[Finished<'_>],
+    has_goals: bool,
     style: TableStyle,
 ) -> io::Result<()> {
     const FIGURES: [&str; 6] =
         ["objective", "bound", "residual", "changed_nodes", "changed_arcs", "seconds"];
-    writeln!(
-        out,
-        "scenario,target,rho,epsilon,problem,status,{},job,weights,remark,bound_on",
-        FIGURES.join(",")
-    )?;
+    const GOALS: [&str; 6] = ["goals", "node", "before", "achieved", "rank_before", "rank"];
+    let text = |text: &str| if text.is_empty() { String::new() } else { style.cell(text).into() };
+    let mut header = vec!["scenario", "target", "rho", "epsilon", "problem", "status"];
+    header.extend(FIGURES.into_iter().chain(["job", "weights", "remark", "bound_on"]));
+    header.extend(GOALS.iter().filter(|_| has_goals));
+    writeln!(out, "{}", header.join(","))?;
     for row in rows {
         let scenario = row.scenario;
-        let rho = row.rho().map(|rho| json!(rho).to_string()).unwrap_or_default();
-        let start = format!(
-            "{},{},{rho},{}",
-            scenario.number,
-            style.cell(&scenario.name),
-            json!(scenario.posed.spec.settings.epsilon)
-        );
-        let end = [
-            row.job.clone().unwrap_or_default(),
-            row.weights_file().unwrap_or_default(),
-            row.remark(network),
-        ];
-        let end =
-            end.map(|text| if text.is_empty() { text } else { style.cell(&text).into() }).join(",");
-        for (problem, status, result) in row.lines() {
-            let fields = result.map(json::result);
-            let figures = FIGURES.map(|name| {
+        let end = [row.job.clone(), row.weights_file(), Some(row.remark(network))];
+        let end = end.map(|cell| text(&cell.unwrap_or_default()));
+        for line in row.lines() {
+            let mut cells = vec![
+                scenario.number.to_string(),
+                text(&scenario.name),
+                line.rho.map(|rho| json!(rho).to_string()).unwrap_or_default(),
+                json!(scenario.posed.spec.settings.epsilon).to_string(),
+                line.problem.id().to_owned(),
+                line.status.clone(),
+            ];
+            let fields = line.result.map(|result| json::result(result, None));
+            cells.extend(FIGURES.map(|name| {
                 fields.as_ref().map(|fields| fields[name].to_string()).unwrap_or_default()
-            });
-            let bound_on =
-                fields.as_ref().and_then(|fields| fields["bound_on"].as_str()).unwrap_or("");
-            writeln!(
-                out,
-                "{start},{},{status},{},{end},{bound_on}",
-                problem.id(),
-                figures.join(",")
-            )?;
+            }));
+            cells.extend(end.clone());
+            let bound_on = fields.as_ref().and_then(|fields| fields["bound_on"].as_str());
+            cells.push(bound_on.unwrap_or("").to_owned());
+            if let Some(Shift { node, before, achieved, rank_before, rank, .. }) = line.shift() {
+                cells.extend([line.goals.len().to_string(), text(network.label(*node))]);
+                cells.extend([before, achieved].map(|value| json!(value).to_string()));
+                cells.extend([rank_before, rank].map(ToString::to_string));
+            }
+            cells.resize(header.len(), String::new());
+            writeln!(out, "{}", cells.join(","))?;
         }
     }
     Ok(())
 }
 
 fn to_json(row: &Finished<'_>, network: &LabelledNetwork) -> Value {
-    let (scenario, settings) = (row.scenario, row.scenario.posed.spec.settings);
+    let (scenario, spec, network) = (row.scenario, &row.scenario.posed.spec, Some(network));
     let outcome = match &row.outcome {
-        Outcome::Solved(results) => json!({"status": "solved", "results": json::results(results)}),
-        Outcome::Infeasible(why) => {
-            json!({"status": "infeasible", "results": [], "infeasibility": infeasible::to_json(why, network)})
+        Outcome::Solved(results) => {
+            json!({"status": "solved", "results": json::results(results, network)})
         }
+        Outcome::Infeasible(why) => {
+            json!({"status": "infeasible", "results": [], "infeasibility": json::infeasibility(why, network)})
+        }
+        Outcome::Unreached(closest) => json::merged([
+            json!({"status": "unreached", "results": []}),
+            goals::json::unreached(closest, network),
+        ]),
         Outcome::Failed(cause) => json!({"status": "failed", "results": [], "failure": cause}),
     };
     json::merged([
         json!({"scenario": scenario.number, "target": scenario.name}),
-        json::measure(settings.measure),
-        json!({"epsilon": settings.epsilon, "job": row.job, "trace_id": row.trace_id, "weights": row.weights_file()}),
+        json::measure_of(spec),
+        json::freedom(spec),
+        json!({"epsilon": spec.settings.epsilon, "job": row.job, "trace_id": row.trace_id, "weights": row.weights_file()}),
         outcome,
     ])
 }
 
-fn to_text(rows: &[Finished<'_>]) -> Table {
-    let mut table = Table::new(
-        6,
-        ["#", "target", "rho", "epsilon", "problem", "status", "objective", "bound", "time"],
-    );
+fn to_text(rows: &[Finished<'_>], network: &LabelledNetwork, has_goals: bool) -> Table {
+    let rho = if has_goals { "new rho" } else { "rho" };
+    let scenario = ["#", "target", rho, "epsilon", "problem", "status", "objective", "bound"];
+    let goal = ["node", "before", "rank", "after", "rank"];
+    let mut table = Table::new(6, scenario.into_iter().chain(goal).chain(["time"]));
     for row in rows {
         let scenario = row.scenario;
-        for (problem, status, result) in row.lines() {
-            let unproved = result.filter(|result| !result.is_optimal());
-            table.push([
+        for line in row.lines() {
+            let (problem, result) = (line.problem, line.result);
+            // A search for goals proves no bound that is worth a column.
+            let unproved = result.filter(|result| !result.is_optimal() && !has_goals);
+            let goal = line.shift().map(|shift| {
+                [
+                    label(network, shift.node),
+                    goals::distinct(shift.before, &[shift.achieved]),
+                    shift.rank_before.to_string(),
+                    goals::distinct(shift.achieved, &[shift.before]),
+                    shift.rank.to_string(),
+                ]
+            });
+            let cells = [
                 scenario.number.to_string(),
                 printable(&scenario.name),
-                row.rho().map(number).unwrap_or_default(),
+                line.rho.map(number).unwrap_or_default(),
                 number(scenario.posed.spec.settings.epsilon),
                 problem.to_string(),
-                status,
+                line.status,
                 result.map(|result| objective(problem, result.objective())).unwrap_or_default(),
                 unproved.map(|result| objective(problem, result.bound)).unwrap_or_default(),
-                result.map(|result| seconds(result.seconds)).unwrap_or_default(),
-            ]);
+            ];
+            let time = result.map(|result| seconds(result.seconds));
+            table.push(cells.into_iter().chain(goal.unwrap_or_default()).chain(time));
         }
     }
     table

@@ -1,0 +1,105 @@
+//! Tables of the nodes: those that goals name, and the others that moved most.
+
+use perron_client::files::LabelledNetwork;
+use perron_core::Problem;
+use perron_core::goals::{Crossing, GoalOutcome, Outcome, Shift};
+
+use super::{distinct, new_rho};
+use crate::output::table::Table;
+use crate::output::text::{label, number, significant};
+
+/// About this many rows of goals are shown.
+const GOAL_ROWS: usize = 10;
+/// A cell names this many nodes at most.
+const NAMED_NODES: usize = 4;
+
+/// Each goal node before and after, for each of the outcomes. Those that miss their goal come first.
+pub(super) fn goals(
+    outcomes: &[(Problem, &Outcome)],
+    after: &str,
+    network: &LabelledNetwork,
+) -> String {
+    let header =
+        ["node", "wanted", "problem", "before", "rank", after, "rank", "passed", "passed by"];
+    let mut table = Table::new(3, header).ending_in_text(2);
+    let Some((_, first)) = outcomes.first() else { return String::new() };
+    let mut places = Vec::from_iter(0..first.goals.len());
+    places.sort_by_key(|&place| first.goals[place].is_met);
+    let shown = (GOAL_ROWS / outcomes.len()).max(2);
+    for &place in places.iter().take(shown) {
+        for (row, &(problem, outcome)) in outcomes.iter().enumerate() {
+            let Some(goal) = outcome.goals.get(place) else { continue };
+            let Shift { node, before, achieved, rank_before, rank, .. } = goal.shift;
+            let once = |text| if row == 0 { text } else { String::new() };
+            table.push([
+                once(label(network, node)),
+                once(wanted(goal)),
+                if outcomes.len() > 1 { problem.to_string() } else { String::new() },
+                once(distinct(before, &[achieved])),
+                once(rank_before.to_string()),
+                distinct(achieved, &[before, missed(goal)]),
+                rank.to_string(),
+                crossing(&goal.passed, network),
+                crossing(&goal.passed_by, network),
+            ]);
+        }
+    }
+    match places.len().saturating_sub(shown) {
+        0 => table.to_string(),
+        more => format!("{table}\nand {more} more, which --json lists"),
+    }
+}
+
+/// The value that a goal asks for and does not get, or else today's.
+pub(super) fn missed(goal: &GoalOutcome) -> f64 {
+    let wanted = goal.aim.match_with(Some, |_| None);
+    wanted.filter(|_| !goal.is_met).unwrap_or(goal.shift.before)
+}
+
+pub(super) fn wanted(goal: &GoalOutcome) -> String {
+    let Shift { before, achieved, .. } = goal.shift;
+    let other = if goal.is_met { before } else { achieved };
+    goal.aim.match_with(|value| distinct(value, &[other]), |rank| format!("rank {rank}"))
+}
+
+fn crossing(crossing: &Crossing, network: &LabelledNetwork) -> String {
+    let named = crossing.nodes.iter().take(NAMED_NODES);
+    let named = Vec::from_iter(named.map(|&node| label(network, node)));
+    match crossing.count.saturating_sub(named.len()) {
+        0 => named.join(", "),
+        more => format!("{} and {more} more", named.join(", ")),
+    }
+}
+
+/// Who else gained and lost most, and the new rho.
+pub(super) fn others(outcomes: &[(Problem, &Outcome)], network: &LabelledNetwork) -> String {
+    let moved = |shifts: &[Shift], count| {
+        let shifts = shifts.iter().take(count).map(|shift| change(shift, network));
+        Some(Vec::from_iter(shifts).join(", ")).filter(|text| !text.is_empty())
+    };
+    if let [(_, only)] = outcomes {
+        let lines = [
+            moved(&only.gained, 3).map(|nodes| format!("Others that gained most: {nodes}")),
+            moved(&only.lost, 3).map(|nodes| format!("Others that lost most: {nodes}")),
+            new_rho(only).map(|rho| format!("The new rho is {}.", number(rho))),
+        ];
+        return Vec::from_iter(lines.into_iter().flatten()).join("\n");
+    }
+    let mut table = Table::new(4, ["problem", "others that gained most", "lost most", "new rho"]);
+    for (problem, outcome) in outcomes {
+        let cells =
+            [moved(&outcome.gained, 2), moved(&outcome.lost, 2), new_rho(outcome).map(number)];
+        table.push([problem.to_string()].into_iter().chain(cells.map(Option::unwrap_or_default)));
+    }
+    table.to_string()
+}
+
+fn change(shift: &Shift, network: &LabelledNetwork) -> String {
+    let (node, factor) = (label(network, shift.node), shift.achieved / shift.before);
+    match factor {
+        _ if !factor.is_finite() => format!("{node} (from 0)"),
+        2.0.. => format!("{node} ({} times)", significant(factor, 3)),
+        1.0.. => format!("{node} (+{}%)", significant(100.0 * (factor - 1.0), 3)),
+        _ => format!("{node} (-{}%)", significant(100.0 * (1.0 - factor), 3)),
+    }
+}

@@ -1,0 +1,73 @@
+//! Explains goals for which no weights were found.
+
+use perron_client::JobSpec;
+use perron_client::files::LabelledNetwork;
+use perron_core::goals::Shift;
+use perron_solve::Unreached;
+use serde_json::json;
+
+use super::{distinct, nodes, question};
+use crate::failure::Failure;
+use crate::output::text::label;
+use crate::output::{Notes, json, print_json};
+
+/// Prints the JSON if that is asked for, and returns the failure that ends the command.
+pub(crate) fn failure(
+    unreached: &Unreached,
+    network: &LabelledNetwork,
+    spec: &JobSpec,
+    notes: &Notes,
+    as_json: bool,
+) -> Failure {
+    if as_json {
+        let object = json::merged([
+            json!({"status": "unreached"}),
+            json::setup(json::size_of(network), spec),
+            json!({"results": []}),
+            super::json::unreached(unreached, Some(network)),
+            json!({"notices": notes}),
+        ]);
+        // The exit code says more than a closed pipe would.
+        print_json(object).ok();
+    }
+    let (problem, closest) = (unreached.problem, &unreached.closest);
+    Failure::unreached(format_args!(
+        "the search for {problem} found no weights for {}\n{}\n\
+         This is the best that was found, and no proof that nothing gets further.",
+        question(spec, network),
+        nodes::goals(&[(problem, closest)], "reached", network)
+    ))
+    .hint(remedies(unreached, network, spec))
+}
+
+/// How far the first node that misses its goal got, on one line.
+pub(crate) fn headline(unreached: &Unreached, network: &LabelledNetwork) -> String {
+    let mut missed = unreached.closest.goals.iter().filter(|goal| !goal.is_met);
+    let Some(goal) = missed.next() else { return "no weights were found".to_owned() };
+    let Shift { node, achieved, rank, .. } = goal.shift;
+    let others = match missed.count() {
+        0 => String::new(),
+        count => format!(", and {count} more fell short"),
+    };
+    format!(
+        "in the best weights found, which prove no limit, node {} got to {} and rank {rank}, not to {}{others}",
+        label(network, node),
+        distinct(achieved, &[nodes::missed(goal)]),
+        nodes::wanted(goal)
+    )
+}
+
+/// Names only the limits that this run has.
+pub(crate) fn remedies(unreached: &Unreached, network: &LabelledNetwork, spec: &JobSpec) -> String {
+    let (columns, settings) = (network.network().columns(), &spec.settings);
+    let has_floors = columns.lower.is_some() || settings.lower.is_some_and(|floor| floor > 0.0);
+    let remedies = [
+        (unreached.ran_out_of_time, "a longer --time-limit, since the search was cut short"),
+        (columns.upper.is_some() || settings.upper.is_some(), "higher caps (--upper)"),
+        (has_floors, "lower floors (--lower)"),
+        (!has_floors, "lower floors (--epsilon)"),
+        (columns.locked.is_some(), "fewer locks (--locked)"),
+    ];
+    let remedies = remedies.into_iter().filter_map(|(applies, remedy)| applies.then_some(remedy));
+    format!("try {}, or ask for less", Vec::from_iter(remedies).join(", or "))
+}
