@@ -31,8 +31,8 @@ mod remote;
 
 /// The mathematics: graphs, measures, problems and certificates.
 pub use perron_core as core;
-pub use perron_solve::{APrioriBounds, BoundOn, JobSpec, ProblemResult, Status};
+pub use perron_solve::{APrioriBounds, BoundOn, JobSpec, ProblemResult, Status, Unreached};
 pub use remote::{
-    Client, ClientBuilder, Error, ErrorKind, Job, JobPage, JobState, P5Progress, Submission,
-    UploadedGraph, Watch, Worker,
+    Client, ClientBuilder, Error, ErrorKind, GoalProgress, Job, JobPage, JobState, P5Progress,
+    Submission, UploadedGraph, Watch, Worker,
 };

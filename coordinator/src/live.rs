@@ -5,6 +5,7 @@ use std::sync::{Arc, Weak};
 
 use perron_proto::trace::TraceContext;
 use perron_proto::v1;
+use perron_solve::{Control, Error};
 use tokio::sync::{Notify, SetOnce, watch};
 
 use crate::ids::{JobId, Owner};
@@ -16,6 +17,7 @@ use crate::store::{JobRecord, Place};
 #[derive(Clone, Debug)]
 pub(crate) enum Ending {
     Cancelled,
+    Unreached(Box<v1::Unreached>),
     Failed(String),
 }
 
@@ -126,6 +128,20 @@ impl LiveJob {
     /// Asks the job's driver to end it. The first reason stands.
     pub(crate) fn stop(&self, ending: Ending) {
         self.ending.set(ending).ok();
+    }
+
+    /// Gives up a step of the solver's once the job is stopped.
+    pub(crate) fn control(&self) -> Control<'_> {
+        Control::default().cancel_when(|| self.ending.initialized())
+    }
+
+    /// What an `error` of such a step means for the job.
+    pub(crate) fn ending_of(&self, error: Error) -> Ending {
+        match (error, self.ending.get()) {
+            (Error::Cancelled, Some(ending)) => ending.clone(),
+            (Error::Unreached(why), _) => Ending::Unreached(Box::new((&*why).into())),
+            (error, _) => error.into(),
+        }
     }
 
     pub(crate) async fn stopped(&self) -> Ending {

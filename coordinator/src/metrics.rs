@@ -47,11 +47,12 @@ pub(crate) fn meter() -> Meter {
     global::meter("perron-coordinator")
 }
 
-pub(crate) const JOB_STATES: [(JobState, &str); 6] = [
+pub(crate) const JOB_STATES: [(JobState, &str); 7] = [
     (JobState::Queued, "queued"),
     (JobState::Running, "running"),
     (JobState::Succeeded, "succeeded"),
     (JobState::Infeasible, "infeasible"),
+    (JobState::Unreached, "unreached"),
     (JobState::Failed, "failed"),
     (JobState::Cancelled, "cancelled"),
 ];

@@ -35,6 +35,7 @@ struct StoredJob {
     phase: Phase,
     owner: Owner,
     request_id: String,
+    has_goals: bool,
     /// Keeps the graph stored. `None` if its file has been lost.
     graph: Option<Arc<Claim>>,
 }
@@ -44,9 +45,6 @@ impl StoredJob {
         caller.is_none() || *caller == self.owner
     }
 }
-
-/// What an unfinished job on disk takes in memory, beside its notes.
-const WAITING_JOB_BYTES: usize = 8 << 10;
 
 /// A place in the queue, and the memory for it.
 pub(crate) struct Seat {
@@ -67,6 +65,7 @@ pub(crate) struct Registry {
     seats: Arc<Semaphore>,
     seat_count: u32,
     seat_bytes: Arc<Semaphore>,
+    queue_bytes: u64,
     request_locks: [tokio::sync::Mutex<()>; 256],
 }
 
@@ -81,18 +80,19 @@ impl Registry {
             seats: Arc::new(Semaphore::new(max_queued_jobs as usize)),
             seat_count: max_queued_jobs,
             seat_bytes: Arc::new(Semaphore::new(bytes as usize)),
+            queue_bytes: bytes,
             request_locks: std::array::from_fn(|_| tokio::sync::Mutex::new(())),
         }
     }
 
-    /// For a job with these `notes`.
-    pub(crate) fn take_seat(&self, notes: &BTreeMap<String, String>) -> Result<Seat, Status> {
+    /// For a job whose record takes so many `bytes`.
+    pub(crate) fn take_seat(&self, bytes: u64) -> Result<Seat, Status> {
         let full = |limit| {
             let unfinished = self.seat_count as usize - self.seats.available_permits();
             exhausted(limit, format_args!("{unfinished} jobs are unfinished: try again later"))
         };
-        let note_bytes = notes.iter().map(|(key, value)| key.len() + value.len() + 64);
-        let bytes = (WAITING_JOB_BYTES + note_bytes.sum::<usize>()) as u32;
+        // The largest record is let in alone, where it would else be refused for ever.
+        let bytes = bytes.min(self.queue_bytes) as u32;
         let bytes = self.seat_bytes.clone().try_acquire_many_owned(bytes);
         let _bytes = bytes.map_err(|_| full("--memory"))?;
         let place = self.seats.clone().try_acquire_owned();
@@ -139,7 +139,8 @@ impl Registry {
         if !request_id.is_empty() {
             index.by_request.insert((owner.clone(), request_id.clone()), id);
         }
-        index.jobs.insert(id, StoredJob { phase, owner, request_id, graph });
+        let has_goals = record.job.has_goals();
+        index.jobs.insert(id, StoredJob { phase, owner, request_id, has_goals, graph });
         index.last_id = index.last_id.max(id);
         live
     }
@@ -172,11 +173,18 @@ impl Registry {
     }
 
     /// Up to `count` ids below `before` that the `caller` sees, newest first.
-    pub(crate) fn page(&self, caller: &Owner, before: Option<JobId>, count: usize) -> Vec<JobId> {
+    pub(crate) fn page(
+        &self,
+        caller: &Owner,
+        include_goals: bool,
+        before: Option<JobId>,
+        count: usize,
+    ) -> Vec<JobId> {
         let range = (Bound::Unbounded, before.map_or(Bound::Unbounded, Bound::Excluded));
         let index = lock(&self.index);
         let seen = index.jobs.range(range).rev().filter(|(_, job)| job.is_seen_by(caller));
-        seen.take(count).map(|(&id, _)| id).collect()
+        let listed = seen.filter(|(_, job)| include_goals || !job.has_goals);
+        listed.take(count).map(|(&id, _)| id).collect()
     }
 
     pub(crate) fn finished_before(&self, cutoff: SystemTime) -> Vec<JobId> {

@@ -1,22 +1,30 @@
 //! Answers on the wire, and as the messages that a coordinator keeps.
 
-use perron_core::NodeId;
+use perron_core::goals::{Found, Step};
 use perron_core::p5::Selection;
+use perron_core::{NodeId, Problem};
 use perron_solve::{Answer, Receipt, TaskKind};
 use prost::Message;
 
 use crate::parts::{self, PART_VALUES};
+use crate::spec::{problem_number, read_problem};
+use crate::status::FieldError;
 use crate::v1::{self, SendAnswerRequest};
 
 /// The whole answer as one message, which may be too long to send.
 impl From<Answer> for SendAnswerRequest {
     fn from(answer: Answer) -> Self {
-        let (weights, Selection { nodes, bound }) = match answer {
-            Answer::Weights(weights) => (weights, Selection::default()),
-            Answer::Selection(selection) => (Vec::new(), selection),
+        let whole = match answer {
+            Answer::Weights(weights) => Self { weights, ..Self::default() },
+            Answer::Selection(Selection { nodes, bound }) => {
+                Self { nodes: bytemuck::cast_vec(nodes), bound: bound as u64, ..Self::default() }
+            }
+            Answer::Found(Found { weights, meets_goals, is_converged }) => {
+                Self { weights, meets_goals, converged: is_converged, ..Self::default() }
+            }
+            Answer::Step(step) => Self { step: Some(step.into()), ..Self::default() },
         };
-        let (length, nodes) = ((weights.len() + nodes.len()) as u64, bytemuck::cast_vec(nodes));
-        Self { length, weights, nodes, bound: bound as u64, ..Self::default() }
+        Self { length: (whole.weights.len() + whole.nodes.len()) as u64, ..whole }
     }
 }
 
@@ -27,11 +35,12 @@ pub fn parts(
     interim: bool,
     seconds: f64,
 ) -> impl Iterator<Item = SendAnswerRequest> {
-    let SendAnswerRequest { length, weights, nodes, bound, .. } = answer.into();
-    let (mut weights, mut nodes) = (weights.into_iter(), nodes.into_iter());
-    (0..length.div_ceil(PART_VALUES as u64).max(1)).map(move |_| {
+    let mut head = SendAnswerRequest { lease, interim, seconds, ..answer.into() };
+    let mut weights = std::mem::take(&mut head.weights).into_iter();
+    let mut nodes = std::mem::take(&mut head.nodes).into_iter();
+    (0..head.length.div_ceil(PART_VALUES as u64).max(1)).map(move |_| {
         let (weights, nodes) = (parts::take(&mut weights), parts::take(&mut nodes));
-        SendAnswerRequest { lease, interim, seconds, length, weights, nodes, bound }
+        SendAnswerRequest { weights, nodes, ..head }
     })
 }
 
@@ -55,15 +64,59 @@ impl SendAnswerRequest {
                 nodes: self.nodes.into_iter().map(NodeId).collect(),
                 bound: usize::try_from(self.bound).unwrap_or(usize::MAX),
             }),
+            TaskKind::Goals => match self.step {
+                Some(step) => Answer::Step(step.into()),
+                None => Answer::Found(Found {
+                    weights: self.weights,
+                    meets_goals: self.meets_goals,
+                    is_converged: self.converged,
+                }),
+            },
         }
     }
 }
 
+impl From<Step> for v1::GoalStep {
+    fn from(Step { steps, objective, miss, .. }: Step) -> Self {
+        Self { steps, objective, miss }
+    }
+}
+
+impl From<v1::GoalStep> for Step {
+    fn from(v1::GoalStep { steps, objective, miss }: v1::GoalStep) -> Self {
+        let mut step = Self::default();
+        (step.steps, step.objective, step.miss) = (steps, objective, miss);
+        step
+    }
+}
+
+/// What to show of an `answer` that is mere progress, with nothing to check or keep.
+pub fn progress(problem: Problem, answer: &Answer) -> Option<v1::GoalProgress> {
+    match *answer {
+        Answer::Weights(_) | Answer::Selection(_) | Answer::Found(_) => None,
+        Answer::Step(step) => {
+            Some(v1::GoalProgress { problem: problem_number(problem), step: Some(step.into()) })
+        }
+    }
+}
+
+impl v1::GoalProgress {
+    /// Reads what a coordinator sent.
+    pub fn read(&self) -> Result<(Problem, Step), FieldError> {
+        Ok((read_problem(self.problem, "problem")?, self.step.unwrap_or_default().into()))
+    }
+}
+
 impl v1::Job {
+    /// Shows watchers a search's [`progress`], unless that comes after the job's end.
+    pub fn show_progress(&mut self, progress: v1::GoalProgress) {
+        self.goal_progress = Some(progress).filter(|_| !self.state().is_final());
+    }
+
     /// Shows watchers how far a search has come.
     pub fn show_best(&mut self, answer: &Answer) {
         match answer {
-            Answer::Weights(_) => {}
+            Answer::Weights(_) | Answer::Found(_) | Answer::Step(_) => {}
             Answer::Selection(best) => {
                 let (objective, bound) = (best.nodes.len() as u64, best.bound as u64);
                 self.p5_progress = Some(v1::P5Progress { objective, bound });
@@ -83,18 +136,22 @@ pub struct ReceiptMessage {
     seconds: f64,
     #[prost(uint64, optional, tag = "4")]
     bound: Option<u64>,
+    #[prost(bool, tag = "5")]
+    is_converged: bool,
 }
 
 impl From<&Receipt> for ReceiptMessage {
-    fn from(Receipt { arcs, seconds, bound }: &Receipt) -> Self {
+    fn from(&Receipt { ref arcs, seconds, bound, is_converged }: &Receipt) -> Self {
         let (first_arc, arc_count) = (arcs.start as u32, arcs.len() as u32);
-        Self { first_arc, arc_count, seconds: *seconds, bound: bound.map(|bound| bound as u64) }
+        Self { first_arc, arc_count, seconds, bound: bound.map(|bound| bound as u64), is_converged }
     }
 }
 
 impl From<ReceiptMessage> for Receipt {
-    fn from(ReceiptMessage { first_arc, arc_count, seconds, bound }: ReceiptMessage) -> Self {
+    fn from(
+        ReceiptMessage { first_arc, arc_count, seconds, bound, is_converged }: ReceiptMessage,
+    ) -> Self {
         let arcs = first_arc as usize..first_arc as usize + arc_count as usize;
-        Self { arcs, seconds, bound: bound.map(|bound| bound as usize) }
+        Self { arcs, seconds, bound: bound.map(|bound| bound as usize), is_converged }
     }
 }

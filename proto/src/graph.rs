@@ -1,7 +1,7 @@
 //! A graph on the wire: cut into parts, named by its digest, and joined again.
 
 use std::borrow::Cow;
-use std::ops::Range;
+use std::ops::{Deref, Range};
 
 use perron_core::{ArcColumns, ArcId, ArcOrder, Graph, GraphError, Network, NetworkError, NodeId};
 
@@ -34,6 +34,14 @@ pub fn label_parts<'a>(
     })
 }
 
+/// The parts that hold the teleport of `network`, if it has one.
+pub fn teleport_parts(network: impl Deref<Target = Network>) -> impl Iterator<Item = GraphColumns> {
+    (0..).step_by(PART_VALUES).map_while(move |first| {
+        let teleport = parts::take(&mut network.teleport()?.get(first..)?.iter().copied());
+        (!teleport.is_empty()).then(|| GraphColumns { teleport, ..GraphColumns::default() })
+    })
+}
+
 /// The places of the arcs that each part holds.
 pub fn arc_parts(graph: &Graph) -> impl Iterator<Item = Range<usize>> + use<> {
     let count = graph.arc_count();
@@ -53,7 +61,6 @@ pub fn arc_part(
     let columns = network.columns();
     let (tails, heads) = ends.map(|(tail, head)| (tail.0, head.0)).unzip();
     GraphColumns {
-        labels: Vec::new(),
         tails,
         heads,
         weights: pick(&columns.weights, arcs.clone()),
@@ -61,6 +68,7 @@ pub fn arc_part(
         upper: pick(&columns.upper, arcs.clone()),
         costs: pick(&columns.costs, arcs.clone()),
         locked: pick(&columns.locked, arcs),
+        ..GraphColumns::default()
     }
 }
 
@@ -69,7 +77,7 @@ const _: () = assert!(cfg!(target_endian = "little"), "Perron needs a little-end
 
 /// Works out a graph's id from its parts, as `UploadGraphResponse` defines it.
 #[derive(Debug, Default)]
-pub struct Digest(Box<[blake3::Hasher; 8]>);
+pub struct Digest(Box<[blake3::Hasher; 9]>);
 
 impl Digest {
     /// Takes in the next part.
@@ -79,7 +87,7 @@ impl Digest {
             labels.extend((label.len() as u32).to_le_bytes());
             labels.extend(label.as_bytes());
         }
-        let columns: [&[u8]; 8] = [
+        let columns: [&[u8]; 9] = [
             &labels,
             bytemuck::cast_slice(&part.tails),
             bytemuck::cast_slice(&part.heads),
@@ -88,6 +96,7 @@ impl Digest {
             bytemuck::cast_slice(&part.upper),
             bytemuck::cast_slice(&part.costs),
             bytemuck::cast_slice(&part.locked),
+            bytemuck::cast_slice(&part.teleport),
         ];
         for (hasher, bytes) in self.0.iter_mut().zip(columns) {
             hasher.update(bytes);
@@ -98,29 +107,41 @@ impl Digest {
     pub fn finish(&self, size: GraphSize) -> blake3::Hash {
         let mut whole = blake3::Hasher::new();
         whole.update(&size.nodes.to_le_bytes());
-        for column in self.0.iter() {
+        // Graphs without a teleport keep the ids that they had before there was such a column.
+        let [always @ .., teleport] = &*self.0;
+        for column in always.iter().chain((teleport.count() > 0).then_some(teleport)) {
             whole.update(column.finalize().as_bytes());
         }
         whole.finalize()
     }
 }
 
-/// How many values each column of the arcs has had.
+/// How many values each column of numbers has had.
 #[derive(Debug)]
 pub struct Lengths {
-    arcs: u64,
-    counts: [u64; 7],
+    size: GraphSize,
+    counts: [u64; 8],
 }
 
 impl Lengths {
     /// Expects a graph of `size`.
     pub fn new(size: GraphSize) -> Self {
-        Self { arcs: size.arcs, counts: [0; 7] }
+        Self { size, counts: [0; 8] }
     }
 
     /// Counts the next part, and fails if a column is too long.
     pub fn add(&mut self, part: &GraphColumns) -> Result<(), FieldError> {
-        let GraphColumns { labels: _, tails, heads, weights, lower, upper, costs, locked } = part;
+        let GraphColumns {
+            labels: _,
+            tails,
+            heads,
+            weights,
+            lower,
+            upper,
+            costs,
+            locked,
+            teleport,
+        } = part;
         let lengths = [
             tails.len(),
             heads.len(),
@@ -129,31 +150,34 @@ impl Lengths {
             upper.len(),
             costs.len(),
             locked.len(),
+            teleport.len(),
         ];
         self.counts.iter_mut().zip(lengths).for_each(|(count, length)| *count += length as u64);
-        self.check(|_, length| length <= self.arcs)
+        self.check(|_, length, whole| length <= whole)
     }
 
     /// Fails unless each column is whole, or may be left out and is.
     pub fn check_whole(&self) -> Result<(), FieldError> {
-        self.check(|name, length| {
-            length == self.arcs || length == 0 && !matches!(name, "tails" | "heads")
+        self.check(|name, length, whole| {
+            length == whole || length == 0 && !matches!(name, "tails" | "heads")
         })
     }
 
-    fn check(&self, fits: impl Fn(&str, u64) -> bool) -> Result<(), FieldError> {
-        let names = ["tails", "heads", "weights", "lower", "upper", "costs", "locked"];
-        match names.into_iter().zip(self.counts).find(|&(name, length)| !fits(name, length)) {
-            Some((name, length)) => Err(FieldError::new(
-                name,
-                format_args!("{length} values came for {} arcs", self.arcs),
-            )),
-            None => Ok(()),
+    fn check(&self, fits: impl Fn(&str, u64, u64) -> bool) -> Result<(), FieldError> {
+        let by_arc = ["tails", "heads", "weights", "lower", "upper", "costs", "locked"];
+        let by_arc = by_arc.map(|name| (name, self.size.arcs, "arcs"));
+        let columns = by_arc.into_iter().chain([("teleport", self.size.nodes, "nodes")]);
+        for ((name, whole, unit), length) in columns.zip(self.counts) {
+            if !fits(name, length, whole) {
+                let reason = format_args!("{length} values came for {whole} {unit}");
+                return Err(FieldError::new(name, reason));
+            }
         }
+        Ok(())
     }
 }
 
-/// A graph's arcs, joined from parts. Labels are left to the caller.
+/// A graph, joined from parts. Labels are left to the caller.
 #[derive(Debug)]
 pub struct Assembly {
     size: GraphSize,
@@ -161,13 +185,14 @@ pub struct Assembly {
     whole: GraphColumns,
 }
 
-/// Arcs and their columns, in the order in which they were sent.
+/// Arcs and their columns, in the order in which they were sent, and the nodes' teleport.
 #[derive(Debug)]
 #[expect(missing_docs, reason = "named as on the wire")]
 pub struct Arcs {
     pub tails: Vec<u32>,
     pub heads: Vec<u32>,
     pub columns: ArcColumns,
+    pub teleport: Option<Vec<f64>>,
 }
 
 impl Assembly {
@@ -187,6 +212,7 @@ impl Assembly {
         parts::append(&mut whole.upper, part.upper);
         parts::append(&mut whole.costs, part.costs);
         parts::append(&mut whole.locked, part.locked);
+        parts::append(&mut whole.teleport, part.teleport);
         Ok(part.labels)
     }
 
@@ -203,13 +229,14 @@ impl Assembly {
         columns.upper = optional(whole.upper);
         columns.costs = optional(whole.costs);
         columns.locked = optional(whole.locked);
-        Ok(Arcs { tails: whole.tails, heads: whole.heads, columns })
+        let teleport = optional(whole.teleport);
+        Ok(Arcs { tails: whole.tails, heads: whole.heads, columns, teleport })
     }
 
     /// The checked network, and where each arc went in it.
     pub fn into_network(self) -> Result<(Network, ArcOrder), FieldError> {
         let nodes = usize::try_from(self.size.nodes).unwrap_or(usize::MAX);
-        let Arcs { tails, heads, mut columns } = self.into_arcs()?;
+        let Arcs { tails, heads, mut columns, teleport } = self.into_arcs()?;
         let (graph, order) =
             Graph::from_arcs(nodes, &tails, &heads).map_err(|error| match error {
                 GraphError::NodeOutOfRange { position, node, .. } => {
@@ -226,13 +253,21 @@ impl Assembly {
             *column = column.take().map(|given| order.to_graph_order(Cow::Owned(given)));
         }
         columns.locked = columns.locked.map(|given| order.to_graph_order(Cow::Owned(given)));
-        let network = Network::new(graph, columns).map_err(|error| match error {
+        let mut network = Network::new(graph, columns).map_err(|error| match error {
             NetworkError::Value { column, arc, value } => FieldError::new(
                 format!("{column}[{}]", order.position(arc)),
                 format_args!("it is {value}, but {}", column.requirement()),
             ),
             _ => FieldError::new("tails", error),
         })?;
+        if let Some(teleport) = teleport {
+            network.set_teleport(teleport).map_err(|error| match error {
+                NetworkError::TeleportValue { node, .. } => {
+                    FieldError::new(format!("teleport[{node}]"), error)
+                }
+                _ => FieldError::new("teleport", error),
+            })?;
+        }
         Ok((network, order))
     }
 }

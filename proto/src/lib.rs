@@ -5,7 +5,10 @@
 
 pub mod answer;
 pub mod channel;
+mod goals;
 pub mod graph;
+pub mod locate;
+mod outcome;
 pub mod parts;
 pub mod result;
 pub mod spec;

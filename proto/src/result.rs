@@ -11,8 +11,11 @@ use crate::v1;
 
 impl From<&ProblemResult> for v1::ProblemResult {
     fn from(result: &ProblemResult) -> Self {
-        let status =
-            result.status.match_with(v1::ResultStatus::Optimal, v1::ResultStatus::Feasible);
+        let status = result.status.match_with(
+            v1::ResultStatus::Optimal,
+            v1::ResultStatus::Feasible,
+            v1::ResultStatus::Local,
+        );
         let bound_on = result.bound_on.match_with(v1::BoundOn::Exact, v1::BoundOn::WithinTolerance);
         Self {
             problem: problem_number(result.problem),
@@ -28,6 +31,7 @@ impl From<&ProblemResult> for v1::ProblemResult {
                 total_weight: Some(bounds.total_weight.into()),
             }),
             seconds: result.seconds,
+            outcome: result.outcome.as_ref().map(Into::into),
         }
     }
 }
@@ -42,6 +46,7 @@ impl v1::ProblemResult {
         (result.bound, result.seconds) = (self.bound, self.seconds);
         result.status = match self.status() {
             v1::ResultStatus::Optimal => Status::Optimal,
+            v1::ResultStatus::Local => Status::Local,
             // A later release's status arrives as unspecified, and claims no proof here.
             v1::ResultStatus::Feasible | v1::ResultStatus::Unspecified => Status::Feasible,
         };
@@ -58,6 +63,8 @@ impl v1::ProblemResult {
                 total_weight,
             )
         });
+        let outcome = self.outcome.as_ref().map(v1::Outcome::read).transpose();
+        result.outcome = outcome.map_err(|error| error.within("outcome"))?;
         Ok(result)
     }
 }

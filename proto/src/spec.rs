@@ -3,19 +3,28 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use perron_core::{ArcOrder, InstanceError, Measure, Network, Problem, SettingError, Settings, p5};
+use perron_core::{Measure, Network, Problem, Settings, p5};
 use perron_solve::{Error, JobSpec, MAX_TIME_LIMIT, Outline, Request, Size, Wanted};
 
+use crate::locate::locate_setting;
 use crate::status::FieldError;
+use crate::v1::measure::Kind;
 use crate::v1::{self, job_spec};
 
 impl From<&JobSpec> for v1::JobSpec {
     fn from(spec: &JobSpec) -> Self {
         let Settings { measure, epsilon, tolerance, lower, upper, .. } = spec.settings;
-        let measure = measure.match_with(
-            |rho| job_spec::Measure::Eigenvector(v1::Eigenvector { rho: Some(rho) }),
-            |alpha| job_spec::Measure::Katz(v1::Katz { alpha }),
-        );
+        let is_plain = spec.goals.is_none() && !spec.symmetric;
+        let measure = match v1::Measure::from(measure).kind.filter(|_| is_plain) {
+            Some(Kind::Eigenvector(eigenvector)) => job_spec::Measure::Eigenvector(eigenvector),
+            Some(Kind::Katz(katz)) => job_spec::Measure::Katz(katz),
+            // Also where these come without goals, so that they are refused and not dropped.
+            Some(Kind::Pagerank(_)) | None => job_spec::Measure::Goals(v1::Goals::new(
+                measure,
+                spec.goals.as_ref(),
+                spec.symmetric,
+            )),
+        };
         let p5_model = spec.p5_model.match_with(v1::P5Model::Covering, v1::P5Model::BigM);
         Self {
             problems: spec.problems.iter().map(|&problem| problem_number(problem)).collect(),
@@ -34,14 +43,21 @@ impl From<&JobSpec> for v1::JobSpec {
 impl v1::JobSpec {
     /// Reads a spec whose defaults have been filled in.
     pub fn read(&self) -> Result<JobSpec, FieldError> {
-        let missing = || FieldError::new("eigenvector.rho", "it is missing");
-        self.read_under(self.read_measure()?.ok_or_else(missing)?)
+        match self.read_open()? {
+            (_, None) if !self.has_goals() => Err(FieldError::missing("eigenvector.rho")),
+            (spec, _) => Ok(spec),
+        }
     }
 
-    /// What a client asks for with this spec.
+    /// What a client asks for with this spec. Errors name fields of its `SubmitJobRequest`.
     pub fn request(&self, network: Arc<Network>, target: Vec<f64>) -> Result<Request, FieldError> {
-        let (spec, measure) = self.read_open()?;
-        let mut request = spec.request(network, Wanted::Target(target.into()));
+        let (spec, measure) = self.read_open().map_err(|error| error.within("spec"))?;
+        let wanted = match &spec.goals {
+            None => Wanted::Target(target.into()),
+            Some(goals) if target.is_empty() => Wanted::Goals(goals.clone()),
+            Some(_) => return Err(FieldError::new("target", "a job with goals has none")),
+        };
+        let mut request = spec.request(network, wanted);
         request.measure = measure;
         Ok(request)
     }
@@ -52,7 +68,7 @@ impl v1::JobSpec {
         Ok(Outline::new(&spec, measure, size))
     }
 
-    /// The spec, and its measure unless that is only a stand-in for the network's own ρ.
+    /// The spec, and its measure unless that is only a stand-in for a ρ that is left open.
     fn read_open(&self) -> Result<(JobSpec, Option<Measure>), FieldError> {
         let measure = self.read_measure()?;
         Ok((self.read_under(measure.unwrap_or(Measure::Eigenvector { rho: 1.0 }))?, measure))
@@ -62,12 +78,15 @@ impl v1::JobSpec {
     fn read_measure(&self) -> Result<Option<Measure>, FieldError> {
         // A measure from a later release arrives as none, and must not be taken for a default.
         let unknown =
-            || FieldError::new("measure", "set eigenvector or katz; no other is known here");
-        Ok(match self.measure.ok_or_else(unknown)? {
+            || FieldError::new("measure", "set eigenvector, katz or goals; no other is known here");
+        Ok(match self.measure.as_ref().ok_or_else(unknown)? {
             job_spec::Measure::Eigenvector(v1::Eigenvector { rho }) => {
                 rho.map(|rho| Measure::Eigenvector { rho })
             }
-            job_spec::Measure::Katz(v1::Katz { alpha }) => Some(Measure::Katz { alpha }),
+            job_spec::Measure::Katz(v1::Katz { alpha }) => Some(Measure::Katz { alpha: *alpha }),
+            job_spec::Measure::Goals(goals) => {
+                goals.read_measure().map_err(|error| error.within("goals"))?
+            }
         })
     }
 
@@ -77,9 +96,13 @@ impl v1::JobSpec {
         settings.epsilon = self.epsilon.unwrap_or(settings.epsilon);
         settings.tolerance = self.tolerance.unwrap_or(settings.tolerance);
         (settings.lower, settings.upper) = (self.lower, self.upper);
-        settings.check()?;
+        settings.check().map_err(|error| locate_setting(error, self.has_goals()))?;
 
         let mut spec = JobSpec::new(problems, settings);
+        if let Some(goals) = self.goals() {
+            spec.goals = Some(goals.read().map_err(|error| error.within("goals"))?);
+            spec.symmetric = goals.symmetric;
+        }
         if let Some(seconds) = self.time_limit_seconds {
             spec.time_limit = Duration::try_from_secs_f64(seconds)
                 .ok()
@@ -117,44 +140,12 @@ impl v1::JobSpec {
             if problems.contains(&problem) {
                 return Err(FieldError::new(field, format_args!("{problem} is asked for twice")));
             }
+            if problem == Problem::P4 && self.has_goals() {
+                return Err(FieldError::new(field, Error::CostWithGoals));
+            }
             problems.push(problem);
         }
         Ok(if problems.is_empty() { vec![Problem::P2] } else { problems })
-    }
-}
-
-impl From<SettingError> for FieldError {
-    fn from(error: SettingError) -> Self {
-        let field = match error.name {
-            "rho" => "eigenvector.rho",
-            "alpha" => "katz.alpha",
-            name => name,
-        };
-        Self::new(field, error)
-    }
-}
-
-/// Names the field of a `SubmitJobRequest` that is at fault. `order` is that of its graph.
-pub fn locate(error: Error, order: &ArcOrder) -> FieldError {
-    match error {
-        Error::Setting(error) => FieldError::from(error).within("spec"),
-        Error::Centrality(error) => {
-            FieldError::new("spec.eigenvector.rho", format_args!("give it, since {error}"))
-        }
-        Error::Instance(InstanceError::TargetLength { .. }) => FieldError::new("target", error),
-        Error::Instance(InstanceError::TargetValue { node, .. }) => {
-            FieldError::new(format!("target[{node}]"), error)
-        }
-        Error::Instance(InstanceError::StartOutOfBounds { arc, start, lower, upper }) => {
-            let arc = order.position(arc);
-            FieldError::new(
-                if start < lower { "spec.lower" } else { "spec.upper" },
-                format_args!(
-                    "arc {arc} starts at {start}, outside its bounds [{lower:e}, {upper:e}]"
-                ),
-            )
-        }
-        _ => FieldError::new("graph", error),
     }
 }
 

@@ -25,6 +25,11 @@ impl FieldError {
         Self { field: field.into(), reason: visible(&reason.to_string(), MAX_MESSAGE_CHARS) }
     }
 
+    /// A `field` that must be set is not.
+    pub fn missing(field: &str) -> Self {
+        Self::new(field, "it is missing")
+    }
+
     /// The same error, seen from the message that holds this one as `parent`.
     #[must_use]
     pub fn within(self, parent: &str) -> Self {
@@ -41,6 +46,12 @@ impl From<FieldError> for Status {
             ErrorDetails::with_bad_request_violation(error.field, error.reason),
         )
     }
+}
+
+/// Whether `status` refuses a request for its `field`.
+pub fn blames(status: &Status, field: &str) -> bool {
+    let request = status.get_details_bad_request();
+    request.is_some_and(|request| request.field_violations.iter().any(|wrong| wrong.field == field))
 }
 
 /// RESOURCE_EXHAUSTED, naming the `limit` that was met.

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use perron_core::{ArcId, Instance, Method, NodeId, Problem, Shard, ShardColumns};
-use perron_solve::{JobSpec, Task, TaskKind};
+use perron_core::{ArcId, Instance, Method, Network, NodeId, Problem, Shard, ShardColumns};
+use perron_solve::{Control, JobSpec, Task, TaskKind};
 
 use crate::graph::{self, Assembly};
 use crate::parts::{self, PART_VALUES};
@@ -19,6 +19,7 @@ pub fn kind_number(kind: TaskKind) -> i32 {
     match kind {
         TaskKind::Shard => v1::TaskKind::Shard.into(),
         TaskKind::P5 => v1::TaskKind::P5.into(),
+        TaskKind::Goals => v1::TaskKind::Goals.into(),
     }
 }
 
@@ -37,7 +38,13 @@ impl v1::Hello {
 pub fn parts(task: Task) -> impl Iterator<Item = ReadTaskResponse> {
     let parts: Box<dyn Iterator<Item = Part> + Send> = match task {
         Task::Shard(shard, _) => Box::new(shard_parts(shard).map(Part::Shard)),
-        Task::P5(instance, spec) => Box::new(instance_parts(instance, &spec).map(Part::Instance)),
+        Task::P5(instance, spec) => {
+            let network = network_parts(instance.network().clone(), &spec);
+            Box::new(network.chain(target_parts(instance)).map(Part::Instance))
+        }
+        Task::Goals(question, spec, _) => {
+            Box::new(network_parts(question.network().clone(), &spec).map(Part::Instance))
+        }
     };
     parts.map(|part| ReadTaskResponse { part: Some(part) })
 }
@@ -55,13 +62,13 @@ fn shard_parts(shard: Shard) -> impl Iterator<Item = ShardPart> {
     })
 }
 
-fn instance_parts(
-    instance: Arc<Instance>,
+fn network_parts(
+    network: Arc<Network>,
     spec: &JobSpec,
 ) -> impl Iterator<Item = InstancePart> + use<> {
-    let network = instance.network().clone();
     let size = Some(GraphSize::of(network.graph()));
     let first = InstancePart { spec: Some(spec.into()), size, ..InstancePart::default() };
+    let teleport = graph::teleport_parts(network.clone());
     let arcs = graph::arc_parts(network.graph()).map(move |places| {
         let graph = network.graph();
         let mut head = graph.ends(ArcId(places.start as u32)).1;
@@ -71,14 +78,17 @@ fn instance_parts(
             }
             (graph.tails()[arc], head)
         });
-        let columns = graph::arc_part(&network, places.map(|arc| ArcId(arc as u32)), ends);
-        InstancePart { columns: Some(columns), ..InstancePart::default() }
+        graph::arc_part(&network, places.map(|arc| ArcId(arc as u32)), ends)
     });
-    let target = (0..instance.target().len()).step_by(PART_VALUES).map(move |first| {
+    let part = |columns| InstancePart { columns: Some(columns), ..InstancePart::default() };
+    std::iter::once(first).chain(arcs.chain(teleport).map(part))
+}
+
+fn target_parts(instance: Arc<Instance>) -> impl Iterator<Item = InstancePart> {
+    (0..instance.target().len()).step_by(PART_VALUES).map(move |first| {
         let target = parts::take(&mut instance.target()[first..].iter().copied());
         InstancePart { target, ..InstancePart::default() }
-    });
-    std::iter::once(first).chain(arcs).chain(target)
+    })
 }
 
 /// A task, joined from its parts.
@@ -107,8 +117,7 @@ impl TaskAssembly {
                 if let (Some(size), Some(spec)) = (part.size, &part.spec) {
                     self.whole = Some((Assembly::new(size), spec.read()?));
                 }
-                let (graph, _) =
-                    self.whole.as_mut().ok_or_else(|| FieldError::new("size", "it is missing"))?;
+                let (graph, _) = self.whole.as_mut().ok_or_else(|| FieldError::missing("size"))?;
                 graph.add(part.columns.unwrap_or_default())?;
                 parts::append(&mut self.target, part.target);
             }
@@ -121,12 +130,16 @@ impl TaskAssembly {
         self.shard.as_ref().is_some_and(|(shard, _)| shard.coefficients.len() <= TRIVIAL_ARCS)
     }
 
-    /// The task of `problem`, if all of it came. For a whole instance this takes time.
-    pub fn finish(self, problem: Problem) -> Result<Task, FieldError> {
+    /// The task of `problem`, if all of it came. For a whole task this takes time.
+    pub fn finish(self, problem: Problem, control: &Control) -> Result<Task, FieldError> {
         match (problem.method(), self.shard, self.whole) {
             (Method::Rule(rule), Some((columns, tolerance)), None) => {
                 let shard = Shard::new(columns, tolerance);
                 Ok(Task::Shard(shard.map_err(|error| FieldError::new("shard", error))?, rule))
+            }
+            (_, None, Some((graph, spec))) if spec.goals.is_some() => {
+                Task::of_goals(Arc::new(graph.into_network()?.0), spec, problem, control)
+                    .map_err(|error| FieldError::new("instance", error))
             }
             (Method::Covering, None, Some((graph, spec))) => {
                 let network = Arc::new(graph.into_network()?.0);

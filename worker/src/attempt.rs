@@ -21,7 +21,7 @@ use tracing::{Instrument, Span, info_span};
 
 use crate::slot::{Failure, Perform};
 
-/// A search's best so far is sent at most this often, since the coordinator checks and stores each.
+/// A search's progress is sent at most this often, since the coordinator may check and store each.
 const REPORT_PACE: Duration = Duration::from_millis(200);
 
 impl Failure {
@@ -151,7 +151,7 @@ impl Runner {
         let control =
             Control::default().highs(self.highs.clone()).cancel_when(move || stop.is_cancelled());
         let work = move || {
-            let (_entered, task) = (span.enter(), assembly.finish(problem)?);
+            let (_entered, task) = (span.enter(), assembly.finish(problem, &control)?);
             span.record("arcs", task.arc_count());
             let began = Instant::now();
             let answer = task.run(&control, &mut |best| _ = progress.send_replace(Some(best)))?;

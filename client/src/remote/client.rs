@@ -35,6 +35,7 @@ impl Client {
         let request = || v1::ListJobsRequest {
             page_size: 0,
             page_token: page.unwrap_or_default().to_owned(),
+            include_goals: true,
         };
         let reply = self
             .0
@@ -91,7 +92,7 @@ impl Client {
         self.0.call(download).await
     }
 
-    /// The job's target, as it was submitted.
+    /// The job's target, as it was submitted. A job with goals has none.
     pub async fn target(&self, job: &Job) -> Result<Vec<f64>, Error> {
         let download = |mut stub: Stub| async move {
             let request = v1::StreamTargetRequest { job_id: job.id.clone() };
@@ -103,7 +104,8 @@ impl Client {
         self.0.call(download).await
     }
 
-    /// The job's graph. Nodes that were given no labels are labelled by their numbers.
+    /// The job's graph, with its teleport. Nodes that were given no labels are labelled by their
+    /// numbers. It is symmetric if the job is.
     pub async fn graph(&self, job: &Job) -> Result<LabelledNetwork, Error> {
         let download = |mut stub: Stub| async move {
             let mut parts = stub
@@ -126,11 +128,18 @@ impl Client {
             }
             Ok((labels, assembly.into_arcs().map_err(damaged)?))
         };
-        let (mut labels, Arcs { tails, heads, columns }) = self.0.call(download).await?;
+        let (mut labels, Arcs { tails, heads, columns, teleport }) = self.0.call(download).await?;
         if labels.is_empty() {
             labels.extend((0..job.node_count).map(|node| node.to_string()));
         }
-        LabelledNetwork::new(labels, tails, heads, columns).map_err(Error::unreadable)
+        let mut network = LabelledNetwork::new(labels, tails, heads, columns);
+        if let Some(teleport) = teleport {
+            network = network.and_then(|network| network.with_teleport(teleport));
+        }
+        if job.spec.symmetric {
+            network = network.and_then(LabelledNetwork::into_symmetric);
+        }
+        network.map_err(Error::unreadable)
     }
 }
 

@@ -19,7 +19,7 @@ pub enum ErrorKind {
     NotFound,
     /// The request id belongs to another job.
     Conflict,
-    /// The job has no weights, or none yet.
+    /// The job has no weights, or none yet, or no target.
     NoResult,
     /// One of the coordinator's limits, or its disk, is exhausted.
     LimitReached,
@@ -69,6 +69,6 @@ impl Error {
     }
 
     pub(super) fn missing(field: &str) -> Self {
-        Self::unreadable(FieldError::new(field, "it is missing"))
+        Self::unreadable(FieldError::missing(field))
     }
 }

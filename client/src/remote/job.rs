@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::time::SystemTime;
 
-use perron_core::Infeasibility;
+use perron_core::goals::Step;
 use perron_core::text::visible;
+use perron_core::{Infeasibility, Problem};
 use perron_proto::v1;
 
 use super::Error;
-use crate::{JobSpec, ProblemResult};
+use crate::{JobSpec, ProblemResult, Unreached};
 
 /// Where a job stands, with what it has come to.
 #[derive(Clone, Debug, PartialEq)]
@@ -27,6 +28,8 @@ pub enum JobState {
     Failed(String),
     /// Stopped on request.
     Cancelled,
+    /// No weights were found that meet the goals, and none are proved impossible.
+    Unreached(Unreached),
 }
 
 impl JobState {
@@ -46,6 +49,7 @@ impl fmt::Display for JobState {
             Self::Infeasible(_) => "infeasible",
             Self::Failed(_) => "failed",
             Self::Cancelled => "cancelled",
+            Self::Unreached(_) => "unreached",
         })
     }
 }
@@ -60,7 +64,17 @@ pub struct P5Progress {
     pub bound: u64,
 }
 
-/// One target on one graph, at one moment.
+/// Where one problem's search for goals stands.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct GoalProgress {
+    /// The problem.
+    pub problem: Problem,
+    /// As its worker reported it.
+    pub step: Step,
+}
+
+/// One target, or one set of goals, on one graph, at one moment.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Job {
@@ -103,6 +117,8 @@ pub struct Job {
     pub owner: Option<String>,
     /// Set once P5 has an answer.
     pub p5_progress: Option<P5Progress>,
+    /// The latest that a search for goals has reported, while the job is unfinished.
+    pub goal_progress: Option<GoalProgress>,
     /// The W3C trace id, if it is traced.
     pub trace_id: Option<String>,
     /// As submitted.
@@ -130,12 +146,17 @@ impl Job {
             v1::JobState::Infeasible => {
                 JobState::Infeasible(wire.infeasibility.unwrap_or_default().into())
             }
+            v1::JobState::Unreached => JobState::Unreached(
+                wire.unreached.unwrap_or_default().read().map_err(Error::unreadable)?,
+            ),
             v1::JobState::Failed => JobState::Failed(visible(&wire.failure, 2000)),
             v1::JobState::Cancelled => JobState::Cancelled,
             v1::JobState::Unspecified => {
                 return Err(Error::unreadable(format_args!("state {} is unknown", wire.state)));
             }
         };
+        let goal_progress = wire.goal_progress.map(|progress| progress.read());
+        let goal_progress = goal_progress.transpose().map_err(Error::unreadable)?;
         let size = wire.graph_size.unwrap_or_default();
         Ok(Self {
             id: wire.id,
@@ -162,6 +183,7 @@ impl Job {
             p5_progress: wire
                 .p5_progress
                 .map(|v1::P5Progress { objective, bound }| P5Progress { objective, bound }),
+            goal_progress: goal_progress.map(|(problem, step)| GoalProgress { problem, step }),
             trace_id: Some(wire.trace_id).filter(|id| !id.is_empty()),
             annotations: wire.annotations,
         })

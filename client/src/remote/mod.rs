@@ -10,6 +10,6 @@ mod watch;
 pub use client::Client;
 pub use connection::ClientBuilder;
 pub use error::{Error, ErrorKind};
-pub use job::{Job, JobPage, JobState, P5Progress, Worker};
+pub use job::{GoalProgress, Job, JobPage, JobState, P5Progress, Worker};
 pub use submit::{Submission, UploadedGraph};
 pub use watch::Watch;

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use perron_proto::graph::{self, Digest};
 use perron_proto::parts::{self, PART_VALUES};
+use perron_proto::status::blames;
 use perron_proto::v1::{self, submit_job_request};
 use prost::Message;
-use tonic::Code;
+use tonic::{Code, Status};
 use tracing::{Instrument, info_span};
 
 use super::connection::Stub;
@@ -34,8 +35,10 @@ impl<'a> UploadedGraph<'a> {
             digest.add(&part);
             bytes += part.encoded_len();
             if bytes <= INLINE_BYTES {
-                // There is at most one part of labels, and one of arcs.
-                whole = v1::GraphColumns { labels: [whole.labels, part.labels].concat(), ..part };
+                // There is at most one part of each kind, and that of the arcs comes last.
+                let labels = [whole.labels, part.labels].concat();
+                let teleport = [whole.teleport, part.teleport].concat();
+                whole = v1::GraphColumns { labels, teleport, ..part };
             }
         }
         let inline = (bytes <= INLINE_BYTES)
@@ -43,7 +46,7 @@ impl<'a> UploadedGraph<'a> {
         Self { network, id: digest.finish(size).to_string(), inline }
     }
 
-    /// Names the graph by its content: labels, arcs in their order, and the numbers on them.
+    /// Names the graph by its content: labels, teleport, arcs in their order, and their numbers.
     /// The coordinator knows a small graph only once a job has brought it.
     pub fn id(&self) -> &str {
         &self.id
@@ -55,7 +58,15 @@ fn parts_of(network: &LabelledNetwork) -> impl Iterator<Item = v1::GraphColumns>
         let arcs = positions.clone().map(|position| network.order().arc(position));
         graph::arc_part(network.network(), arcs, positions.map(|position| network.ends(position)))
     });
-    graph::label_parts(network.labels()).chain(arcs)
+    let teleport = graph::teleport_parts(&**network.network());
+    graph::label_parts(network.labels()).chain(teleport).chain(arcs)
+}
+
+/// Stands for a refusal whose own words would not say that the coordinator's release is the cause.
+fn too_old(unknown: &str) -> Status {
+    Status::invalid_argument(format!(
+        "the coordinator is of a release that cannot take {unknown}: upgrade it and its workers"
+    ))
 }
 
 /// A job to submit.
@@ -79,6 +90,11 @@ impl<'a> Submission<'a> {
             request_id: uuid::Uuid::new_v4().to_string(),
             annotations: BTreeMap::new(),
         }
+    }
+
+    /// A job that has no target, and whose `spec` has [goals](JobSpec::goals).
+    pub fn of_goals(graph: &'a UploadedGraph<'a>, spec: &'a JobSpec) -> Self {
+        Self::new(graph, &[], spec)
     }
 
     /// Submitting the same job under the same id again returns the first one. Default: a random id.
@@ -162,7 +178,17 @@ impl Client {
             });
             let messages: Box<dyn Iterator<Item = _> + Send> =
                 Box::new(std::iter::once(first).chain(rest));
-            parts::send(messages, |messages| stub.upload_graph(messages)).await
+            let has_teleport = graph.network.network().teleport().is_some();
+            let has_other_id = |status: &Status| {
+                status.code() == Code::DataLoss && status.message().contains(&graph.id)
+            };
+            match parts::send(messages, |messages| stub.upload_graph(messages)).await {
+                // One that does not know the column drops it, and so arrives at another id.
+                Err(status) if has_teleport && has_other_id(&status) => {
+                    Err(too_old("a graph with a teleport"))
+                }
+                reply => reply,
+            }
         };
         self.0.call(upload).await.map(drop)
     }
@@ -172,7 +198,11 @@ impl Client {
     pub async fn submit(&self, submission: &Submission<'_>) -> Result<Job, Error> {
         let send = |mut stub: Stub| async move {
             let messages: Box<dyn Iterator<Item = _> + Send> = Box::new(submission.messages());
-            parts::send(messages, |messages| stub.submit_job(messages)).await
+            match parts::send(messages, |messages| stub.submit_job(messages)).await {
+                // This client always names a measure, and every release knows all but goals.
+                Err(status) if blames(&status, "spec.measure") => Err(too_old("goals")),
+                reply => reply,
+            }
         };
         let reply = match self.0.call(send).await {
             // The graph went with the last job that used it.

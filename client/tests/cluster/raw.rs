@@ -9,7 +9,8 @@ use perron_proto::{answer, spec};
 use perron_solve::{Answer, Control, Task};
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
-use tonic::{Status, Streaming};
+use tonic::{Code, Status, Streaming};
+use tonic_types::StatusExt;
 
 use crate::support::{Cluster, PATIENCE};
 
@@ -44,6 +45,16 @@ pub(crate) fn request(columns: GraphColumns) -> SubmitJobRequest {
 
 pub(crate) async fn submit(cluster: &Cluster, request: SubmitJobRequest) -> Result<Job, Status> {
     Ok(jobs(cluster).submit_job(tokio_stream::once(request)).await?.into_inner().job.unwrap())
+}
+
+#[track_caller]
+pub(crate) fn assert_blames(status: &Status, field: &str) {
+    assert_eq!(status.code(), Code::InvalidArgument, "{status}");
+    assert_eq!(
+        status.get_details_bad_request().unwrap().field_violations[0].field,
+        field,
+        "{status}"
+    );
 }
 
 /// A worker of one slot that sends no heartbeats. Dropping it breaks its connection.
@@ -95,7 +106,8 @@ impl FakeWorker {
         while let Some(part) = parts.message().await.unwrap() {
             assembly.add(part).unwrap();
         }
-        assembly.finish(spec::read_problem(assignment.problem, "").unwrap()).unwrap()
+        let problem = spec::read_problem(assignment.problem, "").unwrap();
+        assembly.finish(problem, &Control::default()).unwrap()
     }
 
     /// The right weights for a shard.

@@ -1,23 +1,12 @@
 //! The job service, as a client other than ours sees it.
 
 use perron_proto::v1::*;
-use tonic::{Code, Status};
+use tonic::Code;
 use tonic_health::pb::health_client::HealthClient;
 use tonic_health::pb::{HealthCheckRequest, health_check_response::ServingStatus};
-use tonic_types::StatusExt;
 
-use crate::raw::{self, request, submit, triangle};
+use crate::raw::{self, assert_blames, request, submit, triangle};
 use crate::support::{Cluster, Run, eight, until};
-
-#[track_caller]
-fn assert_blames(status: &Status, field: &str) {
-    assert_eq!(status.code(), Code::InvalidArgument, "{status}");
-    assert_eq!(
-        status.get_details_bad_request().unwrap().field_violations[0].field,
-        field,
-        "{status}"
-    );
-}
 
 fn stored_graphs(cluster: &Cluster) -> usize {
     std::fs::read_dir(cluster.scratch.path("data/graphs")).unwrap().count()
@@ -53,7 +42,7 @@ async fn a_bare_request_is_solved_with_the_defaults_in_its_own_arc_order() {
 async fn a_bad_graph_is_refused_with_its_field() {
     let cluster = Cluster::start(&[], 0);
     type Spoil = fn(&mut GraphColumns);
-    let cases: [(Spoil, &str); 10] = [
+    let cases: [(Spoil, &str); 14] = [
         (|graph| graph.heads[2] = 3, "heads[2]"),
         (|graph| graph.tails[1] = u32::MAX, "tails[1]"),
         (|graph| graph.heads.truncate(3), "heads"),
@@ -63,6 +52,10 @@ async fn a_bad_graph_is_refused_with_its_field() {
         (|graph| graph.costs = vec![f64::INFINITY, 1.0, 1.0, 1.0], "costs[0]"),
         (|graph| graph.labels = vec!["a".into(), "b".into()], "labels"),
         (|graph| graph.labels = vec!["a".into(), "b".into(), "a".into()], "labels[2]"),
+        (|graph| graph.teleport = vec![1.0; 2], "teleport"),
+        (|graph| graph.teleport = vec![1.0; 4], "teleport"),
+        (|graph| graph.teleport = vec![0.0; 3], "teleport"),
+        (|graph| graph.teleport = vec![1.0, 0.0, -1.0], "teleport[2]"),
         (|graph| *graph = GraphColumns::default(), "tails"),
     ];
     for (spoil, field) in cases {
@@ -140,7 +133,11 @@ async fn each_refusal_has_its_canonical_code() {
     );
     assert_blames(
         &jobs
-            .list_jobs(ListJobsRequest { page_size: 1, page_token: "?".into() })
+            .list_jobs(ListJobsRequest {
+                page_size: 1,
+                page_token: "?".into(),
+                include_goals: false,
+            })
             .await
             .unwrap_err(),
         "page_token",
@@ -166,7 +163,7 @@ async fn jobs_are_listed_in_pages_newest_first() {
     let (mut listed, mut page_token) = (Vec::new(), String::new());
     for expected in [50, 50, 5] {
         let page = raw::jobs(&cluster)
-            .list_jobs(ListJobsRequest { page_size: 50, page_token })
+            .list_jobs(ListJobsRequest { page_size: 50, page_token, include_goals: false })
             .await
             .unwrap()
             .into_inner();

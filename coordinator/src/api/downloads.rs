@@ -75,6 +75,9 @@ pub(super) async fn target(
     id: JobId,
 ) -> Result<Outgoing<StreamTargetResponse>, Status> {
     let record = shared.record(id).await?;
+    if record.job.has_goals() {
+        return Err(Status::failed_precondition(format!("job {id} has goals, and no target")));
+    }
     let nodes = record.job.graph_size.unwrap_or_default().nodes as usize;
     let room = shared.memory.take(needs::column(nodes as u64)).await?;
     let read = move || unless_deleted(&shared, id, shared.store.target(record.place(id), nodes));

@@ -6,6 +6,7 @@ use perron_proto::status::FieldError;
 use perron_proto::trace::TraceContext;
 use perron_proto::v1::job_service_server::JobService;
 use perron_proto::v1::*;
+use prost::Message;
 use tonic::{Code, Request, Response, Status, Streaming};
 
 use super::{Outgoing, downloads, graph_id, uploads, watch};
@@ -14,8 +15,9 @@ use crate::blocking::{blocking, uninterrupted};
 use crate::ids::JobId;
 use crate::shared::Shared;
 
-/// With the limits on a job's notes, this keeps a page under the size of one message.
 const MAX_PAGE: usize = 100;
+/// Keeps a page under the 4 MiB of one message. The largest job takes about a third of this.
+const MAX_PAGE_BYTES: usize = 3 << 20;
 
 pub(crate) struct JobApi(pub(crate) Arc<Shared>);
 
@@ -88,23 +90,29 @@ impl JobService for JobApi {
 
     async fn list_jobs(&self, request: Request<ListJobsRequest>) -> Reply<ListJobsResponse> {
         let caller = Caller::of(&request)?.name;
-        let ListJobsRequest { page_size, page_token } = request.into_inner();
+        let ListJobsRequest { page_size, page_token, include_goals } = request.into_inner();
         let before = (!page_token.is_empty()).then(|| page_token.parse()).transpose();
         let before = before
             .map_err(|_| FieldError::new("page_token", "it does not come from an earlier page"))?;
         let size = if page_size == 0 { MAX_PAGE } else { MAX_PAGE.min(page_size as usize) };
 
-        let ids = self.0.jobs.page(&caller, before, size + 1);
-        let next_page_token =
-            if ids.len() > size { ids[size - 1].to_string() } else { String::new() };
-        let mut jobs = Vec::new();
-        for id in ids.into_iter().take(size) {
-            match self.0.job(id).await {
+        let ids = self.0.jobs.page(&caller, include_goals, before, size + 1);
+        let (mut jobs, mut bytes, mut end) = (Vec::new(), 0, size);
+        for (place, &id) in ids.iter().enumerate().take(size) {
+            let job = match self.0.job(id).await {
                 // Deleted since the page was drawn up.
-                Err(status) if status.code() == Code::NotFound => {}
-                job => jobs.push(job?),
+                Err(status) if status.code() == Code::NotFound => continue,
+                job => job?,
+            };
+            bytes += job.encoded_len();
+            if bytes > MAX_PAGE_BYTES && !jobs.is_empty() {
+                end = place;
+                break;
             }
+            jobs.push(job);
         }
+        let next_page_token =
+            if ids.len() > end { ids[end - 1].to_string() } else { String::new() };
         Ok(Response::new(ListJobsResponse { jobs, next_page_token }))
     }
 

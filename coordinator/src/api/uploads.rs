@@ -98,7 +98,12 @@ async fn receive_job(
     {
         return Err(FieldError::new("annotations", "they may take 16 KiB in all").into());
     }
-    let seat = match shared.jobs.take_seat(&annotations) {
+    let spec = spec.unwrap_or_default();
+    if spec.has_goals() {
+        // Their number says how much memory the seat takes, so they are checked first.
+        spec.read().map_err(|error| error.within("spec"))?;
+    }
+    let seat = match shared.jobs.take_seat(needs::record(&spec, &annotations)) {
         Err(full) if shared.jobs.find_request(&owner, &request_id).is_none() => return Err(full),
         seat => seat,
     };
@@ -124,7 +129,6 @@ async fn receive_job(
         Arrival::Stored(claim) => claim,
         Arrival::New(intake) => shared.graphs.finish(*intake, None, owner.clone()).await?,
     };
-    let spec = spec.unwrap_or_default();
     Ok(Submission { owner, request_id, graph, spec, target, annotations, trace, seat })
 }
 

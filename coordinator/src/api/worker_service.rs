@@ -6,16 +6,16 @@ use std::sync::atomic::Ordering;
 use futures_util::{StreamExt, stream};
 use perron_core::text::visible;
 use perron_proto::status::{FieldError, exhausted};
-use perron_proto::task;
 use perron_proto::v1::attend_request::Event;
 use perron_proto::v1::worker_service_server::WorkerService;
 use perron_proto::v1::*;
+use perron_proto::{answer, task};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status, Streaming};
 
 use super::{Outgoing, first_message, next_message, outgoing, shutting_down};
 use crate::access::Caller;
-use crate::blocking::compute;
+use crate::blocking::{blocking, compute};
 use crate::dispatch::{Begun, Connection};
 use crate::ids::{LeaseId, WorkerId};
 use crate::live::LiveJob;
@@ -131,8 +131,12 @@ impl WorkerService for WorkerApi {
         let seconds =
             Some(first.seconds).filter(|seconds| (0.0..1e9).contains(seconds)).unwrap_or_default();
         let answer = receive_answer(first, &mut inbound).await?.read(task.kind);
-        // Only a search has a best so far.
-        let interim = is_marked_interim && answer.objective_and_bound().is_some();
+        // Mere progress is neither checked nor stored, so the job may stay on disk.
+        if let Some(progress) = answer::progress(task.problem, &answer) {
+            job.update(|job| job.show_progress(progress));
+            return Ok(Response::new(SendAnswerResponse {}));
+        }
+        let interim = answer.is_interim(is_marked_interim);
 
         // A best so far is not worth another job's room.
         let (running, memory) = (running.or_else(|| job.if_loaded()), &self.0.memory);
@@ -145,7 +149,10 @@ impl WorkerService for WorkerApi {
 
         let (arcs, job) = (running.plan.arcs(task).len(), running.clone());
         let check = move || job.plan.check(task, &job.plan.task(task), &answer).map(|()| answer);
-        let answer = compute(arcs, check).await.map_err(|cause| reject(cause.to_string()))?;
+        // The check of a whole task may be far more than a pass over its arcs.
+        let checked =
+            if task.kind.is_whole() { blocking(check).await } else { compute(arcs, check).await };
+        let answer = checked.map_err(|cause| reject(cause.to_string()))?;
         // Nothing may come between ending the lease and delivering, so the room is taken first.
         let room = running.inbox.reserve().await.map_err(|_| lease_ended())?;
         if !interim && !dispatcher.end(lease, Outcome::Accepted) {

@@ -81,7 +81,8 @@ pub(crate) fn resume(shared: &Arc<Shared>, job: Arc<LiveJob>, record: JobRecord,
         // Boxed, so that a job that waits on disk takes little memory.
         Box::pin(run(coordinator, live, None)).await
     };
-    let seat = shared.jobs.take_seat(&record.job.annotations).ok();
+    let spec = record.job.spec.clone().unwrap_or_default();
+    let seat = shared.jobs.take_seat(needs::record(&spec, &record.job.annotations)).ok();
     spawn(shared, job, record, seat, run);
 }
 
@@ -278,13 +279,23 @@ async fn finish(
 }
 
 fn conclude(job: &mut v1::Job, outcome: Result<Vec<v1::ProblemResult>, Ending>) {
-    let state;
-    (state, job.results, job.failure) = match outcome {
-        Ok(results) => (v1::JobState::Succeeded, results, String::new()),
-        Err(Ending::Cancelled) => (v1::JobState::Cancelled, Vec::new(), String::new()),
-        Err(Ending::Failed(failure)) => (v1::JobState::Failed, Vec::new(), failure),
+    (job.results, job.unreached, job.failure) = Default::default();
+    let state = match outcome {
+        Ok(results) => {
+            job.results = results;
+            v1::JobState::Succeeded
+        }
+        Err(Ending::Unreached(unreached)) => {
+            job.unreached = Some(*unreached);
+            v1::JobState::Unreached
+        }
+        Err(Ending::Failed(failure)) => {
+            job.failure = failure;
+            v1::JobState::Failed
+        }
+        Err(Ending::Cancelled) => v1::JobState::Cancelled,
     };
     job.set_state(state);
-    job.coordinator_memory_needed = None;
+    (job.coordinator_memory_needed, job.goal_progress) = (None, None);
     job.finish_time = Some(SystemTime::now().into());
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use perron_solve::{Control, Outline, Plan, pose};
+use perron_solve::{Outline, Plan, pose};
 use tokio::sync::mpsc;
 use tracing::Instrument;
 
@@ -113,13 +113,14 @@ async fn try_read_back(
         };
     let (store, job) = (shared.store.clone(), job.clone());
     blocking(move || {
-        let target = match store.target(job.place, graph.network.graph().node_count()) {
+        let target = match store.target(job.place, outline.target_length() as usize) {
             Ok(target) => target,
             Err(error) => return Ok(Err(error.into())),
         };
         let request =
             job.status().spec.unwrap_or_default().request(graph.network.clone(), target)?;
-        let plan = Plan::new(&pose(&request, &Control::default())?)?;
+        let plan =
+            Plan::new(&pose(&request, &job.control()).map_err(|error| job.ending_of(error))?)?;
         Ok(Ok(Planned { plan, graph, room }))
     })
     .await

@@ -102,15 +102,16 @@ pub(super) fn merge(
     store: &Store,
     RunningJob { job, plan, .. }: &RunningJob,
 ) -> Result<Vec<v1::ProblemResult>, Ending> {
-    let arcs = plan.instance().network().graph().arc_count();
+    let arcs = plan.arc_count();
     let result = |&problem: &Problem| {
         let span =
             info_span!(parent: None, "reassemble", job = %job.id, problem = problem.id(), arcs);
         let (weights, receipts) =
             job.trace.adopt(span).in_scope(|| store.reassemble(job.place, problem, arcs))?;
         let span = info_span!(parent: None, "certify", job = %job.id, problem = problem.id(), arcs);
+        let merge = || plan.merge(problem, weights, &receipts, &job.control());
         let solution =
-            job.trace.adopt(span).in_scope(|| plan.merge(problem, weights, &receipts))?;
+            job.trace.adopt(span).in_scope(merge).map_err(|error| job.ending_of(error))?;
         Ok((&solution.result).into())
     };
     plan.spec().problems.iter().map(result).collect()

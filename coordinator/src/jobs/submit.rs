@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use perron_core::Infeasibility;
-use perron_proto::spec::locate;
+use perron_proto::locate::locate;
 use perron_proto::trace::TraceContext;
 use perron_proto::v1;
 use perron_solve::{Control, Error, Plan, Posed, Size, pose};
@@ -71,11 +71,10 @@ fn check(
     room: Room,
 ) -> Result<Checked, Status> {
     let target = std::mem::take(target).into_values(&shared.store)?;
-    let request = spec.request(loaded.network.clone(), target);
-    let request = request.map_err(|error| error.within("spec"))?;
+    let request = spec.request(loaded.network.clone(), target)?;
     let refuse = |error| match error {
         Error::Cancelled => shutting_down(),
-        error => locate(error, &loaded.order).into(),
+        error => locate(error, &request, &loaded.order).into(),
     };
     let control = Control::default().cancel_when(|| shared.stopping.is_cancelled());
     let posed = pose(&request, &control).map_err(refuse)?;
@@ -103,7 +102,7 @@ async fn commit(
     if let Some(earlier) = shared.jobs.find_request(&owner, &request_id) {
         if shared.record(earlier).await?.digest != digest.as_bytes() {
             let message = format!(
-                "this request id belongs to job {earlier}, which has another graph, target or settings"
+                "this request id belongs to job {earlier}, which has another graph, target, goals or settings"
             );
             return Err(Status::already_exists(message));
         }

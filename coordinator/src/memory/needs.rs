@@ -1,7 +1,9 @@
-//! What each piece of the coordinator's work takes from the pool, in bytes.
+//! What each piece of the coordinator's work takes of its memory, in bytes.
+
+use std::collections::BTreeMap;
 
 use perron_core::{Measure, Problem, Settings};
-use perron_proto::v1::{GraphColumns, GraphSize};
+use perron_proto::v1::{self, GraphColumns, GraphSize};
 use perron_solve::{JobSpec, Outline, Size};
 
 /// A stream's buffers, and the parts that are being decoded or encoded.
@@ -9,18 +11,37 @@ pub(crate) const TRANSFER: u64 = 12 << 20;
 /// A loaded job's driver, channel and spans.
 const JOB_OVERHEAD: u64 = 32 << 10;
 
+/// What an unfinished job on disk takes, beside its notes and goals.
+const WAITING_JOB: u64 = 8 << 10;
+/// A goal in a job's record, and in the copies that its driver holds.
+const GOAL: u64 = 128;
+/// What became of a goal under one problem: as a message, encoded, and in a watcher's copy.
+const GOAL_OUTCOME: u64 = 640;
+
+/// An unfinished job's record, up to the results that end it. This is not taken from the pool.
+pub(crate) fn record(spec: &v1::JobSpec, notes: &BTreeMap<String, String>) -> u64 {
+    let notes: usize = notes.iter().map(|(key, value)| key.len() + value.len() + 64).sum();
+    let goal = GOAL + GOAL_OUTCOME * spec.problems.len().max(1) as u64;
+    WAITING_JOB + notes as u64 + goal * spec.named_nodes() as u64
+}
+
 /// All that a graph's memory depends on.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Shape {
     pub(crate) size: Size,
     /// The bytes an arc of weights, floors, caps, costs and locks; 0 for each that is absent.
     columns: [u8; 5],
+    has_teleport: bool,
 }
 
 impl Shape {
     /// The least that a graph of this size can be.
     pub(crate) fn bare(GraphSize { nodes, arcs }: GraphSize) -> Self {
-        Self { size: Size { nodes, arcs, largest_in_degree: 0 }, columns: [0; 5] }
+        Self {
+            size: Size { nodes, arcs, largest_in_degree: 0 },
+            columns: [0; 5],
+            has_teleport: false,
+        }
     }
 
     /// Notes the columns that `part` has.
@@ -30,12 +51,13 @@ impl Shape {
             [weights, lower, upper, costs].map(|column| 8 * u8::from(!column.is_empty()));
         let found = [weights, lower, upper, costs, u8::from(!locked.is_empty())];
         self.columns.iter_mut().zip(found).for_each(|(known, found)| *known |= found);
+        self.has_teleport |= !part.teleport.is_empty();
     }
 
     /// The graph in memory: its offsets, tails, columns and arc order.
     pub(crate) fn graph(self) -> u64 {
         let columns: u64 = self.columns.into_iter().map(u64::from).sum();
-        4 * self.size.nodes + (8 + columns) * self.size.arcs
+        (4 + 8 * u64::from(self.has_teleport)) * self.size.nodes + (8 + columns) * self.size.arcs
     }
 
     /// What building it takes beside that: the ends as they came, counts, and the labels' hashes.

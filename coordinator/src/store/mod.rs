@@ -20,6 +20,7 @@ mod error;
 mod graph_file;
 mod interim;
 mod long_values;
+mod records;
 mod recovery;
 mod shelves;
 mod spool;
@@ -31,28 +32,28 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use perron_proto::v1;
-use prost::Message;
 
 use self::database::Database;
 use self::disk::Disk;
 pub use self::error::StoreError;
 use self::error::{At, Result};
 pub(crate) use self::graph_file::{GraphReader, GraphWriter};
+pub(crate) use self::records::JobRecord;
 pub(crate) use self::recovery::Recovered;
 pub(crate) use self::spool::Spool;
 use crate::blocking::lock;
-use crate::ids::{JobId, Owner};
+use crate::ids::JobId;
 
 /// Raise this, and migrate, whenever an older release could misread what a newer one writes.
 const FORMAT_VERSION: u32 = 1;
-/// A job with more data than this gets a folder of its own.
-const SMALL_JOB_BYTES: u64 = 1 << 19;
 /// Each open database takes some megabytes and a file descriptor.
 const OPEN_DATABASES: usize = 16;
 
 /// The first byte of a key. The job's id follows it.
 mod kind {
     pub(super) const RECORD: u8 = b'j';
+    /// The whole of a record that is too long to be one value.
+    pub(super) const LONG_RECORD: u8 = b'l';
     pub(super) const TARGET: u8 = b't';
     pub(super) const RECEIPT: u8 = b'a';
     pub(super) const WEIGHTS: u8 = b'w';
@@ -64,42 +65,6 @@ mod kind {
 
 fn key(kind: u8, job: JobId) -> Vec<u8> {
     [&[kind][..], &job.0.to_be_bytes()].concat()
-}
-
-/// What the catalogue holds on each job.
-#[derive(Clone, PartialEq, Message)]
-pub(crate) struct JobRecord {
-    #[prost(message, required, tag = "1")]
-    pub(crate) job: v1::Job,
-    /// Of the graph, spec and target, to tell a repeated request from a different one.
-    #[prost(bytes = "vec", tag = "2")]
-    pub(crate) digest: Vec<u8>,
-    #[prost(btree_map = "string, string", tag = "3")]
-    pub(crate) trace_context: std::collections::BTreeMap<String, String>,
-    #[prost(bool, tag = "4")]
-    has_folder: bool,
-}
-
-impl JobRecord {
-    pub(crate) fn new(
-        job: v1::Job,
-        digest: blake3::Hash,
-        trace: perron_proto::trace::TraceContext,
-    ) -> Self {
-        let size = job.graph_size.unwrap_or_default();
-        let problems = job.spec.as_ref().map_or(0, |spec| spec.problems.len() as u64);
-        let has_folder =
-            8 * (size.nodes + problems * size.arcs) + 64 * job.task_count > SMALL_JOB_BYTES;
-        Self { job, digest: digest.as_bytes().to_vec(), trace_context: trace.0, has_folder }
-    }
-
-    pub(crate) fn owner(&self) -> Owner {
-        self.job.owner.parse().ok()
-    }
-
-    pub(crate) fn place(&self, id: JobId) -> Place {
-        Place { id, has_folder: self.has_folder }
-    }
 }
 
 /// Where a job's data is.
@@ -196,14 +161,6 @@ impl Store {
         if succeeded { Ok(()) } else { self.discard_answers(place) }
     }
 
-    fn put_record(&self, id: JobId, record: &JobRecord) -> Result<()> {
-        self.catalogue.put(&key(kind::RECORD, id), &record.encode_to_vec())
-    }
-
-    pub(crate) fn job(&self, id: JobId) -> Result<Option<JobRecord>> {
-        self.catalogue.message(&key(kind::RECORD, id))
-    }
-
     pub(crate) fn target(&self, place: Place, nodes: usize) -> Result<Vec<f64>> {
         let mut target = vec![0.0; nodes];
         let bytes = bytemuck::cast_slice_mut(&mut target);
@@ -230,7 +187,7 @@ impl Store {
         lock(&self.job_databases).remove(&id);
         kind::ANSWERS
             .into_iter()
-            .chain([kind::TARGET])
+            .chain([kind::TARGET, kind::LONG_RECORD])
             .try_for_each(|kind| self.catalogue.remove_all(&key(kind, id)))
     }
 

@@ -9,7 +9,7 @@ use crate::ids::JobId;
 /// A stored job.
 pub(crate) struct Recovered {
     pub(crate) id: JobId,
-    /// That of a finished job lacks its results and notes, of which there may be any amount.
+    /// That of a finished job is abridged, since there may be any number of them.
     pub(crate) record: JobRecord,
     /// It is unfinished, and has answers.
     pub(crate) has_begun: bool,
@@ -25,11 +25,13 @@ impl Store {
         let mut jobs = Vec::new();
         self.catalogue.scan(&[kind::RECORD], |key, value| {
             let (id, mut record) = (self.job_of(key)?, self.catalogue.decode::<JobRecord>(value)?);
-            let (is_final, job) = (record.job.state().is_final(), &mut record.job);
+            let is_final = record.job.state().is_final();
             let has_begun =
                 !is_final && (answered.contains(&id) || self.folder(id).join("answers").exists());
             if is_final {
-                (job.results, job.infeasibility, job.annotations) = Default::default();
+                record.job.abridge();
+            } else {
+                record = self.unabridged(id, record)?;
             }
             jobs.push(Recovered { id, record, has_begun });
             Ok(())
@@ -37,6 +39,7 @@ impl Store {
 
         let mut orphans = answered;
         orphans.extend(self.jobs_with(kind::TARGET)?);
+        orphans.extend(self.jobs_with(kind::LONG_RECORD)?);
         let folders = disk::names(&self.root.join("jobs"))?;
         orphans.extend(folders.iter().filter_map(|name| name.parse::<JobId>().ok()));
         jobs.iter().for_each(|job| _ = orphans.remove(&job.id));
