@@ -15,12 +15,12 @@ const PAGE: Area = Area::new(CENTRE, CENTRE);
 /// How far outside its node the ring of one of P5's nodes runs.
 const RING: f64 = 2.6;
 
-/// What all the drawings share.
+/// What the drawings of a target share. Under goals, each has its own sizes of the nodes.
 pub(crate) struct Stage<'a> {
     study: &'a Study<'a>,
     excerpt: &'a Excerpt,
     discs: Vec<Disc>,
-    /// For each node that the target visibly moves, the radius that it had before.
+    /// For each node that visibly moves, the radius that it had before.
     radii_before: Vec<Option<f64>>,
     curves: Vec<Curve>,
     labels: Markup,
@@ -29,14 +29,14 @@ pub(crate) struct Stage<'a> {
 }
 
 impl<'a> Stage<'a> {
-    pub(crate) fn new(study: &'a Study<'a>, excerpt: &'a Excerpt) -> Self {
+    /// With the nodes as the solution at `index` leaves them. Their places do not depend on it.
+    pub(crate) fn new(study: &'a Study<'a>, excerpt: &'a Excerpt, index: usize) -> Self {
         let pitch = (SIZE.x * SIZE.y / excerpt.nodes.len() as f64).sqrt();
         let largest_radius = (0.19 * pitch).min(24.0);
         let centralities = &study.centralities;
-        let values = |&node: &_| (centralities.before(node), centralities.target[node.index()]);
+        let values = |&node: &_| (centralities.before(node), centralities.after(index, node));
         let values: Vec<_> = excerpt.nodes.iter().map(values).collect();
-        let most = values.iter().map(|&(before, target)| target.max(before.unwrap_or(0.0)));
-        let most = most.fold(0.0, f64::max);
+        let most = excerpt.nodes.iter().map(|&node| centralities.peak(node)).fold(0.0, f64::max);
         let radius = |value: f64| (largest_radius * (value / most).sqrt()).max(2.5);
 
         let has_loop = excerpt.arcs.iter().any(|arc| arc.ends[0] == arc.ends[1]);
@@ -44,12 +44,12 @@ impl<'a> Stage<'a> {
         let ends: Vec<_> = excerpt.arcs.iter().map(|arc| arc.ends).collect();
         let centres = layout::place(values.len(), &ends, SIZE, margin, 0.78 * pitch);
         let disc =
-            |(centre, &(_, target)): (Point, &(_, f64))| Disc { centre, radius: radius(target) };
+            |(centre, &(_, after)): (Point, &(_, f64))| Disc { centre, radius: radius(after) };
         let discs: Vec<_> = centres.into_iter().zip(&values).map(disc).collect();
         let radii_before = values.iter().zip(&discs).map(|(&(before, _), disc)| {
             before.map(radius).filter(|before| (before - disc.radius).abs() > 0.5)
         });
-        let curves = curves(excerpt, &discs);
+        let curves = curves(excerpt, &discs, study.arcs.are_edges());
         let labels = excerpt.nodes.iter().map(|&node| visible(study.arcs.network.label(node), 14));
         let font_size = (0.13 * pitch).clamp(8.0, 14.0);
         Self {
@@ -92,18 +92,20 @@ impl<'a> Stage<'a> {
         // One scale for all drawings. It levels off, so that a huge change hides no small one.
         let change = (weight - start).abs() / start;
         let width = self.pen * if change > 0.0 { 1.4 + 5.0 * change / (change + 1.5) } else { 1.0 };
-        let (shaft, tip) = curve.arrow(width);
+        let arrow = (!study.arcs.are_edges()).then(|| curve.arrow(width));
+        let (shaft, tip) =
+            arrow.map_or_else(|| (curve.line(), None), |(shaft, tip)| (shaft, Some(tip)));
         let [tail, head] = study.arcs.ends(arc).map(|node| study.label(node));
         let is_locked = study.arcs.is_locked(arc);
         html! {
             g.arc {
                 title {
-                    (tail) " → " (head) ": " (words::figure(weight))
+                    (tail) (study.arcs.joint()) (head) ": " (words::figure(weight))
                     @if change > 0.0 { ", from " (words::figure(start)) }
                     @if is_locked { ", locked" }
                 }
                 path.shaft d=(shaft) stroke-width=(format!("{width:.1}")) {}
-                path.tip d=(tip) {}
+                @if let Some(tip) = tip { path.tip d=(tip) {} }
                 @if is_locked { path.lock d={ "M" (curve.at(0.5)) "m-2-2h4v4h-4z" } {} }
             }
         }
@@ -118,9 +120,9 @@ impl<'a> Stage<'a> {
             html! { circle class=(class) cx=(x) cy=(y) r=(radius) {} }
         };
         html! {
-            g.node.moved[centralities.movement(node).is_some()].chosen[is_chosen] {
+            g.node.moved[centralities.is_marked(node)].chosen[is_chosen] {
                 title {
-                    (self.study.label(node)) ": " (words::figure(centralities.target[node.index()]))
+                    (self.study.label(node)) ": " (words::figure(centralities.after(solution.index, node)))
                     @if let Some(before) = centralities.before(node) {
                         ", from " (words::figure(before))
                     }
@@ -133,11 +135,13 @@ impl<'a> Stage<'a> {
     }
 }
 
-/// Arcs keep to the right, so that two ways between the same nodes both show. Each bows as much
-/// as takes it best past the other nodes, since one that runs under a node seems to end there.
-fn curves(excerpt: &Excerpt, discs: &[Disc]) -> Vec<Curve> {
+/// Arcs keep to the right, so that two ways between the same nodes both show, and edges run
+/// straight. Each bows as much as takes it best past the other nodes, since one that runs under a
+/// node seems to end there.
+fn curves(excerpt: &Excerpt, discs: &[Disc], are_edges: bool) -> Vec<Curve> {
     const RIGHT: [f64; 5] = [1.0, 0.6, 1.6, 2.3, 3.0];
     const LEFT: [f64; 4] = [0.0, -0.8, -1.6, -2.3];
+    let usual = if are_edges { 0.0 } else { 1.0 };
     let curve = |index: usize| {
         let ends @ [from, to] = excerpt.arcs[index].ends;
         let lane =
@@ -157,7 +161,7 @@ fn curves(excerpt: &Excerpt, discs: &[Disc]) -> Vec<Curve> {
             |&&bow: &&f64| PAGE.holds(&Area::new(bowed(bow).at(0.5), Point::default()));
         let flaws = bows
             .filter(is_on_page)
-            .map(|&bow| (bow, bowed(bow).intrusion(&others) + (bow - 1.0).abs()));
+            .map(|&bow| (bow, bowed(bow).intrusion(&others) + (bow - usual).abs()));
         bowed(flaws.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0.5, |(bow, _)| bow))
     };
     (0..excerpt.arcs.len()).map(curve).collect()

@@ -13,6 +13,8 @@ const PART_NODES: usize = 32;
 const PART_ARCS: usize = 200;
 /// A part starts from this many of the nodes that the target moves most.
 const SEEDS: usize = 2;
+/// Under goals, it starts from up to this many of their nodes, and from the most central.
+const NAMED_SEEDS: usize = 7;
 
 pub(crate) struct Excerpt {
     pub(crate) nodes: Vec<NodeId>,
@@ -30,9 +32,9 @@ pub(crate) struct PartArc {
 impl Excerpt {
     pub(crate) fn of(study: &Study<'_>) -> Self {
         let graph = study.arcs.network.graph();
-        let is_whole = graph.node_count() <= WHOLE_NODES && graph.arc_count() <= WHOLE_ARCS;
+        let is_whole = graph.node_count() <= WHOLE_NODES && study.arcs.count() <= WHOLE_ARCS;
         let (nodes, arcs) = match is_whole {
-            true => (graph.nodes().collect(), (0..graph.arc_count()).collect()),
+            true => (graph.nodes().collect(), study.arcs.all().collect()),
             false => Growth::new(study).most_changed(),
         };
         let place = |end| nodes.iter().take_while(|&&node| node != end).count();
@@ -57,7 +59,8 @@ impl<'a> Growth<'a> {
 
     fn most_changed(mut self) -> (Vec<NodeId>, Vec<usize>) {
         let study = self.study;
-        study.centralities.notable(SEEDS).into_iter().for_each(|node| self.add_node(node));
+        let seeds = SEEDS.max(study.centralities.named.len().min(NAMED_SEEDS) + 1);
+        study.centralities.notable(seeds).into_iter().for_each(|node| self.add_node(node));
         let ranked: Vec<_> = study.solutions.iter().map(|one| &one.most_changed).collect();
         self.add_arcs(in_turns(&ranked), PART_NODES * 2 / 3);
 
@@ -98,8 +101,7 @@ impl<'a> Growth<'a> {
     /// For each solution, the `count` most changed of the arcs with that many ends in the part.
     fn ranked_with_ends_inside(&self, ends: usize, count: usize) -> Vec<Vec<usize>> {
         let study = self.study;
-        let arcs: Vec<_> =
-            (0..study.arcs.count()).filter(|&arc| self.ends_inside(arc) == ends).collect();
+        let arcs: Vec<_> = study.arcs.all().filter(|&arc| self.ends_inside(arc) == ends).collect();
         let ranked = |solution: &SolutionView<'_>| {
             largest(count, arcs.iter().map(|&arc| (arc, study.change(solution, arc))))
         };

@@ -141,6 +141,12 @@ impl Curve {
         discs.iter().map(depth).sum()
     }
 
+    /// Its path from end to end.
+    pub(crate) fn line(&self) -> String {
+        let [from, first, second, to] = self.0;
+        format!("M{from}C{first} {second} {to}")
+    }
+
     /// The paths of the shaft and of the arrowhead, for a shaft of this width.
     pub(crate) fn arrow(&self, width: f64) -> (String, String) {
         let [from, first, second, tip] = self.0;

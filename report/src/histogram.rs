@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use crate::study::{Arcs, Direction};
+use crate::arcs::Arcs;
+use crate::study::Direction;
 
 pub(crate) const BINS: usize = 64;
 
@@ -53,7 +54,8 @@ impl Axis {
     /// For each bin, how many of its arcs went in each [`Direction`].
     pub(crate) fn count(&self, arcs: &Arcs<'_>, weights: &[f64]) -> [[usize; 3]; BINS] {
         let mut bins = [[0; 3]; BINS];
-        for (arc, &weight) in weights.iter().enumerate() {
+        for arc in arcs.all() {
+            let weight = weights[arc];
             let bin = ((self.share(weight) * BINS as f64) as usize).min(BINS - 1);
             bins[bin][Direction::of(arcs.start(arc), weight) as usize] += 1;
         }
@@ -62,8 +64,7 @@ impl Axis {
 }
 
 /// The least weight, the median and the greatest.
-pub(crate) fn extremes_and_median(weights: &[f64]) -> [f64; 3] {
-    let mut weights = weights.to_vec();
+pub(crate) fn extremes_and_median(mut weights: Vec<f64>) -> [f64; 3] {
     let (middle, is_even) = (weights.len() / 2, weights.len().is_multiple_of(2));
     let (below, &mut upper, above) = weights.select_nth_unstable_by(middle, f64::total_cmp);
     let lower = if is_even { below.iter().copied().fold(0.0, f64::max) } else { upper };
@@ -73,9 +74,9 @@ pub(crate) fn extremes_and_median(weights: &[f64]) -> [f64; 3] {
 
 #[test]
 fn the_median_of_an_even_count_lies_between_two() {
-    assert_eq!(extremes_and_median(&[9.0, 1.0, 4.0, 2.0]), [1.0, 3.0, 9.0]);
-    assert_eq!(extremes_and_median(&[9.0, 1.0, 4.0]), [1.0, 4.0, 9.0]);
-    assert_eq!(extremes_and_median(&[5.0]), [5.0; 3]);
+    assert_eq!(extremes_and_median(vec![9.0, 1.0, 4.0, 2.0]), [1.0, 3.0, 9.0]);
+    assert_eq!(extremes_and_median(vec![9.0, 1.0, 4.0]), [1.0, 4.0, 9.0]);
+    assert_eq!(extremes_and_median(vec![5.0]), [5.0; 3]);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 //! The page depends on the instance and its weights alone, never on where or when they were
 //! solved. Its size does not grow with the graph: each section shows a bounded selection.
 
+mod arcs;
 mod centralities;
 mod drawing;
 mod excerpt;
@@ -20,11 +21,12 @@ use std::sync::Arc;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use perron_files::LabelledNetwork;
-use perron_solve::{Control, Error, Posed, ProblemResult, Solution};
+use perron_solve::{Control, Error, JobSpec, Posed, ProblemResult, Solution};
 
 use self::study::Study;
 
 const STYLE: &str = include_str!("page.css");
+const GOALS_STYLE: &str = include_str!("goals.css");
 const SCRIPT: &str = include_str!("page.js");
 
 /// What a page shows.
@@ -50,6 +52,7 @@ impl<'a> Report<'a> {
         for solution in solutions {
             let belongs = Arc::ptr_eq(&solution.posed.network, network.network())
                 && solution.posed.target == posed.target
+                && asks_alike(&solution.posed.spec, &posed.spec)
                 && solution.weights.len() == network.arc_count();
             results.push(belongs.then(|| solution.result.clone())?);
             weights.push(network.order().to_given_order(solution.weights.clone()));
@@ -76,12 +79,18 @@ impl<'a> Report<'a> {
     /// The page. It computes a centrality for each solution, which `control` can follow and stop.
     pub fn html(&self, control: &Control) -> Result<String, Error> {
         let study = Study::new(self, control)?;
-        let title = format!("Perron: {}", sections::size(&study));
-        Ok(document(&title, &sections::all(&study)).into_string())
+        Ok(document(&study).into_string())
     }
 }
 
-fn document(title: &str, body: &Markup) -> Markup {
+/// What a target does not show: the goals, and all that they are judged by.
+fn asks_alike(a: &JobSpec, b: &JobSpec) -> bool {
+    a.goals == b.goals
+        && (a.goals.is_none() || (a.settings == b.settings && a.symmetric == b.symmetric))
+}
+
+fn document(study: &Study<'_>) -> Markup {
+    let body = sections::all(study);
     // No label can hold the digest of a text that holds that label, so only our script may run.
     let nonce = blake3::hash(body.0.as_bytes()).to_hex();
     let policy = format!(
@@ -95,8 +104,11 @@ fn document(title: &str, body: &Markup) -> Markup {
                 meta charset="utf-8";
                 meta http-equiv="Content-Security-Policy" content=(policy);
                 meta name="viewport" content="width=device-width, initial-scale=1";
-                title { (title) }
-                style { (PreEscaped(STYLE)) }
+                title { "Perron: " (sections::title(study)) }
+                style {
+                    (PreEscaped(STYLE))
+                    @if study.question().is_some() { (PreEscaped(GOALS_STYLE)) }
+                }
             }
             body {
                 (body)

@@ -1,11 +1,13 @@
 //! What the sections need to know of a run. An arc is named by its position in the input.
 
+use maud::{Markup, html};
+use perron_core::goals::Question;
 use perron_core::{NodeId, Problem};
-use perron_files::LabelledNetwork;
-use perron_solve::{Control, Error, Plan, ProblemResult};
+use perron_solve::{Control, Error, ProblemResult};
 use rayon::prelude::*;
 
 use crate::Report;
+use crate::arcs::Arcs;
 use crate::centralities::Centralities;
 use crate::ranking;
 use perron_core::text;
@@ -42,44 +44,15 @@ impl Direction {
     }
 }
 
-/// The arcs as they start.
-pub(crate) struct Arcs<'a> {
-    pub(crate) network: &'a LabelledNetwork,
-    plan: Plan,
-    starts: Option<Vec<f64>>,
-}
-
-impl Arcs<'_> {
-    pub(crate) fn count(&self) -> usize {
-        self.network.arc_count()
-    }
-
-    pub(crate) fn ends(&self, arc: usize) -> [NodeId; 2] {
-        self.network.ends(arc).into()
-    }
-
-    pub(crate) fn start(&self, arc: usize) -> f64 {
-        self.starts.as_ref().map_or(1.0, |starts| starts[arc])
-    }
-
-    /// The floor and the cap.
-    pub(crate) fn bounds(&self, arc: usize) -> (f64, f64) {
-        self.plan.instance().bounds(self.network.order().arc(arc))
-    }
-
-    pub(crate) fn is_locked(&self, arc: usize) -> bool {
-        let locked = &self.network.network().columns().locked;
-        locked.as_ref().is_some_and(|locked| locked[self.network.order().arc(arc).index()])
-    }
-}
-
 /// One problem's weights, and their tallies.
 pub(crate) struct SolutionView<'a> {
+    /// Its place among the solutions.
+    pub(crate) index: usize,
     pub(crate) result: &'a ProblemResult,
     pub(crate) weights: &'a [f64],
     /// The arcs that changed most, in that order.
     pub(crate) most_changed: Vec<usize>,
-    /// For each node, whether one of its out-arcs changed.
+    /// For each node, whether one of its out-arcs, or of its edges, changed.
     pub(crate) changed_nodes: Vec<bool>,
     /// Changed arcs that ended on their floor, and on their cap.
     pub(crate) at_floor: usize,
@@ -88,23 +61,25 @@ pub(crate) struct SolutionView<'a> {
 }
 
 impl<'a> SolutionView<'a> {
-    fn new(arcs: &Arcs<'_>, result: &'a ProblemResult, weights: &'a [f64]) -> Self {
+    fn new(arcs: &Arcs<'_>, index: usize, result: &'a ProblemResult, weights: &'a [f64]) -> Self {
         let mut changed_nodes = vec![false; arcs.network.graph().node_count()];
         let (mut counts, mut at_floor, mut at_cap) = ([0; 3], 0, 0);
-        for (arc, &weight) in weights.iter().enumerate() {
+        for arc in arcs.all() {
+            let weight = weights[arc];
             let direction = Direction::of(arcs.start(arc), weight);
             counts[direction as usize] += 1;
             if direction != Direction::Unchanged {
-                let ([tail, _], (floor, cap)) = (arcs.ends(arc), arcs.bounds(arc));
+                let ([tail, head], (floor, cap)) = (arcs.ends(arc), arcs.bounds(arc));
                 changed_nodes[tail.index()] = true;
+                changed_nodes[head.index()] |= arcs.are_edges();
                 at_floor += usize::from(weight == floor);
                 at_cap += usize::from(weight == cap);
             }
         }
-        let changes = (0..weights.len()).map(|arc| (arc, (weights[arc] - arcs.start(arc)).abs()));
+        let changes = arcs.all().map(|arc| (arc, (weights[arc] - arcs.start(arc)).abs()));
         let most_changed =
             ranking::largest(RANKED_CHANGES, changes.filter(|&(_, change)| change > 0.0));
-        Self { result, weights, most_changed, changed_nodes, at_floor, at_cap, counts }
+        Self { index, result, weights, most_changed, changed_nodes, at_floor, at_cap, counts }
     }
 
     pub(crate) fn problem(&self) -> Problem {
@@ -127,12 +102,10 @@ pub(crate) struct Study<'a> {
 impl<'a> Study<'a> {
     pub(crate) fn new(report: &'a Report<'a>, control: &Control) -> Result<Self, Error> {
         let (network, posed, weights) = (report.network, report.posed, &*report.weights);
-        let starts = network.network().columns().weights.clone();
-        let starts = starts.map(|starts| network.order().to_given_order(starts));
-        let arcs = Arcs { network, plan: Plan::new(posed)?, starts };
-        let solutions = report.results.par_iter().zip(weights);
-        let solutions =
-            solutions.map(|(result, weights)| SolutionView::new(&arcs, result, weights));
+        let arcs = Arcs::new(network, posed)?;
+        let solutions = report.results.par_iter().zip(weights).enumerate();
+        let solutions = solutions
+            .map(|(index, (result, weights))| SolutionView::new(&arcs, index, result, weights));
         let solutions = solutions.collect();
         Ok(Self {
             report,
@@ -144,6 +117,23 @@ impl<'a> Study<'a> {
 
     pub(crate) fn label(&self, node: NodeId) -> String {
         text::visible(self.arcs.network.label(node), text::LABEL_CHARS)
+    }
+
+    /// The label, for running text, whose direction it must not disturb.
+    pub(crate) fn name(&self, node: NodeId) -> Markup {
+        html! { bdi { (self.label(node)) } }
+    }
+
+    /// The goals, if there is no target.
+    pub(crate) fn question(&self) -> Option<&'a Question> {
+        self.report.posed.question()
+    }
+
+    /// By how much a node passes others, if some goal is a rank.
+    pub(crate) fn margin(&self) -> Option<f64> {
+        let mut aims = self.question()?.aims().iter();
+        let goals = self.report.posed.spec.goals.as_ref()?;
+        aims.any(|(_, aim)| aim.match_with(|_| false, |_| true)).then_some(goals.margin)
     }
 
     /// How far `arc` moves in `solution`, either way.

@@ -1,5 +1,6 @@
 //! Numbers and names, as the page writes them.
 
+use maud::{Markup, html};
 use perron_core::Problem;
 
 use perron_core::text;
@@ -40,14 +41,30 @@ pub(crate) fn percent(share: f64) -> String {
     format!("{:.1}%", if share > 0.0 { 100.0 * share.min(1.0) } else { 0.0 })
 }
 
+/// `a`, `a and b`, `a, b and c`.
+pub(crate) fn series(items: impl Iterator<Item = Markup>) -> Markup {
+    let items: Vec<_> = items.collect();
+    html! {
+        @for (place, item) in items.iter().enumerate() {
+            @if place > 0 { @if place + 1 < items.len() { ", " } @else { " and " } }
+            (item)
+        }
+    }
+}
+
+/// What the problem measures, in a network whose links are called `noun`.
+pub(crate) fn measured(problem: Problem, noun: &str) -> String {
+    if problem == Problem::P6 { format!("changed {noun}s") } else { problem.objective().to_owned() }
+}
+
 /// What the problem looks for.
-pub(crate) fn aim(problem: Problem) -> String {
+pub(crate) fn aim(problem: Problem, noun: &str) -> String {
     let superlative = match problem {
         Problem::P3 => "Smallest",
         _ if problem.counts() => "Fewest",
         _ => "Least",
     };
-    format!("{superlative} {}", problem.objective())
+    format!("{superlative} {}", measured(problem, noun))
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use maud::{Markup, html};
 use perron_core::NodeId;
 
 use super::scrolling;
-use crate::centralities::{Centralities, rank};
+use crate::centralities::Centralities;
 use crate::study::Study;
 use crate::words::{count, counted, figure, percent};
 use perron_core::text::significant;
@@ -15,9 +15,13 @@ const SAMPLE_ROWS: usize = 16;
 /// A miss this many times the tolerance calls for an explanation.
 const SURPRISE: f64 = 1e3;
 
+pub(super) fn row_count(node_count: usize) -> usize {
+    if node_count <= ROWS { ROWS } else { SAMPLE_ROWS }
+}
+
 pub(super) fn table(study: &Study<'_>) -> Markup {
     let (centralities, node_count) = (&study.centralities, study.report.network.node_count());
-    let nodes = centralities.notable(if node_count <= ROWS { ROWS } else { SAMPLE_ROWS });
+    let nodes = centralities.notable(row_count(node_count));
     let values = nodes
         .iter()
         .flat_map(|&node| [centralities.before(node), Some(centralities.target[node.index()])]);
@@ -47,7 +51,7 @@ pub(super) fn table(study: &Study<'_>) -> Markup {
                 }
                 tbody {
                     @for &node in &nodes {
-                        tr { th.label scope="row" { bdi { (study.label(node)) } } (cells(centralities, node, most)) }
+                        tr { th.label scope="row" { (study.name(node)) } (cells(centralities, node, most)) }
                     }
                 }
                 tfoot {
@@ -64,8 +68,9 @@ pub(super) fn table(study: &Study<'_>) -> Markup {
 fn cells(centralities: &Centralities<'_>, node: NodeId, most: f64) -> Markup {
     let (before, target) = (centralities.before(node), centralities.target[node.index()]);
     let shown = |value: Option<f64>| value.map_or("–".to_owned(), figure);
-    let target_rank = rank(centralities.target, node);
-    let rank_before = centralities.before.as_ref().ok().map(|values| rank(values, node));
+    let target_rank = centralities.rank(centralities.target, node);
+    let rank_before =
+        centralities.before.as_ref().ok().map(|values| centralities.rank(values, node));
     html! {
         td.plot {
             .track {
@@ -93,7 +98,7 @@ fn cells(centralities: &Centralities<'_>, node: NodeId, most: f64) -> Markup {
     }
 }
 
-fn caveats(study: &Study<'_>, misses: &[Option<f64>]) -> Markup {
+pub(super) fn caveats(study: &Study<'_>, misses: &[Option<f64>]) -> Markup {
     let (centralities, tolerance) =
         (&study.centralities, study.report.posed.spec.settings.tolerance);
     let outcomes = study.solutions.iter().zip(&centralities.achieved).zip(misses);
@@ -106,8 +111,8 @@ fn caveats(study: &Study<'_>, misses: &[Option<f64>]) -> Markup {
         @for (((solution, achieved), miss), &is_doubtful) in outcomes.zip(&centralities.is_doubtful[1..]) {
             @if let Err(why) = achieved {
                 p.notice {
-                    "The centrality that " (solution.problem()) " achieves cannot be computed: " (why)
-                    ". Its certificate does not depend on that."
+                    "The centrality that " (solution.problem()) " achieves cannot be computed: " (why) "."
+                    @if study.question().is_none() { " Its certificate does not depend on that." }
                 }
             } @else if miss.is_some_and(|miss| miss > SURPRISE * tolerance) {
                 p.notice {
@@ -118,7 +123,9 @@ fn caveats(study: &Study<'_>, misses: &[Option<f64>]) -> Markup {
             } @else if is_doubtful {
                 p.notice {
                     "The centrality that " (solution.problem()) " achieves is ill-conditioned, and \
-                    its figures cannot be trusted. Its certificate does not depend on them."
+                    its figures cannot be trusted."
+                    @if study.question().is_some() { " Its goals were checked on these figures." }
+                    @else { " Its certificate does not depend on them." }
                 }
             }
         }

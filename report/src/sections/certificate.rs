@@ -9,7 +9,7 @@ use crate::study::Study;
 use crate::words::counted;
 use perron_core::text::{number, objective, significant};
 
-pub(super) fn checks(Study { report, .. }: &Study<'_>) -> Markup {
+pub(super) fn checks(study @ Study { report, .. }: &Study<'_>) -> Markup {
     html! {
         p {
             "Each solution was checked from its weights alone. Every weight lies within its floor \
@@ -24,7 +24,7 @@ pub(super) fn checks(Study { report, .. }: &Study<'_>) -> Markup {
                 tbody {
                     @for result in &report.results {
                         tr {
-                            (row_heading(result.problem))
+                            (row_heading(study, result.problem))
                             td.left {
                                 @if result.is_optimal() { "✓ optimal" }
                                 @else { span.unproved { "feasible, stopped without a proof" } }
@@ -41,18 +41,23 @@ pub(super) fn checks(Study { report, .. }: &Study<'_>) -> Markup {
     }
 }
 
-pub(super) fn options(Study { report, arcs, .. }: &Study<'_>) -> Markup {
+pub(super) fn options(study @ Study { report, arcs, .. }: &Study<'_>) -> Markup {
     let (spec, columns) = (&report.posed.spec, arcs.network.network().columns());
+    let (noun, has_goals) = (arcs.noun, study.question().is_some());
     let own = |column: &Option<Vec<f64>>, otherwise: String| match column {
-        Some(_) => format!("each arc's own, or else {otherwise}"),
+        Some(_) => format!("each {noun}'s own, or else {otherwise}"),
         None => otherwise,
     };
-    let or_one = |column: &Option<_>| if column.is_some() { "each arc's own" } else { "all 1" };
+    let or_one = |column: &Option<_>| {
+        if column.is_some() { format!("each {noun}'s own") } else { "all 1".to_owned() }
+    };
     let floor = spec.settings.lower.filter(|&floor| floor > 0.0).map(number);
     let floor =
         floor.unwrap_or(format!("{} times the starting weight", number(spec.settings.epsilon)));
     let cap = spec.settings.upper.map_or("none".to_owned(), number);
-    let locked = columns.locked.iter().flatten().filter(|&&locked| locked).count();
+    let locked = arcs.all().filter(|&arc| arcs.is_locked(arc)).count();
+    let is_pagerank = spec.settings.measure.match_with(|_| false, |_| false, |_| true);
+    let has_teleport = arcs.network.network().teleport().is_some();
     html! {
         @if report.command.is_empty() {
             p { "This job came with no command line. These are its settings." }
@@ -60,15 +65,20 @@ pub(super) fn options(Study { report, arcs, .. }: &Study<'_>) -> Markup {
             pre { code { (visible(report.command, 100_000)) } }
         }
         dl {
-            dt { "Measure" } dd { (measure(spec.settings.measure)) }
+            dt { "Measure" } dd { (measure(study)) }
+            @if is_pagerank {
+                dt { "Teleport" } dd { @if has_teleport { "each node's own" } @else { "to all nodes alike" } }
+            }
             dt { "Starting weights" } dd { (or_one(&columns.weights)) }
             dt { "Floors" } dd { (own(&columns.lower, floor)) }
             dt { "Caps" } dd { (own(&columns.upper, cap)) }
-            dt { "Costs" } dd { (or_one(&columns.costs)) }
-            @if locked > 0 { dt { "Locked" } dd { (counted(locked, "arc")) } }
+            @if !has_goals { dt { "Costs" } dd { (or_one(&columns.costs)) } }
+            @if locked > 0 { dt { "Locked" } dd { (counted(locked, noun)) } }
             dt { "Tolerance" } dd { (number(spec.settings.tolerance)) }
-            @if spec.problems.contains(&Problem::P5) {
-                dt { "P5's time limit" } dd { (number(spec.time_limit.as_secs_f64())) " s" }
+            @if let Some(margin) = study.margin() { dt { "Margin" } dd { (number(margin)) } }
+            @if has_goals || spec.problems.contains(&Problem::P5) {
+                dt { @if has_goals { "Time limit" } @else { "P5's time limit" } }
+                dd { (number(spec.time_limit.as_secs_f64())) " s" }
             }
             @for note in &report.notes { dt { "Note" } dd { (visible(note, 2000)) } }
         }

@@ -17,8 +17,10 @@ pub(super) fn table(study: &Study<'_>) -> Markup {
     arcs.sort_unstable();
     arcs.dedup();
     let Some(first) = solutions.first().filter(|_| !arcs.is_empty()) else {
-        return html! { p { "No arc changes: the starting weights already give the target." } };
+        let met = if study.question().is_some() { "meet the goals" } else { "give the target" };
+        return html! { p { "No " (study.arcs.noun) " changes: the starting weights already " (met) "." } };
     };
+    let ends = if study.arcs.are_edges() { ["between", "and"] } else { ["from", "to"] };
     arcs.sort_by(|&a, &b| study.change(first, b).total_cmp(&study.change(first, a)));
     html! {
         p {
@@ -32,7 +34,8 @@ pub(super) fn table(study: &Study<'_>) -> Markup {
             table.sortable {
                 thead {
                     tr {
-                        th.left { button { "from" } } th.left { button { "to" } } th { button { "start" } }
+                        @for end in ends { th.left { button { (end) } } }
+                        th { button { "start" } }
                         @for (place, solution) in solutions.iter().enumerate() {
                             th aria-sort=[(place == 0).then_some("descending")] { button { (solution.problem()) } }
                         }
@@ -48,7 +51,7 @@ fn row(study: &Study<'_>, arc: usize) -> Markup {
     let start = study.arcs.start(arc);
     html! {
         tr {
-            @for node in study.arcs.ends(arc) { td.label { bdi { (study.label(node)) } } }
+            @for node in study.arcs.ends(arc) { td.label { (study.name(node)) } }
             td data-key=(format!("{start:e}")) { (figure(start)) }
             @for solution in &study.solutions { (change(study, solution, arc)) }
         }

@@ -1,14 +1,19 @@
 //! The page's content, from top to bottom.
 
+mod answer;
 mod centrality;
 mod certificate;
 mod changes;
 mod networks;
 mod objectives;
+mod question;
 mod spread;
+mod standings;
+mod verdict;
 
 use maud::{Markup, html};
-use perron_core::{Measure, Problem};
+use perron_core::Problem;
+use perron_solve::ProblemResult;
 
 use super::study::Study;
 use super::words::{self, counted};
@@ -28,31 +33,55 @@ const SECTIONS: [Section; 8] = [
     ("reproduce", "Reproduce", certificate::options),
 ];
 
+const GOAL_SECTIONS: [Section; 8] = [
+    ("answer", "The answer", answer::cards),
+    ("networks", "What changes", networks::drawings),
+    ("objectives", "Objectives", objectives::cross_table),
+    ("centrality", "Centrality", standings::table),
+    ("spread", "Spread of the weights", spread::histograms),
+    ("changes", "Largest changes", changes::table),
+    ("certificate", "Certificate", verdict::checks),
+    ("reproduce", "Reproduce", certificate::options),
+];
+
 pub(super) fn all(study: &Study<'_>) -> Markup {
+    let (headline, sections) = match study.question() {
+        Some(_) => (question::headline(study, |node| study.name(node)), GOAL_SECTIONS),
+        None => (html! { (headline(study)) }, SECTIONS),
+    };
     html! {
         header {
             p.brand { "Perron" }
-            h1 { (headline(study)) }
-            p.lead { (size(study)) ", " (measure(study.report.posed.spec.settings.measure)) ". " (moves(study)) }
-            nav { @for (id, heading, _) in SECTIONS { a href={ "#" (id) } { (heading) } } }
+            h1 { (headline) }
+            p.lead { (size(study)) ", " (measure(study)) ". " (moves(study)) }
+            nav { @for (id, heading, _) in sections { a href={ "#" (id) } { (heading) } } }
         }
         main {
-            @for (id, heading, content) in SECTIONS {
+            @for (id, heading, content) in sections {
                 section id=(id) { h2 { (heading) } (content(study)) }
             }
         }
         footer {
-            "The problems and their bounds are from Mauro Passacantando and Fabio Raciti, "
+            @if study.question().is_some() { "The objectives" } @else { "The problems and their bounds" }
+            " are from Mauro Passacantando and Fabio Raciti, "
             cite { "Optimizing edge weights in the inverse eigenvector centrality problem" } "."
         }
     }
 }
 
-pub(super) fn size(Study { report, .. }: &Study<'_>) -> String {
+/// The page's name in a browser's tab, which is plain text.
+pub(super) fn title(study: &Study<'_>) -> Markup {
+    match study.question() {
+        Some(_) => question::headline(study, |node| html! { (study.label(node)) }),
+        None => html! { (size(study)) },
+    }
+}
+
+fn size(Study { report, arcs, .. }: &Study<'_>) -> String {
     format!(
         "{} and {}",
         counted(report.network.node_count(), "node"),
-        counted(report.network.arc_count(), "arc")
+        counted(arcs.count(), arcs.noun)
     )
 }
 
@@ -63,10 +92,15 @@ fn headline(study: &Study<'_>) -> String {
     })
 }
 
-fn measure(measure: Measure) -> String {
-    measure.match_with(
-        |rho| format!("eigenvector centrality with ρ = {}", number(rho)),
+fn measure(study: &Study<'_>) -> String {
+    study.report.posed.spec.settings.measure.match_with(
+        |rho| match study.question() {
+            // Each solution has its own ρ.
+            Some(_) => "eigenvector centrality".to_owned(),
+            None => format!("eigenvector centrality with ρ = {}", number(rho)),
+        },
         |alpha| format!("Katz centrality with α = {}", number(alpha)),
+        |damping| format!("PageRank with damping {}", number(damping)),
     )
 }
 
@@ -74,14 +108,37 @@ fn moves(Study { centralities, .. }: &Study<'_>) -> String {
     match centralities.moves().count() {
         _ if centralities.before.is_err() => String::new(),
         _ if centralities.is_doubtful[0] => "Its centrality today cannot be trusted.".to_owned(),
+        _ if !centralities.named.is_empty() => {
+            "Nodes without a goal are free to follow.".to_owned()
+        }
         0 => "The target is the centrality that the network already has.".to_owned(),
         moved => format!("The target moves {}.", counted(moved, "node")),
     }
 }
 
+/// What is proved of `result`, in a few words.
+fn status(result: &ProblemResult) -> Markup {
+    let (problem, bound) = (result.problem, result.bound);
+    html! {
+        @if result.is_optimal() { "✓ optimal" } @else {
+            span.unproved {
+                @if result.outcome.is_none() || problem.counts() {
+                    "Not proved: the optimum may be as low as " (words::objective(problem, bound))
+                } @else {
+                    (result.status.match_with(
+                        "",
+                        "Stopped early: a smaller change may do",
+                        "Local optimum: not proved the least",
+                    ))
+                }
+            }
+        }
+    }
+}
+
 /// The heading of a problem's row.
-fn row_heading(problem: Problem) -> Markup {
-    html! { th scope="row" { b.problem { (problem) } " " span.aim { (words::aim(problem)) } } }
+fn row_heading(study: &Study<'_>, problem: Problem) -> Markup {
+    html! { th scope="row" { b.problem { (problem) } " " span.aim { (words::aim(problem, study.arcs.noun)) } } }
 }
 
 /// A table that scrolls sideways in a narrow window.

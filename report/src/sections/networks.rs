@@ -3,6 +3,7 @@
 use maud::{Markup, html};
 use perron_core::Problem;
 
+use super::status;
 use crate::drawing::Stage;
 use crate::excerpt::Excerpt;
 use crate::study::{Direction, SolutionView, Study};
@@ -10,21 +11,22 @@ use crate::words::{self, count, counted};
 
 pub(super) fn drawings(study: &Study<'_>) -> Markup {
     let excerpt = Excerpt::of(study);
-    let stage = Stage::new(study, &excerpt);
+    let stages = if study.question().is_some() { study.solutions.len() } else { 1 };
+    let stages: Vec<_> = (0..stages).map(|index| Stage::new(study, &excerpt, index)).collect();
     html! {
         @if !excerpt.is_whole {
             p.notice {
                 "The network is too large to draw, so this is its most changed part: "
                 (excerpt.nodes.len()) " of " (counted(study.report.network.node_count(), "node")) " and "
-                (excerpt.arcs.len()) " of " (counted(study.report.network.arc_count(), "arc"))
+                (excerpt.arcs.len()) " of " (counted(study.arcs.count(), study.arcs.noun))
                 ". All figures are of the whole network."
             }
         }
         (key(study, &excerpt))
         .drawings data-count=(study.solutions.len()) {
-            @for solution in &study.solutions {
+            @for (solution, stage) in study.solutions.iter().zip(stages.iter().cycle()) {
                 figure id=(solution.problem().id()) {
-                    (title(solution))
+                    (title(study, solution))
                     (stage.draw(solution))
                     (tallies(study, &excerpt, solution))
                 }
@@ -33,18 +35,14 @@ pub(super) fn drawings(study: &Study<'_>) -> Markup {
     }
 }
 
-fn title(solution: &SolutionView<'_>) -> Markup {
+fn title(study: &Study<'_>, solution: &SolutionView<'_>) -> Markup {
     let (problem, result) = (solution.problem(), solution.result);
     html! {
         figcaption {
             b.problem { (problem) }
-            span.aim { (words::aim(problem)) }
+            span.aim { (words::aim(problem, study.arcs.noun)) }
             b.value { (words::objective(problem, result.objective())) }
-            @if !result.is_optimal() {
-                span.unproved {
-                    "Not proved: the optimum may be as low as " (words::objective(problem, result.bound))
-                }
-            }
+            @if !result.is_optimal() { (status(result)) }
         }
     }
 }
@@ -59,7 +57,7 @@ fn tallies(study: &Study<'_>, excerpt: &Excerpt, solution: &SolutionView<'_>) ->
                     (direction.sign()) " " (count(solution.count(direction))) " " (direction.name())
                 }
             }
-            span { "by " (counted(changed_nodes, "node")) }
+            span { @if study.arcs.are_edges() { "at " } @else { "by " } (counted(changed_nodes, "node")) }
             @if !excerpt.is_whole { span { "(" (drawn.count()) " drawn)" } }
         }
     }
@@ -70,7 +68,10 @@ fn key(study: &Study<'_>, excerpt: &Excerpt) -> Markup {
         html! { li { svg class=(class) viewBox="0 0 34 20" aria-hidden="true" { (sample) } (meaning) } }
     };
     let arrow = |width: f64| {
-        html! { path.shaft d="M1 10H24" stroke-width=(width) {} path.tip d="M33 10L24 6.5V13.5Z" {} }
+        html! {
+            @if study.arcs.are_edges() { path.shaft d="M1 10H33" stroke-width=(width) {} }
+            @else { path.shaft d="M1 10H24" stroke-width=(width) {} path.tip d="M33 10L24 6.5V13.5Z" {} }
+        }
     };
     let circle =
         |class: &str, radius: f64| html! { circle class=(class) cx="24" cy="10" r=(radius) {} };
@@ -82,8 +83,16 @@ fn key(study: &Study<'_>, excerpt: &Excerpt) -> Markup {
             @if excerpt.arcs.iter().any(|arc| study.arcs.is_locked(arc.position)) {
                 (entry("unchanged", html! { (arrow(1.0)) path.lock d="M10 8h4v4h-4z" {} }, "locked"))
             }
-            (entry("", circle("disc", 8.0), "area: target centrality"))
-            @if excerpt.nodes.iter().any(|&node| study.centralities.movement(node).is_some()) { (entry("moved", html! { (circle("disc", 5.5)) (circle("before", 9.0)) }, "moved from the dotted size")) }
+            @let resized = html! { (circle("disc", 5.5)) (circle("before", 9.0)) };
+            @if study.question().is_some() {
+                (entry("", resized, "area: new centrality; dotted: before"))
+                (entry("moved", circle("disc", 8.0), "has a goal"))
+            } @else {
+                (entry("", circle("disc", 8.0), "area: target centrality"))
+                @if excerpt.nodes.iter().any(|&node| study.centralities.is_marked(node)) {
+                    (entry("moved", resized, "moved from the dotted size"))
+                }
+            }
             @if study.report.posed.spec.problems.contains(&Problem::P5) {
                 (entry("chosen", html! { (circle("ring", 8.6)) (circle("disc", 6.0)) }, "chosen by P5"))
             }

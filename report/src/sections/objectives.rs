@@ -6,40 +6,49 @@ use perron_solve::ProblemResult;
 
 use super::{row_heading, scrolling};
 use crate::study::Study;
-use crate::words::{figure, objective, percent};
+use crate::words::{figure, measured, objective, percent};
 use perron_core::text;
 
 pub(super) fn cross_table(study: &Study<'_>) -> Markup {
     let results = &study.report.results;
+    let has_goals = study.question().is_some();
+    // Goals say nothing of the weights' scale, and so nothing of their cost.
+    let problems = Problem::ALL.into_iter().filter(|&problem| !has_goals || problem != Problem::P4);
+    let ways = if has_goals { "five" } else { "all six" };
     html! {
         @if results.len() > 1 {
             p {
-                "Each column is one solution, measured in all six ways. Less is better: beneath \
+                "Each column is one solution, measured in " (ways) " ways. Less is better: beneath \
                  each value is its multiple of the best in its row."
-                @if study.report.posed.spec.settings.tolerance > DEFAULT_TOLERANCE {
+                @if has_goals {
+                    @if results.iter().any(|result| !result.is_optimal()) {
+                        " The best here is the best that was found, and need not be the optimum."
+                    }
+                } @else if study.report.posed.spec.settings.tolerance > DEFAULT_TOLERANCE {
                     " At this tolerance a solution can beat the optimum of P1 to P4, by leaving \
                      part of an equation open."
                 }
             }
         } @else {
-            p { "The solution, measured in all six ways. " code { "--problem all" } " compares it with the others." }
+            p { "The solution, measured in " (ways) " ways. " code { "--problem all" } " compares it with the others." }
         }
         (scrolling(html! {
             table.cross.lone[results.len() == 1] {
                 thead { tr { td {} @for result in results { th scope="col" { "at " (result.problem) } } } }
-                tbody { @for problem in Problem::ALL { (cross_row(problem, results)) } }
+                tbody { @for problem in problems { (cross_row(study, problem)) } }
             }
         }))
     }
 }
 
-fn cross_row(problem: Problem, results: &[ProblemResult]) -> Markup {
+fn cross_row(study: &Study<'_>, problem: Problem) -> Markup {
+    let results = &study.report.results;
     let values: Vec<_> =
         results.iter().map(|result| result.certificate.objectives[problem]).collect();
     let least = values.iter().copied().fold(f64::INFINITY, f64::min);
     html! {
         tr {
-            th scope="row" { b.problem { (problem) } " " span.aim { (problem.objective()) } }
+            th scope="row" { b.problem { (problem) } " " span.aim { (measured(problem, study.arcs.noun)) } }
             @for &value in &values {
                 @let is_best = value - least <= 1e-9 * least.abs();
                 // A least of 0, or a negative cost, has no multiples.
@@ -64,13 +73,15 @@ fn cross_row(problem: Problem, results: &[ProblemResult]) -> Markup {
 pub(super) fn bounds(study: &Study<'_>) -> Markup {
     let results = &study.report.results;
     let Some(lemma) = results.iter().find_map(|result| result.a_priori) else {
-        let starts_at_one = (0..study.arcs.count()).all(|arc| study.arcs.start(arc) == 1.0);
+        let starts_at_one = study.arcs.all().all(|arc| study.arcs.start(arc) == 1.0);
+        let other_measure = |_| "they hold for eigenvector centrality only";
         let reason = study.report.posed.spec.settings.measure.match_with(
             |_| match starts_at_one {
                 true => "they are more than a double holds",
                 false => "they hold only where every arc starts at 1",
             },
-            |_| "they hold for eigenvector centrality only",
+            other_measure,
+            other_measure,
         );
         return html! { p { "This run has no a priori bounds: " (reason) "." } };
     };
@@ -84,7 +95,7 @@ pub(super) fn bounds(study: &Study<'_>) -> Markup {
         (scrolling(html! {
             table.bounds {
                 thead { tr { td {} th { "lower" } th.middle { "found" } th.left { "upper" } td {} } }
-                tbody { @for result in results { tr { (row_heading(result.problem)) (between(result)) } } }
+                tbody { @for result in results { tr { (row_heading(study, result.problem)) (between(result)) } } }
             }
         }))
     }

@@ -14,8 +14,10 @@ const HEIGHT: f64 = 44.0;
 
 pub(super) fn histograms(study: &Study<'_>) -> Markup {
     let solutions = &study.solutions;
+    let listed = |weights: &[f64]| study.arcs.all().map(|arc| weights[arc]).collect();
     let summaries: Vec<_> =
-        solutions.par_iter().map(|one| extremes_and_median(one.weights)).collect();
+        solutions.par_iter().map(|one| extremes_and_median(listed(one.weights))).collect();
+    let noun = study.arcs.noun;
     let weights = summaries.iter().flatten().copied();
     let axis =
         Axis::spanning(weights.clone().fold(f64::INFINITY, f64::min), weights.fold(0.0, f64::max));
@@ -25,9 +27,9 @@ pub(super) fn histograms(study: &Study<'_>) -> Markup {
     let shows_caps = solutions.iter().any(|solution| solution.at_cap > 0);
     html! {
         p {
-            "How many arcs end at each weight: " span.lowered { "▯ lowered" } ", "
+            "How many " (noun) "s end at each weight: " span.lowered { "▯ lowered" } ", "
             span.faint { "▮ unchanged" } " or " span.raised { "▮ raised" }
-            ". Both scales are logarithmic, so that a single arc still shows."
+            ". Both scales are logarithmic, so that a single " (noun) " still shows."
         }
         (scrolling(html! {
             table.spread {
@@ -41,7 +43,7 @@ pub(super) fn histograms(study: &Study<'_>) -> Markup {
                     @for ((solution, summary), bins) in solutions.iter().zip(&summaries).zip(&histograms) {
                         tr {
                             th scope="row" { b.problem { (solution.problem()) } }
-                            td.plot { (bars(&axis, bins, tallest)) }
+                            td.plot { (bars(&axis, bins, tallest, noun)) }
                             @for &weight in summary { td { (figure(weight)) } }
                             td { (count(solution.at_floor)) }
                             @if shows_caps { td { (count(solution.at_cap)) } }
@@ -64,20 +66,20 @@ fn ticks(axis: &Axis) -> Markup {
     }
 }
 
-fn bars(axis: &Axis, bins: &[[usize; 3]; BINS], tallest: usize) -> Markup {
+fn bars(axis: &Axis, bins: &[[usize; 3]; BINS], tallest: usize, noun: &str) -> Markup {
     let full_width = BINS as f64 * BIN_WIDTH;
     html! {
         svg viewBox={ "0 0 " (full_width) " " (HEIGHT) } preserveAspectRatio="none" role="img" aria-label="Histogram" {
             @for tick in axis.ticks() {
                 path.grid d=(format!("M{:.1} 0V{HEIGHT}", axis.share(tick) * full_width)) {}
             }
-            @for (bin, counts) in bins.iter().enumerate() { (bin_bars(bin, counts, tallest)) }
+            @for (bin, counts) in bins.iter().enumerate() { (bin_bars(bin, counts, tallest, noun)) }
         }
     }
 }
 
 /// The directions that occur in a bin share its width.
-fn bin_bars(bin: usize, counts: &[usize; 3], tallest: usize) -> Markup {
+fn bin_bars(bin: usize, counts: &[usize; 3], tallest: usize, noun: &str) -> Markup {
     let directions = [Direction::Lowered, Direction::Unchanged, Direction::Raised];
     let present: Vec<_> = directions.into_iter().filter(|&way| counts[way as usize] > 0).collect();
     let width = (BIN_WIDTH - 1.5) / present.len() as f64;
@@ -87,7 +89,7 @@ fn bin_bars(bin: usize, counts: &[usize; 3], tallest: usize) -> Markup {
             @let height = (HEIGHT - 1.0) * (arcs as f64).ln_1p() / (tallest as f64).ln_1p();
             @let x = bin as f64 * BIN_WIDTH + place as f64 * width;
             path class=(direction.name()) d=(format!("M{x:.1} {HEIGHT}v-{height:.1}h{width:.1}V{HEIGHT}")) {
-                title { (counted(arcs, "arc")) " " (direction.name()) }
+                title { (counted(arcs, noun)) " " (direction.name()) }
             }
         }
     }
