@@ -48,6 +48,26 @@ impl LabelledNetwork {
         Ok(Self { edges, ..self })
     }
 
+    /// If the network is symmetric, the first of these named columns, in the input's order, that
+    /// is not, and an arc that shows it.
+    pub(crate) fn unequal_directions<'a>(
+        &self,
+        columns: &[(&'a str, &[f64])],
+    ) -> Option<(&'a str, String)> {
+        let reverse = self.is_symmetric().then(|| self.network.reverse_arcs())?.ok()?;
+        let positions = self.order.to_graph_order((0..reverse.len() as u32).collect());
+        let pairs = || {
+            positions
+                .iter()
+                .zip(&reverse)
+                .map(|(&at, back)| [at, positions[back.index()]].map(|at| at as usize))
+        };
+        columns.iter().find_map(|&(name, values)| {
+            let [at, _] = pairs().find(|&[at, back]| values[at] != values[back])?;
+            Some((name, arc_name(&self.labels, self.tails[at], self.heads[at])))
+        })
+    }
+
     fn asymmetry(&self, position: usize, column: Option<Column>) -> FileError {
         let (tail, head) = self.ends(position);
         let value = |position: usize, column| {

@@ -72,11 +72,16 @@ pub fn check_output(path: &Path, column_count: usize) -> Result<()> {
 ///
 /// The extension chooses the format, and the path `-` is CSV on standard output. Every number
 /// reads back to the same bits. A symmetric network is written undirected: a row for each edge,
-/// with the values of its first arc.
+/// whose two arcs must have equal values.
 pub fn write_weights(path: &Path, network: &LabelledNetwork, columns: Columns<'_>) -> Result<()> {
     let output = Output::of(path, columns.len())?;
     for (name, values) in columns {
         check_values(path, name, values, network.tails.len())?;
+    }
+    if let Some((name, arc)) = network.unequal_directions(columns) {
+        let cause =
+            format!("{} differs between {arc} and its reverse, which are one edge", quoted(name));
+        return Err(FileError::bad_value(cause).in_file(path, STANDARD_OUTPUT));
     }
     if let Output::GraphMl | Output::Gexf = output {
         let mut texts = network.labels().chain(columns.iter().map(|(name, _)| *name));

@@ -111,7 +111,30 @@ def centralities(path):
     return [[str(node) for node in graph], found]
 
 
+def edges(path):
+    """Each edge, with its labels in order. A file that can must say that it is undirected."""
+    match path.suffix:
+        case ".csv" | ".parquet":
+            table = pd.read_csv(path) if path.suffix == ".csv" else pd.read_parquet(path)
+            graph = nx.from_pandas_edgelist(table, edge_attr=True, create_using=nx.MultiGraph)
+        case ".mtx":
+            assert scipy.io.mminfo(path)[5] == "symmetric"
+            graph = nx.from_scipy_sparse_array(scipy.io.mmread(path))
+            graph = nx.relabel_nodes(graph, lambda node: node + 1)
+        case ".graphml":
+            graph = nx.read_graphml(path)
+        case ".gml":
+            graph = nx.read_gml(path, label="id")
+        case ".gz":
+            graph = nx.read_edgelist(path)
+        case _:
+            graph = read(path)
+    assert not graph.is_directed(), path
+    listed = graph.edges(data="weight", default=1)
+    return sorted([*sorted([str(a), str(b)]), weight] for a, b, weight in listed)
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    command = {"describe": describe, "centralities": centralities}[sys.argv[1]]
+    command = {"describe": describe, "centralities": centralities, "edges": edges}[sys.argv[1]]
     json.dump([command(Path(path)) for path in sys.argv[2:]], sys.stdout)

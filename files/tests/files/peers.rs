@@ -8,6 +8,7 @@ use perron_files::{FileErrorKind, ReadOptions, csv_cell, read_graph, write_weigh
 use serde::de::DeserializeOwned;
 use tempfile::TempDir;
 
+use crate::symmetric::edges;
 use crate::{Arc, arcs, assert_says, options, public_data, read};
 
 fn ask_peers<T: DeserializeOwned>(command: &str, paths: &[PathBuf]) -> Vec<T> {
@@ -48,6 +49,36 @@ fn peers_find_the_target_centrality_in_each_written_format() {
                 |(found, wanted): (&f64, &f64)| (found * scale / wanted - 1.0).abs() < 1e-9;
             assert!(centrality.iter().zip(&target).all(is_near), "{extension}: {centrality:?}");
         }
+    }
+}
+
+#[test]
+fn peers_find_each_edge_once_in_each_written_format() {
+    let table = "source,target,weight\n1,2,0.5\n3,2,2\n2,1,0.5\n3,3,4\n1,4,7\n4,3,1.25\n";
+    let reading =
+        options(|o| (o.symmetric, o.keep_loops, o.weights) = (true, true, Some("weight".into())));
+    let network = read(table, &reading).unwrap();
+    let weights = Vec::from_iter(arcs(&network).into_iter().map(|arc| arc.2));
+    let folder = TempDir::new().unwrap();
+    let extensions = ["csv", "parquet", "graphml", "gexf", "json", "mtx"];
+    let paths = extensions.map(|extension| folder.path().join(format!("weights.{extension}")));
+    paths.iter().for_each(|path| write_weights(path, &network, &[("weight", &weights)]).unwrap());
+    assert_eq!(network.link_count(), 5);
+    for (path, found) in paths.iter().zip(ask_peers::<Vec<Arc>>("edges", &paths)) {
+        assert_eq!(found, edges(&network), "{}", path.display());
+    }
+    let matrix = std::fs::read_to_string(&paths[5]).unwrap();
+    assert!(matrix.ends_with("4 4 5\n2 1 0.5\n3 2 2.0\n3 3 4.0\n4 1 7.0\n4 3 1.25\n"), "{matrix}");
+}
+
+#[test]
+fn public_undirected_networks_have_the_edges_that_networkx_finds() {
+    let Some(data) = public_data() else { return };
+    let names = ["undirected/dolphins.gml", "undirected/CA-GrQc.txt.gz", "samples/karate.mtx"];
+    let paths = names.map(|name| data.join(name));
+    let reading = options(|o| (o.symmetric, o.keep_loops) = (true, true));
+    for (path, expected) in paths.iter().zip(ask_peers::<Vec<Arc>>("edges", &paths)) {
+        assert!(edges(&read_graph(path, &reading).unwrap()) == expected, "{}", path.display());
     }
 }
 

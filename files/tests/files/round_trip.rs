@@ -7,7 +7,8 @@ use tempfile::TempDir;
 
 use crate::{arcs, notices, options};
 
-const EXTENSIONS: [&str; 8] = ["csv", "tsv", "parquet", "graphml", "gexf", "mtx", "json", "csv.gz"];
+pub(crate) const EXTENSIONS: [&str; 8] =
+    ["csv", "tsv", "parquet", "graphml", "gexf", "mtx", "json", "csv.gz"];
 
 const PIECES: [&str; 40] = [
     "a",
