@@ -55,6 +55,7 @@ fn no_row_of_a_partial_target_is_lost_or_turned_round() {
         ("2,1\n2,2\n", r#"repeated: "2" (line 2)"#),
         ("Ann\n1,0.5\n2,0.1\n", r#""Ann" has "" (line 1)"#),
         ("Ann,high\n1,0.5\n", r#""Ann" has "high""#),
+        (",1\nAnn,0.5\n", r#"unknown to the graph: "" (line 1)"#),
         ("Ann,0\n", "without a positive number"),
         ("Ann,0.2\nnode,centrality\n1,0.5\n", r#""node" (line 2)"#),
         ("#rust,0.2\nAnn,0.5\n", r##"line 1: "#rust" is a node, but starts like a comment"##),
@@ -86,6 +87,7 @@ fn teleport_is_zero_where_it_is_not_given() {
     for (content, kinds) in [
         ("node,value\nAnn,3\n1,0\n2,1\n", &[][..]),
         ("2,1\nAnn,3\n", &[]),
+        ("#DIV/0!,5\n2,1\nAnn,3\n", &["lines_skipped"]),
         ("Teleport;centrality;Node\n3;9;Ann\n1;9;2\n", &[]),
         ("node,value,weight\nAnn,3,9\n2,1,9\n", &["teleport_column_assumed"]),
         ("node,personalization\nAnn,3\nx,7\n2,1\n", &["teleport_entries_unused"]),

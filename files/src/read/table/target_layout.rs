@@ -121,7 +121,12 @@ impl TargetLayout {
         };
         let numbers = sample.numbers(preamble.first, |column| column == columns.value, options);
         let notice = preamble.header.as_ref().and_then(|header| rival_column(header, purpose));
-        Ok(Self { body: preamble.body(&sample, true), columns, numbers, notice })
+        let mut body = preamble.body(&sample, true);
+        if purpose.is_partial() && preamble.header.is_none() {
+            let titles = std::mem::replace(&mut body.skipped, sample.rows_in_comments());
+            body.skipped.append(titles);
+        }
+        Ok(Self { body, columns, numbers, notice })
     }
 
     /// Visits each entry's label, value and line.

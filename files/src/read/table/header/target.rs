@@ -31,8 +31,9 @@ impl Signs for TargetSigns<'_> {
                 && row.line == 1)
                 || (row.cells == ["0", "1"] && !is_node("0") && !is_node("1"))
         };
+        let lacks_label = |row: &Record<'_>| self.purpose.is_partial() && row.cell(0).is_empty();
         let is_entry = |row: &Record<'_>| {
-            row.filled().count() >= 2
+            (row.filled().count() >= 2 || lacks_label(row))
                 && row.cells.iter().any(|cell| is_number(cell) || is_node(cell))
                 && !is_from_pandas(row)
         };
