@@ -8,6 +8,7 @@ from pathlib import Path
 
 import bench_cluster
 import bench_faults
+import bench_goals
 import bench_memory
 import bench_p5
 import bench_scale
@@ -27,6 +28,7 @@ SECTIONS: dict[str, Callable[[Setup], Iterator[Figure]]] = {
     "memory": bench_memory.estimates,
     "p5": bench_p5.reference_rows,
     "hard": bench_p5.hard_case,
+    "goals": bench_goals.goals,
 }
 
 
@@ -40,7 +42,7 @@ def processor() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; default: all")
-    parser.add_argument("--graph", type=Path, help="for `solve` and `file`: your own graph")
+    parser.add_argument("--graph", type=Path, help="for `solve`, `file` and `goals`: your graph")
     parser.add_argument("--target", type=Path, help="its target; default: uniform")
     parser.add_argument("--arcs", type=int, default=10**8, help="the larger graph of `growth`")
     parser.add_argument("--work-dir", type=Path, required=True, help="keeps generated graphs")

@@ -1,9 +1,11 @@
 //! The measurements that starting a process would drown. `bench/run` calls this, and reads the
 //! JSON that it prints.
 
+mod goals;
+
 use std::error::Error;
 use std::hint::black_box;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use futures_util::future::try_join_all;
 use futures_util::{StreamExt, TryStreamExt, stream};
@@ -15,6 +17,8 @@ use serde_json::{Value, json};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
+const USAGE: &str = "usage: perron-bench GRAPH TARGET RHO [SERVER [JOBS]], or goals GRAPH JSON";
+
 struct Case {
     network: LabelledNetwork,
     target: Vec<f64>,
@@ -24,9 +28,16 @@ struct Case {
 #[tokio::main]
 async fn main() -> Result<()> {
     let args: Vec<String> = std::env::args().skip(1).collect();
-    let [graph, target, rho, rest @ ..] = &args[..] else {
-        return Err("usage: perron-bench GRAPH TARGET RHO [SERVER [JOBS]]".into());
+    let figures = match &args[..] {
+        [word, graph, asked] if word == "goals" => goals::measure(graph.as_ref(), &asked.parse()?)?,
+        [graph, target, rho, rest @ ..] => whole_target(graph, target, rho, rest).await?,
+        _ => return Err(USAGE.into()),
     };
+    println!("{figures}");
+    Ok(())
+}
+
+async fn whole_target(graph: &str, target: &str, rho: &str, rest: &[String]) -> Result<Value> {
     let network = files::read_graph(graph.as_ref(), &ReadOptions::default())?;
     let (target, _) = files::read_target(target.as_ref(), &network, &ReadOptions::default())?;
     let case = Case {
@@ -34,13 +45,11 @@ async fn main() -> Result<()> {
         target,
         settings: Settings::new(Measure::Eigenvector { rho: rho.parse()? }),
     };
-    let figures = match rest {
-        [] => rules(case)?,
-        [server] => small_jobs(&case, server).await?,
-        [server, jobs, ..] => queue(&case, server, jobs.parse()?).await?,
-    };
-    println!("{figures}");
-    Ok(())
+    match rest {
+        [] => rules(case),
+        [server] => small_jobs(&case, server).await,
+        [server, jobs, ..] => queue(&case, server, jobs.parse()?).await,
+    }
 }
 
 fn median(mut seconds: Vec<f64>) -> f64 {
@@ -48,13 +57,19 @@ fn median(mut seconds: Vec<f64>) -> f64 {
     seconds[seconds.len() / 2]
 }
 
-fn median_seconds<T>(mut work: impl FnMut() -> T) -> f64 {
+fn median_seconds<T>(work: impl FnMut() -> T) -> f64 {
+    median_seconds_within(Duration::MAX, work)
+}
+
+/// Of 31 runs, or of as many as begin within `patience`.
+fn median_seconds_within<T>(patience: Duration, mut work: impl FnMut() -> T) -> f64 {
     let time = |_| {
         let began = Instant::now();
         black_box(work());
         began.elapsed().as_secs_f64()
     };
-    median((0..31).map(time).collect())
+    let began = Instant::now();
+    median((0..31).take_while(|&run| run == 0 || began.elapsed() < patience).map(time).collect())
 }
 
 /// `Aᵀx`, plainly and on one thread.
