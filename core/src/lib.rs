@@ -36,6 +36,8 @@ mod measure;
 mod network;
 pub mod p5;
 mod problem;
+#[doc(hidden)]
+pub mod ranking;
 mod row;
 mod rules;
 mod settings;
@@ -43,6 +45,7 @@ mod shard;
 mod symmetry;
 #[doc(hidden)]
 pub mod text;
+mod vectors;
 
 pub use a_priori::{Interval, WeightBounds};
 pub use certificate::{Certificate, Violation};

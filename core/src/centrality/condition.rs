@@ -19,11 +19,12 @@ use rayon::prelude::*;
 
 use super::TRUSTED_ERROR;
 use super::elimination::Factors;
-use super::matrix::{Matrix, PIECE_NODES};
+use super::matrix::Matrix;
 use super::newton::Shares;
 use super::ordering::Ordering;
 use super::schedule::{GAIN, Iteration, relaxation};
 use crate::row::{greater, lesser, sum_of};
+use crate::vectors::PIECE_NODES;
 
 /// The first solve ends at this relative residual. A mode spread over `n` nodes makes up about
 /// `1/√n` of `z`, so the chance that it goes unseen is about `√n` times this.

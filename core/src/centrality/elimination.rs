@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::matrix::Matrix;
 use super::ordering::{Ordering, POLL_STEPS};
+use crate::Graph;
 
 const NONE: u32 = u32::MAX;
 
@@ -27,15 +28,26 @@ impl<'a> Factors<'a> {
         basis: &[f64],
         alpha: f64,
     ) -> Option<Self> {
+        let entry = |arc, tail: usize, head| basis[tail] * matrix.weight(arc) / basis[head] * alpha;
+        Self::of_entries(matrix.graph, ordering, entry, matrix.interrupted)
+    }
+
+    /// Factors `I − S`, where `S` has each arc's `entry(arc, tail, head)` in the row of its head.
+    pub(super) fn of_entries(
+        graph: &Graph,
+        ordering: &'a Ordering,
+        entry: impl Fn(usize, usize, usize) -> f64,
+        interrupted: &dyn Fn() -> bool,
+    ) -> Option<Self> {
         let entries = vec![[0.0; 2]; ordering.later.len()];
-        let mut factors = Self { ordering, entries, pivots: vec![1.0; basis.len()] };
-        for head in matrix.graph.nodes() {
-            for (tail, weight) in matrix.row(head) {
-                let entry = basis[tail.index()] * weight / basis[head.index()] * alpha;
-                factors.add(ordering.steps[head.index()], ordering.steps[tail.index()], entry);
+        let mut factors = Self { ordering, entries, pivots: vec![1.0; graph.node_count()] };
+        for head in graph.nodes() {
+            for arc in graph.in_arcs(head) {
+                let (tail, head) = (graph.tails()[arc].index(), head.index());
+                factors.add(ordering.steps[head], ordering.steps[tail], entry(arc, tail, head));
             }
         }
-        factors.eliminate(matrix.interrupted).then_some(factors)
+        factors.eliminate(interrupted).then_some(factors)
     }
 
     fn places(&self, step: usize) -> Range<usize> {
@@ -101,18 +113,38 @@ impl<'a> Factors<'a> {
 
     /// The vector that the factored matrix maps to `right`.
     pub(super) fn solve(&self, right: &[f64]) -> Vec<f64> {
-        let Ordering { nodes, steps, later, .. } = self.ordering;
-        let touched = |step| later[self.places(step)].iter().zip(&self.entries[self.places(step)]);
+        let Ordering { nodes, steps, .. } = self.ordering;
         let mut values: Vec<_> = nodes.iter().map(|node| right[node.index()]).collect();
         for step in 0..values.len() {
             let value = values[step];
-            touched(step).for_each(|(&k, [lower, _])| values[k as usize] += lower * value);
+            self.touched(step).for_each(|(k, [lower, _])| values[k] += lower * value);
         }
         for step in (0..values.len()).rev() {
-            let inflow: f64 =
-                touched(step).map(|(&k, [_, upper])| upper * values[k as usize]).sum();
+            let inflow: f64 = self.touched(step).map(|(k, [_, upper])| upper * values[k]).sum();
             values[step] = (values[step] + inflow) / self.pivots[step];
         }
         steps.iter().map(|&step| values[step as usize]).collect()
+    }
+
+    /// The vector that the transpose of the factored matrix maps to `right`.
+    pub(super) fn solve_transposed(&self, right: &[f64]) -> Vec<f64> {
+        let Ordering { nodes, steps, .. } = self.ordering;
+        let mut values: Vec<_> = nodes.iter().map(|node| right[node.index()]).collect();
+        for step in 0..values.len() {
+            values[step] /= self.pivots[step];
+            let value = values[step];
+            self.touched(step).for_each(|(k, [_, upper])| values[k] += upper * value);
+        }
+        for step in (0..values.len()).rev() {
+            values[step] +=
+                self.touched(step).map(|(k, [lower, _])| lower * values[k]).sum::<f64>();
+        }
+        steps.iter().map(|&step| values[step as usize]).collect()
+    }
+
+    /// The later steps that `step` touches, with their entries.
+    fn touched(&self, step: usize) -> impl Iterator<Item = (usize, [f64; 2])> {
+        let later = self.ordering.later[self.places(step)].iter().map(|&k| k as usize);
+        later.zip(self.entries[self.places(step)].iter().copied())
     }
 }

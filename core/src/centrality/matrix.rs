@@ -11,8 +11,6 @@ use crate::{Graph, NodeId, ShardRange};
 
 /// The arcs of one piece of a pass. Their terms stay in a core's cache.
 const PIECE_ARCS: usize = 1 << 14;
-/// The least part of a vector that is worth handing to another thread.
-pub(super) const PIECE_NODES: usize = 1 << 14;
 /// From this many nodes on, tiles repay the time and the 8 bytes an arc that they take.
 const TILED_NODES: usize = 1 << 22;
 /// Every tile reads the whole vector, so there are few.

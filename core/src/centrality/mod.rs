@@ -19,6 +19,8 @@ mod pagerank;
 mod perron;
 mod radius;
 mod schedule;
+pub(crate) mod sensitivity;
+mod system;
 mod tile;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};

@@ -45,8 +45,8 @@ impl Shares<'_> {
             None => trial.to_vec(),
         };
 
-        let solution =
-            gmres::solve(errors, interrupted, |trial| self.apply(&step_for(trial), level(trial)));
+        let apply = |trial: &[f64]| self.apply(&step_for(trial), level(trial));
+        let (solution, _) = gmres::solve(errors, gmres::Limits::THOROUGH, interrupted, apply);
         let mut step = step_for(&solution);
         let mean = level(&step);
         for change in &mut step {

@@ -7,12 +7,13 @@
 use rayon::prelude::*;
 
 use super::elimination::Factors;
-use super::matrix::{Matrix, PIECE_NODES};
+use super::matrix::Matrix;
 use super::newton::Shares;
 use super::ordering::Ordering;
 use super::schedule::{Iteration, relaxation};
 use super::{ACCURACY, CentralityError, Eigenvector};
 use crate::row::sum;
+use crate::vectors::PIECE_NODES;
 use crate::{Components, NodeId};
 
 /// The entries sum to this, 2⁵⁰⁰, so that no product with a weight leaves the range of a double.

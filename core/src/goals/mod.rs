@@ -8,11 +8,24 @@
 //! answer is a local optimum. [`Question::outcome`] judges any weights, wherever they came from.
 
 mod aims;
+mod constraints;
+mod controls;
+mod descent;
+mod dual;
 mod error;
 mod goal;
+mod held;
+mod jacobian;
 mod outcome;
 mod question;
+mod reach;
 mod search;
+mod starts;
+mod step;
+mod subproblem;
+mod support;
+mod variables;
+mod working_set;
 
 pub use error::GoalError;
 pub use goal::{Aim, DEFAULT_MARGIN, Goal, Goals, MAX_GOALS};

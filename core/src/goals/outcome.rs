@@ -2,6 +2,7 @@
 
 use super::{Aim, Question};
 use crate::centrality::{Centrality, TRUSTED_ERROR};
+use crate::ranking::largest;
 use crate::{Measure, NodeId};
 
 /// Centralities this close, relative to their size, share a rank.
@@ -98,18 +99,6 @@ pub(super) fn rank(values: &[f64], node: NodeId) -> usize {
     1 + values.iter().filter(|&&other| exceeds(other, values[node.index()])).count()
 }
 
-/// The nodes with the largest keys, largest first. Of equals, the earlier comes first.
-fn foremost(nodes: impl Iterator<Item = (NodeId, f64)>) -> Vec<NodeId> {
-    let mut kept: Vec<(NodeId, f64)> = Vec::with_capacity(LISTED + 1);
-    for (node, key) in nodes {
-        if kept.get(LISTED - 1).is_none_or(|&(_, last)| key > last) {
-            kept.insert(kept.partition_point(|&(_, other)| other >= key), (node, key));
-            kept.truncate(LISTED);
-        }
-    }
-    kept.into_iter().map(|(node, _)| node).collect()
-}
-
 impl Question {
     pub(super) fn is_met_by(&self, values: &[f64]) -> bool {
         self.aims().iter().all(|&(node, aim)| self.meets(values, node, aim))
@@ -144,7 +133,8 @@ impl Question {
             let (was, is) = (before[node.index()], after[node.index()]);
             let crossing = |has_crossed: &dyn Fn(f64, f64) -> bool| {
                 let crossed = nodes().filter(|&(_, (&from, &to))| has_crossed(from, to));
-                let nodes = foremost(crossed.clone().map(|(other, (&from, _))| (other, from)));
+                let nodes =
+                    largest(LISTED, crossed.clone().map(|(other, (&from, _))| (other, from)));
                 Crossing { count: crossed.count(), nodes }
             };
             GoalOutcome {
@@ -161,7 +151,10 @@ impl Question {
             let free = nodes().filter(|(node, _)| is_free[node.index()]);
             let moves = free.map(|(node, (from, to))| (node, sign * (to - from), from));
             let moves = moves.filter(|&(_, gain, from)| gain > TIE * from);
-            foremost(moves.map(|(node, gain, _)| (node, gain))).into_iter().map(shift).collect()
+            largest(LISTED, moves.map(|(node, gain, _)| (node, gain)))
+                .into_iter()
+                .map(shift)
+                .collect()
         };
         Outcome {
             measure: achieved.measure,

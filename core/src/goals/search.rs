@@ -1,7 +1,21 @@
-//! The search for weights that meet the goals.
+//! The search for weights that meet the goals: what its parts share, and the best that they find.
 
-use super::Question;
+use super::constraints::{CLEARANCE, Constraints, Standing};
+use super::descent::{Descent, Iterate};
+use super::subproblem::Norm;
+use super::variables::{Variable, Variables};
+use super::working_set::WorkingSet;
+use super::{Question, reach, starts, support};
 use crate::Problem;
+use crate::centrality::sensitivity::{Gradients, Point, Sensitivity};
+
+/// What any pass costs beside its arcs, in arcs.
+const PASS_OVERHEAD: u64 = 100;
+/// Katz centrality may grow to this multiple of the largest value of today or of a goal. Some ranks
+/// are cheapest at the very point where it diverges, and could not be checked there.
+const KATZ_GROWTH: f64 = 1e3;
+/// The adjoints of rivals may take so many numbers.
+const RIVAL_ENTRIES: usize = 1 << 24;
 
 /// The weights that a search ended with.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -20,9 +34,10 @@ pub struct Found {
 pub struct Step {
     /// How many steps it has taken.
     pub steps: u64,
-    /// The objective of its best weights so far.
+    /// The objective of the best weights that meet the goals. Until there are any, it is that of
+    /// the latest step, or 0 for a count.
     pub objective: f64,
-    /// By how much those weights miss a goal, relative to its size; 0 once they meet all.
+    /// By how much the latest step misses a goal, relative to its size; 0 once any have met all.
     pub miss: f64,
 }
 
@@ -36,17 +51,260 @@ pub struct Watch<'a> {
     pub on_step: &'a mut dyn FnMut(Step),
 }
 
-/// The memory that a search takes for its constraints.
-pub fn search_bytes(nodes: u64, _arcs: u64, goals: usize) -> u64 {
-    16 * nodes * (2 * goals as u64 + 64)
+fn rival_limit(nodes: usize, goals: usize) -> usize {
+    (RIVAL_ENTRIES / nodes.max(1)).clamp(16, 256) + 2 * goals
+}
+
+/// The most memory that a search takes for its constraints: their adjoints, their gradients where
+/// those are kept, and the dual's matrices.
+pub fn search_bytes(nodes: u64, arcs: u64, goals: usize) -> u64 {
+    let constraints = (2 * goals + rival_limit(nodes as usize, goals)) as u64;
+    let constraints = constraints.min(nodes * 3);
+    let kept = super::jacobian::WRITTEN_ENTRIES as u64;
+    let matrices = (constraints.pow(2) * (4 + arcs / 2048)).min(kept + 4 * constraints.pow(2));
+    8 * (2 * nodes * constraints + (arcs * (2 + constraints)).min(2 * kept) + matrices)
 }
 
 impl Question {
-    /// Looks for the weights that meet the goals with the least objective of `problem`.
+    /// Looks for the weights that meet the goals with the least objective of `problem`. Unless
+    /// `watch` stops it, what it finds depends on nothing else, not even on the number of threads.
     #[doc(hidden)]
-    pub fn search(&self, _problem: Problem, _watch: Watch<'_>) -> Found {
-        let arcs = 0..self.network().graph().arc_count() as u32;
-        let weights = arcs.map(|arc| self.network().starting_weight(crate::ArcId(arc))).collect();
-        Found { weights, meets_goals: self.is_met_by(self.today()), is_converged: false }
+    pub fn search(&self, problem: Problem, watch: Watch<'_>) -> Found {
+        let variables = Variables::new(self);
+        if self.is_met_by(self.today()) {
+            return Found {
+                weights: variables.starting_weights(),
+                meets_goals: true,
+                is_converged: true,
+            };
+        }
+        let Watch { interrupted, is_late, on_step } = watch;
+        let mut search = Search::new(&variables, problem, Watch { interrupted, is_late, on_step });
+        match problem {
+            Problem::P1 => starts::search(&mut search, Norm::Total),
+            Problem::P2 => starts::search(&mut search, Norm::Squared),
+            Problem::P3 => starts::search(&mut search, Norm::Largest),
+            Problem::P5 | Problem::P6 => support::search(&mut search),
+            // It has no meaning here, and is refused before any search.
+            Problem::P4 => {}
+        }
+        let is_on_time = !search.was_late;
+        let closest =
+            search.best_objective().is_none().then(|| reach::best_rank(&mut search)).flatten();
+        match search.best {
+            Some(Best { weights, score, is_converged }) => Found {
+                weights: closest.unwrap_or(weights),
+                meets_goals: score.miss == 0.0,
+                is_converged: is_converged && is_on_time,
+            },
+            None => Found {
+                weights: variables.starting_weights(),
+                meets_goals: false,
+                is_converged: false,
+            },
+        }
+    }
+}
+
+/// Less is better: first in the miss, which is 0 where the goals are met, and then in the objective.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(super) struct Score {
+    pub(super) miss: f64,
+    pub(super) objective: f64,
+}
+
+impl Score {
+    pub(super) fn times(self, factor: f64) -> Self {
+        Self { miss: factor * self.miss, objective: factor * self.objective }
+    }
+}
+
+struct Best {
+    weights: Vec<f64>,
+    score: Score,
+    is_converged: bool,
+}
+
+pub(super) struct Search<'a> {
+    pub(super) variables: &'a Variables<'a>,
+    pub(super) constraints: Constraints,
+    pub(super) problem: Problem,
+    sensitivity: Sensitivity<'a>,
+    pub(super) rng: fastrand::Rng,
+    /// How closely a descent meets the goals.
+    pub(super) accuracy: f64,
+    /// The share of the objective to which the best descent converges.
+    pub(super) precision: f64,
+    /// How many constraints of ranks a model may hold.
+    pub(super) rival_limit: usize,
+    /// Centralities and adjoints found so far, each counted by the size of the graph.
+    pub(super) work: u64,
+    /// Interrupts a subproblem. Those of small graphs take less time than reading a clock does.
+    pub(super) polled: &'a (dyn Fn() -> bool + Sync),
+    pub(super) watch: Watch<'a>,
+    /// No centrality may exceed this.
+    ceiling: f64,
+    rivals_binding: usize,
+    was_late: bool,
+    steps: u64,
+    best: Option<Best>,
+}
+
+impl<'a> Search<'a> {
+    fn new(variables: &'a Variables<'a>, problem: Problem, watch: Watch<'a>) -> Self {
+        let question = variables.question;
+        let (network, today, settings) = (question.network(), question.today(), question.settings);
+        let constraints = Constraints::new(question, question.aims());
+        let is_small = network.graph().arc_count() < 1 << 8;
+        Self {
+            variables,
+            problem,
+            sensitivity: Sensitivity::new(network, settings.measure, today, watch.interrupted),
+            rng: fastrand::Rng::with_seed(0),
+            accuracy: (CLEARANCE / 4.0).min(settings.tolerance / 4.0),
+            precision: if network.graph().arc_count() > 1 << 16 { 1e-5 } else { 1e-7 },
+            rival_limit: rival_limit(today.len(), constraints.goal_count()),
+            ceiling: KATZ_GROWTH
+                * constraints
+                    .values()
+                    .iter()
+                    .map(|(_, wanted)| wanted)
+                    .chain(today)
+                    .fold(1.0, |most, &c| c.max(most)),
+            constraints,
+            work: 0,
+            polled: if is_small { &|| false } else { watch.interrupted },
+            watch,
+            was_late: false,
+            rivals_binding: 0,
+            steps: 0,
+            best: None,
+        }
+    }
+
+    pub(super) fn question(&self) -> &'a Question {
+        self.variables.question
+    }
+
+    pub(super) fn is_interrupted(&mut self) -> bool {
+        let is_interrupted = (self.watch.interrupted)();
+        self.was_late |= is_interrupted;
+        is_interrupted
+    }
+
+    pub(super) fn is_late(&mut self) -> bool {
+        self.was_late = self.was_late || (self.watch.is_late)() || self.is_interrupted();
+        self.was_late
+    }
+
+    /// The work of one centrality or adjoint.
+    pub(super) fn unit_of_work(&self) -> u64 {
+        PASS_OVERHEAD + self.question().network().graph().arc_count() as u64
+    }
+
+    /// Whether the goals hold to the accuracy, or `loosely`, to the tolerance.
+    pub(super) fn meets(&self, standing: &Standing, loosely: bool) -> bool {
+        let values = self.constraints.values().len();
+        let loose = if loosely { 0.9 * self.question().settings.tolerance } else { 0.0 };
+        let allowed = |goal| if goal < values { self.accuracy.max(loose) } else { CLEARANCE / 4.0 };
+        standing.misses.iter().enumerate().all(|(goal, &miss)| miss <= allowed(goal))
+    }
+
+    /// Writes `changes` into `weights`, and finds their centrality to the given `residual`.
+    pub(super) fn evaluate(
+        &mut self,
+        list: &[Variable],
+        norm: Norm,
+        changes: Vec<f64>,
+        weights: &mut [f64],
+        guess: &Point,
+        residual: f64,
+    ) -> Option<Iterate> {
+        self.work += self.unit_of_work();
+        self.variables.write(list, &changes, weights);
+        let point = self.sensitivity.follow(weights, guess, residual)?;
+        point.values.iter().all(|&value| value <= self.ceiling).then_some(())?;
+        let standing = self.standing(&point, &[]);
+        Some(Iterate { objective: norm.of(&changes), changes, point, standing })
+    }
+
+    /// The centrality of `weights`.
+    pub(super) fn centrality(&mut self, weights: &[f64]) -> Option<Point> {
+        self.sensitivity.follow(weights, &Point::near(self.question().today()), 1e-12)
+    }
+
+    pub(super) fn standing(&self, point: &Point, leanings: &[(crate::NodeId, f64)]) -> Standing {
+        self.constraints.standing(&point.values, 3 + self.rivals_binding, leanings)
+    }
+
+    pub(super) fn differentiate(
+        &mut self,
+        weights: &[f64],
+        point: &Point,
+        working: &mut WorkingSet,
+        residual: f64,
+    ) -> (Gradients, bool) {
+        self.rivals_binding = working.binding().count() * 3 / 2;
+        let unit = self.unit_of_work();
+        working.solve(residual, unit > 1 << 12, |adjoints| {
+            self.work += unit * adjoints.len() as u64;
+            self.sensitivity.differentiate(weights, point, adjoints, residual)
+        })
+    }
+
+    /// Reports a step that has led to `at`.
+    pub(super) fn tell(&mut self, at: &Iterate) {
+        self.steps += 1;
+        let latest = if self.problem.counts() { 0.0 } else { at.objective };
+        let (objective, miss) = match self.best_objective() {
+            Some(best) => (best, 0.0),
+            None => (latest, -libm::expm1(-at.standing.worst())),
+        };
+        (self.watch.on_step)(Step { steps: self.steps, objective, miss });
+    }
+
+    /// That of the best weights that meet the goals.
+    pub(super) fn best_objective(&self) -> Option<f64> {
+        self.best.as_ref().filter(|best| best.score.miss == 0.0).map(|best| best.score.objective)
+    }
+
+    /// Keeps the iterate of `descent` if it is the best so far, and says whether it meets the goals.
+    pub(super) fn offer(&mut self, descent: &mut Descent<'_>) -> bool {
+        let is_met = descent.meets_goals(self, true);
+        let miss = if is_met {
+            0.0
+        } else {
+            descent.at.standing.misses.iter().sum::<f64>().max(f64::MIN_POSITIVE)
+        };
+        let (is_converged, own) = (descent.is_converged, descent.at.objective);
+        let weights = descent.weights(self);
+        let objective = match self.problem.counts() {
+            true => self.variables.count(self.problem, weights),
+            false => own,
+        };
+        self.keep(weights, Score { miss, objective }, is_converged);
+        is_met
+    }
+
+    pub(super) fn keep(&mut self, weights: &[f64], score: Score, is_converged: bool) {
+        // Where two are alike but for rounding, the one that has converged says more.
+        let is_better = |best: &Best| {
+            let slack = if self.problem.counts() { 0.0 } else { self.precision };
+            let edge = 1.0 + slack * (f64::from(is_converged) - f64::from(best.is_converged));
+            score <= best.score.times(edge)
+        };
+        if self.best.as_ref().is_none_or(is_better) {
+            self.best = None;
+            self.best = Some(Best { weights: weights.to_vec(), score, is_converged });
+        }
+    }
+
+    /// Says that the search has come to its end, however the best weights were found.
+    pub(super) fn conclude(&mut self) {
+        self.best.iter_mut().for_each(|best| best.is_converged = true);
+    }
+
+    pub(super) fn best_weights(&self) -> Option<&[f64]> {
+        self.best.as_ref().map(|best| best.weights.as_slice())
     }
 }

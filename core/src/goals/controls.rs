@@ -1,0 +1,154 @@
+//! What a descent adapts from step to step, and by which rules.
+
+use super::subproblem::Norm;
+
+/// A step must gain this share of what was predicted.
+pub(super) const ACCEPTED: f64 = 0.05;
+/// Below this share the next step is shorter.
+pub(super) const POOR: f64 = 0.3;
+/// Above this share it is longer.
+pub(super) const GOOD: f64 = 0.75;
+/// And above this one much longer: the proximal term is far more than the constraints' curvature.
+const EXACT: f64 = 0.9;
+/// Above this share their curvature helps, and P2 lengthens its stride.
+const HELPED: f64 = 1.3;
+const LONGEST_STRIDE: f64 = 16.0;
+/// The penalty stops at this multiple of the objective.
+const DOMINANT: f64 = 1e7;
+/// The proximal term stays above this share of its first value, since steps are divided by it.
+const LOOSEST: f64 = 1e-6;
+/// The funnel starts at this share of the first miss.
+const FUNNEL: f64 = 0.03;
+
+#[derive(Clone, Copy)]
+pub(super) struct Controls {
+    /// The common factor of the proximal term.
+    pub(super) proximity: f64,
+    /// See [`Subproblem::stride`](super::subproblem::Subproblem::stride).
+    pub(super) stride: f64,
+    /// `ν`.
+    pub(super) penalty: f64,
+    /// A step that misses the goals by less is judged by the Lagrangian, and not by the merit.
+    pub(super) funnel: f64,
+    /// About how large a multiplier is.
+    pub(super) multiplier: f64,
+    /// What the last model promised, as a share of the merit.
+    pub(super) promise: f64,
+    first_objective: f64,
+    first_proximity: f64,
+    /// Whether the last step found `proximity` no larger than it has to be.
+    is_tight: bool,
+    /// What a model promised at this iterate before `proximity` was lowered.
+    probed: f64,
+}
+
+/// `Σ (s + s²/2)`.
+pub(super) fn infeasibility(misses: &[f64]) -> f64 {
+    misses.iter().map(|miss| miss + 0.5 * miss * miss).sum()
+}
+
+impl Controls {
+    /// Scales from the constraint that is missed most, as if it were alone and there were no bounds.
+    /// A start that meets the goals tells the size of the answer by its own `objective`.
+    pub(super) fn new(norm: Norm, gradient: &[f64], miss: f64, objective: f64) -> Self {
+        let norms = [Norm::Total, Norm::Squared, Norm::Largest].map(|norm| norm.of(gradient));
+        let [total, squared, largest] = if norms[1] > 1e-280 { norms } else { [1.0; 3] };
+        let reach = match norm {
+            Norm::Total => objective * largest,
+            Norm::Squared => (objective * squared).sqrt(),
+            Norm::Largest => objective * total,
+        };
+        let miss = miss.max(reach.min(1.0)).max(1e-12);
+        let multiplier = match norm {
+            Norm::Total => largest.recip(),
+            Norm::Squared => 2.0 * miss / squared,
+            Norm::Largest => total.recip(),
+        };
+        let proximity = 0.5 * multiplier * squared / miss;
+        Self {
+            proximity,
+            stride: 1.0,
+            penalty: 3.0 * multiplier,
+            funnel: FUNNEL * miss.min(1.0),
+            multiplier,
+            promise: 1.0,
+            first_objective: multiplier * miss,
+            first_proximity: proximity,
+            is_tight: false,
+            probed: 0.0,
+        }
+    }
+
+    /// For another start. Its first steps are short and its penalty is high, or it would be left
+    /// before it had been explored.
+    pub(super) fn for_restart(self) -> Self {
+        let (proximity, penalty) = (4.0 * self.first_proximity, 2.0 * self.penalty);
+        Self { proximity, penalty, stride: 1.0, promise: 1.0, is_tight: false, probed: 0.0, ..self }
+    }
+
+    pub(super) fn merit(&self, objective: f64, misses: &[f64]) -> f64 {
+        objective + self.penalty * infeasibility(misses)
+    }
+
+    pub(super) fn may_raise_penalty(&self, objective: f64) -> bool {
+        self.penalty < DOMINANT * objective.max(self.first_objective).max(self.multiplier)
+    }
+
+    pub(super) fn raise_penalty(&mut self, factor: f64) {
+        self.penalty *= factor;
+        self.proximity *= factor.sqrt().sqrt();
+        (self.is_tight, self.probed) = (false, 0.0);
+    }
+
+    /// Takes the news that a model has `predicted` too little, and says whether that shows the iterate
+    /// to be stationary. It does not while the proximal term may be all that holds the step back;
+    /// that is then lowered.
+    pub(super) fn is_stationary(
+        &mut self,
+        norm: Norm,
+        predicted: f64,
+        is_negligible: bool,
+    ) -> bool {
+        let is_bounded = predicted < 2.0 * std::mem::replace(&mut self.probed, predicted);
+        let loosest = if norm == Norm::Squared { 0.2 } else { LOOSEST * self.first_proximity };
+        let is_stationary =
+            is_negligible || is_bounded || self.is_tight || self.proximity <= loosest;
+        if !is_stationary {
+            self.proximity *= 0.1;
+        }
+        is_stationary
+    }
+
+    /// After a step that gained this `ratio` of what was predicted, and was not taken.
+    pub(super) fn shorten(&mut self, norm: Norm, ratio: f64) {
+        if self.stride > 1.0 {
+            self.stride = (self.stride / 4.0).max(1.0);
+            return;
+        }
+        // Far below P2's own curvature, the proximal term would change nothing.
+        let least = if norm == Norm::Squared { 0.1 } else { 0.0 };
+        self.proximity = self.proximity.max(least) * if ratio < -3.0 { 8.0 } else { 3.0 };
+        self.is_tight = true;
+    }
+
+    /// After a step that was taken. Its model `needed` a penalty of so much to meet the goals.
+    pub(super) fn adapt(&mut self, norm: Norm, ratio: f64, needed: f64) {
+        match ratio {
+            HELPED.. if norm == Norm::Squared && self.proximity < 1.0 => {
+                self.stride = (2.0 * self.stride).min(LONGEST_STRIDE);
+                self.proximity *= 0.3;
+            }
+            EXACT.. => self.proximity *= 0.3,
+            GOOD.. => self.proximity *= 0.6,
+            _ if self.stride > 1.0 => self.stride = (self.stride / 4.0).max(1.0),
+            POOR.. => {}
+            _ if norm == Norm::Squared => self.proximity = 2.0 * self.proximity.max(0.1),
+            _ => self.proximity *= 2.0,
+        }
+        self.proximity = self.proximity.max(LOOSEST * self.first_proximity);
+        (self.is_tight, self.probed) = (ratio < EXACT, 0.0);
+        if 0.0 < needed && needed < self.penalty {
+            (self.penalty, self.multiplier) = ((2.0 * needed).max(self.penalty / 4.0), needed);
+        }
+    }
+}

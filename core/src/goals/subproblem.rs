@@ -1,0 +1,202 @@
+//! One step's convex model, and its best changes at given multipliers.
+//!
+//! With `y` the changes, `ȳ` those of the last step and `p = Σ λ·gradient` the prices,
+//!
+//! ```text
+//! minimise    f(y) + ½·Σ k·(y − ȳ)² − p·y    within each variable's room.
+//! ```
+//!
+//! The proximal term keeps the step where the gradients still hold. For P1 and P2 this falls apart
+//! by variable, and for P3 it does once the largest change is known.
+
+use rayon::prelude::*;
+
+use super::jacobian::Jacobian;
+use super::variables::Rooms;
+use crate::row::{greater, lesser};
+use crate::vectors::{PIECE_NODES, dot};
+
+/// The objectives that are convex in the weights.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Norm {
+    /// P1.
+    Total,
+    /// P2.
+    Squared,
+    /// P3.
+    Largest,
+}
+
+impl Norm {
+    pub(super) fn of(self, changes: &[f64]) -> f64 {
+        let sizes = changes.iter().map(|change| change.abs());
+        match self {
+            Self::Total => sizes.sum(),
+            Self::Squared => dot(changes, changes),
+            Self::Largest => sizes.fold(0.0, greater),
+        }
+    }
+}
+
+pub(super) struct Subproblem<'a> {
+    pub(super) jacobian: &'a Jacobian<'a>,
+    pub(super) norm: Norm,
+    pub(super) rooms: &'a Rooms,
+    /// `ȳ`.
+    pub(super) centre: &'a [f64],
+    /// A variable's `k` is this times the size of its entry in `stiffness`.
+    pub(super) proximity: f64,
+    pub(super) stiffness: &'a [f32],
+    /// P2's own curvature is divided by this, where that of the constraints has been seen to cancel it.
+    pub(super) stride: f64,
+}
+
+/// The largest change that P3 allows.
+#[derive(Clone, Copy)]
+pub(super) struct Limit {
+    size: f64,
+    /// Whether it moves with the multipliers. It does not where it rests on a bound.
+    is_free: bool,
+}
+
+/// Replaces each value by what `new` makes of its place and of it.
+fn update(values: &mut [f64], new: impl Fn(usize, f64) -> f64 + Sync) {
+    let piece = |(piece, values): (usize, &mut [f64])| {
+        (piece * PIECE_NODES..).zip(values).for_each(|(at, value)| *value = new(at, *value));
+    };
+    match values.len() <= PIECE_NODES {
+        true => piece((0, values)),
+        false => values.par_chunks_mut(PIECE_NODES).enumerate().for_each(piece),
+    }
+}
+
+impl Subproblem<'_> {
+    #[inline]
+    fn k(&self, at: usize) -> f64 {
+        self.proximity * f64::from(self.stiffness[at].abs())
+    }
+
+    #[inline]
+    fn confine(&self, at: usize, change: f64) -> f64 {
+        let (low, high) = self.rooms.at(at);
+        lesser(greater(change, low), high)
+    }
+
+    /// Writes the best `changes` at these `multipliers`.
+    pub(super) fn respond(&self, multipliers: &[f64], changes: &mut [f64]) -> Limit {
+        self.jacobian.prices(multipliers, changes);
+        match self.norm {
+            // Soft thresholding.
+            Norm::Total => update(changes, |at, price| {
+                let (centre, yield_) = (self.centre[at], self.k(at).recip());
+                let (up, down) = (centre + (price - 1.0) * yield_, centre + (price + 1.0) * yield_);
+                self.confine(at, greater(up, 0.0) + lesser(down, 0.0))
+            }),
+            Norm::Squared => update(changes, |at, price| {
+                let centre = self.centre[at];
+                self.confine(at, centre + (price - 2.0 * centre) / (2.0 / self.stride + self.k(at)))
+            }),
+            Norm::Largest => {
+                update(changes, |at, price| self.centre[at] + price / self.k(at));
+                let limit = self.largest_change(changes);
+                update(changes, |at, aim| {
+                    lesser(greater(self.confine(at, aim), -limit.size), limit.size)
+                });
+                return limit;
+            }
+        }
+        Limit { size: f64::INFINITY, is_free: false }
+    }
+
+    /// What `changes` add to each constraint's surplus, to first order.
+    pub(super) fn moves(&self, changes: &[f64]) -> Vec<f64> {
+        self.jacobian.moves(|at| changes[at] - self.centre[at])
+    }
+
+    /// The model's objective, without the proximal term.
+    pub(super) fn objective(&self, changes: &[f64]) -> f64 {
+        let squares = || changes.iter().zip(self.centre).map(|(to, from)| (to - from).powi(2));
+        let spared = if self.stride > 1.0 {
+            (1.0 - self.stride.recip()) * squares().sum::<f64>()
+        } else {
+            0.0
+        };
+        self.norm.of(changes) - spared
+    }
+
+    /// `Σ k·(y − ȳ)²`.
+    pub(super) fn strain(&self, changes: &[f64]) -> f64 {
+        let steps = changes.iter().zip(self.centre).map(|(to, from)| to - from);
+        steps.enumerate().map(|(at, step)| self.k(at) * step * step).sum()
+    }
+
+    /// The derivative of [`Self::moves`] by the multipliers, at the `changes` and the `limit` that
+    /// they gave: the lower triangle of a square, row by row.
+    pub(super) fn curvature(&self, changes: &[f64], limit: Limit) -> Vec<f64> {
+        let is_inside = |at: usize| {
+            let (low, high) = self.rooms.at(at);
+            (low < changes[at]) & (changes[at] < high)
+        };
+        let (own, kink) = match self.norm {
+            Norm::Total => (0.0, 0.0),
+            Norm::Squared => (2.0 / self.stride, f64::NAN),
+            Norm::Largest => (0.0, limit.size),
+        };
+        let is_moving = |at: usize| is_inside(at) & (changes[at].abs() != kink);
+        let mut curvature =
+            self.jacobian.gram(|at| if is_moving(at) { (own + self.k(at)).recip() } else { 0.0 });
+        if limit.is_free {
+            // The variables at the limit move with it, as one.
+            let is_tied = |at: usize| is_inside(at) & (changes[at].abs() == kink);
+            let tied =
+                self.jacobian.moves(|at| if is_tied(at) { changes[at].signum() } else { 0.0 });
+            let k: f64 =
+                (0..changes.len()).map(|at| if is_tied(at) { self.k(at) } else { 0.0 }).sum();
+            for (row, a) in curvature.chunks_mut(tied.len()).zip(&tied).filter(|_| k > 0.0) {
+                row.iter_mut().zip(&tied).for_each(|(entry, b)| *entry += a * b / k);
+            }
+        }
+        curvature
+    }
+
+    /// P3's `t`: the root of `Σ k·(|aim| − t) = 1`, over the variables that `t` holds back before
+    /// their bounds do. That sum falls with `t`, and jumps down where `t` reaches a bound.
+    fn largest_change(&self, aims: &[f64]) -> Limit {
+        let (mut low, mut high, mut is_free) = (0.0, f64::INFINITY, false);
+        let mut t = Norm::Largest.of(self.centre);
+        for round in 0..400 {
+            // The sum less 1, its slope, and where it jumps next.
+            let (mut excess, mut slope, mut jump) = (-1.0, 0.0, f64::INFINITY);
+            let mut reach = 0.0;
+            for (at, &aim) in aims.iter().enumerate() {
+                let (size, room) = (aim.abs(), self.rooms.toward(at, aim));
+                let k = if (size > t) & (room > t) { self.k(at) } else { 0.0 };
+                (excess, slope) = (excess + k * (size - t), slope + k);
+                reach = greater(lesser(size, room), reach);
+                jump = if (room < size) & (room > t) { lesser(room, jump) } else { jump };
+            }
+            let newton = t + excess / slope;
+            if (newton - t).abs() <= 1e-14 * t {
+                return Limit { size: t, is_free: true };
+            }
+            // Between jumps the sum is convex, so from below Newton's method never passes the root.
+            if excess > 0.0 {
+                (low, is_free) = (lesser(newton, jump), newton < jump);
+                // Where bounds differ, there may be many jumps to pass.
+                t = if round < 4 || round % 2 == 0 {
+                    low
+                } else {
+                    low.midpoint(lesser(high, reach))
+                };
+            } else {
+                high = t;
+                // With no variable held back there is no slope, and the next try is just inside.
+                t = greater(if slope > 0.0 { newton } else { reach * (1.0 - 1e-12) }, low);
+            }
+            if low >= high {
+                return Limit { size: high, is_free };
+            }
+        }
+        Limit { size: low, is_free }
+    }
+}
