@@ -34,28 +34,36 @@ fn the_changes_sort_by_any_column() {
     assert_eq!((sorted, browser.complaints()), (rows, Vec::new()));
 }
 
-#[test]
-fn labels_stay_text() {
-    let Some(mut browser) = Browser::start() else { return };
-    let labels = [
-        "007",
-        "7",
-        "Smith, J.",
-        "=1+1",
-        "Zoë",
-        "<b id=hit>x</b>",
-        "</script><script>hit=1</script>",
-        "</title></svg><img id=hit src=x onerror=hit=1>",
-        "\" id=\"hit",
-        "' id='hit",
-        "&lt;<!--",
-    ];
+pub(crate) const HOSTILE_LABELS: [&str; 11] = [
+    "007",
+    "7",
+    "Smith, J.",
+    "=1+1",
+    "Zoë",
+    "<b id=hit>x</b>",
+    "</script><script>hit=1</script>",
+    "</title></svg><img id=hit src=x onerror=hit=1>",
+    "\" id=\"hit",
+    "' id='hit",
+    "&lt;<!--",
+];
+
+/// The path of a ring of those labels.
+pub(crate) fn hostile_ring(scratch: &Scratch) -> String {
+    let labels = HOSTILE_LABELS;
     let cell = |node: usize| format!("\"{}\"", labels[node % labels.len()].replace('"', "\"\""));
     let ring: String =
         (0..labels.len()).map(|node| format!("{},{}\n", cell(node), cell(node + 1))).collect();
+    // The loop puts a label into a note.
+    scratch.write("<i id=hit>.csv", format!("source,target\n{ring}{0},{0}\n", cell(5)))
+}
+
+#[test]
+fn labels_stay_text() {
+    let Some(mut browser) = Browser::start() else { return };
     let scratch = Scratch::new();
-    // The loop puts a label into a note, and the flag puts one into the command.
-    let graph = scratch.write("<i id=hit>.csv", format!("source,target\n{ring}{0},{0}\n", cell(5)));
+    let (graph, labels) = (hostile_ring(&scratch), HOSTILE_LABELS);
+    // The flag puts a label into the command.
     browser.open(&report(&[&graph, "--scale", &format!("{}=2", labels[7]), "--problem", "all"]));
 
     assert_eq!(browser.evaluate("[typeof hit, document.scripts.length]"), json!(["undefined", 1]));

@@ -6,7 +6,7 @@ use crate::browser::Browser;
 use crate::support::{Run, Scratch, eight, hard_p5, perron, random_graph, shared_data};
 use crate::{assert_says, paper_report, report};
 
-fn number(text: &str) -> f64 {
+pub(crate) fn number(text: &str) -> f64 {
     text.replace(',', "").parse().unwrap_or_else(|_| panic!("{text:?} is no number"))
 }
 

@@ -9,11 +9,14 @@ fn embedded_remote_and_fetched_pages_are_the_same_bytes() {
     let (eight, large) = (eight(), random_graph(&cluster.scratch, 600, 9000, 1));
     let arcs = "source,target,w,fixed\nb,a,2,0\na,c,3,1\nc,b,0.5,0\na,b,1,0\nb,c,1,0\nc,c,1,0\n";
     let weighted = cluster.scratch.write("weighted.csv", arcs);
-    let scenarios: [&[&str]; 4] = [
+    let teleport = cluster.scratch.write("teleport.csv", "node,value\n1,2\n7,1\n");
+    let scenarios: [&[&str]; 6] = [
         &[&eight, "--swap", "1,2"],
         &[&eight, "--swap", "1,2", "--measure", "katz", "--alpha", "0.2"],
         &[&weighted, "--scale", "c=1.2", "--weights", "w", "--locked", "fixed", "--upper", "9"],
         &[&large, "--swap", "1,2"],
+        &[&eight, "--rank", "7=1", "--measure", "pagerank", "--teleport", &teleport],
+        &[&eight, "--scale", "7=1.2", "--others", "free", "--symmetric"],
     ];
     for scenario in scenarios {
         let args = [scenario, &["--problem", "all"]].concat();

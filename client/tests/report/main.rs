@@ -7,6 +7,7 @@ mod behaviour;
 mod browser;
 mod content;
 mod delivery;
+mod goals;
 
 use support::{Run, Scratch, eight, perron};
 
