@@ -71,12 +71,14 @@ pub(super) fn fold(
     let entries = arcs.tails.iter().zip(&arcs.heads).zip(0..);
     let mut entries: Vec<[u32; 3]> =
         entries.map(|((&tail, &head), at)| [tail.min(head), tail.max(head), at]).collect();
-    entries.par_sort_unstable();
+    // Two numbers compare faster than three.
+    let ends = |&[low, high, _]: &[u32; 3]| u64::from(low) << 32 | u64::from(high);
+    entries.par_sort_unstable_by_key(|entry| (ends(entry), entry[2]));
 
     let mut keep = vec![false; entries.len()];
     let (mut left_out, mut once, mut both_ways, mut repeats) = (0, 0, 0, 0);
     let (mut faults, mut first_fault) = (0, None::<Pair>);
-    for edge in entries.chunk_by(|a, b| a[..2] == b[..2]) {
+    for edge in entries.chunk_by(|a, b| ends(a) == ends(b)) {
         if !stays(edge[0][0]) {
             left_out += 1;
             continue;
