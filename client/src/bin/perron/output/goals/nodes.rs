@@ -85,21 +85,19 @@ pub(super) fn others(outcomes: &[(Problem, &Outcome)], network: &LabelledNetwork
         ];
         return Vec::from_iter(lines.into_iter().flatten()).join("\n");
     }
-    let mut table = Table::new(4, ["problem", "others that gained most", "lost most", "new rho"]);
+    let mut table = Table::new(4, ["problem", "other that gained most", "lost most", "new rho"]);
     for (problem, outcome) in outcomes {
         let cells =
-            [moved(&outcome.gained, 2), moved(&outcome.lost, 2), new_rho(outcome).map(number)];
+            [moved(&outcome.gained, 1), moved(&outcome.lost, 1), new_rho(outcome).map(number)];
         table.push([problem.to_string()].into_iter().chain(cells.map(Option::unwrap_or_default)));
     }
     table.to_string()
 }
 
+/// The nodes are ordered by the difference, so that comes first.
 fn change(shift: &Shift, network: &LabelledNetwork) -> String {
-    let (node, factor) = (label(network, shift.node), shift.achieved / shift.before);
-    match factor {
-        _ if !factor.is_finite() => format!("{node} (from 0)"),
-        2.0.. => format!("{node} ({} times)", significant(factor, 3)),
-        1.0.. => format!("{node} (+{}%)", significant(100.0 * (factor - 1.0), 3)),
-        _ => format!("{node} (-{}%)", significant(100.0 * (1.0 - factor), 3)),
-    }
+    let (node, difference) = (label(network, shift.node), shift.achieved - shift.before);
+    let sign = if difference > 0.0 { "+" } else { "-" };
+    let percent = significant(100.0 * difference.abs() / shift.before, 3);
+    format!("{node} ({sign}{}, or {percent}%)", significant(difference.abs(), 2))
 }

@@ -52,7 +52,7 @@ fn verdict(spec: &JobSpec, results: &[ProblemResult]) -> String {
 pub(crate) fn meaning(spec: &JobSpec, result: &ProblemResult) -> &'static str {
     let optimal = match result.objective() {
         0.0 => "the starting weights meet the goals already",
-        _ => "something has to change, and no change counts less",
+        _ => "the goals need a change, and no change has a lower count",
     };
     let feasible = match result.seconds >= spec.time_limit.as_secs_f64() {
         true => "the search ran out of time, and a longer --time-limit may find less",
@@ -60,7 +60,7 @@ pub(crate) fn meaning(spec: &JobSpec, result: &ProblemResult) -> &'static str {
     };
     let local = match result.problem.counts() {
         true => "the search found no smaller count, but has not proved that there is none",
-        false => "no small further move does better, but quite other weights might",
+        false => "no small further move does better, but very different weights might",
     };
     result.status.match_with(optimal, feasible, local)
 }

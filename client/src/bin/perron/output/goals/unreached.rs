@@ -2,7 +2,7 @@
 
 use perron_client::JobSpec;
 use perron_client::files::LabelledNetwork;
-use perron_core::goals::Shift;
+use perron_core::goals::{Aim, GoalOutcome, Shift};
 use perron_solve::Unreached;
 use serde_json::json;
 
@@ -50,7 +50,7 @@ pub(crate) fn headline(unreached: &Unreached, network: &LabelledNetwork) -> Stri
         count => format!(", and {count} more fell short"),
     };
     format!(
-        "in the best weights found, which prove no limit, node {} got to {} and rank {rank}, not to {}{others}",
+        "node {} got to {} and rank {rank}, not to {}{others} (the best found, and no proof)",
         label(network, node),
         distinct(achieved, &[nodes::missed(goal)]),
         nodes::wanted(goal)
@@ -61,7 +61,13 @@ pub(crate) fn headline(unreached: &Unreached, network: &LabelledNetwork) -> Stri
 pub(crate) fn remedies(unreached: &Unreached, network: &LabelledNetwork, spec: &JobSpec) -> String {
     let (columns, settings) = (network.network().columns(), &spec.settings);
     let has_floors = columns.lower.is_some() || settings.lower.is_some_and(|floor| floor > 0.0);
+    let lacks_only_margin =
+        |goal: &GoalOutcome| !goal.is_met && goal.aim == Aim::Rank(goal.shift.rank);
     let remedies = [
+        (
+            unreached.closest.goals.iter().any(lacks_only_margin),
+            "a smaller --margin, since a node has its rank but not that lead",
+        ),
         (unreached.ran_out_of_time, "a longer --time-limit, since the search was cut short"),
         (columns.upper.is_some() || settings.upper.is_some(), "higher caps (--upper)"),
         (has_floors, "lower floors (--lower)"),
