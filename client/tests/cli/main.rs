@@ -1,9 +1,9 @@
 //! The `perron` binary on its own, as a user meets it.
 
 mod claims;
+mod goal_messages;
 mod goal_peers;
 mod goal_references;
-mod goal_messages;
 mod goals;
 mod messages;
 mod outputs;
