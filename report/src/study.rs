@@ -124,6 +124,11 @@ impl<'a> Study<'a> {
         html! { bdi { (self.label(node)) } }
     }
 
+    /// `node ` before a label that a sentence would make a number of, and else nothing.
+    pub(crate) fn prefix(&self, node: NodeId) -> &'static str {
+        if self.arcs.network.label(node).contains(char::is_alphabetic) { "" } else { "node " }
+    }
+
     /// The goals, if there is no target.
     pub(crate) fn question(&self) -> Option<&'a Question> {
         self.report.posed.question()

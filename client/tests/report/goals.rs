@@ -41,7 +41,7 @@ fn each_solution_tells_its_own_story() {
     let Some(mut browser) = Browser::start() else { return };
     let (page, json, rows) = solve(&eight(), "--rank 7=1 --problem all");
     browser.open(&page);
-    assert_eq!(browser.texts("h1"), ["What it takes to put 7 first"]);
+    assert_eq!(browser.texts("h1"), ["What it takes to put node 7 first"]);
     let sections: Vec<String> = browser.each("section", "it.id");
     assert!(sections[0] == "answer" && !sections.contains(&"bounds".into()));
     let text = browser.texts("body").concat();
@@ -54,7 +54,7 @@ fn each_solution_tells_its_own_story() {
     for (place, id) in ["p1", "p2", "p3", "p5", "p6"].into_iter().enumerate() {
         let (after, card) = (centrality(&rows, place + 2), format!("#answer-{id}"));
         let story = browser.texts(&format!("{card} .goal")).concat();
-        assert_says(&story, &format!("7 rises from rank {} to rank 1.", above + 1));
+        assert_says(&story, &format!("Node 7 rises from rank {} to rank 1.", above + 1));
         assert_near(&browser.texts(&format!("{card} .goal b"))[2], after["7"]);
         assert_eq!(browser.texts(&format!("{card} .goal > bdi")).len(), above.min(5));
 
@@ -83,6 +83,8 @@ fn each_solution_tells_its_own_story() {
     }
     assert_says(&browser.texts("#answer-p2 .status")[0], "Local optimum");
     assert_says(&text, "not that the change is the least");
+    let fits = browser.each::<bool>(".answer .scrolling", "it.scrollWidth <= it.clientWidth");
+    assert_eq!(fits, [true; 10]);
     browser.resize(340);
     assert_eq!(browser.each::<bool>("html", "it.scrollWidth <= it.clientWidth"), [true]);
 }
@@ -90,11 +92,11 @@ fn each_solution_tells_its_own_story() {
 #[test]
 fn the_headline_is_the_question() {
     for (flags, headline) in [
-        ("--scale 7=1.3", "raise 7 by 30%"),
-        ("--scale 7=1.1 --scale 5=0.8", "raise 7 by 10% and lower 5 by 20%"),
-        ("--swap 1,2", "swap 1 with 2"),
-        ("--rank 7=3", "put 7 at rank 3"),
-        ("--rank 1=8", "put 1 last"),
+        ("--scale 7=1.3", "raise node 7 by 30%"),
+        ("--scale 7=1.1 --scale 5=0.8", "raise node 7 by 10% and lower node 5 by 20%"),
+        ("--swap 1,2", "swap node 1 with node 2"),
+        ("--rank 7=3", "put node 7 at rank 3"),
+        ("--rank 1=8", "put node 1 last"),
         ("--scale 1=1.01 --scale 2=1.01 --scale 3=1.01 --scale 4=1.01", "meet 4 goals"),
     ] {
         let (page, ..) = solve(&eight(), &format!("{flags} --others free"));
@@ -114,6 +116,7 @@ fn edges_are_counted_listed_and_drawn_once() {
     let graph = scratch.write("graph.csv", "source,target\na,b\nb,c\nc,a\nb,a\nc,d\nd,e\ne,b\n");
     let (page, _, rows) = solve(&graph, "--symmetric --scale d=1.2 --others free --problem all");
     browser.open(&page);
+    assert_eq!(browser.texts("h1"), ["What it takes to raise d by 20%"]);
     assert!(browser.texts(".lead")[0].starts_with("5 nodes and 6 edges"));
     assert_eq!((browser.texts("#p2 .shaft").len(), browser.texts(".tip").len()), (6, 0));
     assert_eq!(browser.rows(".sortable tbody tr").len(), 6);

@@ -63,11 +63,17 @@ fn story(study: &Study<'_>, goal: &GoalOutcome) -> Markup {
     let crossing = |verb: &str, Crossing { count: all, nodes, .. }: &Crossing| {
         let more = (*all > nodes.len()).then(|| html! { (count(all - nodes.len())) " more" });
         let names = nodes.iter().map(|&node| study.name(node)).chain(more);
-        html! { @if *all > 0 { " It " (verb) " " (words::series(names)) "." } }
+        html! {
+            @if let Some(&first) = nodes.first() {
+                " It " (verb) " "
+                @if *all > 1 { (counted(*all, "node")) ": " } @else { (study.prefix(first)) }
+                (words::series(names)) "."
+            }
+        }
     };
     html! {
         p.goal {
-            b { (study.name(node)) }
+            b { @if !study.prefix(node).is_empty() { "Node " } (study.name(node)) }
             @if rank == rank_before {
                 " stays at " b { "rank " (count(rank)) }
             } @else {
@@ -146,7 +152,7 @@ fn others(study: &Study<'_>, Outcome { gained, lost, .. }: &Outcome) -> Markup {
 fn growth(&Shift { before, achieved, .. }: &Shift) -> String {
     match achieved / before {
         factor if !factor.is_finite() => "–".to_owned(),
-        factor @ (..0.01 | 3.0..) => format!("× {}", significant(factor, 3)),
+        factor @ (..0.01 | 3.0..) => format!("×\u{a0}{}", significant(factor, 3)),
         factor => {
             let sign = if factor < 1.0 { '−' } else { '+' };
             format!("{sign}{}%", significant(100.0 * (factor - 1.0).abs(), 3))

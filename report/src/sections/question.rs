@@ -13,6 +13,7 @@ const SPELLED_OUT: usize = 3;
 /// `What it takes to put Ann first`, with each node as `name` writes it.
 pub(super) fn headline(study: &Study<'_>, name: impl Fn(NodeId) -> Markup) -> Markup {
     let goals = study.report.posed.spec.goals.as_ref().map_or(&[][..], |goals| &goals.list);
+    let name = |node| html! { (study.prefix(node)) (name(node)) };
     let value = |node, value| html! { "bring " (name(node)) " to " (number(value)) };
     let scale = |node, factor: f64| {
         let percent = number(100.0 * (factor - 1.0).abs());
