@@ -26,7 +26,8 @@ pub(super) fn checks(study: &Study<'_>) -> Markup {
                 " of what was asked; the residual is the worst miss."
             }
             @if let Some(margin) = study.margin() {
-                " Each rank holds with a relative margin of " (number(margin)) "."
+                " Each rank holds, with a relative margin of " (number(margin))
+                " on the side that the node leaves behind."
             }
         }
         @if results.iter().any(|result| !result.is_optimal()) {
