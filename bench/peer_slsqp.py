@@ -152,8 +152,10 @@ def _p1(down: Floats, up: Floats) -> _Form:
 
 
 def _p2(down: Floats, up: Floats) -> _Form:
-    bounds = Bounds(down, up)
-    return _Form(np.eye(len(up)), bounds, lambda x: float(x @ x), lambda x: 2 * x, np.copy, [])
+    """Halved, since SLSQP's first guess of the Hessian is the identity."""
+    return _Form(
+        np.eye(len(up)), Bounds(down, up), lambda x: float(x @ x) / 2, np.copy, np.copy, []
+    )
 
 
 def _p3(down: Floats, up: Floats) -> _Form:
@@ -205,7 +207,7 @@ def solve(question: Question, problem: str, *, analytic: bool, starts: int = 4) 
 
     rng, found = np.random.default_rng(1), []
     for attempt in range(starts):
-        noise = rng.lognormal(0, 0.2 if attempt else 0, len(start))
+        noise = rng.lognormal(0, 0.4 if attempt else 0, len(start))
         x = minimize(
             form.cost,
             form.variables(np.clip(start * noise, floors, caps) - start),
