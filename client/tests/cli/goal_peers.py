@@ -30,7 +30,8 @@ def assert_close(found, expected, what):
 
 
 def ranks(values):
-    return (values[None, :] > values[:, None]).sum(axis=1) + 1
+    """Values that differ by rounding share a place."""
+    return (values[None, :] > values[:, None] * (1 + 1e-10)).sum(axis=1) + 1
 
 
 class Case:
@@ -187,6 +188,8 @@ class Goals:
         self.values, self.ranks, self.flags = {}, {}, ["--others", "free"]
         witness = case.witness(arcs)
         while kind in ("rise", "fall", "mixed") and (ranks(witness) == ranks(today)).all():
+            # The bounds may allow no change of rank at all.
+            case.floors *= 0.99
             witness = case.witness(arcs)
         places_gained, factors = ranks(today) - ranks(witness), witness / today
         movers = np.argsort(-np.abs(np.log(factors))).tolist()
@@ -203,7 +206,7 @@ class Goals:
             self.values = {node: witness[node] for node in movers[:3]}
             self.flags += ["--target", case.write_values("target", self.values.items())]
         if kind == "swap":
-            # No witness has these very values, so of four nodes that can move, the closest swap.
+            # The witness does not vouch for a swap, so it is the mildest among four that can move.
             pairs = combinations(movers[:4], 2)
             one, other = min(pairs, key=lambda pair: abs(math.log(np.divide(*today[list(pair)]))))
             self.values = {one: today[other], other: today[one]}
