@@ -34,3 +34,47 @@ pub(crate) fn add_multiple(sum: &mut [f64], factor: f64, vector: &[f64]) {
     let pieces = sum.par_chunks_mut(PIECE_NODES).zip(vector.par_chunks(PIECE_NODES));
     pieces.with_min_len(SHARED).for_each(piece);
 }
+
+/// Replaces each value by what `new` makes of its place and of it.
+pub(crate) fn update<T: Copy + Send>(values: &mut [T], new: impl Fn(usize, T) -> T + Sync) {
+    in_pieces(values, |first, values| {
+        (first..).zip(values).for_each(|(at, value)| *value = new(at, *value));
+    });
+}
+
+/// `value` of each place below `length`.
+pub(crate) fn tabulate<T: Copy + Send + Default>(
+    length: usize,
+    value: impl Fn(usize) -> T + Sync,
+) -> Vec<T> {
+    let mut values = vec![T::default(); length];
+    update(&mut values, |at, _| value(at));
+    values
+}
+
+/// At each place, the sum of `term(value, factor)` over some vectors of one length, each with its factor.
+pub(crate) fn combine(
+    vectors: &[(&[f64], f64)],
+    term: impl Fn(f64, f64) -> f64 + Sync,
+) -> Vec<f64> {
+    let mut sums = vec![0.0; vectors.first().map_or(0, |(vector, _)| vector.len())];
+    in_pieces(&mut sums, |first, sums| {
+        for &(vector, factor) in vectors.iter().filter(|(_, factor)| *factor != 0.0) {
+            sums.iter_mut()
+                .zip(&vector[first..])
+                .for_each(|(sum, &value)| *sum += term(value, factor));
+        }
+    });
+    sums
+}
+
+/// Shows `visit` each piece of `values`, with the place where it starts.
+fn in_pieces<T: Send>(values: &mut [T], visit: impl Fn(usize, &mut [T]) + Sync) {
+    const PIECE: usize = PIECE_NODES / 4;
+    match values.len() <= PIECE_NODES {
+        true => visit(0, values),
+        false => {
+            values.par_chunks_mut(PIECE).enumerate().for_each(|(k, piece)| visit(k * PIECE, piece))
+        }
+    }
+}

@@ -21,13 +21,11 @@ pub(crate) fn search(
     on_step: &mut dyn FnMut(Step),
 ) -> Result<Found, Error> {
     let (started, late) = (Instant::now(), spec.time_limit.mul_f64(LATE));
-    let interrupted = &|| control.is_cancelled() || started.elapsed() >= spec.time_limit;
+    let cancelled = &|| control.is_cancelled();
+    let interrupted = &|| cancelled() || started.elapsed() >= spec.time_limit;
     let is_late = &|| started.elapsed() >= late;
-    let mut found = question.search(problem, Watch { interrupted, is_late, on_step });
-    control.proceed()?;
-    // The search has only its own centrality, which it has carried along from step to step.
-    found.meets_goals = outcome(question, spec, &found.weights, control)?.is_met();
-    Ok(found)
+    let found = question.search(problem, Watch { cancelled, interrupted, is_late, on_step });
+    control.proceed().map(|()| found)
 }
 
 fn outcome(

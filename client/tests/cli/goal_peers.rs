@@ -27,5 +27,5 @@ fn pagerank_is_computed_and_verified_as_networkx_defines_it() {
 
 #[test]
 fn the_fewest_nodes_and_arcs_match_brute_force() {
-    holds("counts", 24);
+    holds("counts", 48);
 }

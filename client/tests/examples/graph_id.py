@@ -54,6 +54,8 @@ def defined_id(nodes, columns):
         return struct.pack({"tails": "<I", "heads": "<I", "locked": "?"}.get(name, "<d"), value)
 
     names = [field.name for field in graph_pb2.GraphColumns.DESCRIPTOR.fields]
+    if "teleport" not in columns:
+        names.remove("teleport")
     contents = [b"".join(encoded(name, value) for value in columns.get(name, [])) for name in names]
     return blake3(struct.pack("<Q", nodes) + b"".join(map(blake3, contents))).hex()
 
@@ -80,6 +82,7 @@ full = bare | {
     "upper": [math.inf if k % 3 else 500.0 for k in ARCS],
     "costs": [k - 9.5 for k in ARCS],
     "locked": [k % 5 == 0 for k in ARCS],
+    "teleport": [node % 4 / 3 for node in range(NODES)],
 }
 for columns, part in (bare, 700), (full, 700), (full, 33):
     print(returned_id(NODES, columns, part), defined_id(NODES, columns))

@@ -19,7 +19,7 @@ use super::ordering::Ordering;
 use super::pagerank::{out_totals, teleport_shares};
 use super::system::{Pace, System, Weights};
 use crate::row::{greater, sum_of};
-use crate::vectors::{add_multiple, dot};
+use crate::vectors::{add_multiple, combine, dot};
 use crate::{Graph, Measure, Network, NodeId};
 
 /// Up to this many nodes, elimination is faster than plain GMRES whatever the graph is like.
@@ -70,15 +70,28 @@ impl Adjoint {
 
     /// The adjoint of the sum of their functions, each times its factor.
     pub(crate) fn sum(adjoints: &[&Self], factors: &[f64]) -> Self {
-        let zeros = |like: &[f64]| vec![0.0; like.len()];
-        let mut sum =
-            Self { z: zeros(&adjoints[0].z), means: zeros(&adjoints[0].means), terms: Vec::new() };
-        for (adjoint, &factor) in adjoints.iter().zip(factors).filter(|(_, factor)| **factor != 0.0)
-        {
-            sum.shift(factor, adjoint);
-            sum.terms.extend(adjoint.terms.iter().map(|&(node, q)| (node, factor * q)));
-        }
-        sum
+        let [z, means] = Self::combine(adjoints, factors, |value, factor| factor * value);
+        let terms = adjoints.iter().zip(factors);
+        let terms = terms
+            .flat_map(|(one, factor)| one.terms.iter().map(move |&(node, q)| (node, factor * q)));
+        Self { terms: terms.collect(), z, means }
+    }
+
+    /// At each node, the sum of the squares of the adjoints, and that of their means.
+    pub(crate) fn squares(adjoints: &[&Self]) -> [Vec<f64>; 2] {
+        Self::combine(adjoints, &vec![1.0; adjoints.len()], |value, _| value * value)
+    }
+
+    fn combine(
+        adjoints: &[&Self],
+        factors: &[f64],
+        term: impl Fn(f64, f64) -> f64 + Sync,
+    ) -> [Vec<f64>; 2] {
+        let parts: [fn(&Self) -> &[f64]; 2] = [|one| &one.z, |one| &one.means];
+        parts.map(|part| {
+            let vectors = adjoints.iter().map(|one| part(one)).zip(factors.iter().copied());
+            combine(&Vec::from_iter(vectors), &term)
+        })
     }
 
     /// Adds a multiple of the gradient of `other`, and stays the adjoint of its own function.
@@ -87,11 +100,7 @@ impl Adjoint {
         add_multiple(&mut self.means, factor, &other.means);
     }
 
-    /// Whether its gradient is just each arc's [share](Gradients::share) times [`Self::by_head`].
-    pub(crate) fn goes_by_head(&self) -> bool {
-        self.means.is_empty()
-    }
-
+    /// Where there are no means, its gradient is each arc's [share](Gradients::share) times this.
     pub(crate) fn by_head(&self) -> &[f64] {
         &self.z
     }
@@ -131,8 +140,29 @@ impl Gradients {
         self.sending[tail.index()] * self.scales[head.index()]
     }
 
-    pub(crate) fn no_flows(&self, like: &Adjoint) -> Flows {
-        Flows { into: vec![0.0; self.scales.len()], out_of: vec![0.0; like.means.len()] }
+    /// That, or for PageRank the share of its tail's total out-weight that a unit is.
+    #[inline]
+    pub(crate) fn leverage(&self, tail: NodeId, head: NodeId) -> f64 {
+        match &self.totals {
+            Some(totals) => totals[tail.index()].recip(),
+            None => self.share(tail, head),
+        }
+    }
+
+    /// About the sum of the squares of an arc's derivatives, from the adjoints' [`Adjoint::squares`].
+    #[inline]
+    pub(crate) fn size(&self, at_head: &[f64], at_tail: &[f64], tail: NodeId, head: NodeId) -> f64 {
+        let sent = at_tail
+            .get(tail.index())
+            .map_or(0.0, |means| means * self.sending[tail.index()].powi(2));
+        at_head[head.index()] * self.share(tail, head).powi(2) + sent
+    }
+
+    pub(crate) fn no_flows(&self) -> Flows {
+        Flows {
+            into: vec![0.0; self.scales.len()],
+            out_of: vec![0.0; self.totals.as_ref().map_or(0, Vec::len)],
+        }
     }
 
     #[inline]
@@ -141,11 +171,6 @@ impl Gradients {
         if let Some(out) = flows.out_of.get_mut(tail.index()) {
             *out += change * self.sending[tail.index()];
         }
-    }
-
-    /// Each node's total out-weight, where the measure divides by it.
-    pub(crate) fn out_totals(&self) -> Option<&[f64]> {
-        self.totals.as_deref()
     }
 
     /// The derivative of the adjoint's function by the weight of an arc.
@@ -307,8 +332,7 @@ impl<'a> Sensitivity<'a> {
         let sending = self.sending(point, totals.as_deref());
         let scales: Vec<_> = point.values.iter().copied().map(inverse).collect();
         let border = self.source.is_none().then_some(point.values.as_slice());
-        // Elimination gives more digits at no cost.
-        let residual = if self.ordering.is_some() { residual.min(1e-5) } else { residual };
+        let residual = residual.max(1e-13);
         let system = System::new(&ready, (&sending, &scales), border, self.ordering.as_ref());
         let solve = |adjoint: &mut &mut Adjoint| {
             // Shares are divided by their sum, whose logarithm has the gradient `c`.
@@ -352,4 +376,65 @@ fn log(ratio: f64) -> f64 {
 
 fn exp(change: f64) -> f64 {
     if change.abs() < 0.1 { (2.0 + change) / (2.0 - change) } else { libm::exp(change) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{ArcColumns, centrality};
+
+    /// The last node has no out-arc unless the measure needs one. At 80 nodes there is no elimination.
+    #[test]
+    fn gradients_agree_with_finite_differences() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let walks = [0.85, 1.0].map(|damping| Measure::PageRank { damping });
+        let open = [Measure::Katz { alpha: 0.1 }, walks[0], walks[1]].map(|measure| (measure, 1));
+        let closed = [(Measure::Eigenvector { rho: 1.0 }, 0), (walks[1], 0)];
+        for ((measure, dead_ends), nodes) in
+            open.into_iter().chain(closed).flat_map(|case| [(case, 7), (case, 80)])
+        {
+            let mut arcs: Vec<_> =
+                (0..nodes - dead_ends).map(|node| (node, (node + 1) % nodes)).collect();
+            arcs.extend((0..2 * nodes).map(|_| (rng.u32(..nodes - dead_ends), rng.u32(..nodes))));
+            let (tails, heads): (Vec<_>, Vec<_>) = arcs.into_iter().unzip();
+            let (graph, _) = Graph::from_arcs(nodes as usize, &tails, &heads).unwrap();
+            let mut network = Network::new(graph.clone(), ArcColumns::default()).unwrap();
+            network.set_teleport((0..nodes).map(|node| f64::from(node % 3)).collect()).unwrap();
+            let afresh = |weights: &[f64]| {
+                centrality::of_network(Some(measure), &network, Some(weights), &|| false)
+                    .unwrap()
+                    .values
+            };
+            let (today, weights) = (
+                afresh(&vec![1.0; tails.len()]),
+                Vec::from_iter(tails.iter().map(|_| 0.5 + rng.f64())),
+            );
+
+            let mut sensitivity = Sensitivity::new(&network, measure, &today, &|| false);
+            let point = sensitivity.follow(&weights, &Point::near(&today), 1e-13).unwrap();
+            assert!(
+                point.values.iter().zip(afresh(&weights)).all(|(a, b)| (a - b).abs() <= 1e-10 * b)
+            );
+            let [mut value, mut ratio] =
+                [None, Some(NodeId(4))].map(|over| Adjoint::new(NodeId(2), over));
+            let (gradients, is_accurate) =
+                sensitivity.differentiate(&weights, &point, &mut [&mut value, &mut ratio], 1e-10);
+            assert!(is_accurate);
+            for (arc, (&tail, head)) in graph.tails().iter().zip(graph.heads()).enumerate() {
+                let [up, down] = [1e-4, -1e-4].map(|step| {
+                    let mut moved = weights.clone();
+                    moved[arc] += step;
+                    afresh(&moved)
+                });
+                let slope = |node: usize| (up[node] / down[node]).ln() / 2e-4;
+                for (adjoint, expected) in [(&value, slope(2)), (&ratio, slope(2) - slope(4))] {
+                    let found = gradients.at(adjoint, tail, head);
+                    assert!(
+                        (found - expected).abs() < 1e-7,
+                        "{measure:?}, arc {arc}: {found} for {expected}"
+                    );
+                }
+            }
+        }
+    }
 }

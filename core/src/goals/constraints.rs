@@ -82,7 +82,8 @@ impl Standing {
 }
 
 impl Constraints {
-    pub(super) fn new(question: &Question, aims: &[(NodeId, Aim)]) -> Self {
+    /// Ranks aim beyond their margins by the `clearance`.
+    pub(super) fn new(question: &Question, aims: &[(NodeId, Aim)], clearance: f64) -> Self {
         let (values, mut ranks) = by_kind(aims);
         ranks.sort_by_key(|&(_, rank)| rank);
         let mut is_free = vec![!ranks.is_empty(); question.today().len()];
@@ -90,7 +91,7 @@ impl Constraints {
         let free = question.network().graph().nodes().filter(|node| is_free[node.index()]);
         let rank = |(ranked_above, (node, rank)): (usize, (NodeId, usize))| {
             let margins = question.margins(node, rank);
-            let [above, below] = [margins.above, margins.below].map(|m| m * (1.0 + CLEARANCE));
+            let [above, below] = [margins.above, margins.below].map(|m| m * (1.0 + clearance));
             Rank { node, free_above: rank - 1 - ranked_above, above, below }
         };
         Self {

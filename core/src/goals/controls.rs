@@ -10,11 +10,8 @@ pub(super) const POOR: f64 = 0.3;
 pub(super) const GOOD: f64 = 0.75;
 /// And above this one much longer: the proximal term is far more than the constraints' curvature.
 const EXACT: f64 = 0.9;
-/// Above this share their curvature helps, and P2 lengthens its stride.
-const HELPED: f64 = 1.3;
-const LONGEST_STRIDE: f64 = 16.0;
-/// The penalty stops at this multiple of the objective.
-const DOMINANT: f64 = 1e7;
+/// Once the misses cost this multiple of the objective, that hardly counts.
+pub(super) const DOMINANT: f64 = 300.0;
 /// The proximal term stays above this share of its first value, since steps are divided by it.
 const LOOSEST: f64 = 1e-6;
 /// The funnel starts at this share of the first miss.
@@ -24,8 +21,6 @@ const FUNNEL: f64 = 0.03;
 pub(super) struct Controls {
     /// The common factor of the proximal term.
     pub(super) proximity: f64,
-    /// See [`Subproblem::stride`](super::subproblem::Subproblem::stride).
-    pub(super) stride: f64,
     /// `ν`.
     pub(super) penalty: f64,
     /// A step that misses the goals by less is judged by the Lagrangian, and not by the merit.
@@ -34,6 +29,10 @@ pub(super) struct Controls {
     pub(super) multiplier: f64,
     /// What the last model promised, as a share of the merit.
     pub(super) promise: f64,
+    /// The steps that have been refused in a row.
+    refusals: u32,
+    /// Below 1 once rough gradients have misled.
+    trust: f64,
     first_objective: f64,
     first_proximity: f64,
     /// Whether the last step found `proximity` no larger than it has to be.
@@ -67,11 +66,12 @@ impl Controls {
         let proximity = 0.5 * multiplier * squared / miss;
         Self {
             proximity,
-            stride: 1.0,
             penalty: 3.0 * multiplier,
             funnel: FUNNEL * miss.min(1.0),
             multiplier,
             promise: 1.0,
+            refusals: 0,
+            trust: 1.0,
             first_objective: multiplier * miss,
             first_proximity: proximity,
             is_tight: false,
@@ -83,21 +83,44 @@ impl Controls {
     /// before it had been explored.
     pub(super) fn for_restart(self) -> Self {
         let (proximity, penalty) = (4.0 * self.first_proximity, 2.0 * self.penalty);
-        Self { proximity, penalty, stride: 1.0, promise: 1.0, is_tight: false, probed: 0.0, ..self }
+        Self { proximity, penalty, promise: 1.0, is_tight: false, probed: 0.0, ..self }
     }
 
     pub(super) fn merit(&self, objective: f64, misses: &[f64]) -> f64 {
         objective + self.penalty * infeasibility(misses)
     }
 
-    pub(super) fn may_raise_penalty(&self, objective: f64) -> bool {
-        self.penalty < DOMINANT * objective.max(self.first_objective).max(self.multiplier)
+    /// How rough the gradients may be, beside those of a first step. An error in them costs about its
+    /// square.
+    pub(super) fn roughness(&self) -> f64 {
+        self.trust * (5.0 * self.promise.sqrt()).clamp(5e-3, 1.0)
+    }
+
+    /// Counts a refused step, and says whether the gradients should be found more closely. Where
+    /// weights differ by orders of magnitude, a small error in an adjoint is a large one in some of them.
+    pub(super) fn doubts_gradients(&mut self) -> bool {
+        self.refusals += 1;
+        let is_in_doubt = self.refusals.is_multiple_of(3) && self.trust > 1e-7;
+        self.trust *= if is_in_doubt { 1e-2 } else { 1.0 };
+        is_in_doubt
+    }
+
+    /// Whether the goals' `misses` cost less than so many `times` the `objective`.
+    pub(super) fn is_within(&self, times: f64, objective: f64, misses: &[f64]) -> bool {
+        let objective = objective.max(self.first_objective).max(1e-3 * self.multiplier);
+        self.penalty * infeasibility(misses).max(1e-3) < times * objective
     }
 
     pub(super) fn raise_penalty(&mut self, factor: f64) {
         self.penalty *= factor;
         self.proximity *= factor.sqrt().sqrt();
         (self.is_tight, self.probed) = (false, 0.0);
+    }
+
+    /// Where the proximal term is too small, the dual has kinks at every turn.
+    pub(super) fn smooth(&mut self, norm: Norm) {
+        self.proximity = 10.0 * self.proximity.max(if norm == Norm::Squared { 1.0 } else { 0.0 });
+        self.is_tight = true;
     }
 
     /// Takes the news that a model has `predicted` too little, and says whether that shows the iterate
@@ -121,32 +144,25 @@ impl Controls {
 
     /// After a step that gained this `ratio` of what was predicted, and was not taken.
     pub(super) fn shorten(&mut self, norm: Norm, ratio: f64) {
-        if self.stride > 1.0 {
-            self.stride = (self.stride / 4.0).max(1.0);
-            return;
-        }
         // Far below P2's own curvature, the proximal term would change nothing.
         let least = if norm == Norm::Squared { 0.1 } else { 0.0 };
         self.proximity = self.proximity.max(least) * if ratio < -3.0 { 8.0 } else { 3.0 };
         self.is_tight = true;
     }
 
-    /// After a step that was taken. Its model `needed` a penalty of so much to meet the goals.
-    pub(super) fn adapt(&mut self, norm: Norm, ratio: f64, needed: f64) {
+    /// After a step that was taken. Its model `needed` a penalty of so much to meet the goals, and it
+    /// `is_held_back` if the proximal term had a part in its length.
+    pub(super) fn adapt(&mut self, norm: Norm, ratio: f64, needed: f64, is_held_back: bool) {
         match ratio {
-            HELPED.. if norm == Norm::Squared && self.proximity < 1.0 => {
-                self.stride = (2.0 * self.stride).min(LONGEST_STRIDE);
-                self.proximity *= 0.3;
-            }
+            GOOD.. if !is_held_back => {}
             EXACT.. => self.proximity *= 0.3,
             GOOD.. => self.proximity *= 0.6,
-            _ if self.stride > 1.0 => self.stride = (self.stride / 4.0).max(1.0),
             POOR.. => {}
             _ if norm == Norm::Squared => self.proximity = 2.0 * self.proximity.max(0.1),
             _ => self.proximity *= 2.0,
         }
         self.proximity = self.proximity.max(LOOSEST * self.first_proximity);
-        (self.is_tight, self.probed) = (ratio < EXACT, 0.0);
+        (self.is_tight, self.probed, self.refusals) = (ratio < EXACT, 0.0, 0);
         if 0.0 < needed && needed < self.penalty {
             (self.penalty, self.multiplier) = ((2.0 * needed).max(self.penalty / 4.0), needed);
         }

@@ -12,9 +12,10 @@
 
 use std::borrow::Cow;
 
-use super::constraints::Standing;
-use super::controls::{Controls, infeasibility};
+use super::constraints::{Constraint, Standing};
+use super::controls::{Controls, DOMINANT, infeasibility};
 use super::jacobian::Jacobian;
+use super::pattern::Pattern;
 use super::search::{Score, Search};
 use super::step::Verdict;
 use super::subproblem::Norm;
@@ -27,6 +28,10 @@ use crate::ranking::largest;
 const PATIENT_STEPS: usize = 3000;
 /// It gives up landing after so many.
 const LANDING_STEPS: usize = 60;
+/// A weight without a cap is taken to have room for this many mean weights.
+const FAR: f64 = 100.0;
+/// Once the misses cost this multiple of the objective, the penalty stops in any case.
+const HOPELESS: f64 = 1e10;
 /// Rounding keeps a centrality's equations from holding more closely than this.
 const FINEST_RESIDUAL: f64 = 4e-14;
 /// P1 moves few variables. Where there are many, a step may move so many more than have moved.
@@ -39,6 +44,8 @@ pub(super) const ROUGH: f64 = 1e-4;
 pub(super) enum Until {
     /// The goals are met to the tolerance, at whatever cost.
     Met,
+    /// The goals are met, as near to the start as can be.
+    Landed,
     /// No step promises more than [`ROUGH`]. The goals need only nearly hold.
     Settled,
     /// No step promises more than the search's precision, and the goals are met.
@@ -51,6 +58,12 @@ pub(super) struct Iterate {
     pub(super) objective: f64,
     pub(super) point: Point,
     pub(super) standing: Standing,
+}
+
+impl Iterate {
+    pub(super) fn surpluses(&self, constraints: &[Constraint]) -> Vec<f64> {
+        constraints.iter().map(|constraint| constraint.surplus(&self.point.values)).collect()
+    }
 }
 
 pub(super) struct Descent<'a> {
@@ -125,16 +138,17 @@ impl<'a> Descent<'a> {
 
     pub(super) fn run(&mut self, search: &mut Search<'_>, until: Until) {
         let precision = if until == Until::Optimal { search.precision } else { ROUGH };
-        let (mut is_settled, mut landing_steps, mut gradients) = (false, 0, None);
-        let mut steps = 0..;
+        let (mut is_settled, mut landing_steps, mut gradients) = (until == Until::Landed, 0, None);
+        let (mut steps, mut pattern) = (0.., Pattern::default());
         self.is_converged = loop {
             let is_impatient = steps.next() >= Some(PATIENT_STEPS);
             let must_land = is_settled || is_impatient || search.is_late();
             if (must_land || until == Until::Met) && self.meets_goals(search, until == Until::Met) {
                 break is_settled || until == Until::Met;
             }
-            landing_steps += usize::from(is_settled || is_impatient);
-            if self.all.is_empty() || search.is_interrupted() || landing_steps > LANDING_STEPS {
+            landing_steps += usize::from(must_land);
+            let is_spent = landing_steps > LANDING_STEPS || search.work.get() > search.work_limit;
+            if self.all.is_empty() || is_spent || search.is_interrupted() {
                 break self.all.is_empty();
             }
             if self.working.is_out_of_date() {
@@ -148,7 +162,12 @@ impl<'a> Descent<'a> {
             self.controls = Some(controls);
             search.tell(&self.at);
             match verdict {
-                Verdict::Moved => gradients = None,
+                Verdict::Moved => {
+                    gradients = None;
+                    if !must_land && until != Until::Met {
+                        self.follow_pattern(search, &mut pattern, &controls);
+                    }
+                }
                 Verdict::Stayed => {}
                 Verdict::Stationary if self.is_nearly_met(&controls, precision) => {
                     if until == Until::Settled {
@@ -156,12 +175,38 @@ impl<'a> Descent<'a> {
                     }
                     (is_settled, self.is_converged) = (true, *is_accurate);
                 }
-                Verdict::Stationary if controls.may_raise_penalty(self.at.objective) => {
+                Verdict::Stationary if self.may_get_closer(search, known, &controls) => {
                     self.controls.iter_mut().for_each(|controls| controls.raise_penalty(16.0));
                 }
                 Verdict::Stationary => break *is_accurate,
             }
         } && (self.is_converged || !is_settled);
+    }
+
+    /// Whether a higher penalty may bring the goals nearer: while the objective still counts, and
+    /// beyond that while the variables have room to, as the Frank–Wolfe gap tells.
+    fn may_get_closer(
+        &self,
+        search: &Search<'_>,
+        gradients: &Gradients,
+        controls: &Controls,
+    ) -> bool {
+        let Iterate { objective, standing, changes, .. } = &self.at;
+        let gap = || {
+            let gain = |(at, price): (usize, f64)| {
+                let (low, high) = self.rooms.at(at);
+                let room = if price < 0.0 { changes[at] - low } else { high - changes[at] };
+                price.abs() * room.min(FAR * search.typical_weight)
+            };
+            self.prices(search, gradients, &self.list)
+                .into_iter()
+                .enumerate()
+                .map(gain)
+                .sum::<f64>()
+        };
+        let cost = controls.penalty * infeasibility(&standing.misses);
+        controls.is_within(DOMINANT, *objective, &standing.misses)
+            || controls.is_within(HOPELESS, *objective, &standing.misses) && gap() > cost / DOMINANT
     }
 
     fn is_nearly_met(&self, controls: &Controls, precision: f64) -> bool {
@@ -205,9 +250,8 @@ impl<'a> Descent<'a> {
     pub(super) fn differentiate(&mut self, search: &mut Search<'_>) -> (Gradients, bool) {
         self.weights(search);
         self.working.update(&self.at.standing, &self.at.point, search.rival_limit);
-        // An error in a gradient costs about its square.
-        let promise = self.controls.map_or(1.0, |controls| controls.promise);
-        let residual = (0.1 * promise.sqrt()).clamp(1e-4, 2e-2);
+        let residual =
+            search.adjoint_residual * self.controls.map_or(1.0, |controls| controls.roughness());
         let found =
             search.differentiate(&self.weights, &self.at.point, &mut self.working, residual);
         if self.norm == Norm::Total && self.all.len() > 8 * SHORTLIST {
@@ -225,7 +269,11 @@ impl<'a> Descent<'a> {
     ) -> Vec<f64> {
         let mut prices = vec![0.0; list.len()];
         let jacobian = Jacobian::new(search.variables, list, gradients, self.working.adjoints());
-        jacobian.prices(&self.working.likely_multipliers(&self.at.point), &mut prices);
+        jacobian.price(
+            &self.working.likely_multipliers(&self.at.point),
+            &mut prices,
+            |_, price| price,
+        );
         prices
     }
 
@@ -253,10 +301,15 @@ impl<'a> Descent<'a> {
         let (adjoint, miss) = self.working.worst(&self.at.point);
         let mut gradient = vec![0.0; self.list.len()];
         Jacobian::new(search.variables, &self.list, gradients, adjoint.into_iter().collect())
-            .prices(&[1.0], &mut gradient);
+            .price(&[1.0], &mut gradient, |_, price| price);
         let mut controls = Controls::new(self.norm, &gradient, miss, self.at.objective);
-        if until == Until::Met {
-            controls.raise_penalty(100.0);
+        match until {
+            Until::Met => controls.raise_penalty(100.0),
+            Until::Landed => {
+                (controls.penalty, controls.proximity) =
+                    (1e4 * controls.penalty, 1e4 * controls.proximity)
+            }
+            Until::Settled | Until::Optimal => {}
         }
         controls
     }

@@ -4,12 +4,16 @@
 //! and with `Λ` the sum of the sizes of the goal's multipliers, `s = max(0, Λ/ν − 1)`. The dual is
 //! concave and piecewise quadratic, and has one unknown for each constraint.
 
+use std::cell::Cell;
+
 use super::constraints::Constraint;
 use super::subproblem::{Limit, Subproblem};
 use crate::vectors::dot;
 
 /// The line search ends once the slope has fallen to this share of what it was.
 const FLAT: f64 = 0.2;
+/// The method gives up after so many steps, and one more for each constraint.
+const NEWTON_STEPS: usize = 30;
 const LINE_STEPS: usize = 60;
 /// Added to the diagonal, relative to it, for constraints that nearly repeat each other.
 const REGULARISATION: f64 = 1e-11;
@@ -37,6 +41,8 @@ pub(super) struct Dual<'a> {
     pub(super) scale: f64,
     /// How closely the constraints must hold.
     pub(super) tolerance: f64,
+    /// The [search's](super::search::Search::work).
+    pub(super) work: &'a Cell<u64>,
     pub(super) interrupted: &'a (dyn Fn() -> bool + Sync),
 }
 
@@ -49,17 +55,21 @@ struct Slope {
 
 impl Dual<'_> {
     /// Improves the `multipliers` from where they are, and writes their `changes`. Returns what
-    /// those add to each surplus, to first order.
-    pub(super) fn solve(&self, multipliers: &mut Vec<f64>, changes: &mut [f64]) -> Vec<f64> {
+    /// those add to each surplus, to first order, and whether the method has converged.
+    pub(super) fn solve(
+        &self,
+        multipliers: &mut Vec<f64>,
+        changes: &mut [f64],
+    ) -> (Vec<f64>, bool) {
         let mut slope = self.slope(multipliers, changes);
         let (mut curvature, mut before_error) = (Vec::new(), 0.0);
-        for _ in 0..40 + 4 * multipliers.len() {
+        for _ in 0..NEWTON_STEPS + multipliers.len() {
             let is_open = |(at, &rise): (usize, &f64)| match self.is_at_bound(at, multipliers[at]) {
                 true => rise > self.tolerance,
                 false => rise.abs() > self.tolerance,
             };
             if !slope.gradient.iter().enumerate().any(is_open) || (self.interrupted)() {
-                break;
+                return (slope.moves, true);
             }
             // The last curvature still serves if it has just brought a long way.
             let error = dot(
@@ -77,12 +87,12 @@ impl Dual<'_> {
             let direction = self.direction(multipliers, &slope, &curvature);
             let before = multipliers.clone();
             slope = self.search(multipliers, &direction, slope, changes);
-            let is_same = |(a, b): (&f64, &f64)| (a - b).abs() <= 4.0 * f64::EPSILON * a.abs();
+            let is_same = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-14 * a.abs();
             if multipliers.iter().zip(&before).all(is_same) {
-                break;
+                return (slope.moves, true);
             }
         }
-        slope.moves
+        (slope.moves, false)
     }
 
     fn is_at_bound(&self, at: usize, multiplier: f64) -> bool {
@@ -90,6 +100,8 @@ impl Dual<'_> {
     }
 
     fn slope(&self, multipliers: &[f64], changes: &mut [f64]) -> Slope {
+        let per_change = 2 + multipliers.len() + multipliers.len().pow(2) / 32;
+        self.work.update(|work| work + (50 + changes.len() * per_change / 16) as u64);
         let limit = self.subproblem.respond(multipliers, changes);
         let (moves, slacks) = (self.subproblem.moves(changes), self.slacks(multipliers));
         let rise = |at: usize| {

@@ -5,7 +5,9 @@ use super::Question;
 use super::constraints::Constraints;
 use super::search::Search;
 use crate::p5;
-use crate::{DEFAULT_SHARD_ARCS, DEFAULT_TOLERANCE, Instance, Measure, Method, NodeId};
+use crate::{
+    DEFAULT_SHARD_ARCS, DEFAULT_TOLERANCE, Instance, InstanceError, Measure, Method, NodeId,
+};
 
 /// A ranked node's value moves the free nodes' scale, which moves the value: so many rounds settle it.
 const ROUNDS: usize = 60;
@@ -22,7 +24,15 @@ pub(super) fn solve(search: &Search<'_>) -> Option<(Vec<f64>, Vec<f64>)> {
         Measure::PageRank { .. } => return None,
     };
     let target = target(question, constraints)?;
-    let instance = Instance::new(question.network().clone(), target, settings).ok()?;
+    let pose = |settings| Instance::new(question.network().clone(), target.clone(), settings);
+    let instance = match pose(settings) {
+        // Under goals, any ρ will do.
+        Err(InstanceError::Infeasible(why)) => {
+            settings.measure = Measure::Eigenvector { rho: why.smallest_rho.or(why.largest_rho)? };
+            pose(settings).ok()?
+        }
+        posed => posed.ok()?,
+    };
     let weights = match problem.method() {
         Method::Rule(rule) => instance.solve(rule, DEFAULT_SHARD_ARCS),
         Method::Covering => {

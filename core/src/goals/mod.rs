@@ -8,15 +8,18 @@
 //! answer is a local optimum. [`Question::outcome`] judges any weights, wherever they came from.
 
 mod aims;
+mod audit;
 mod constraints;
 mod controls;
 mod descent;
 mod dual;
 mod error;
 mod goal;
+mod gram;
 mod held;
 mod jacobian;
 mod outcome;
+mod pattern;
 mod question;
 mod reach;
 mod search;

@@ -82,6 +82,11 @@ impl Question {
         }
     }
 
+    /// Whether a rank leaves it open who stands above, as all but the first do.
+    pub(super) fn leaves_a_choice(&self) -> bool {
+        self.aims.iter().any(|&(_, aim)| matches!(aim, Aim::Rank(2..)))
+    }
+
     /// Each arc's reverse, where the two keep one weight.
     pub(super) fn reverses(&self) -> Option<Vec<ArcId>> {
         self.is_symmetric.then(|| self.network.reverse_arcs().ok()).flatten()

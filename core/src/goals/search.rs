@@ -1,7 +1,12 @@
 //! The search for weights that meet the goals: what its parts share, and the best that they find.
 
+use std::cell::Cell;
+
+use super::audit::audit;
 use super::constraints::{CLEARANCE, Constraints, Standing};
 use super::descent::{Descent, Iterate};
+use super::gram::PARTS;
+use super::jacobian::WRITTEN_ENTRIES;
 use super::subproblem::Norm;
 use super::variables::{Variable, Variables};
 use super::working_set::WorkingSet;
@@ -22,7 +27,7 @@ const RIVAL_ENTRIES: usize = 1 << 24;
 pub struct Found {
     /// Each arc's weight: the best that meet the goals, or else those that came closest.
     pub weights: Vec<f64>,
-    /// Whether they meet the goals.
+    /// Whether they meet the goals, by a centrality that was computed afresh.
     pub meets_goals: bool,
     /// Whether the search came to its end, and was not stopped by a limit.
     pub is_converged: bool,
@@ -43,7 +48,9 @@ pub struct Step {
 
 /// What a search asks and tells while it runs.
 pub struct Watch<'a> {
-    /// Whether to stop at once. Once true, it must stay so.
+    /// Whether nobody waits for an answer any more. Once true, it must stay so, as must the next two.
+    pub cancelled: &'a (dyn Fn() -> bool + Sync),
+    /// Whether to stop searching, and judge what has been found.
     pub interrupted: &'a (dyn Fn() -> bool + Sync),
     /// Whether to stop improving, and use the time that is left to meet the goals.
     pub is_late: &'a dyn Fn() -> bool,
@@ -58,11 +65,10 @@ fn rival_limit(nodes: usize, goals: usize) -> usize {
 /// The most memory that a search takes for its constraints: their adjoints, their gradients where
 /// those are kept, and the dual's matrices.
 pub fn search_bytes(nodes: u64, arcs: u64, goals: usize) -> u64 {
-    let constraints = (2 * goals + rival_limit(nodes as usize, goals)) as u64;
-    let constraints = constraints.min(nodes * 3);
-    let kept = super::jacobian::WRITTEN_ENTRIES as u64;
-    let matrices = (constraints.pow(2) * (4 + arcs / 2048)).min(kept + 4 * constraints.pow(2));
-    8 * (2 * nodes * constraints + (arcs * (2 + constraints)).min(2 * kept) + matrices)
+    let constraints = (goals + rival_limit(nodes as usize, goals)) as u64;
+    let constraints = constraints.min(3 * nodes);
+    let written = (arcs * constraints).min(WRITTEN_ENTRIES as u64);
+    8 * (2 * nodes * constraints + 2 * written + (PARTS as u64 + 3) * constraints.pow(2))
 }
 
 impl Question {
@@ -78,8 +84,9 @@ impl Question {
                 is_converged: true,
             };
         }
-        let Watch { interrupted, is_late, on_step } = watch;
-        let mut search = Search::new(&variables, problem, Watch { interrupted, is_late, on_step });
+        let Watch { cancelled, interrupted, is_late, on_step } = watch;
+        let mut search =
+            Search::new(&variables, problem, Watch { cancelled, interrupted, is_late, on_step });
         match problem {
             Problem::P1 => starts::search(&mut search, Norm::Total),
             Problem::P2 => starts::search(&mut search, Norm::Squared),
@@ -91,18 +98,11 @@ impl Question {
         let is_on_time = !search.was_late;
         let closest =
             search.best_objective().is_none().then(|| reach::best_rank(&mut search)).flatten();
-        match search.best {
-            Some(Best { weights, score, is_converged }) => Found {
-                weights: closest.unwrap_or(weights),
-                meets_goals: score.miss == 0.0,
-                is_converged: is_converged && is_on_time,
-            },
-            None => Found {
-                weights: variables.starting_weights(),
-                meets_goals: false,
-                is_converged: false,
-            },
-        }
+        let Some(Best { weights, score, is_converged }) = search.best.take() else {
+            return Found { weights: variables.starting_weights(), ..Found::default() };
+        };
+        let (weights, is_converged) = (closest.unwrap_or(weights), is_converged && is_on_time);
+        audit(&mut search, Found { weights, meets_goals: false, is_converged }, score.miss)
     }
 }
 
@@ -135,10 +135,17 @@ pub(super) struct Search<'a> {
     pub(super) accuracy: f64,
     /// The share of the objective to which the best descent converges.
     pub(super) precision: f64,
+    /// The relative residual of a descent's first adjoints. On a small graph, more digits save steps.
+    pub(super) adjoint_residual: f64,
+    /// The mean starting weight.
+    pub(super) typical_weight: f64,
     /// How many constraints of ranks a model may hold.
     pub(super) rival_limit: usize,
-    /// Centralities and adjoints found so far, each counted by the size of the graph.
-    pub(super) work: u64,
+    /// A measure of the time taken that is the same on every machine: about the arcs of each
+    /// centrality and adjoint, and less for each pass of the dual.
+    pub(super) work: Cell<u64>,
+    /// A descent stops once that has passed this.
+    pub(super) work_limit: u64,
     /// Interrupts a subproblem. Those of small graphs take less time than reading a clock does.
     pub(super) polled: &'a (dyn Fn() -> bool + Sync),
     pub(super) watch: Watch<'a>,
@@ -154,7 +161,7 @@ impl<'a> Search<'a> {
     fn new(variables: &'a Variables<'a>, problem: Problem, watch: Watch<'a>) -> Self {
         let question = variables.question;
         let (network, today, settings) = (question.network(), question.today(), question.settings);
-        let constraints = Constraints::new(question, question.aims());
+        let constraints = Constraints::new(question, question.aims(), CLEARANCE);
         let is_small = network.graph().arc_count() < 1 << 8;
         Self {
             variables,
@@ -163,6 +170,12 @@ impl<'a> Search<'a> {
             rng: fastrand::Rng::with_seed(0),
             accuracy: (CLEARANCE / 4.0).min(settings.tolerance / 4.0),
             precision: if network.graph().arc_count() > 1 << 16 { 1e-5 } else { 1e-7 },
+            adjoint_residual: if network.graph().arc_count() > 1 << 16 { 2e-2 } else { 1e-5 },
+            typical_weight: network
+                .columns()
+                .weights
+                .as_ref()
+                .map_or(1.0, |all| crate::row::sum_of(all) / all.len() as f64),
             rival_limit: rival_limit(today.len(), constraints.goal_count()),
             ceiling: KATZ_GROWTH
                 * constraints
@@ -172,7 +185,8 @@ impl<'a> Search<'a> {
                     .chain(today)
                     .fold(1.0, |most, &c| c.max(most)),
             constraints,
-            work: 0,
+            work: Cell::new(0),
+            work_limit: u64::MAX,
             polled: if is_small { &|| false } else { watch.interrupted },
             watch,
             was_late: false,
@@ -220,7 +234,7 @@ impl<'a> Search<'a> {
         guess: &Point,
         residual: f64,
     ) -> Option<Iterate> {
-        self.work += self.unit_of_work();
+        self.work.update(|work| work + self.unit_of_work());
         self.variables.write(list, &changes, weights);
         let point = self.sensitivity.follow(weights, guess, residual)?;
         point.values.iter().all(|&value| value <= self.ceiling).then_some(())?;
@@ -247,7 +261,7 @@ impl<'a> Search<'a> {
         self.rivals_binding = working.binding().count() * 3 / 2;
         let unit = self.unit_of_work();
         working.solve(residual, unit > 1 << 12, |adjoints| {
-            self.work += unit * adjoints.len() as u64;
+            self.work.update(|work| work + unit * adjoints.len() as u64);
             self.sensitivity.differentiate(weights, point, adjoints, residual)
         })
     }

@@ -5,10 +5,10 @@
 //! which neighbour a named node leans on, and in whom it passes.
 
 use super::descent::{Descent, ROUGH, Until};
+use super::held;
 use super::search::{Score, Search};
 use super::subproblem::Norm;
 use super::variables::Variable;
-use super::{Aim, held};
 use crate::NodeId;
 use crate::centrality::sensitivity::Point;
 
@@ -62,16 +62,16 @@ pub(super) fn descend<'a>(
     all: &'a [Variable],
     norm: Norm,
 ) -> Option<Descent<'a>> {
-    let (question, began) = (search.question(), search.work);
+    let (question, began) = (search.question(), search.work.get());
     let mut best = Descent::from_today(search, all, norm)?;
     best.run(search, Until::Settled);
-    // A place below the first leaves a choice of whom to pass, and a floor may cut a graph apart.
-    let has_choice = question.aims().iter().any(|&(_, aim)| matches!(aim, Aim::Rank(2..)));
+    // A floor may cut a graph apart.
     let is_on_floor = |(at, &change): (usize, &f64)| change < 0.0 && change <= best.rooms.at(at).0;
-    let mut is_rugged = has_choice || best.at.changes.iter().enumerate().any(is_on_floor);
+    let mut is_rugged =
+        question.leaves_a_choice() || best.at.changes.iter().enumerate().any(is_on_floor);
     let mut in_vain = 0;
     for round in 0.. {
-        let is_spent = search.work - began > BUDGET || round > 4 * PATIENCE[1];
+        let is_spent = search.work.get() - began > BUDGET || round > 4 * PATIENCE[1];
         if is_spent || in_vain >= PATIENCE[usize::from(is_rugged)] || search.is_late() {
             break;
         }
@@ -82,7 +82,9 @@ pub(super) fn descend<'a>(
         let known = best.score();
         other.controls =
             best.controls.filter(|_| known.miss == 0.0).map(|controls| controls.for_restart());
+        search.work_limit = began + 2 * BUDGET;
         other.run(search, Until::Settled);
+        search.work_limit = u64::MAX;
         let (score, scaled) = (other.score(), |by: f64| known.times(by));
         is_rugged |= !(scaled(1.0 - DISTINCT)..=scaled(1.0 + DISTINCT)).contains(&score);
         if score < scaled(1.0 - DISTINCT) {

@@ -6,17 +6,19 @@
 //! again, with the constraints shifted by the error that the trial has shown.
 
 use super::constraints::Constraint;
-use super::controls::{ACCEPTED, Controls, GOOD, POOR, infeasibility};
+use super::controls::{ACCEPTED, Controls, DOMINANT, GOOD, POOR, infeasibility};
 use super::descent::{Descent, Iterate};
 use super::dual::{Dual, penalty_needed};
 use super::jacobian::Jacobian;
 use super::search::Search;
-use super::subproblem::Subproblem;
+use super::subproblem::{Norm, Subproblem};
 use crate::centrality::sensitivity::Gradients;
-use crate::vectors::dot;
+use crate::vectors::{dot, tabulate};
 
 /// A step that must land may be corrected so many times, and any other once.
 const LANDING_CORRECTIONS: usize = 7;
+/// Goals that are out of reach are approached to no finer precision than this.
+const OUT_OF_REACH: f64 = 1e-5;
 /// As in the method of moving asymptotes, a variable that keeps its direction gets a smaller
 /// proximal term, and one that turns round a larger.
 const EASING: f32 = 0.8;
@@ -37,6 +39,8 @@ struct Model<'a> {
     constraints: Vec<Constraint>,
     /// At the iterate.
     surpluses: Vec<f64>,
+    /// Each variable's factor of the proximal term.
+    metric: Vec<f32>,
     precision: f64,
     must_land: bool,
 }
@@ -45,7 +49,6 @@ struct Model<'a> {
 struct Proposal {
     changes: Vec<f64>,
     multipliers: Vec<f64>,
-    /// What the model takes the objective to be.
     objective: f64,
     /// What the changes add to each constraint's surplus, to first order.
     moves: Vec<f64>,
@@ -53,6 +56,8 @@ struct Proposal {
     misses: Vec<f64>,
     /// Twice the proximal term.
     strain: f64,
+    /// Whether the dual converged.
+    is_solved: bool,
 }
 
 /// What came of trying a proposal.
@@ -62,6 +67,8 @@ struct Trial {
     ratio: f64,
     /// Whether only the Lagrangian speaks for it.
     is_in_funnel: bool,
+    /// Whether the proximal term had a part in its length.
+    is_held_back: bool,
     /// The constraints that it breaks, and that the model did not have.
     intruders: Vec<Constraint>,
 }
@@ -76,6 +83,7 @@ impl Descent<'_> {
         precision: f64,
         must_land: bool,
     ) -> Verdict {
+        let metric = self.metric(search, gradients);
         let mut weights = std::mem::take(&mut self.weights);
         let constraints = self.working.constraints();
         let model = Model {
@@ -85,17 +93,25 @@ impl Descent<'_> {
                 gradients,
                 self.working.adjoints(),
             ),
-            surpluses: surpluses(&constraints, &self.at),
+            surpluses: self.at.surpluses(&constraints),
             constraints,
+            metric,
             precision,
             must_land,
         };
         let proposal = self.steer(search, &model, controls);
+        if !proposal.is_solved && !search.is_interrupted() {
+            self.weights = weights;
+            controls.smooth(self.norm);
+            return Verdict::Stayed;
+        }
         let start = merit(controls, &self.at);
         let predicted = start - controls.merit(proposal.objective, &proposal.misses);
         controls.promise = if predicted > 0.0 { predicted / start } else { 0.0 };
-        let (multipliers, is_worthwhile) =
-            (proposal.multipliers.clone(), must_land || controls.promise > precision);
+        let multipliers = proposal.multipliers.clone();
+        let has_slack = penalty_needed(&model.constraints, &multipliers) > controls.penalty;
+        let precision = if has_slack { precision.max(OUT_OF_REACH) } else { precision };
+        let is_worthwhile = controls.promise > precision || must_land && !has_slack;
         // An error in the constraints that would not hide the gain.
         let error =
             0.1 * if must_land { search.accuracy } else { (predicted / controls.penalty).min(0.5) };
@@ -130,17 +146,19 @@ impl Descent<'_> {
         surpluses: &[f64],
         mut multipliers: Vec<f64>,
     ) -> Proposal {
-        let (Model { jacobian, constraints, .. }, Controls { proximity, stride, penalty, .. }) =
+        let (Model { jacobian, constraints, .. }, Controls { proximity, penalty, .. }) =
             (model, *controls);
-        let (norm, rooms, centre, stiffness) =
-            (self.norm, &self.rooms, &self.at.changes, &self.stiffness);
-        let subproblem = Subproblem { jacobian, norm, rooms, centre, proximity, stiffness, stride };
+        let (norm, rooms, centre, metric) =
+            (self.norm, &self.rooms, &self.at.changes, &model.metric);
+        let subproblem = Subproblem { jacobian, norm, rooms, centre, proximity, metric };
         let least_gain =
             model.precision.max(0.05 * controls.promise.min(0.1)) * merit(controls, &self.at);
         let tolerance =
-            if model.must_land { 0.1 * search.accuracy } else { 0.02 * least_gain / penalty };
+            if model.must_land { 0.1 * search.accuracy } else { 0.1 * least_gain / penalty };
         let (scale, interrupted) = (controls.multiplier, search.polled);
+        let work = &search.work;
         let dual = Dual {
+            work,
             subproblem,
             constraints,
             surpluses,
@@ -150,14 +168,13 @@ impl Descent<'_> {
             interrupted,
         };
         let mut changes = vec![0.0; centre.len()];
-        let moves = dual.solve(&mut multipliers, &mut changes);
+        let (moves, is_solved) = dual.solve(&mut multipliers, &mut changes);
         let mut misses = vec![0.0_f64; self.at.standing.misses.len()];
         for ((constraint, surplus), shift) in constraints.iter().zip(surpluses).zip(&moves) {
             misses[constraint.goal] = misses[constraint.goal].max(constraint.miss(surplus + shift));
         }
-        let (objective, strain) =
-            (dual.subproblem.objective(&changes), dual.subproblem.strain(&changes));
-        Proposal { changes, multipliers, objective, moves, misses, strain }
+        let (objective, strain) = (norm.of(&changes), dual.subproblem.strain(&changes));
+        Proposal { changes, multipliers, objective, moves, misses, strain, is_solved }
     }
 
     /// Solves the model, and raises the penalty where it is the objective that keeps a goal from
@@ -173,7 +190,11 @@ impl Descent<'_> {
                 || proposal.strain < 0.3 * gain && left < 10.0 * proposal.objective;
             let has_slack =
                 penalty_needed(&model.constraints, &proposal.multipliers) > controls.penalty;
-            if !(has_slack && is_traded && controls.may_raise_penalty(self.at.objective)) {
+            if !(proposal.is_solved
+                && has_slack
+                && is_traded
+                && controls.is_within(DOMINANT, self.at.objective, &self.at.standing.misses))
+            {
                 break;
             }
             controls.raise_penalty(4.0);
@@ -194,7 +215,8 @@ impl Descent<'_> {
         weights: &mut [f64],
         error: f64,
     ) -> Option<Trial> {
-        let Proposal { changes, mut multipliers, objective, mut moves, misses, .. } = proposal;
+        let Proposal { changes, mut multipliers, objective, mut moves, misses, strain, .. } =
+            proposal;
         let (start, residual) = (merit(controls, &self.at), self.residual_for(error));
         let predicted = start - controls.merit(objective, &misses);
         let trial_of = |iterate: Iterate| Trial {
@@ -205,6 +227,7 @@ impl Descent<'_> {
             },
             intruders: self.working.intruders(&iterate.standing, &self.at.standing, &iterate.point),
             is_in_funnel: false,
+            is_held_back: strain > 0.1 * predicted,
             iterate,
         };
         let mut trial = trial_of(search.evaluate(
@@ -224,7 +247,7 @@ impl Descent<'_> {
             && trial.iterate.standing.worst() <= controls.funnel
         {
             let lagrangian =
-                |at: &Iterate| at.objective - dot(&multipliers, &surpluses(&model.constraints, at));
+                |at: &Iterate| at.objective - dot(&multipliers, &at.surpluses(&model.constraints));
             let ratio = (lagrangian(&self.at) - lagrangian(&trial.iterate)) / promised;
             return Some(Trial {
                 ratio: ratio.max(trial.ratio),
@@ -242,7 +265,7 @@ impl Descent<'_> {
             if is_enough || !trial.intruders.is_empty() {
                 break;
             }
-            let mut shifted = surpluses(&model.constraints, &trial.iterate);
+            let mut shifted = trial.iterate.surpluses(&model.constraints);
             shifted.iter_mut().zip(&moves).for_each(|(surplus, shift)| *surplus -= shift);
             let changes;
             Proposal { changes, multipliers, moves, .. } =
@@ -275,7 +298,7 @@ impl Descent<'_> {
         error: f64,
         must_land: bool,
     ) -> Verdict {
-        let Trial { iterate, ratio, is_in_funnel, intruders } = trial;
+        let Trial { iterate, ratio, is_in_funnel, is_held_back, intruders } = trial;
         // What explains a poor trial is mended first, and the step keeps its length.
         let is_explained = self.working.admit(intruders, search.rival_limit)
             | (ratio < POOR && self.restrain(search, gradients, &iterate));
@@ -283,8 +306,11 @@ impl Descent<'_> {
         let has_landed =
             must_land && (search.meets(&iterate.standing, false) || miss < 0.1 * before);
         if ratio < ACCEPTED && !has_landed {
-            if !is_explained && (controls.stride > 1.0 || !self.working.stop_pooling()) {
+            if !is_explained && !self.working.stop_pooling() {
                 controls.shorten(self.norm, ratio);
+            }
+            if !is_explained && controls.doubts_gradients() {
+                self.working.doubt();
             }
             self.refine(search, error);
             return Verdict::Stayed;
@@ -297,7 +323,12 @@ impl Descent<'_> {
         } else {
             ratio
         };
-        controls.adapt(self.norm, ratio, self.working.penalty_needed());
+        controls.adapt(
+            self.norm,
+            ratio,
+            self.working.penalty_needed(),
+            is_held_back || self.norm == Norm::Squared,
+        );
         controls.funnel *= if is_in_funnel { 0.9 } else { 1.0 };
         for ((own, from), to) in
             self.stiffness.iter_mut().zip(&self.at.changes).zip(&iterate.changes)
@@ -313,16 +344,24 @@ impl Descent<'_> {
         Verdict::Moved
     }
 
-    /// PageRank divides by a node's total out-weight, so no gradient holds for a step that is large
-    /// beside that. Stiffens the variables that took one, and says whether there were any.
+    /// Each variable's factor of the proximal term: its stiffness, and more where a small change is
+    /// large beside what its head receives or its tail sends.
+    fn metric(&self, search: &Search<'_>, gradients: &Gradients) -> Vec<f32> {
+        let (variables, typical) = (search.variables, search.typical_weight);
+        let factor = |at: usize| {
+            let leverage = variables.leverage(self.list[at], gradients) * typical;
+            self.stiffness[at].abs() * leverage.clamp(1.0, 1e15) as f32
+        };
+        tabulate(self.list.len(), factor)
+    }
+
+    /// No gradient holds for a step that is large beside what its head receives or its tail sends.
+    /// Stiffens the variables that took one, and says whether there were any.
     fn restrain(&mut self, search: &Search<'_>, gradients: &Gradients, trial: &Iterate) -> bool {
-        let Some(totals) = gradients.out_totals() else { return false };
         let mut has_any = false;
         for (at, (&variable, own)) in self.list.iter().zip(&mut self.stiffness).enumerate() {
-            let (tail, head) = (search.variables.tail(variable).index(), variable.head.index());
-            let total = totals[tail]
-                .min(totals[if search.variables.is_edge(variable) { head } else { tail }]);
-            let share = (trial.changes[at] - self.at.changes[at]).abs() / total;
+            let share = (trial.changes[at] - self.at.changes[at]).abs()
+                * search.variables.leverage(variable, gradients);
             if share > 0.5 && own.abs() < STIFFNESS_RANGE.powi(2) {
                 *own *= (4.0 * share).min(100.0) as f32;
                 has_any = true;
@@ -334,8 +373,4 @@ impl Descent<'_> {
 
 fn merit(controls: &Controls, at: &Iterate) -> f64 {
     controls.merit(at.objective, &at.standing.misses)
-}
-
-fn surpluses(constraints: &[Constraint], at: &Iterate) -> Vec<f64> {
-    constraints.iter().map(|constraint| constraint.surplus(&at.point.values)).collect()
 }

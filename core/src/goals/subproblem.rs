@@ -9,12 +9,10 @@
 //! The proximal term keeps the step where the gradients still hold. For P1 and P2 this falls apart
 //! by variable, and for P3 it does once the largest change is known.
 
-use rayon::prelude::*;
-
 use super::jacobian::Jacobian;
 use super::variables::Rooms;
 use crate::row::{greater, lesser};
-use crate::vectors::{PIECE_NODES, dot};
+use crate::vectors::{dot, update};
 
 /// The objectives that are convex in the weights.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,11 +42,9 @@ pub(super) struct Subproblem<'a> {
     pub(super) rooms: &'a Rooms,
     /// `ȳ`.
     pub(super) centre: &'a [f64],
-    /// A variable's `k` is this times the size of its entry in `stiffness`.
+    /// A variable's `k` is this times its entry in `metric`.
     pub(super) proximity: f64,
-    pub(super) stiffness: &'a [f32],
-    /// P2's own curvature is divided by this, where that of the constraints has been seen to cancel it.
-    pub(super) stride: f64,
+    pub(super) metric: &'a [f32],
 }
 
 /// The largest change that P3 allows.
@@ -59,21 +55,10 @@ pub(super) struct Limit {
     is_free: bool,
 }
 
-/// Replaces each value by what `new` makes of its place and of it.
-fn update(values: &mut [f64], new: impl Fn(usize, f64) -> f64 + Sync) {
-    let piece = |(piece, values): (usize, &mut [f64])| {
-        (piece * PIECE_NODES..).zip(values).for_each(|(at, value)| *value = new(at, *value));
-    };
-    match values.len() <= PIECE_NODES {
-        true => piece((0, values)),
-        false => values.par_chunks_mut(PIECE_NODES).enumerate().for_each(piece),
-    }
-}
-
 impl Subproblem<'_> {
     #[inline]
     fn k(&self, at: usize) -> f64 {
-        self.proximity * f64::from(self.stiffness[at].abs())
+        self.proximity * f64::from(self.metric[at])
     }
 
     #[inline]
@@ -84,20 +69,20 @@ impl Subproblem<'_> {
 
     /// Writes the best `changes` at these `multipliers`.
     pub(super) fn respond(&self, multipliers: &[f64], changes: &mut [f64]) -> Limit {
-        self.jacobian.prices(multipliers, changes);
         match self.norm {
             // Soft thresholding.
-            Norm::Total => update(changes, |at, price| {
-                let (centre, yield_) = (self.centre[at], self.k(at).recip());
-                let (up, down) = (centre + (price - 1.0) * yield_, centre + (price + 1.0) * yield_);
+            Norm::Total => self.jacobian.price(multipliers, changes, |at, price| {
+                let (centre, give) = (self.centre[at], self.k(at).recip());
+                let (up, down) = (centre + (price - 1.0) * give, centre + (price + 1.0) * give);
                 self.confine(at, greater(up, 0.0) + lesser(down, 0.0))
             }),
-            Norm::Squared => update(changes, |at, price| {
+            Norm::Squared => self.jacobian.price(multipliers, changes, |at, price| {
                 let centre = self.centre[at];
-                self.confine(at, centre + (price - 2.0 * centre) / (2.0 / self.stride + self.k(at)))
+                self.confine(at, centre + (price - 2.0 * centre) / (2.0 + self.k(at)))
             }),
             Norm::Largest => {
-                update(changes, |at, price| self.centre[at] + price / self.k(at));
+                self.jacobian
+                    .price(multipliers, changes, |at, price| self.centre[at] + price / self.k(at));
                 let limit = self.largest_change(changes);
                 update(changes, |at, aim| {
                     lesser(greater(self.confine(at, aim), -limit.size), limit.size)
@@ -111,17 +96,6 @@ impl Subproblem<'_> {
     /// What `changes` add to each constraint's surplus, to first order.
     pub(super) fn moves(&self, changes: &[f64]) -> Vec<f64> {
         self.jacobian.moves(|at| changes[at] - self.centre[at])
-    }
-
-    /// The model's objective, without the proximal term.
-    pub(super) fn objective(&self, changes: &[f64]) -> f64 {
-        let squares = || changes.iter().zip(self.centre).map(|(to, from)| (to - from).powi(2));
-        let spared = if self.stride > 1.0 {
-            (1.0 - self.stride.recip()) * squares().sum::<f64>()
-        } else {
-            0.0
-        };
-        self.norm.of(changes) - spared
     }
 
     /// `Σ k·(y − ȳ)²`.
@@ -139,7 +113,7 @@ impl Subproblem<'_> {
         };
         let (own, kink) = match self.norm {
             Norm::Total => (0.0, 0.0),
-            Norm::Squared => (2.0 / self.stride, f64::NAN),
+            Norm::Squared => (2.0, f64::NAN),
             Norm::Largest => (0.0, limit.size),
         };
         let is_moving = |at: usize| is_inside(at) & (changes[at].abs() != kink);

@@ -23,23 +23,39 @@ use crate::ranking::largest;
 /// So many variables are tried alone before anything else.
 const FIRST_TRIES: usize = 3;
 /// The [work](Search::work) that branch and bound may do.
-const BUDGET: u64 = 20_000_000;
+const BUDGET: u64 = 30_000_000;
 /// It looks at no more members than these.
 const MOST_MEMBERS: usize = 1 << 10;
 
+/// With up to so many variables, a rank that leaves a choice of rivals gets so many more starts.
+const SMALL: usize = 64;
+const RANDOM_STARTS: usize = 4;
+
 /// A place among the variables for P6, and a node for P5.
 type Member = usize;
+
+#[derive(Clone, Copy)]
+enum Start {
+    Today,
+    /// The best weights so far.
+    Best,
+    /// Each weight is on its floor, or on its cap or far toward it, at random.
+    Corner,
+}
 
 struct Supports<'a, 's> {
     search: &'a mut Search<'s>,
     all: &'a [Variable],
     /// The smallest set that is known to do.
     best: Vec<Member>,
+    /// Whether a set that fails from today's weights is tried from other starts.
+    has_choice: bool,
 }
 
 pub(super) fn search(search: &mut Search<'_>) {
     let all = search.variables.all();
-    let mut supports = Supports { search, all: &all, best: Vec::new() };
+    let has_choice = search.question().leaves_a_choice() && all.len() <= SMALL;
+    let mut supports = Supports { search, all: &all, best: Vec::new(), has_choice };
     supports.find();
     if !supports.best.is_empty() {
         supports.polish();
@@ -72,9 +88,9 @@ impl Supports<'_, '_> {
 
         self.bisect(&order);
         self.drop_members(&order);
-        let end = self.search.work + BUDGET;
+        let end = self.search.work.get() + BUDGET;
         let mut pool = self.best.len() + 2;
-        while !self.is_least() && self.search.work < end && !self.search.is_late() {
+        while !self.is_least() && self.search.work.get() < end && !self.search.is_late() {
             let members = &order[..pool.min(order.len()).min(MOST_MEMBERS)];
             if self.branch(&mut Vec::new(), members, end) {
                 self.drop_members(&order);
@@ -158,15 +174,15 @@ impl Supports<'_, '_> {
 
     /// Whether weights are found that meet the goals and change only `members`.
     fn is_enough(&mut self, members: &[Member]) -> bool {
-        self.is_enough_from(members, false)
+        let tries = if self.has_choice { 1 + RANDOM_STARTS } else { 1 };
+        let list = self.variables_of(members);
+        (0..tries).any(|turn| {
+            self.is_enough_from(&list, if turn == 0 { Start::Today } else { Start::Corner })
+        })
     }
 
-    /// As [`Self::is_enough`], starting from today's weights or from the best.
-    fn is_enough_from(&mut self, members: &[Member], starts_at_best: bool) -> bool {
-        let list = self.variables_of(members);
-        let Some(mut descent) = self.descent(&list, Norm::Squared, starts_at_best) else {
-            return false;
-        };
+    fn is_enough_from(&mut self, list: &[Variable], start: Start) -> bool {
+        let Some(mut descent) = self.descent(list, Norm::Squared, start) else { return false };
         descent.run(self.search, Until::Met);
         let is_enough = descent.meets_goals(self.search, true) && self.search.offer(&mut descent);
         if is_enough {
@@ -179,13 +195,18 @@ impl Supports<'_, '_> {
         &mut self,
         list: &'l [Variable],
         norm: Norm,
-        starts_at_best: bool,
+        start: Start,
     ) -> Option<Descent<'l>> {
-        let best = self.search.best_weights().filter(|_| starts_at_best);
-        let changes = best.map_or_else(
-            || vec![0.0; list.len()],
-            |weights| self.search.variables.read(list, weights),
-        );
+        let (variables, rng) = (self.search.variables, &mut self.search.rng);
+        let corner = |&variable: &Variable| {
+            let (floor, cap) = variables.room(variable);
+            if rng.bool() { floor } else { cap.min(2.0 * variables.start(variable)) }
+        };
+        let changes = match start {
+            Start::Today => vec![0.0; list.len()],
+            Start::Corner => list.iter().map(corner).collect(),
+            Start::Best => variables.read(list, self.search.best_weights()?),
+        };
         let today = Point::near(self.search.question().today());
         Descent::new(self.search, list, norm, changes, &today)
     }
@@ -213,7 +234,7 @@ impl Supports<'_, '_> {
             let tried = &open[open.len().saturating_sub(batch)..];
             let rest: Vec<_> =
                 self.best.iter().copied().filter(|member| !tried.contains(member)).collect();
-            match self.is_enough_from(&rest, true) {
+            match self.is_enough_from(&self.variables_of(&rest), Start::Best) {
                 true => open.retain(|member| self.best.binary_search(member).is_ok()),
                 false if batch > 1 => batch /= 2,
                 false => _ = open.pop(),
@@ -231,7 +252,7 @@ impl Supports<'_, '_> {
         for (place, &member) in
             candidates.iter().enumerate().take((candidates.len() + depth + 1).saturating_sub(size))
         {
-            if self.search.work >= end || self.search.is_late() {
+            if self.search.work.get() >= end || self.search.is_late() {
                 return false;
             }
             if place > 0 && depth + 1 < size {
@@ -253,7 +274,7 @@ impl Supports<'_, '_> {
     fn polish(&mut self) {
         let list = self.variables_of(&self.best);
         if !self.search.is_late()
-            && let Some(mut descent) = self.descent(&list, Norm::Total, true)
+            && let Some(mut descent) = self.descent(&list, Norm::Total, Start::Best)
         {
             descent.run(self.search, Until::Optimal);
             self.search.offer(&mut descent);

@@ -1,6 +1,7 @@
 //! The weights that a search may change: arcs, or edges where the network is symmetric.
 
 use super::Question;
+use crate::centrality::sensitivity::Gradients;
 use crate::{ArcId, NodeId, Problem};
 
 /// One weight that may change. An edge is named by the earlier of its arcs.
@@ -70,6 +71,14 @@ impl<'a> Variables<'a> {
     #[inline]
     pub(super) fn start(&self, variable: Variable) -> f64 {
         self.question.network().starting_weight(variable.arc)
+    }
+
+    /// The most that a unit of it is of what one of its ends receives, or for PageRank sends.
+    #[inline]
+    pub(super) fn leverage(&self, variable: Variable, gradients: &Gradients) -> f64 {
+        let (tail, head) = (self.tail(variable), variable.head);
+        let back = if self.is_edge(variable) { gradients.leverage(head, tail) } else { 0.0 };
+        gradients.leverage(tail, head).max(back)
     }
 
     /// The least change, which is not positive, and the greatest.

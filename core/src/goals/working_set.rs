@@ -186,6 +186,11 @@ impl WorkingSet {
         solved
     }
 
+    /// Has the adjoints solved for again, if a smaller residual is then asked of them.
+    pub(super) fn doubt(&mut self) {
+        self.is_out_of_date = true;
+    }
+
     /// Has the pooled adjoints solved for one by one, and says whether there are any.
     pub(super) fn stop_pooling(&mut self) -> bool {
         let is_pooled = self.members.iter().any(|member| member.pooled_steps > 0);

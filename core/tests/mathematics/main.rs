@@ -5,10 +5,12 @@ mod callers;
 mod centrality;
 mod certificate;
 mod conditioning;
+mod goals;
 mod graphs;
 mod instances;
 mod katz;
 mod paper_example;
+mod planted;
 mod remedies;
 mod traps;
 
