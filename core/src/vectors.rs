@@ -1,5 +1,7 @@
 //! Sums over long vectors, in pieces that do not depend on the number of threads.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 /// The least part of a vector that is worth handing to another thread.
@@ -66,6 +68,21 @@ pub(crate) fn combine(
         }
     });
     sums
+}
+
+/// What `visit` makes of each piece of `0..length`, joined from the first piece on.
+pub(crate) fn in_order<T: Copy + Send>(
+    length: usize,
+    visit: impl Fn(Range<usize>) -> T + Sync,
+    join: impl Fn(T, T) -> T,
+) -> T {
+    if length <= PIECE_NODES {
+        return visit(0..length);
+    }
+    let pieces = (0..length.div_ceil(PIECE_NODES)).into_par_iter();
+    let results: Vec<_> =
+        pieces.map(|k| visit(k * PIECE_NODES..length.min((k + 1) * PIECE_NODES))).collect();
+    results[1..].iter().fold(results[0], |whole, &next| join(whole, next))
 }
 
 /// Shows `visit` each piece of `values`, with the place where it starts.

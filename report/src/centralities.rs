@@ -3,18 +3,16 @@
 use std::collections::HashSet;
 
 use perron_core::NodeId;
+use perron_core::goals::TIE;
+use perron_core::ranking;
 use perron_files::LabelledNetwork;
 use perron_solve::{Control, Error, Posed};
-
-use crate::ranking;
 
 /// Each node's centrality on the target's scale if there is one, or why there is none.
 pub(crate) type Computed = Result<Vec<f64>, Error>;
 
 /// Centralities that differ by less than this share are taken as equal.
 const SAME: f64 = 1e-9;
-/// The same for ranks under goals, where a margin may be as small as that. Outcomes use this too.
-const TIE: f64 = 1e-10;
 
 pub(crate) struct Centralities<'a> {
     pub(crate) before: Computed,

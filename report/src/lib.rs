@@ -11,7 +11,6 @@ mod geometry;
 mod histogram;
 mod layout;
 mod lettering;
-mod ranking;
 mod sections;
 mod study;
 mod words;

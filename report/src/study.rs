@@ -2,6 +2,7 @@
 
 use maud::{Markup, html};
 use perron_core::goals::Question;
+use perron_core::ranking;
 use perron_core::{NodeId, Problem};
 use perron_solve::{Control, Error, ProblemResult};
 use rayon::prelude::*;
@@ -9,7 +10,6 @@ use rayon::prelude::*;
 use crate::Report;
 use crate::arcs::Arcs;
 use crate::centralities::Centralities;
-use crate::ranking;
 use perron_core::text;
 
 /// How many of each solution's changes are ranked.

@@ -96,6 +96,12 @@ impl Controls {
         self.trust * (5.0 * self.promise.sqrt()).clamp(5e-3, 1.0)
     }
 
+    /// Whether so few steps have been refused in a row that the next may be put down to something else
+    /// than its length.
+    pub(super) fn has_patience(&self) -> bool {
+        self.refusals < 2
+    }
+
     /// Counts a refused step, and says whether the gradients should be found more closely. Where
     /// weights differ by orders of magnitude, a small error in an adjoint is a large one in some of them.
     pub(super) fn doubts_gradients(&mut self) -> bool {
@@ -119,8 +125,15 @@ impl Controls {
 
     /// Where the proximal term is too small, the dual has kinks at every turn.
     pub(super) fn smooth(&mut self, norm: Norm) {
-        self.proximity = 10.0 * self.proximity.max(if norm == Norm::Squared { 1.0 } else { 0.0 });
+        self.proximity = 10.0 * self.proximity.max(0.5 * norm.curvature());
         self.is_tight = true;
+    }
+
+    /// From here on, steps are for the goals, and hardly for the objective.
+    pub(super) fn brake(&mut self, norm: Norm) {
+        self.smooth(norm);
+        (self.proximity, self.penalty) =
+            (10.0 * self.proximity.max(self.first_proximity), 100.0 * self.penalty);
     }
 
     /// Takes the news that a model has `predicted` too little, and says whether that shows the iterate
@@ -133,7 +146,7 @@ impl Controls {
         is_negligible: bool,
     ) -> bool {
         let is_bounded = predicted < 2.0 * std::mem::replace(&mut self.probed, predicted);
-        let loosest = if norm == Norm::Squared { 0.2 } else { LOOSEST * self.first_proximity };
+        let loosest = (0.1 * norm.curvature()).max(LOOSEST * self.first_proximity);
         let is_stationary =
             is_negligible || is_bounded || self.is_tight || self.proximity <= loosest;
         if !is_stationary {
@@ -145,7 +158,7 @@ impl Controls {
     /// After a step that gained this `ratio` of what was predicted, and was not taken.
     pub(super) fn shorten(&mut self, norm: Norm, ratio: f64) {
         // Far below P2's own curvature, the proximal term would change nothing.
-        let least = if norm == Norm::Squared { 0.1 } else { 0.0 };
+        let least = 0.05 * norm.curvature();
         self.proximity = self.proximity.max(least) * if ratio < -3.0 { 8.0 } else { 3.0 };
         self.is_tight = true;
     }
@@ -158,8 +171,7 @@ impl Controls {
             EXACT.. => self.proximity *= 0.3,
             GOOD.. => self.proximity *= 0.6,
             POOR.. => {}
-            _ if norm == Norm::Squared => self.proximity = 2.0 * self.proximity.max(0.1),
-            _ => self.proximity *= 2.0,
+            _ => self.proximity = 2.0 * self.proximity.max(0.05 * norm.curvature()),
         }
         self.proximity = self.proximity.max(LOOSEST * self.first_proximity);
         (self.is_tight, self.probed, self.refusals) = (ratio < EXACT, 0.0, 0);

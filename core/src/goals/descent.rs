@@ -158,6 +158,9 @@ impl<'a> Descent<'a> {
                 &*gradients.get_or_insert_with(|| self.differentiate(search));
             let mut controls =
                 self.controls.unwrap_or_else(|| self.first_controls(search, known, until));
+            if landing_steps == 1 && !is_settled {
+                controls.brake(self.norm);
+            }
             let verdict = self.step(search, known, &mut controls, precision, must_land);
             self.controls = Some(controls);
             search.tell(&self.at);
@@ -176,7 +179,17 @@ impl<'a> Descent<'a> {
                     (is_settled, self.is_converged) = (true, *is_accurate);
                 }
                 Verdict::Stationary if self.may_get_closer(search, known, &controls) => {
-                    self.controls.iter_mut().for_each(|controls| controls.raise_penalty(16.0));
+                    let is_dominant =
+                        !controls.is_within(1.0, self.at.objective, &self.at.standing.misses);
+                    controls.raise_penalty(16.0);
+                    if is_dominant {
+                        // The model then stays much the same, but for its scale.
+                        controls.proximity = 8.0 * controls.proximity.max(self.norm.curvature());
+                        self.working.set_multipliers(&Vec::from_iter(
+                            self.working.multipliers().iter().map(|m| 16.0 * m),
+                        ));
+                    }
+                    self.controls = Some(controls);
                 }
                 Verdict::Stationary => break *is_accurate,
             }
@@ -192,17 +205,18 @@ impl<'a> Descent<'a> {
         controls: &Controls,
     ) -> bool {
         let Iterate { objective, standing, changes, .. } = &self.at;
+        let far = FAR * search.typical_weight;
         let gap = || {
-            let gain = |(at, price): (usize, f64)| {
+            let gain = |at: usize, price: f64| {
                 let (low, high) = self.rooms.at(at);
                 let room = if price < 0.0 { changes[at] - low } else { high - changes[at] };
-                price.abs() * room.min(FAR * search.typical_weight)
+                price.abs() * room.min(far)
             };
-            self.prices(search, gradients, &self.list)
-                .into_iter()
-                .enumerate()
-                .map(gain)
-                .sum::<f64>()
+            let mut gains = vec![0.0; changes.len()];
+            let jacobian =
+                Jacobian::new(search.variables, &self.list, gradients, self.working.adjoints());
+            jacobian.price(&self.working.multipliers(), &mut gains, gain);
+            gains.iter().sum::<f64>()
         };
         let cost = controls.penalty * infeasibility(&standing.misses);
         controls.is_within(DOMINANT, *objective, &standing.misses)
@@ -305,10 +319,7 @@ impl<'a> Descent<'a> {
         let mut controls = Controls::new(self.norm, &gradient, miss, self.at.objective);
         match until {
             Until::Met => controls.raise_penalty(100.0),
-            Until::Landed => {
-                (controls.penalty, controls.proximity) =
-                    (1e4 * controls.penalty, 1e4 * controls.proximity)
-            }
+            Until::Landed => (0..2).for_each(|_| controls.brake(self.norm)),
             Until::Settled | Until::Optimal => {}
         }
         controls

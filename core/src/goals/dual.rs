@@ -61,7 +61,7 @@ impl Dual<'_> {
         multipliers: &mut Vec<f64>,
         changes: &mut [f64],
     ) -> (Vec<f64>, bool) {
-        let mut slope = self.slope(multipliers, changes);
+        let mut slope = self.slope(multipliers, None, changes);
         let (mut curvature, mut before_error) = (Vec::new(), 0.0);
         for _ in 0..NEWTON_STEPS + multipliers.len() {
             let is_open = |(at, &rise): (usize, &f64)| match self.is_at_bound(at, multipliers[at]) {
@@ -99,10 +99,10 @@ impl Dual<'_> {
         self.constraints[at].over.is_some() && multiplier <= 0.0
     }
 
-    fn slope(&self, multipliers: &[f64], changes: &mut [f64]) -> Slope {
+    fn slope(&self, multipliers: &[f64], near: Option<Limit>, changes: &mut [f64]) -> Slope {
         let per_change = 2 + multipliers.len() + multipliers.len().pow(2) / 32;
         self.work.update(|work| work + (50 + changes.len() * per_change / 16) as u64);
-        let limit = self.subproblem.respond(multipliers, changes);
+        let limit = self.subproblem.respond(multipliers, near, changes);
         let (moves, slacks) = (self.subproblem.moves(changes), self.slacks(multipliers));
         let rise = |at: usize| {
             let slack = slacks[self.constraints[at].goal];
@@ -194,7 +194,7 @@ impl Dual<'_> {
                     *multiplier = multiplier.max(0.0);
                 }
             }
-            slope = self.slope(multipliers, changes);
+            slope = self.slope(multipliers, Some(slope.limit), changes);
             let rise = dot(&slope.gradient, direction);
             let is_flat = (-0.01 * FLAT * first..=FLAT * first).contains(&rise);
             if is_flat || rise > 0.0 && length == 1.0 || (self.interrupted)() {

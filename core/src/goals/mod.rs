@@ -32,7 +32,7 @@ mod working_set;
 
 pub use error::GoalError;
 pub use goal::{Aim, DEFAULT_MARGIN, Goal, Goals, MAX_GOALS};
-pub use outcome::{Crossing, GoalOutcome, Outcome, Shift};
+pub use outcome::{Crossing, GoalOutcome, Outcome, Shift, TIE};
 pub use question::Question;
 pub use search::Step;
 // What travels between a coordinator and its workers; no promise to other programs.

@@ -6,7 +6,7 @@ use crate::ranking::largest;
 use crate::{Measure, NodeId};
 
 /// Centralities this close, relative to their size, share a rank.
-const TIE: f64 = 1e-10;
+pub const TIE: f64 = 1e-10;
 /// How many nodes a list names.
 const LISTED: usize = 5;
 

@@ -300,8 +300,9 @@ impl Descent<'_> {
     ) -> Verdict {
         let Trial { iterate, ratio, is_in_funnel, is_held_back, intruders } = trial;
         // What explains a poor trial is mended first, and the step keeps its length.
-        let is_explained = self.working.admit(intruders, search.rival_limit)
+        let is_mended = self.working.admit(intruders, search.rival_limit)
             | (ratio < POOR && self.restrain(search, gradients, &iterate));
+        let is_explained = is_mended && controls.has_patience();
         let (miss, before) = (iterate.standing.worst(), self.at.standing.worst());
         let has_landed =
             must_land && (search.meets(&iterate.standing, false) || miss < 0.1 * before);
@@ -309,7 +310,7 @@ impl Descent<'_> {
             if !is_explained && !self.working.stop_pooling() {
                 controls.shorten(self.norm, ratio);
             }
-            if !is_explained && controls.doubts_gradients() {
+            if controls.doubts_gradients() {
                 self.working.doubt();
             }
             self.refine(search, error);

@@ -9,10 +9,12 @@
 //! The proximal term keeps the step where the gradients still hold. For P1 and P2 this falls apart
 //! by variable, and for P3 it does once the largest change is known.
 
+use std::ops::Range;
+
 use super::jacobian::Jacobian;
 use super::variables::Rooms;
 use crate::row::{greater, lesser};
-use crate::vectors::{dot, update};
+use crate::vectors::{dot, in_order, update};
 
 /// The objectives that are convex in the weights.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +28,11 @@ pub(super) enum Norm {
 }
 
 impl Norm {
+    /// Its second derivative, where it has one.
+    pub(super) fn curvature(self) -> f64 {
+        if self == Self::Squared { 2.0 } else { 0.0 }
+    }
+
     pub(super) fn of(self, changes: &[f64]) -> f64 {
         let sizes = changes.iter().map(|change| change.abs());
         match self {
@@ -55,6 +62,31 @@ pub(super) struct Limit {
     is_free: bool,
 }
 
+/// How some variables pull on a limit `t`.
+#[derive(Clone, Copy)]
+struct Pull {
+    /// `Σ k·(|aim| − t)`, over those that it holds back, and `Σ k`.
+    force: f64,
+    slope: f64,
+    /// The next `t` at which a bound takes over.
+    jump: f64,
+    /// The `t` from which none is held back.
+    reach: f64,
+}
+
+impl Pull {
+    #[inline]
+    fn join(self, other: Self) -> Self {
+        let (force, slope) = (self.force + other.force, self.slope + other.slope);
+        Self {
+            force,
+            slope,
+            jump: lesser(other.jump, self.jump),
+            reach: greater(other.reach, self.reach),
+        }
+    }
+}
+
 impl Subproblem<'_> {
     #[inline]
     fn k(&self, at: usize) -> f64 {
@@ -67,8 +99,13 @@ impl Subproblem<'_> {
         lesser(greater(change, low), high)
     }
 
-    /// Writes the best `changes` at these `multipliers`.
-    pub(super) fn respond(&self, multipliers: &[f64], changes: &mut [f64]) -> Limit {
+    /// Writes the best `changes` at these `multipliers`. The limit is looked for `near` an earlier one.
+    pub(super) fn respond(
+        &self,
+        multipliers: &[f64],
+        near: Option<Limit>,
+        changes: &mut [f64],
+    ) -> Limit {
         match self.norm {
             // Soft thresholding.
             Norm::Total => self.jacobian.price(multipliers, changes, |at, price| {
@@ -83,7 +120,10 @@ impl Subproblem<'_> {
             Norm::Largest => {
                 self.jacobian
                     .price(multipliers, changes, |at, price| self.centre[at] + price / self.k(at));
-                let limit = self.largest_change(changes);
+                let limit = self.largest_change(
+                    changes,
+                    near.map_or_else(|| Norm::Largest.of(self.centre), |near| near.size),
+                );
                 update(changes, |at, aim| {
                     lesser(greater(self.confine(at, aim), -limit.size), limit.size)
                 });
@@ -133,22 +173,30 @@ impl Subproblem<'_> {
         curvature
     }
 
+    fn pull(&self, aims: &[f64], places: Range<usize>, t: f64) -> Pull {
+        let mut pull = Pull { force: 0.0, slope: 0.0, jump: f64::INFINITY, reach: 0.0 };
+        for at in places {
+            let (size, room) = (aims[at].abs(), self.rooms.toward(at, aims[at]));
+            let k = if (size > t) & (room > t) { self.k(at) } else { 0.0 };
+            let jump = if (room < size) & (room > t) { room } else { f64::INFINITY };
+            pull = pull.join(Pull {
+                force: k * (size - t),
+                slope: k,
+                jump,
+                reach: lesser(size, room),
+            });
+        }
+        pull
+    }
+
     /// P3's `t`: the root of `Σ k·(|aim| − t) = 1`, over the variables that `t` holds back before
     /// their bounds do. That sum falls with `t`, and jumps down where `t` reaches a bound.
-    fn largest_change(&self, aims: &[f64]) -> Limit {
+    fn largest_change(&self, aims: &[f64], mut t: f64) -> Limit {
         let (mut low, mut high, mut is_free) = (0.0, f64::INFINITY, false);
-        let mut t = Norm::Largest.of(self.centre);
         for round in 0..400 {
-            // The sum less 1, its slope, and where it jumps next.
-            let (mut excess, mut slope, mut jump) = (-1.0, 0.0, f64::INFINITY);
-            let mut reach = 0.0;
-            for (at, &aim) in aims.iter().enumerate() {
-                let (size, room) = (aim.abs(), self.rooms.toward(at, aim));
-                let k = if (size > t) & (room > t) { self.k(at) } else { 0.0 };
-                (excess, slope) = (excess + k * (size - t), slope + k);
-                reach = greater(lesser(size, room), reach);
-                jump = if (room < size) & (room > t) { lesser(room, jump) } else { jump };
-            }
+            let Pull { force, slope, jump, reach } =
+                in_order(aims.len(), |places| self.pull(aims, places, t), Pull::join);
+            let excess = force - 1.0;
             let newton = t + excess / slope;
             if (newton - t).abs() <= 1e-14 * t {
                 return Limit { size: t, is_free: true };

@@ -65,7 +65,11 @@ impl WorkingSet {
         rival_limit: usize,
         may_pool: bool,
     ) {
-        self.members.iter_mut().for_each(|member| member.residual = f64::INFINITY);
+        for member in &mut self.members {
+            member.residual = f64::INFINITY;
+            member.idle_steps =
+                if member.multiplier == 0.0 { member.idle_steps.saturating_add(1) } else { 0 };
+        }
         self.may_pool = may_pool;
         let is_coming = |&&(one, surplus): &&(Constraint, f64)| {
             0.0 < surplus && surplus < 0.6 * one.surplus(&from.values)
@@ -77,7 +81,7 @@ impl WorkingSet {
     }
 
     /// Adds those that are new, and says whether there were any. At the limit, each takes the place
-    /// of the rival with the least multiplier.
+    /// of the rival that has been idle longest.
     pub(super) fn admit(&mut self, constraints: Vec<Constraint>, rival_limit: usize) -> bool {
         let mut is_wider = false;
         for constraint in constraints {
@@ -87,7 +91,8 @@ impl WorkingSet {
             let rivals =
                 || self.members.iter().enumerate().filter(|(_, m)| m.constraint.over.is_some());
             if constraint.over.is_some() && rivals().count() >= rival_limit {
-                let idle = rivals().filter(|(_, member)| member.idle_steps > 0);
+                let idle = rivals()
+                    .filter(|(_, member)| member.idle_steps > 0 && member.multiplier == 0.0);
                 let Some((place, _)) = idle.max_by_key(|(_, member)| member.idle_steps) else {
                     continue;
                 };
@@ -211,11 +216,10 @@ impl WorkingSet {
     }
 
     pub(super) fn set_multipliers(&mut self, multipliers: &[f64]) {
-        for (member, &multiplier) in self.members.iter_mut().zip(multipliers) {
-            member.multiplier = multiplier;
-            member.idle_steps =
-                if multiplier == 0.0 { member.idle_steps.saturating_add(1) } else { 0 };
-        }
+        self.members
+            .iter_mut()
+            .zip(multipliers)
+            .for_each(|(member, &size)| member.multiplier = size);
     }
 
     /// The least penalty at which the last model would have met every goal.

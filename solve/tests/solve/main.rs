@@ -1,5 +1,6 @@
 //! The library, with a real HiGHS child.
 
+mod goals;
 mod p5;
 mod paper_models;
 mod requests;
