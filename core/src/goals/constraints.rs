@@ -88,7 +88,12 @@ impl Constraints {
         ranks.sort_by_key(|&(_, rank)| rank);
         let mut is_free = vec![!ranks.is_empty(); question.today().len()];
         ranks.iter().for_each(|(node, _)| is_free[node.index()] = false);
-        let free = question.network().graph().nodes().filter(|node| is_free[node.index()]);
+        let free = question
+            .network()
+            .graph()
+            .nodes()
+            .take(question.ranked_nodes)
+            .filter(|node| is_free[node.index()]);
         let rank = |(ranked_above, (node, rank)): (usize, (NodeId, usize))| {
             let margins = question.margins(node, rank);
             let [above, below] = [margins.above, margins.below].map(|m| m * (1.0 + clearance));

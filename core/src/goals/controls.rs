@@ -86,6 +86,11 @@ impl Controls {
         Self { proximity, penalty, promise: 1.0, is_tight: false, probed: 0.0, ..self }
     }
 
+    /// For the same iterate on a finer graph.
+    pub(super) fn for_finer(self) -> Self {
+        Self { promise: 1.0, is_tight: false, probed: 0.0, funnel: FUNNEL, ..self }
+    }
+
     pub(super) fn merit(&self, objective: f64, misses: &[f64]) -> f64 {
         objective + self.penalty * infeasibility(misses)
     }

@@ -9,6 +9,7 @@
 
 mod aims;
 mod audit;
+mod coarse;
 mod constraints;
 mod controls;
 mod descent;

@@ -15,6 +15,8 @@ pub struct Question {
     aims: Vec<(NodeId, Aim)>,
     margin: f64,
     pub(super) is_symmetric: bool,
+    /// The nodes that have a rank: all, but for the last where that stands for many.
+    pub(super) ranked_nodes: usize,
 }
 
 /// The factors by which a node at its rank is apart from the others.
@@ -42,7 +44,26 @@ impl Question {
             let (tail, head) = network.graph().ends(why.arc);
             return Err(GoalError::Asymmetry { tail, head, why });
         }
-        Ok(Self { network, settings, today, aims, margin: goals.margin, is_symmetric })
+        let (margin, ranked_nodes) = (goals.margin, today.len());
+        Ok(Self { network, settings, today, aims, margin, is_symmetric, ranked_nodes })
+    }
+
+    /// The same goals on a network whose last node stands for many, and in which each named node has
+    /// a new `place`.
+    pub(super) fn lumped(
+        &self,
+        network: Network,
+        today: Vec<f64>,
+        place: impl Fn(NodeId) -> NodeId,
+    ) -> Self {
+        let aims = self.aims.iter().map(|&(node, aim)| (place(node), aim)).collect();
+        Self {
+            network: network.into(),
+            ranked_nodes: today.len() - 1,
+            today: today.into(),
+            aims,
+            ..*self
+        }
     }
 
     /// The network.
@@ -72,11 +93,17 @@ impl Question {
         Bounds { network: &self.network, settings: &self.settings }.of(arc)
     }
 
+    /// The floor and the cap, if every arc has the same.
+    pub(super) fn bounds_of_all(&self) -> Option<(f64, f64)> {
+        let bounds = Bounds { network: &self.network, settings: &self.settings };
+        (!bounds.differ_by_arc()).then(|| bounds.of(ArcId(0)))
+    }
+
     /// The margin is owed on the side that the node leaves behind. On the other it need only be
     /// told apart.
     pub(super) fn margins(&self, node: NodeId, rank: usize) -> Margins {
         let (passing, apart) = (1.0 + self.margin, 1.0 + self.margin.min(DEFAULT_MARGIN));
-        match rank <= outcome::rank(&self.today, node) {
+        match rank <= outcome::rank(&self.today[..self.ranked_nodes], node) {
             true => Margins { above: apart, below: passing },
             false => Margins { above: passing, below: apart },
         }

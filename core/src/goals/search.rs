@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::audit::audit;
 use super::constraints::{CLEARANCE, Constraints, Standing};
-use super::descent::{Descent, Iterate};
+use super::descent::{Descent, Iterate, ROUGH};
 use super::gram::PARTS;
 use super::jacobian::WRITTEN_ENTRIES;
 use super::subproblem::Norm;
@@ -169,7 +169,7 @@ impl<'a> Search<'a> {
             sensitivity: Sensitivity::new(network, settings.measure, today, watch.interrupted),
             rng: fastrand::Rng::with_seed(0),
             accuracy: (CLEARANCE / 4.0).min(settings.tolerance / 4.0),
-            precision: if network.graph().arc_count() > 1 << 16 { 1e-5 } else { 1e-7 },
+            precision: if network.graph().arc_count() > 1 << 16 { ROUGH } else { 1e-7 },
             adjoint_residual: if network.graph().arc_count() > 1 << 16 { 2e-2 } else { 1e-5 },
             typical_weight: network
                 .columns()
@@ -194,6 +194,18 @@ impl<'a> Search<'a> {
             steps: 0,
             best: None,
         }
+    }
+
+    /// A search for the same problem and under the same watch, on other variables.
+    pub(super) fn on<'b>(&'b mut self, variables: &'b Variables<'b>) -> Search<'b> {
+        let Watch { cancelled, interrupted, is_late, on_step } = &mut self.watch;
+        let watch = Watch {
+            cancelled: *cancelled,
+            interrupted: *interrupted,
+            is_late: *is_late,
+            on_step: *on_step,
+        };
+        Search::new(variables, self.problem, watch)
     }
 
     pub(super) fn question(&self) -> &'a Question {

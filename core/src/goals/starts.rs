@@ -5,15 +5,17 @@
 //! which neighbour a named node leans on, and in whom it passes.
 
 use super::descent::{Descent, ROUGH, Until};
-use super::held;
 use super::search::{Score, Search};
 use super::subproblem::Norm;
 use super::variables::Variable;
+use super::{coarse, held};
 use crate::NodeId;
 use crate::centrality::sensitivity::Point;
 
 /// No further start is made once so much [work](Search::work) is done.
 const BUDGET: u64 = 10_000_000;
+/// A descent takes so many solves at the least, so a graph may be too large for a second one.
+const LEAST_SOLVES: u64 = 40;
 /// Starts end once so many in a row have brought nothing. Where all have ended at one optimum, and
 /// nothing speaks for others, the first of these will do.
 const PATIENCE: [usize; 2] = [2, 18];
@@ -63,7 +65,11 @@ pub(super) fn descend<'a>(
     norm: Norm,
 ) -> Option<Descent<'a>> {
     let (question, began) = (search.question(), search.work.get());
-    let mut best = Descent::from_today(search, all, norm)?;
+    let mut best =
+        coarse::start(search, all, norm).or_else(|| Descent::from_today(search, all, norm))?;
+    if search.unit_of_work() > BUDGET / LEAST_SOLVES {
+        return Some(finish(search, best));
+    }
     best.run(search, Until::Settled);
     // A floor may cut a graph apart.
     let is_on_floor = |(at, &change): (usize, &f64)| change < 0.0 && change <= best.rooms.at(at).0;

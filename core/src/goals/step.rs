@@ -349,9 +349,11 @@ impl Descent<'_> {
     /// large beside what its head receives or its tail sends.
     fn metric(&self, search: &Search<'_>, gradients: &Gradients) -> Vec<f32> {
         let (variables, typical) = (search.variables, search.typical_weight);
+        // P3 must move even the arcs that do little, and they would lag behind.
+        let least = if self.norm == Norm::Largest { 0.01 } else { 1.0 };
         let factor = |at: usize| {
             let leverage = variables.leverage(self.list[at], gradients) * typical;
-            self.stiffness[at].abs() * leverage.clamp(1.0, 1e15) as f32
+            self.stiffness[at].abs() * leverage.clamp(least, 1e15) as f32
         };
         tabulate(self.list.len(), factor)
     }

@@ -109,9 +109,10 @@ impl<'a> Variables<'a> {
 
     /// Sets the weights of `list`. A change that uses all its room ends on the bound itself.
     pub(super) fn write(&self, list: &[Variable], changes: &[f64], weights: &mut [f64]) {
+        let same_for_all = self.question.bounds_of_all();
         for (&variable, &change) in list.iter().zip(changes) {
-            let (start, (lower, upper)) =
-                (self.start(variable), self.question.bounds(variable.arc));
+            let start = self.start(variable);
+            let (lower, upper) = same_for_all.unwrap_or_else(|| self.question.bounds(variable.arc));
             let weight = match change {
                 0.0 => start,
                 _ if change <= lower - start => lower,

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use super::constraints::{Constraint, Standing};
 use super::dual::{penalty_needed, sums_by_goal};
+use crate::NodeId;
 use crate::centrality::sensitivity::{Adjoint, Point};
 
 /// A constraint without a multiplier is dropped after so many steps.
@@ -110,6 +111,22 @@ impl WorkingSet {
             (is_wider, self.is_out_of_date) = (true, true);
         }
         is_wider
+    }
+
+    /// Those that have a multiplier, for another graph in which each node has a new `name`.
+    pub(super) fn renamed(&self, name: impl Fn(NodeId) -> NodeId) -> Self {
+        let mut renamed = Self::default();
+        let binding = self.members.iter().filter(|member| member.multiplier != 0.0);
+        let rename = |member: &Member| {
+            let mut constraint = member.constraint;
+            (constraint.node, constraint.over) =
+                (name(constraint.node), constraint.over.map(&name));
+            (constraint, member.multiplier)
+        };
+        let (constraints, multipliers): (_, Vec<_>) = binding.map(rename).unzip();
+        renamed.admit(constraints, usize::MAX);
+        renamed.set_multipliers(&multipliers);
+        renamed
     }
 
     fn holds(&self, constraint: &Constraint) -> bool {
