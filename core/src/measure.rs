@@ -80,6 +80,21 @@ impl Measure {
         }
     }
 
+    /// Eigenvector centrality's ρ.
+    pub fn rho(self) -> Option<f64> {
+        self.match_with(Some, |_| None, |_| None)
+    }
+
+    /// Katz centrality's attenuation.
+    pub fn alpha(self) -> Option<f64> {
+        self.match_with(|_| None, Some, |_| None)
+    }
+
+    /// PageRank's damping.
+    pub fn damping(self) -> Option<f64> {
+        self.match_with(|_| None, |_| None, Some)
+    }
+
     /// Whether a centrality stays the same when all its values are multiplied by one factor.
     pub fn is_scale_free(self) -> bool {
         match self {

@@ -56,7 +56,7 @@ pub struct Unreached {
     pub problem: Problem,
     /// How far the nodes got, with the weights that came closest.
     pub closest: Outcome,
-    /// The search was stopped, and might have come further.
+    /// The time limit stopped the search, which might have come further.
     pub ran_out_of_time: bool,
 }
 

@@ -7,10 +7,18 @@ use perron_core::goals::{Found, Outcome, Question, Step, Watch};
 use perron_core::{Certificate, Problem};
 
 use crate::check::check_bound;
-use crate::{Control, Error, JobSpec, ProblemResult, Rejection, Status, Unreached};
+use crate::{Control, Error, JobSpec, ProblemResult, Receipt, Rejection, Status, Unreached};
 
 /// After this share of the time limit, a search uses the rest to meet the goals.
 const LATE: f64 = 0.75;
+
+impl JobSpec {
+    /// Whether a search for goals that took so many `seconds` was cut short by its time limit.
+    #[doc(hidden)]
+    pub fn is_late(&self, seconds: f64) -> bool {
+        seconds >= LATE * self.time_limit.as_secs_f64()
+    }
+}
 
 /// Unless the time limit cuts it short, what is found depends on the question alone.
 pub(crate) fn search(
@@ -20,10 +28,10 @@ pub(crate) fn search(
     control: &Control,
     on_step: &mut dyn FnMut(Step),
 ) -> Result<Found, Error> {
-    let (started, late) = (Instant::now(), spec.time_limit.mul_f64(LATE));
+    let started = Instant::now();
     let cancelled = &|| control.is_cancelled();
     let interrupted = &|| cancelled() || started.elapsed() >= spec.time_limit;
-    let is_late = &|| started.elapsed() >= late;
+    let is_late = &|| spec.is_late(started.elapsed().as_secs_f64());
     let found = question.search(problem, Watch { cancelled, interrupted, is_late, on_step });
     control.proceed().map(|()| found)
 }
@@ -53,14 +61,16 @@ pub(crate) fn certify(
     spec: &JobSpec,
     problem: Problem,
     weights: &[f64],
-    is_converged: bool,
+    receipts: &[Receipt],
     control: &Control,
 ) -> Result<ProblemResult, Error> {
+    let is_converged = receipts.iter().all(|task| task.is_converged);
     let wrong = |cause: Rejection| Error::WrongAnswer { problem, cause };
     let objectives = question.objectives(weights).map_err(|error| wrong(error.into()))?;
     let outcome = outcome(question, spec, weights, control)?;
     if !outcome.is_met() {
-        return Err(Error::Unreached(Box::new(Unreached::new(problem, outcome, !is_converged))));
+        let is_late = !is_converged && receipts.iter().any(|task| spec.is_late(task.seconds));
+        return Err(Error::Unreached(Box::new(Unreached::new(problem, outcome, is_late))));
     }
     let mut result = ProblemResult::new(problem, Certificate::new(outcome.residual(), objectives));
     result.bound = question.lower_bound(problem);

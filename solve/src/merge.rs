@@ -76,8 +76,7 @@ impl Plan {
             Model::Target(instance) => certify(instance, problem, &weights, receipts)
                 .map_err(|cause| Error::WrongAnswer { problem, cause })?,
             Model::Goals(question) => {
-                let is_converged = receipts.iter().all(|task| task.is_converged);
-                goals::certify(question, self.spec(), problem, &weights, is_converged, control)?
+                goals::certify(question, self.spec(), problem, &weights, receipts, control)?
             }
         };
         result.seconds = receipts.iter().map(|task| task.seconds).sum();

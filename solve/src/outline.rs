@@ -2,7 +2,7 @@
 //!
 //! The figures are upper estimates, set from measured peaks. `bench/run memory` checks them.
 
-use perron_core::goals::search_bytes;
+use perron_core::goals::{Goal, search_bytes};
 use perron_core::{Graph, Measure};
 
 use crate::pose::shard_arcs_for;
@@ -77,7 +77,8 @@ fn p5_bytes(nodes: u64, arcs: u64, spec: &JobSpec) -> u64 {
 }
 
 fn goal_bytes(nodes: u64, arcs: u64, spec: &JobSpec) -> u64 {
-    let goals = spec.goals.as_ref().map_or(0, |goals| goals.list.len());
+    let nodes_of = |goal: &Goal| goal.match_with(|_, _| 1, |_, _| 1, |_, _| 2, |_, _| 1);
+    let goals = spec.goals.iter().flat_map(|goals| &goals.list).map(nodes_of).sum();
     (8 << 20) + 112 * arcs + centrality_bytes(nodes, arcs) + search_bytes(nodes, arcs, goals)
 }
 

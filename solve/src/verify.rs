@@ -38,7 +38,7 @@ pub fn verify(
     if found != graph.node_count() {
         return Err(InstanceError::TargetLength { found, nodes: graph.node_count() }.into());
     }
-    let damping = measure.and_then(|measure| measure.match_with(|_| None, |_| None, Some));
+    let damping = measure.and_then(Measure::damping);
     let may_be_zero = damping.is_some() && target.iter().any(|&c| c > 0.0);
     let is_usable = |c: f64| c > 0.0 || c == 0.0 && may_be_zero;
     if let Some((node, &value)) = graph.nodes().zip(target).find(|(_, c)| !is_usable(**c)) {

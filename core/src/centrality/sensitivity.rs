@@ -230,8 +230,7 @@ impl<'a> Sensitivity<'a> {
 
     /// Each node's total out-weight, where the measure divides by it.
     fn totals(&self, weights: &Weights<'_>) -> Option<Vec<f64>> {
-        let is_walk = self.measure.match_with(|_| false, |_| false, |_| true);
-        is_walk.then(|| out_totals(self.graph, |arc| weights.values[arc]))
+        self.measure.damping().map(|_| out_totals(self.graph, |arc| weights.values[arc]))
     }
 
     /// `a_i·c_i`.
