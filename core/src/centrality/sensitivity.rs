@@ -334,6 +334,11 @@ impl<'a> Sensitivity<'a> {
         let residual = residual.max(1e-13);
         let system = System::new(&ready, (&sending, &scales), border, self.ordering.as_ref());
         let solve = |adjoint: &mut &mut Adjoint| {
+            if (ready.interrupted)() {
+                adjoint.z.resize(scales.len(), 0.0);
+                adjoint.means.resize(totals.as_ref().map_or(0, Vec::len), 0.0);
+                return Pace::Stalled;
+            }
             // Shares are divided by their sum, whose logarithm has the gradient `c`.
             let total: f64 = adjoint.terms.iter().map(|(_, q)| q).sum();
             let total = if self.measure.is_scale_free() { total } else { 0.0 };
@@ -355,7 +360,7 @@ impl<'a> Sensitivity<'a> {
                 .filter_map(|few| few.par_iter_mut().map(solve).max())
                 .max(),
         };
-        if pace > Some(Pace::Quick) && self.try_elimination() {
+        if pace > Some(Pace::Quick) && !(self.interrupted)() && self.try_elimination() {
             return self.differentiate(weights, point, adjoints, residual);
         }
         (Gradients { sending, scales, totals }, pace < Some(Pace::Stalled))

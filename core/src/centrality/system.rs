@@ -24,7 +24,7 @@ pub(super) struct Weights<'a> {
     pub(super) graph: &'a Graph,
     pub(super) values: &'a [f64],
     matrix: Option<Matrix<'a>>,
-    interrupted: &'a (dyn Fn() -> bool + Sync),
+    pub(super) interrupted: &'a (dyn Fn() -> bool + Sync),
 }
 
 impl<'a> Weights<'a> {

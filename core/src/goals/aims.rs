@@ -93,6 +93,17 @@ fn check_together(aims: &[(NodeId, Aim)], measure: Measure, nodes: usize) -> Res
     if measure.is_scale_free() && values.len() == nodes {
         return Err(GoalError::EveryShareNamed);
     }
+    // A ranked node is above all but so many of those with a value, and needs a share for that.
+    let mut sorted: Vec<_> = values.iter().map(|&(_, value)| value).collect();
+    sorted.sort_by(|a, b| b.total_cmp(a));
+    for &(node, rank) in
+        ranks.iter().filter(|(node, _)| values.iter().all(|(other, _)| other != node))
+    {
+        if measure.is_scale_free() && sorted.get(rank - 1).is_some_and(|least| total + least >= 1.0)
+        {
+            return Err(GoalError::RankAgainstValues { node, rank });
+        }
+    }
     let value_of = |node| values.iter().find(|&&(other, _)| other == node).map(|&(_, value)| value);
     let pinned = ranks.iter().filter_map(|&(node, rank)| Some((node, rank, value_of(node)?)));
     let pinned: Vec<_> = pinned.collect();

@@ -36,10 +36,12 @@ pub(super) fn start<'a>(
     (norm != Norm::Largest).then_some(())?;
     let Coarse { question, nodes, arcs } = coarsen(search.question())?;
     let variables = Variables::new(&question);
-    let (list, mut inner) = (variables.all(), search.on(&variables));
-    let mut coarse = Descent::from_today(&mut inner, &list, norm)?;
-    coarse.run(&mut inner, Until::Settled);
-    drop(inner);
+    let list = variables.all();
+    let coarse = search.within(&variables, |inner| {
+        let mut coarse = Descent::from_today(inner, &list, norm)?;
+        coarse.run(inner, Until::Settled);
+        Some(coarse)
+    })?;
     (coarse.score().miss == 0.0).then_some(())?;
 
     let mut changes = vec![0.0; all.len()];

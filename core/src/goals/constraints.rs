@@ -1,8 +1,8 @@
 //! The goals as constraints on logarithms of the centrality.
 //!
 //! A value asks `log c_k = log wanted`. A rank asks `log (c_a/c_b) ≥ log margin` for each pair that
-//! must be in order. Which of the free nodes are to stand above a ranked one is not fixed: at any
-//! weights, those are the ones that are highest there.
+//! must be in order. Which of the free nodes are to stand above a ranked one is open: unless
+//! an order is chosen, they are those that are highest at the weights in hand.
 
 use super::aims::{Named, by_kind};
 use super::{Aim, Question};
@@ -111,11 +111,10 @@ impl Constraints {
     }
 
     /// The free nodes, cut into the runs that lie between the ranked ones, from the top down. A node
-    /// that is to have a value goes by that, and `leanings` move others by a factor.
-    pub(super) fn runs(&self, values: &[f64], leanings: &[(NodeId, f64)]) -> Vec<Vec<NodeId>> {
+    /// that is to have a value goes by that.
+    pub(super) fn runs(&self, values: &[f64]) -> Vec<Vec<NodeId>> {
         let mut keys = values.to_vec();
         self.values.iter().for_each(|&(node, wanted)| keys[node.index()] = wanted);
-        leanings.iter().for_each(|&(node, factor)| keys[node.index()] *= factor);
         let mut rest = self.free.clone();
         let mut runs = Vec::with_capacity(self.ranks.len() + 1);
         for rank in self.ranks.iter().rev() {
@@ -130,19 +129,20 @@ impl Constraints {
         runs
     }
 
-    /// Lists up to `rivals` constraints on each side of each rank.
+    /// Lists up to `rivals` constraints on each side of each rank. With an `order`, its values say who
+    /// is to stand above whom.
     pub(super) fn standing(
         &self,
         values: &[f64],
         rivals: usize,
-        leanings: &[(NodeId, f64)],
+        order: Option<&[f64]>,
     ) -> Standing {
         let equation =
             |(goal, &(node, level))| Constraint { goal, node, over: None, is_lead: true, level };
         let mut listed: Vec<_> = self.values.iter().enumerate().map(equation).collect();
         let mut tiers = Vec::new();
         if !self.ranks.is_empty() {
-            let runs = self.runs(values, leanings);
+            let runs = self.runs(order.unwrap_or(values));
             tiers.resize(values.len(), 0);
             for (run, tier) in runs.iter().zip((0..).step_by(2)) {
                 run.iter().for_each(|node| tiers[node.index()] = tier);

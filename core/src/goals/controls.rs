@@ -50,7 +50,7 @@ impl Controls {
     /// Scales from the constraint that is missed most, as if it were alone and there were no bounds.
     /// A start that meets the goals tells the size of the answer by its own `objective`.
     pub(super) fn new(norm: Norm, gradient: &[f64], miss: f64, objective: f64) -> Self {
-        let norms = [Norm::Total, Norm::Squared, Norm::Largest].map(|norm| norm.of(gradient));
+        let norms = Norm::ALL.map(|norm| norm.of(gradient));
         let [total, squared, largest] = if norms[1] > 1e-280 { norms } else { [1.0; 3] };
         let reach = match norm {
             Norm::Total => objective * largest,

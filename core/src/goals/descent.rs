@@ -82,6 +82,8 @@ pub(super) struct Descent<'a> {
     pub(super) controls: Option<Controls>,
     /// Whether the last [`Self::run`] came to its end.
     pub(super) is_converged: bool,
+    /// The precision to which it has just settled.
+    settled_to: f64,
 }
 
 impl<'a> Descent<'a> {
@@ -106,6 +108,7 @@ impl<'a> Descent<'a> {
             stiffness: all.iter().map(|_| first_stiffness(search)).collect(),
             controls: None,
             is_converged: false,
+            settled_to: f64::INFINITY,
         })
     }
 
@@ -138,8 +141,12 @@ impl<'a> Descent<'a> {
 
     pub(super) fn run(&mut self, search: &mut Search<'_>, until: Until) {
         let precision = if until == Until::Optimal { search.precision } else { ROUGH };
-        let (mut is_settled, mut landing_steps, mut gradients) = (until == Until::Landed, 0, None);
+        // One that has settled as closely as is asked need only land.
+        let has_settled = self.settled_to <= precision;
+        let (mut is_settled, mut landing_steps, mut gradients) =
+            (until == Until::Landed || has_settled, 0, None);
         let (mut steps, mut pattern) = (0.., Pattern::default());
+        self.settled_to = f64::INFINITY;
         self.is_converged = loop {
             let is_impatient = steps.next() >= Some(PATIENT_STEPS);
             let must_land = is_settled || is_impatient || search.is_late();
@@ -156,6 +163,9 @@ impl<'a> Descent<'a> {
             }
             let (known, is_accurate) =
                 &*gradients.get_or_insert_with(|| self.differentiate(search));
+            if (search.polled)() {
+                continue;
+            }
             let mut controls =
                 self.controls.unwrap_or_else(|| self.first_controls(search, known, until));
             if landing_steps == 1 && !is_settled {
@@ -174,7 +184,8 @@ impl<'a> Descent<'a> {
                 Verdict::Stayed => {}
                 Verdict::Stationary if self.is_nearly_met(&controls, precision) => {
                     if until == Until::Settled {
-                        break true;
+                        self.settled_to = precision;
+                        break *is_accurate;
                     }
                     (is_settled, self.is_converged) = (true, *is_accurate);
                 }

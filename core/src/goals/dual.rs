@@ -119,8 +119,10 @@ impl Dual<'_> {
 
     /// The lower triangle of minus the Hessian.
     fn curvature(&self, multipliers: &[f64], slope: &Slope, changes: &[f64]) -> Vec<f64> {
-        let (mut curvature, slacks) =
-            (self.subproblem.curvature(changes, slope.limit), self.slacks(multipliers));
+        let (mut curvature, slacks) = (
+            self.subproblem.curvature(changes, slope.limit, self.interrupted),
+            self.slacks(multipliers),
+        );
         for (row, a) in curvature.chunks_mut(multipliers.len()).zip(self.constraints) {
             let peers = row.iter_mut().zip(self.constraints).filter(|(_, b)| b.goal == a.goal);
             peers
@@ -143,7 +145,7 @@ impl Dual<'_> {
         let damping =
             free.iter().fold(0.0_f64, |most, &at| most.max(slope.gradient[at].abs())) / reach;
         let mut step = vec![0.0; count];
-        while !free.is_empty() {
+        while !free.is_empty() && !(self.interrupted)() {
             let mut matrix = Vec::with_capacity(free.len().pow(2));
             matrix.extend(free.iter().flat_map(|&a| free.iter().map(move |&b| entry(a, b))));
             let extra = |at: usize| REGULARISATION * entry(at, at) + 1e-3 * damping;

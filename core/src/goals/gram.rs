@@ -15,9 +15,10 @@ const LARGEST: usize = 32;
 const NEGLIGIBLE: f64 = 0.01;
 
 /// The sum of `length` terms, whose `g` have `count` entries. Given some terms, `rows` lists the first
-/// entry of each, then the second of each, and so on.
+/// entry of each, then the second of each, and so on. Once `interrupted`, it is cut short.
 pub(super) fn sum(
     count: usize,
+    interrupted: &(dyn Fn() -> bool + Sync),
     length: usize,
     slope: impl Fn(usize) -> f64 + Sync,
     rows: impl Fn(&[usize]) -> Vec<f64> + Sync,
@@ -34,7 +35,7 @@ pub(super) fn sum(
                 places.push(at);
                 slopes.push(slope);
             }
-            if places.is_empty() {
+            if places.is_empty() || interrupted() {
                 return gram;
             }
             add_products(&mut gram, &rows(&places), &slopes);

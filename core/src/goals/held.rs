@@ -72,7 +72,7 @@ fn target(question: &Question, constraints: &Constraints) -> Option<Vec<f64>> {
             return None;
         }
         // Each ranked node goes to the nearest value between its neighbours in the order.
-        let runs = constraints.runs(&target, &[]);
+        let runs = constraints.runs(&target);
         let value = |target: &[f64], node: &NodeId| target[node.index()];
         let mut ceiling = f64::INFINITY;
         for (&(node, above, below), run) in ranks.iter().zip(&runs) {

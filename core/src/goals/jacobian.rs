@@ -165,11 +165,15 @@ impl<'a> Jacobian<'a> {
     }
 
     /// `Σ slope·g·gᵀ` over the variables, where `g` is a variable's entry in each gradient.
-    pub(super) fn gram(&self, slope: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
+    pub(super) fn gram(
+        &self,
+        interrupted: &(dyn Fn() -> bool + Sync),
+        slope: impl Fn(usize) -> f64 + Sync,
+    ) -> Vec<f64> {
         let (count, length, [at_head, at_tail]) =
             (self.adjoints.len(), self.list.len(), &self.sizes);
         match &self.form {
-            Form::Written(entries) => gram::sum(count, length, slope, |places| {
+            Form::Written(entries) => gram::sum(count, interrupted, length, slope, |places| {
                 let mut rows = Vec::with_capacity(count * places.len());
                 entries.chunks(length).for_each(|g| rows.extend(places.iter().map(|&at| g[at])));
                 rows
@@ -182,7 +186,7 @@ impl<'a> Jacobian<'a> {
                     |node| slopes[node],
                     |node| at_head[node],
                 );
-                gram::sum(count, slopes.len(), slope, |nodes| {
+                gram::sum(count, interrupted, slopes.len(), slope, |nodes| {
                     let mut rows = Vec::with_capacity(count * nodes.len());
                     self.adjoints
                         .iter()
@@ -195,7 +199,7 @@ impl<'a> Jacobian<'a> {
                 let slope = gram::without_small(count, length, slope, |at| {
                     self.over_arcs(self.list[at], size)
                 });
-                gram::sum(count, length, slope, |places| {
+                gram::sum(count, interrupted, length, slope, |places| {
                     self.write(places.iter().map(|&at| self.list[at]))
                 })
             }

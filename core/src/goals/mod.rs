@@ -23,6 +23,7 @@ mod outcome;
 mod pattern;
 mod question;
 mod reach;
+mod rivals;
 mod search;
 mod starts;
 mod step;

@@ -66,6 +66,16 @@ impl Question {
         }
     }
 
+    /// Another goal on the same network.
+    pub(super) fn with_aim(&self, node: NodeId, aim: Aim) -> Self {
+        Self {
+            network: self.network.clone(),
+            today: self.today.clone(),
+            aims: vec![(node, aim)],
+            ..*self
+        }
+    }
+
     /// The network.
     pub fn network(&self) -> &Arc<Network> {
         &self.network

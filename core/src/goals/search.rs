@@ -10,7 +10,7 @@ use super::jacobian::WRITTEN_ENTRIES;
 use super::subproblem::Norm;
 use super::variables::{Variable, Variables};
 use super::working_set::WorkingSet;
-use super::{Question, reach, starts, support};
+use super::{Question, starts, support};
 use crate::Problem;
 use crate::centrality::sensitivity::{Gradients, Point, Sensitivity};
 
@@ -87,21 +87,17 @@ impl Question {
         let Watch { cancelled, interrupted, is_late, on_step } = watch;
         let mut search =
             Search::new(&variables, problem, Watch { cancelled, interrupted, is_late, on_step });
-        match problem {
-            Problem::P1 => starts::search(&mut search, Norm::Total),
-            Problem::P2 => starts::search(&mut search, Norm::Squared),
-            Problem::P3 => starts::search(&mut search, Norm::Largest),
-            Problem::P5 | Problem::P6 => support::search(&mut search),
-            // It has no meaning here, and is refused before any search.
-            Problem::P4 => {}
+        match Norm::of_problem(problem) {
+            Some(norm) => starts::search(&mut search, norm),
+            None if problem.counts() => support::search(&mut search),
+            // P4 has no meaning here, and is refused before any search.
+            None => {}
         }
         let is_on_time = !search.was_late;
-        let closest =
-            search.best_objective().is_none().then(|| reach::best_rank(&mut search)).flatten();
         let Some(Best { weights, score, is_converged }) = search.best.take() else {
             return Found { weights: variables.starting_weights(), ..Found::default() };
         };
-        let (weights, is_converged) = (closest.unwrap_or(weights), is_converged && is_on_time);
+        let is_converged = is_converged && is_on_time;
         audit(&mut search, Found { weights, meets_goals: false, is_converged }, score.miss)
     }
 }
@@ -144,6 +140,8 @@ pub(super) struct Search<'a> {
     /// A measure of the time taken that is the same on every machine: about the arcs of each
     /// centrality and adjoint, and less for each pass of the dual.
     pub(super) work: Cell<u64>,
+    /// Values that say who is to stand above a ranked node, where that has been chosen.
+    pub(super) order: Option<Vec<f64>>,
     /// A descent stops once that has passed this.
     pub(super) work_limit: u64,
     /// Interrupts a subproblem. Those of small graphs take less time than reading a clock does.
@@ -187,6 +185,7 @@ impl<'a> Search<'a> {
             constraints,
             work: Cell::new(0),
             work_limit: u64::MAX,
+            order: None,
             polled: if is_small { &|| false } else { watch.interrupted },
             watch,
             was_late: false,
@@ -196,8 +195,12 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// A search for the same problem and under the same watch, on other variables.
-    pub(super) fn on<'b>(&'b mut self, variables: &'b Variables<'b>) -> Search<'b> {
+    /// Runs `search` as a part of this one, but on another question and with a best of its own.
+    pub(super) fn within<T>(
+        &mut self,
+        variables: &Variables<'_>,
+        search: impl FnOnce(&mut Search<'_>) -> T,
+    ) -> T {
         let Watch { cancelled, interrupted, is_late, on_step } = &mut self.watch;
         let watch = Watch {
             cancelled: *cancelled,
@@ -205,7 +208,14 @@ impl<'a> Search<'a> {
             is_late: *is_late,
             on_step: *on_step,
         };
-        Search::new(variables, self.problem, watch)
+        let mut inner = Search::new(variables, self.problem, watch);
+        (inner.work, inner.work_limit, inner.steps) =
+            (self.work.clone(), self.work_limit, self.steps);
+        let found = search(&mut inner);
+        let (work, steps, was_late) = (inner.work.get(), inner.steps, inner.was_late);
+        (self.work, self.steps, self.was_late) =
+            (Cell::new(work), steps, self.was_late || was_late);
+        found
     }
 
     pub(super) fn question(&self) -> &'a Question {
@@ -221,6 +231,11 @@ impl<'a> Search<'a> {
     pub(super) fn is_late(&mut self) -> bool {
         self.was_late = self.was_late || (self.watch.is_late)() || self.is_interrupted();
         self.was_late
+    }
+
+    /// Forgets what earlier descents have left behind, so that the next go as they would for any problem.
+    pub(super) fn start_afresh(&mut self) {
+        (self.rng, self.rivals_binding) = (fastrand::Rng::with_seed(0), 0);
     }
 
     /// The work of one centrality or adjoint.
@@ -250,7 +265,7 @@ impl<'a> Search<'a> {
         self.variables.write(list, &changes, weights);
         let point = self.sensitivity.follow(weights, guess, residual)?;
         point.values.iter().all(|&value| value <= self.ceiling).then_some(())?;
-        let standing = self.standing(&point, &[]);
+        let standing = self.standing(&point);
         Some(Iterate { objective: norm.of(&changes), changes, point, standing })
     }
 
@@ -259,8 +274,8 @@ impl<'a> Search<'a> {
         self.sensitivity.follow(weights, &Point::near(self.question().today()), 1e-12)
     }
 
-    pub(super) fn standing(&self, point: &Point, leanings: &[(crate::NodeId, f64)]) -> Standing {
-        self.constraints.standing(&point.values, 3 + self.rivals_binding, leanings)
+    pub(super) fn standing(&self, point: &Point) -> Standing {
+        self.constraints.standing(&point.values, 3 + self.rivals_binding, self.order.as_deref())
     }
 
     pub(super) fn differentiate(
@@ -294,22 +309,26 @@ impl<'a> Search<'a> {
         self.best.as_ref().filter(|best| best.score.miss == 0.0).map(|best| best.score.objective)
     }
 
-    /// Keeps the iterate of `descent` if it is the best so far, and says whether it meets the goals.
-    pub(super) fn offer(&mut self, descent: &mut Descent<'_>) -> bool {
+    /// Keeps the iterate of `descent` if it is the best so far. Returns its score by the descent's own norm.
+    pub(super) fn offer(&mut self, descent: &mut Descent<'_>) -> Score {
         let is_met = descent.meets_goals(self, true);
         let miss = if is_met {
             0.0
         } else {
             descent.at.standing.misses.iter().sum::<f64>().max(f64::MIN_POSITIVE)
         };
-        let (is_converged, own) = (descent.is_converged, descent.at.objective);
+        let own = Norm::of_problem(self.problem)
+            .map(|norm| (norm.of(&descent.at.changes), norm == descent.norm));
+        // A descent has converged only for its own norm.
+        let is_converged =
+            descent.is_converged && own.is_none_or(|(_, is_same)| is_same || !is_met);
         let weights = descent.weights(self);
-        let objective = match self.problem.counts() {
-            true => self.variables.count(self.problem, weights),
-            false => own,
-        };
+        let objective = own.map_or_else(
+            || self.variables.count(self.problem, weights),
+            |(objective, _)| objective,
+        );
         self.keep(weights, Score { miss, objective }, is_converged);
-        is_met
+        Score { miss, objective: descent.at.objective }
     }
 
     pub(super) fn keep(&mut self, weights: &[f64], score: Score, is_converged: bool) {
@@ -322,6 +341,13 @@ impl<'a> Search<'a> {
         if self.best.as_ref().is_none_or(is_better) {
             self.best = None;
             self.best = Some(Best { weights: weights.to_vec(), score, is_converged });
+        }
+    }
+
+    /// Puts `weights`, which `miss` the goals by so much, in the place of those that miss them by least.
+    pub(super) fn show_closest(&mut self, weights: Vec<f64>, miss: f64) {
+        if let Some(best) = &mut self.best {
+            (best.weights, best.score.miss) = (weights, miss.max(f64::MIN_POSITIVE));
         }
     }
 

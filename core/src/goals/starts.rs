@@ -8,14 +8,15 @@ use super::descent::{Descent, ROUGH, Until};
 use super::search::{Score, Search};
 use super::subproblem::Norm;
 use super::variables::Variable;
-use super::{coarse, held};
-use crate::NodeId;
+use super::{coarse, held, reach, rivals};
 use crate::centrality::sensitivity::Point;
 
 /// No further start is made once so much [work](Search::work) is done.
 const BUDGET: u64 = 10_000_000;
 /// A descent takes so many solves at the least, so a graph may be too large for a second one.
 const LEAST_SOLVES: u64 = 40;
+/// Below this [unit of work](Search::unit_of_work), descents are quick enough to be run for other norms.
+const SMALL: u64 = 1 << 12;
 /// Starts end once so many in a row have brought nothing. Where all have ended at one optimum, and
 /// nothing speaks for others, the first of these will do.
 const PATIENCE: [usize; 2] = [2, 18];
@@ -46,16 +47,61 @@ const DRAWS: [Draw; 6] =
 /// P1 to P3. The answer that holds all other nodes is one more start, wherever it is better.
 pub(super) fn search(search: &mut Search<'_>, norm: Norm) {
     let all = search.variables.all();
-    descend(search, &all, norm);
-    let Some((weights, target)) = held::solve(search) else { return };
-    let changes = search.variables.read(&all, &weights);
-    let objective = norm.of(&changes);
-    if search.best_objective().is_none_or(|best| objective < best) {
-        search.keep(&weights, Score { miss: 0.0, objective }, false);
-        drop(weights);
-        Descent::new(search, &all, norm, changes, &Point::near(&target))
-            .map(|held| finish(search, held));
+    if norm == Norm::Largest && is_large(search) {
+        // P3 may well run out of time here, and P1 soon has weights that meet the goals.
+        if let Some(mut quick) = Descent::from_today(search, &all, Norm::Total) {
+            quick.run(search, Until::Met);
+            search.offer(&mut quick);
+        }
     }
+    descend(search, &all, norm);
+    let better = match held::solve(search) {
+        Some((weights, target)) => {
+            let objective = norm.of(&search.variables.read(&all, &weights));
+            let is_better = search.best_objective().is_none_or(|best| objective < best);
+            is_better
+                .then(|| search.keep(&weights, Score { miss: 0.0, objective }, false))
+                .map(|()| target)
+        }
+        None => try_harder(search, &all, norm).then(|| search.question().today().to_vec()),
+    };
+    if let Some(guess) = better
+        && let Some(weights) = search.best_weights()
+    {
+        let changes = search.variables.read(&all, weights);
+        Descent::new(search, &all, norm, changes, &Point::near(&guess))
+            .map(|mut last| finish(search, &mut last));
+    }
+}
+
+fn is_large(search: &Search<'_>) -> bool {
+    search.unit_of_work() > BUDGET / LEAST_SOLVES
+}
+
+/// Where the descents for `norm` have not met the goals, tries those for the other norms, which take
+/// other ways, and then climbs. Says whether that has met them.
+pub(super) fn try_harder(search: &mut Search<'_>, all: &[Variable], norm: Norm) -> bool {
+    if search.best_objective().is_some() {
+        return false;
+    }
+    let others: Vec<_> = Norm::ALL.into_iter().filter(|&other| other != norm).collect();
+    if !descend_for_any(search, all, &others) {
+        reach::climb(search, all);
+    }
+    search.best_objective().is_some()
+}
+
+/// Whether the descents for one of the `norms` meet the goals. They are run only on a small graph.
+pub(super) fn descend_for_any(search: &mut Search<'_>, all: &[Variable], norms: &[Norm]) -> bool {
+    norms.iter().any(|&norm| {
+        if search.unit_of_work() < SMALL
+            && search.work.get() < search.work_limit
+            && !search.is_late()
+        {
+            descend(search, all, norm);
+        }
+        search.best_objective().is_some()
+    })
 }
 
 /// Offers the best end to the search, and returns its descent.
@@ -65,74 +111,69 @@ pub(super) fn descend<'a>(
     norm: Norm,
 ) -> Option<Descent<'a>> {
     let (question, began) = (search.question(), search.work.get());
+    search.start_afresh();
     let mut best =
         coarse::start(search, all, norm).or_else(|| Descent::from_today(search, all, norm))?;
-    if search.unit_of_work() > BUDGET / LEAST_SOLVES {
-        return Some(finish(search, best));
-    }
     best.run(search, Until::Settled);
+    let mut known = finish(search, &mut best);
     // A floor may cut a graph apart.
     let is_on_floor = |(at, &change): (usize, &f64)| change < 0.0 && change <= best.rooms.at(at).0;
     let mut is_rugged =
         question.leaves_a_choice() || best.at.changes.iter().enumerate().any(is_on_floor);
     let mut in_vain = 0;
     for round in 0.. {
-        let is_spent = search.work.get() - began > BUDGET || round > 4 * PATIENCE[1];
+        let is_spent =
+            is_large(search) || search.work.get() - began > BUDGET || round > 4 * PATIENCE[1];
         if is_spent || in_vain >= PATIENCE[usize::from(is_rugged)] || search.is_late() {
             break;
         }
         in_vain += 1;
         let changes = draw(search, &mut best, round);
         let today = Point::near(question.today());
-        let Some(mut other) = Descent::new(search, all, norm, changes, &today) else { continue };
-        let known = best.score();
-        other.controls =
-            best.controls.filter(|_| known.miss == 0.0).map(|controls| controls.for_restart());
-        search.work_limit = began + 2 * BUDGET;
-        other.run(search, Until::Settled);
-        search.work_limit = u64::MAX;
-        let (score, scaled) = (other.score(), |by: f64| known.times(by));
-        is_rugged |= !(scaled(1.0 - DISTINCT)..=scaled(1.0 + DISTINCT)).contains(&score);
-        if score < scaled(1.0 - DISTINCT) {
-            (best, in_vain) = (other, 0);
+        // Every other start has a rival chosen for it, and each way to draw gets its share of those.
+        let has_rival = round % 2 == round / DRAWS.len() % 2;
+        search.order =
+            has_rival.then(|| rivals::choose(search, question.today(), round / 2)).flatten();
+        let limit = search.work_limit;
+        search.work_limit = limit.min(began + 2 * BUDGET);
+        let other = Descent::new(search, all, norm, changes, &today).map(|mut other| {
+            other.controls =
+                best.controls.filter(|_| known.miss == 0.0).map(|controls| controls.for_restart());
+            other.run(search, Until::Settled);
+            other
+        });
+        (search.order, search.work_limit) = (None, limit);
+        let Some(mut other) = other else { continue };
+        let (better, worse) = (known.times(1.0 - DISTINCT), known.times(1.0 + DISTINCT));
+        is_rugged |= !(better..=worse).contains(&other.score());
+        if other.score() < better
+            && let score = finish(search, &mut other)
+            && score < better
+        {
+            (best, known, in_vain) = (other, score, 0);
         }
     }
-    Some(finish(search, best))
+    Some(best)
 }
 
-/// Converges fully. Where a node presses on a ranked one from above and another from below, the two
-/// then change sides, for as long as that pays.
-fn finish<'a>(search: &mut Search<'_>, mut descent: Descent<'a>) -> Descent<'a> {
-    let mut before = f64::INFINITY;
-    loop {
+/// Converges fully, and offers the end to the search. The order of the nodes is kept, since a step
+/// could else cross to one that is cheaper and can only nearly be met. But where a node presses on a
+/// ranked one from above and another from below, the two change sides for as long as that pays.
+fn finish(search: &mut Search<'_>, descent: &mut Descent<'_>) -> Score {
+    let (mut order, mut best) = (Some(descent.at.point.values.clone()), None::<Score>);
+    while order.is_some() {
+        search.order = order;
+        descent.at.standing = search.standing(&descent.at.point);
         descent.run(search, Until::Optimal);
-        let has_gained = descent.at.objective < before * (1.0 - ROUGH);
-        let leanings = exchange(search, &descent);
-        if !search.offer(&mut descent) || !has_gained || leanings.is_empty() || search.is_late() {
-            return descent;
-        }
-        before = descent.at.objective;
-        descent.at.standing = search.standing(&descent.at.point, &leanings);
+        let score = search.offer(descent);
+        let has_gained = best.is_none_or(|best| score < best.times(1.0 - ROUGH));
+        best = Some(if has_gained { score } else { best.unwrap_or(score) });
+        order = (has_gained && score.miss == 0.0 && !search.is_late())
+            .then(|| rivals::exchange(search, descent))
+            .flatten();
     }
-}
-
-fn exchange(search: &Search<'_>, descent: &Descent<'_>) -> Vec<(NodeId, f64)> {
-    let values = &descent.at.point.values;
-    let is_free = |node: &NodeId| search.question().aims().iter().all(|(named, _)| named != node);
-    let mut leanings = Vec::new();
-    for (ranked, ..) in search.constraints.ranks() {
-        let strongest = |is_lead: bool| {
-            let own = descent.working.binding().filter(|(one, _)| one.is_lead == is_lead);
-            let rivals =
-                own.filter_map(|(one, size)| Some((one.rival_of(ranked).filter(is_free)?, size)));
-            rivals.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(rival, _)| rival)
-        };
-        if let Some((above, below)) = strongest(false).zip(strongest(true)) {
-            let ratio = values[above.index()] / values[below.index()] * (1.0 + 1e-9);
-            leanings.extend([(above, ratio.recip()), (below, ratio)]);
-        }
-    }
-    leanings
+    search.order = None;
+    best.unwrap_or_else(|| descent.score())
 }
 
 /// The changes of another start. Named nodes take turns, and so do their partners.

@@ -100,7 +100,7 @@ impl Descent<'_> {
             must_land,
         };
         let proposal = self.steer(search, &model, controls);
-        if !proposal.is_solved && !search.is_interrupted() {
+        if !proposal.is_solved || (search.polled)() {
             self.weights = weights;
             controls.smooth(self.norm);
             return Verdict::Stayed;

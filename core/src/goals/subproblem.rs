@@ -13,6 +13,7 @@ use std::ops::Range;
 
 use super::jacobian::Jacobian;
 use super::variables::Rooms;
+use crate::Problem;
 use crate::row::{greater, lesser};
 use crate::vectors::{dot, in_order, update};
 
@@ -28,6 +29,17 @@ pub(super) enum Norm {
 }
 
 impl Norm {
+    pub(super) const ALL: [Self; 3] = [Self::Total, Self::Squared, Self::Largest];
+
+    pub(super) fn of_problem(problem: Problem) -> Option<Self> {
+        match problem {
+            Problem::P1 => Some(Self::Total),
+            Problem::P2 => Some(Self::Squared),
+            Problem::P3 => Some(Self::Largest),
+            Problem::P4 | Problem::P5 | Problem::P6 => None,
+        }
+    }
+
     /// Its second derivative, where it has one.
     pub(super) fn curvature(self) -> f64 {
         if self == Self::Squared { 2.0 } else { 0.0 }
@@ -146,7 +158,12 @@ impl Subproblem<'_> {
 
     /// The derivative of [`Self::moves`] by the multipliers, at the `changes` and the `limit` that
     /// they gave: the lower triangle of a square, row by row.
-    pub(super) fn curvature(&self, changes: &[f64], limit: Limit) -> Vec<f64> {
+    pub(super) fn curvature(
+        &self,
+        changes: &[f64],
+        limit: Limit,
+        interrupted: &(dyn Fn() -> bool + Sync),
+    ) -> Vec<f64> {
         let is_inside = |at: usize| {
             let (low, high) = self.rooms.at(at);
             (low < changes[at]) & (changes[at] < high)
@@ -157,8 +174,9 @@ impl Subproblem<'_> {
             Norm::Largest => (0.0, limit.size),
         };
         let is_moving = |at: usize| is_inside(at) & (changes[at].abs() != kink);
-        let mut curvature =
-            self.jacobian.gram(|at| if is_moving(at) { (own + self.k(at)).recip() } else { 0.0 });
+        let mut curvature = self
+            .jacobian
+            .gram(interrupted, |at| if is_moving(at) { (own + self.k(at)).recip() } else { 0.0 });
         if limit.is_free {
             // The variables at the limit move with it, as one.
             let is_tied = |at: usize| is_inside(at) & (changes[at].abs() == kink);

@@ -15,7 +15,7 @@ use super::descent::{Descent, Until};
 use super::search::{Score, Search};
 use super::subproblem::Norm;
 use super::variables::Variable;
-use super::{held, starts};
+use super::{held, rivals, starts};
 use crate::Problem;
 use crate::centrality::sensitivity::Point;
 use crate::ranking::largest;
@@ -29,7 +29,7 @@ const MOST_MEMBERS: usize = 1 << 10;
 
 /// With up to so many variables, a rank that leaves a choice of rivals gets so many more starts.
 const SMALL: usize = 64;
-const RANDOM_STARTS: usize = 4;
+const RANDOM_STARTS: usize = 6;
 
 /// A place among the variables for P6, and a node for P5.
 type Member = usize;
@@ -83,6 +83,7 @@ impl Supports<'_, '_> {
             let objective = self.search.variables.count(self.search.problem, &weights);
             self.search.keep(&weights, Score { miss: 0.0, objective }, false);
         }
+        starts::try_harder(self.search, self.all, Norm::Total);
         self.update();
         self.search.best_objective()?;
 
@@ -177,14 +178,21 @@ impl Supports<'_, '_> {
         let tries = if self.has_choice { 1 + RANDOM_STARTS } else { 1 };
         let list = self.variables_of(members);
         (0..tries).any(|turn| {
-            self.is_enough_from(&list, if turn == 0 { Start::Today } else { Start::Corner })
+            self.search.order = (turn % 2 == 1)
+                .then(|| rivals::choose(self.search, self.search.question().today(), turn / 2))
+                .flatten();
+            let is_enough =
+                self.is_enough_from(&list, if turn == 0 { Start::Today } else { Start::Corner });
+            self.search.order = None;
+            is_enough
         })
     }
 
     fn is_enough_from(&mut self, list: &[Variable], start: Start) -> bool {
         let Some(mut descent) = self.descent(list, Norm::Squared, start) else { return false };
         descent.run(self.search, Until::Met);
-        let is_enough = descent.meets_goals(self.search, true) && self.search.offer(&mut descent);
+        let is_enough =
+            descent.meets_goals(self.search, true) && self.search.offer(&mut descent).miss == 0.0;
         if is_enough {
             self.update();
         }

@@ -133,6 +133,26 @@ fn a_search_that_is_late_still_meets_the_goals_and_claims_no_optimum() {
     }
 }
 
+/// Node 0 cannot fall below the next node, 6, which is all that it receives from. It can below node 2.
+#[test]
+fn a_node_falls_behind_a_far_rival_where_the_next_cannot_pass_it() {
+    let (graph, _) =
+        Graph::from_arcs(7, &[0, 0, 1, 2, 3, 4, 5, 5, 6], &[1, 4, 2, 3, 4, 5, 3, 6, 0]).unwrap();
+    let network = Arc::new(Network::new(graph, ArcColumns::default()).unwrap());
+    let settings = Settings::new(Measure::PageRank { damping: 0.85 });
+    let today = centrality_of(&network, &settings, &[1.0; 9]).values;
+    let question = Question::new(
+        network,
+        &Goals::new([Goal::Rank(NodeId(0), 5)]),
+        settings,
+        false,
+        today.into(),
+    )
+    .unwrap();
+    let objectives = PROBLEMS.map(|problem| solved(&question, &settings, problem, 0));
+    assert!(objectives[0] < 1.0 && objectives[3..] == [1.0, 1.0], "{objectives:?}");
+}
+
 /// Four leaves point at the nodes 0 to 3, with weights of 1 to 4 that may change by a third.
 fn ladder(goals: &[Goal]) -> Result<Question, GoalError> {
     let (graph, _) = Graph::from_arcs(8, &[4, 5, 6, 7], &[0, 1, 2, 3]).unwrap();
@@ -166,6 +186,44 @@ fn a_goal_out_of_reach_ends_as_close_as_the_bounds_allow() {
             );
         }
     }
+}
+
+#[test]
+fn the_best_rank_that_is_reported_is_the_best_that_can_be_asked_for() {
+    let mut missed = 0;
+    for seed in 0..12 {
+        let Planted { question, mut settings, .. } = planted(seed, 12);
+        let (graph, today) = (question.network().graph(), question.today());
+        let network = Arc::new(Network::new(graph.clone(), ArcColumns::default()).unwrap());
+        (settings.lower, settings.upper) = (Some(0.9), Some(1.1));
+        let node = NodeId(
+            (0..12).min_by(|&a, &b| today[a as usize].total_cmp(&today[b as usize])).unwrap(),
+        );
+        let today = centrality_of(&network, &settings, &vec![1.0; graph.arc_count()]).values;
+        let ask = |rank| {
+            let goals = Goals::new([Goal::Rank(node, rank)]);
+            let question = Question::new(
+                network.clone(),
+                &goals,
+                settings,
+                question.is_symmetric(),
+                today[..].into(),
+            )
+            .unwrap();
+            let found = search(&question, Problem::P2);
+            (
+                found.meets_goals,
+                question.outcome(&centrality_of(&network, &settings, &found.weights)).goals[0]
+                    .shift
+                    .rank,
+            )
+        };
+        if let (false, best) = ask(1) {
+            assert_eq!(ask(best - 1), (false, best), "case {seed}");
+            missed += 1;
+        }
+    }
+    assert!(missed >= 10, "{missed}");
 }
 
 #[test]
