@@ -75,8 +75,37 @@ fn a_store_that_is_newer_foreign_or_in_use_is_refused() {
 
     cluster.coordinator.kill();
     assert_eq!(cluster.scratch.read("data/FORMAT"), "perron store 1\n");
-    cluster.scratch.write("data/FORMAT", "perron store 2\n");
-    coordinator_on(&data).run().exits(1, "has format 2").exits(1, "newer release");
+    cluster.scratch.write("data/FORMAT", "perron store 3\n");
+    coordinator_on(&data).run().exits(1, "has format 3").exits(1, "newer release");
+}
+
+#[test]
+fn the_format_rises_only_for_what_an_older_release_would_misread() {
+    let mut cluster = Cluster::start(&[], 1);
+    let held = cluster.submit(&[&eight(), "--swap", "1,2"]);
+    let weights = cluster.weights(&held);
+    cluster.restart_coordinator();
+    assert_eq!(cluster.scratch.read("data/FORMAT"), "perron store 1\n");
+
+    let free = cluster.submit(&[&eight(), "--rank", "2=1"]);
+    cluster.restart_coordinator();
+    assert_eq!(cluster.scratch.read("data/FORMAT"), "perron store 2\n");
+    assert_eq!(cluster.weights(&held), weights);
+    assert_eq!(cluster.ended(&free)["state"], "succeeded");
+}
+
+#[tokio::test]
+async fn a_graph_with_a_teleport_raises_the_format_without_a_job() {
+    let cluster = Cluster::start(&[], 0);
+    let client = perron_client::Client::builder(&cluster.url).build().unwrap();
+    // Too large to wait for a job to travel with.
+    let path = random_graph(&cluster.scratch, 2000, 9000, 1);
+    let plain = perron_client::files::read_graph(path.as_ref(), &Default::default()).unwrap();
+    let jumping = plain.clone().with_teleport(vec![1.0; 2000]).unwrap();
+    for (network, version) in [(plain, 1), (jumping, 2)] {
+        client.upload(&network).await.unwrap();
+        assert_eq!(cluster.scratch.read("data/FORMAT"), format!("perron store {version}\n"));
+    }
 }
 
 #[test]

@@ -60,7 +60,7 @@ impl Intake {
         self.shape.add(part);
         check_memory(self.shape, self.budget)?;
         self.digest.add(part);
-        Ok(self.file.write(part)?)
+        Ok(self.file.add(part)?)
     }
 
     fn miscounted(&self) -> Status {

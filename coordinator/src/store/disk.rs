@@ -7,46 +7,20 @@ use std::path::{Path, PathBuf};
 
 use super::error::{At, Result, StoreError};
 
-const FORMAT_FILE: &str = "FORMAT";
-const FORMAT_PREFIX: &str = "perron store ";
 /// New data must leave this much free, so that the catalogue never meets a full disk.
 const MARGIN: u64 = 8 << 20;
 /// For when something else has filled the disk regardless.
 const RESERVE: usize = 8 << 20;
 
-/// Locks the store in `root`, making it if the folder is new, and checks its format.
-pub(super) fn claim(root: &Path, version: u32) -> Result<File> {
+/// Locks the store in `root`, making the folder if it is new.
+pub(super) fn claim(root: &Path) -> Result<File> {
     fs::DirBuilder::new().recursive(true).mode(0o700).create(root).at(root)?;
     let lock = File::open(root).at(root)?;
     lock.try_lock().or_else(|error| match error {
         TryLockError::WouldBlock => Err(StoreError::InUse(root.to_owned())),
         TryLockError::Error(cause) => Err(cause).at(root),
     })?;
-
-    let path = root.join(FORMAT_FILE);
-    let text = match fs::read_to_string(&path) {
-        Err(error) if error.kind() == ErrorKind::NotFound => String::new(),
-        read => read.at(&path)?,
-    };
-    if text.is_empty() {
-        // A fresh volume comes with `lost+found`, and a home folder with dot files.
-        if names(root)?
-            .iter()
-            .any(|name| !name.starts_with('.') && name != "lost+found" && name != FORMAT_FILE)
-        {
-            return Err(StoreError::Foreign(root.to_owned()));
-        }
-        fs::write(&path, format!("{FORMAT_PREFIX}{version}\n")).at(&path)?;
-        sync(&path)?;
-        return Ok(lock);
-    }
-    match text.strip_prefix(FORMAT_PREFIX).and_then(|found| found.trim().parse().ok()) {
-        Some(found) if found > version => {
-            Err(StoreError::Newer { path: root.to_owned(), found, known: version })
-        }
-        Some(_) => Ok(lock),
-        None => Err(StoreError::Damaged { path, cause: "it names no format version".to_owned() }),
-    }
+    Ok(lock)
 }
 
 /// Watches the room that is left.

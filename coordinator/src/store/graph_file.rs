@@ -10,9 +10,9 @@ use perron_proto::v1::{GraphColumns, GraphSize};
 use prost::Message;
 use tempfile::NamedTempFile;
 
-use super::Store;
 use super::disk::{self, Disk};
 use super::error::{At, Result, StoreError};
+use super::{Store, format};
 use crate::ids::{GraphId, Owner};
 
 const UNFINISHED: &str = "upload-";
@@ -24,10 +24,16 @@ pub(crate) struct GraphWriter {
     file: NamedTempFile,
     disk: Disk,
     length: u64,
+    has_teleport: bool,
 }
 
 impl GraphWriter {
-    pub(crate) fn write(&mut self, message: &impl Message) -> Result<()> {
+    pub(crate) fn add(&mut self, part: &GraphColumns) -> Result<()> {
+        self.has_teleport |= !part.teleport.is_empty();
+        self.write(part)
+    }
+
+    fn write(&mut self, message: &impl Message) -> Result<()> {
         let length = message.encoded_len();
         let mut bytes = Vec::with_capacity(4 + length);
         bytes.extend((length as u32).to_le_bytes());
@@ -139,7 +145,8 @@ impl Store {
         self.disk.ensure_room(8 * size.arcs)?;
         let file = NamedTempFile::with_prefix_in(UNFINISHED, self.graph_folder())
             .at(&self.graph_folder())?;
-        let mut writer = GraphWriter { file, disk: self.disk.clone(), length: 0 };
+        let mut writer =
+            GraphWriter { file, disk: self.disk.clone(), length: 0, has_teleport: false };
         writer.write(&size)?;
         Ok(writer)
     }
@@ -151,6 +158,9 @@ impl Store {
         id: GraphId,
         owner: &Owner,
     ) -> Result<()> {
+        if writer.has_teleport {
+            self.format.raise_to(format::WITH_GOALS)?;
+        }
         let path = self.graph_path(id);
         writer.file.persist(&path).map_err(|failure| failure.error).at(&path)?;
         if let Some(claim) = owner.as_ref().map(|name| self.claim_path(id, name)) {

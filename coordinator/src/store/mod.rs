@@ -17,6 +17,7 @@ mod answers;
 mod database;
 mod disk;
 mod error;
+mod format;
 mod graph_file;
 mod interim;
 mod long_values;
@@ -37,6 +38,7 @@ use self::database::Database;
 use self::disk::Disk;
 pub use self::error::StoreError;
 use self::error::{At, Result};
+use self::format::Format;
 pub(crate) use self::graph_file::{GraphReader, GraphWriter};
 pub(crate) use self::records::JobRecord;
 pub(crate) use self::recovery::Recovered;
@@ -44,8 +46,6 @@ pub(crate) use self::spool::Spool;
 use crate::blocking::lock;
 use crate::ids::JobId;
 
-/// Raise this, and migrate, whenever an older release could misread what a newer one writes.
-const FORMAT_VERSION: u32 = 1;
 /// Each open database takes some megabytes and a file descriptor.
 const OPEN_DATABASES: usize = 16;
 
@@ -76,6 +76,7 @@ pub(crate) struct Place {
 
 pub(crate) struct Store {
     root: PathBuf,
+    format: Format,
     disk: Disk,
     catalogue: Arc<Database>,
     job_databases: Mutex<HashMap<JobId, Arc<Database>>>,
@@ -87,12 +88,14 @@ impl Store {
     /// Opens the store, or makes one in an empty folder. Returns it with every job. The
     /// catalogue may take `memory` bytes.
     pub(crate) fn open(root: &Path, memory: u64) -> Result<(Self, Vec<Recovered>)> {
-        let lock = disk::claim(root, FORMAT_VERSION)?;
+        let lock = disk::claim(root)?;
+        let format = Format::open(root)?;
         for folder in ["graphs", "jobs"] {
             fs::create_dir_all(root.join(folder)).at(root)?;
         }
         let store = Self {
             root: root.to_owned(),
+            format,
             disk: Disk::new(root),
             // sled counts a page by its size on disk, which is about half of that in memory.
             catalogue: Arc::new(Database::catalogue(

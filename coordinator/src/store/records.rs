@@ -10,7 +10,7 @@ use perron_proto::v1;
 use prost::Message;
 
 use super::error::Result;
-use super::{Place, Store, key, kind};
+use super::{Place, Store, format, key, kind};
 use crate::ids::{JobId, Owner};
 
 /// A job with more data than this gets a folder of its own.
@@ -45,6 +45,11 @@ impl JobRecord {
         Self { job, digest, trace_context: trace.0, has_folder, whole_bytes: None }
     }
 
+    fn has_goals(&self) -> bool {
+        let measure = self.job.spec.as_ref().and_then(|spec| spec.measure.as_ref());
+        matches!(measure, Some(v1::job_spec::Measure::Goals(_)))
+    }
+
     pub(crate) fn owner(&self) -> Owner {
         self.job.owner.parse().ok()
     }
@@ -62,7 +67,11 @@ fn long_key(id: JobId, record: &JobRecord) -> Vec<u8> {
 impl Store {
     pub(super) fn put_record(&self, id: JobId, record: &JobRecord) -> Result<()> {
         let mut bytes = record.encode_to_vec();
-        if bytes.len() > LONG_RECORD_BYTES {
+        let is_long = bytes.len() > LONG_RECORD_BYTES;
+        if is_long || record.has_goals() {
+            self.format.raise_to(format::WITH_GOALS)?;
+        }
+        if is_long {
             self.catalogue.put_long(&long_key(id, record), &bytes)?;
             let mut short = JobRecord { whole_bytes: Some(bytes.len() as u64), ..record.clone() };
             short.job.abridge();
