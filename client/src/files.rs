@@ -23,6 +23,15 @@ pub fn read_target(
     with_flags(perron_files::read_target(path, network, options))
 }
 
+/// [`perron_files::read_target_with_zeros`], with flags in its messages.
+pub fn read_target_with_zeros(
+    path: &Path,
+    network: &LabelledNetwork,
+    options: &ReadOptions,
+) -> Result<(Vec<f64>, Vec<Notice>), FileError> {
+    with_flags(perron_files::read_target_with_zeros(path, network, options))
+}
+
 /// [`perron_files::read_partial_target`], with flags in its messages.
 pub fn read_partial_target(
     path: &Path,
@@ -89,6 +98,8 @@ fn flag(option: &NamedOption) -> String {
         NamedOption::Symmetric => "--symmetric".into(),
         NamedOption::OthersFree => "--others free".into(),
         NamedOption::Rank => "--rank".into(),
+        NamedOption::Scale => "--scale".into(),
+        NamedOption::PageRank => "--measure pagerank".into(),
         other => other.to_string(),
     }
 }

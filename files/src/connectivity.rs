@@ -82,17 +82,46 @@ pub(crate) fn check(network: &LabelledNetwork) -> Result<()> {
         listed(sizes),
         outsiders(network)
     );
-    Err(match &network.guess {
+    let error = match &network.guess {
         Some(guess) => guess
             .doubt(kind, &fault, ". If the guess is right, ")
             .naming(NamedOption::Giant, " keeps the largest component"),
-        None => FileError::new(kind, format!("{fault}. "))
-            .naming(NamedOption::Giant, " keeps the largest; ")
-            .naming(
-                katz,
-                " takes the whole graph, for a target on Katz's own scale (leave out rho)",
-            ),
-    })
+        None => or_pagerank(
+            FileError::new(kind, format!("{fault}. "))
+                .naming(NamedOption::Giant, " keeps the largest; ")
+                .naming(
+                    katz,
+                    " takes the whole graph, for a target on Katz's own scale (leave out rho)",
+                ),
+        ),
+    };
+    if network.is_symmetric() || has_reversed_arc(network) {
+        return Err(error);
+    }
+    Err(or_undirected(error.followed_by(". No arc has a reverse: ")))
+}
+
+/// Repeats have been merged, so two arcs between the same nodes run in opposite directions.
+fn has_reversed_arc(network: &LabelledNetwork) -> bool {
+    let ends = network.arcs().map(|(tail, head)| (tail.0.min(head.0), tail.0.max(head.0)));
+    let mut ends = Vec::from_iter(ends);
+    ends.sort_unstable();
+    ends.windows(2).any(|pair| pair[0] == pair[1])
+}
+
+/// Goes on from the advice to take Katz centrality.
+fn or_pagerank(error: FileError) -> FileError {
+    error
+        .followed_by("; so does ")
+        .naming(NamedOption::PageRank, ", which is solved with ")
+        .naming(NamedOption::OthersFree, "")
+}
+
+fn or_undirected(error: FileError) -> FileError {
+    error
+        .followed_by("if each arc is meant to run both ways, pass ")
+        .naming(NamedOption::Directed(false), ", or ")
+        .naming(NamedOption::Symmetric, " for one weight on each edge")
 }
 
 /// The first nodes outside the largest component, among which a mistyped label shows.
@@ -109,14 +138,13 @@ pub(crate) fn no_cycle(katz: NamedOption, guess: Option<&Guess>) -> FileError {
     if let Some(guess) = guess {
         return guess.doubt(FileErrorKind::NoCycle, fault, ", even if the guess is right");
     }
-    FileError::new(FileErrorKind::NoCycle, format!("{fault}. "))
+    let error = FileError::new(FileErrorKind::NoCycle, format!("{fault}. "))
         .naming(
             katz,
             " works without a cycle, for a target on Katz's own scale (leave out rho and ",
         )
-        .naming(NamedOption::Giant, "); if each arc is meant to run both ways, pass ")
-        .naming(NamedOption::Directed(false), ", or ")
-        .naming(NamedOption::Symmetric, " for one weight on each edge")
+        .naming(NamedOption::Giant, ")");
+    or_undirected(or_pagerank(error).followed_by("; "))
 }
 
 /// Katz centrality with the largest power of ten α for which α·s ≤ 1/2, where s is the most weight

@@ -38,7 +38,10 @@ pub use labelled::LabelledNetwork;
 pub use named_option::{NamedOption, Spelling};
 pub use notice::Notice;
 pub use options::{DecimalMark, Delimiter, Encoding, InvalidOption, NegativeWeights, ReadOptions};
-pub use read::{PartialTarget, read_graph, read_partial_target, read_target, read_teleport};
+pub use read::{
+    PartialTarget, read_graph, read_partial_target, read_target, read_target_with_zeros,
+    read_teleport,
+};
 pub use write::{
     TableStyle, check_output, check_writable, is_terminal, write_atomically, write_centrality,
     write_weights,

@@ -44,6 +44,10 @@ pub enum NamedOption {
     OthersFree,
     /// No option of reading, but a goal for a node's rank.
     Rank,
+    /// No option of reading, but a goal for a multiple of a node's value.
+    Scale,
+    /// No option of reading, but the measure that every graph has.
+    PageRank,
 }
 
 impl fmt::Display for NamedOption {
@@ -71,6 +75,8 @@ impl fmt::Display for NamedOption {
             Self::Symmetric => f.write_str("`symmetric`"),
             Self::OthersFree => f.write_str("goals that leave the other nodes free"),
             Self::Rank => f.write_str("a goal for a rank"),
+            Self::Scale => f.write_str("a goal for a multiple of today's value"),
+            Self::PageRank => f.write_str("PageRank"),
             Self::Sheet => f.write_str("`sheet`"),
             Self::TargetSheet => f.write_str("`target_sheet`"),
             Self::Member => f.write_str("`member`"),

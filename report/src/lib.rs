@@ -23,6 +23,8 @@ use perron_files::LabelledNetwork;
 use perron_solve::{Control, Error, JobSpec, Posed, ProblemResult, Solution};
 
 use self::study::Study;
+#[doc(hidden)]
+pub use self::words::measured;
 
 const STYLE: &str = include_str!("page.css");
 const GOALS_STYLE: &str = include_str!("goals.css");

@@ -53,7 +53,7 @@ pub(crate) fn series(items: impl Iterator<Item = Markup>) -> Markup {
 }
 
 /// What the problem measures, in a network whose links are called `noun`.
-pub(crate) fn measured(problem: Problem, noun: &str) -> String {
+pub fn measured(problem: Problem, noun: &str) -> String {
     if problem == Problem::P6 { format!("changed {noun}s") } else { problem.objective().to_owned() }
 }
 

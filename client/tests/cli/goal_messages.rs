@@ -61,7 +61,12 @@ fn bad_goals_are_named_by_their_labels() {
     scratch.write("net.csv", FRIENDS);
     scratch.write("some.csv", "node,centrality\nAnn,0.6\nCy,0.4\n");
     scratch.write("stranger.csv", "node,centrality\nAnn,0.2\nZed,0.1\n");
+    scratch.write("ranks.csv", "node,rank\nDee,1\n");
+    scratch.write("factors.csv", "node,factor\nDee,0.5\n");
     for (flags, complaint) in [
+        ("--target ranks.csv --others free", "Use --rank"),
+        ("--target factors.csv --others free", "Use --scale"),
+        ("--scale Dee=1.1 --scale Dee=1.2 --others free", "node Dee is to have both"),
         ("--rank Zed=1", r#"--rank names node "Zed", which the graph does not have"#),
         ("--target stranger.csv --others free", "Zed"),
         ("--rank Dee=5", "node Dee cannot have rank 5"),
@@ -94,6 +99,39 @@ fn symmetric_is_refused_where_directions_disagree_and_offered_where_they_cannot(
         "graph [ directed 0 node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] ]",
     );
     perron(&["solve", &undirected, "--scale", "1=1.1"]).run().exits(0, "--symmetric");
+}
+
+#[test]
+fn edges_that_were_read_as_arcs_point_to_symmetric() {
+    let scratch = Scratch::new();
+    for (rows, fault, is_offered) in [
+        ("a,b\nb,c\nc,a\nc,d\n", "not strongly connected", true),
+        ("a,b\nb,c\na,c\nc,d\n", "no cycle", true),
+        ("a,b\nb,a\nb,c\nc,d\n", "not strongly connected", false),
+    ] {
+        let solve = || perron(&["solve", &scratch.write("net.csv", rows), "--rank", "a=1"]);
+        let said = solve().run().exits(2, fault).exits(2, "--measure pagerank").stderr;
+        assert_eq!(said.contains("--symmetric"), is_offered, "{said}");
+        solve().args(["--symmetric", "--lower", "1", "--upper", "1"]).run().exits(3, "unreached");
+    }
+}
+
+#[test]
+fn a_pagerank_to_verify_is_zero_only_where_the_walk_never_comes() {
+    let scratch = Scratch::new();
+    scratch.write("net.csv", "source,target,weight\na,b,1\nb,a,1\nc,a,1\n");
+    scratch.write("jump.csv", "a,1\nb,1\n");
+    let line = "verify net.csv --measure pagerank --teleport jump.csv --target t.csv";
+    for (rows, code, words) in [
+        ("a,0.5,1\nb,0.5,1\nc,0,1\n", 0, "score"),
+        ("a,1,1\nb,0,1\nc,0,1\n", 2, "the target of node b is 0"),
+        ("a,0.5,1\nb,0.5,1\n", 2, r#"missing: "c""#),
+        ("a,0.5,1\nb,-1,1\nc,0,1\n", 2, r#"1 node without such a number: "b""#),
+    ] {
+        scratch.write("t.csv", format!("node,centrality,score\n{rows}"));
+        let args = Vec::from_iter(line.split(' '));
+        perron(&args).current_dir(scratch.path("")).run().exits(code, words);
+    }
 }
 
 #[test]

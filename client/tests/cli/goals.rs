@@ -193,6 +193,22 @@ fn an_unreached_goal_says_how_far_the_node_got() {
 }
 
 #[test]
+fn of_several_problems_only_the_unreached_one_says_how_far_it_got() {
+    let flags = format!("--rank 7=1 {TIGHT} --problem p3,p1,p2");
+    solve(&eight(), &flags).exits(3, "without P3, use --problem p1,p2");
+    assert!(!solve(&eight(), &format!("--rank 7=1 {TIGHT}")).stderr.contains("--problem"));
+
+    let swept = perron(&["sweep", &eight(), "--out", "-"]).args(flags.split(' ')).run().succeeds();
+    let mut table = csv::Reader::from_reader(swept.stdout.as_bytes());
+    let rows: Vec<HashMap<String, String>> = table.deserialize().map(Result::unwrap).collect();
+    let said = rows.iter().map(|row| ["problem", "node", "rank"].map(|name| row[name].as_str()));
+    assert_eq!(Vec::from_iter(said), [["p3", "7", "5"], ["p1", "", ""], ["p2", "", ""]]);
+    for row in &rows {
+        assert!(row["status"] == "unreached" && row["remark"].starts_with("for P3, "), "{row:?}");
+    }
+}
+
+#[test]
 fn a_cluster_tells_of_goals_as_an_embedded_run_does() {
     let cluster = Cluster::start(&[], 1);
     let submit = |flags: &str| {

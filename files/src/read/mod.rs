@@ -43,7 +43,7 @@ use self::text::{Origin, Text};
 use super::error::{FileError, Result};
 use super::{Format, LabelledNetwork, NamedOption, ReadOptions};
 
-pub use self::target::{PartialTarget, read_partial_target, read_target};
+pub use self::target::{PartialTarget, read_partial_target, read_target, read_target_with_zeros};
 pub use self::teleport::read_teleport;
 
 const STANDARD_INPUT: &str = "standard input";

@@ -118,7 +118,7 @@ impl<'a> NodeValues<'a> {
             Err(error) if error.kind() == FileErrorKind::Ambiguous => return Err(error),
             parsed => parsed.unwrap_or(f64::NAN),
         };
-        let is_large_enough = value > 0.0 || (value == 0.0 && self.purpose == Purpose::Teleport);
+        let is_large_enough = value > 0.0 || (value == 0.0 && self.purpose.allows_zero());
         if !(is_large_enough && value.is_finite()) {
             self.unusable.add(|| format!("{} has {} (line {line})", quoted(label), quoted(text)));
         }
@@ -132,9 +132,9 @@ impl<'a> NodeValues<'a> {
 
     /// The faults that no such table may have.
     pub(super) fn faults(&self) -> impl Iterator<Item = String> {
-        let unusable = match self.purpose {
-            Purpose::Teleport => "without such a number",
-            _ => "without a positive number",
+        let unusable = match self.purpose.allows_zero() {
+            true => "without such a number",
+            false => "without a positive number",
         };
         let unknown = self.unknown.describe("unknown to the graph");
         [unknown, self.repeated.describe("repeated"), self.unusable.describe(unusable)]

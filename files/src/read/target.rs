@@ -16,20 +16,38 @@ pub fn read_target(
     network: &LabelledNetwork,
     options: &ReadOptions,
 ) -> Result<(Vec<f64>, Vec<Notice>)> {
-    node_values::read(path, network, options, Purpose::Target, |table| {
+    read_whole(path, network, options, Purpose::Target, "each node needs one positive value")
+}
+
+/// As [`read_target`], but a value may be 0, as PageRank is at a node that the walk never reaches.
+pub fn read_target_with_zeros(
+    path: &Path,
+    network: &LabelledNetwork,
+    options: &ReadOptions,
+) -> Result<(Vec<f64>, Vec<Notice>)> {
+    let rule = "each node needs one value, 0 or more";
+    read_whole(path, network, options, Purpose::TargetWithZeros, rule)
+}
+
+fn read_whole(
+    path: &Path,
+    network: &LabelledNetwork,
+    options: &ReadOptions,
+    purpose: Purpose,
+    rule: &str,
+) -> Result<(Vec<f64>, Vec<Notice>)> {
+    node_values::read(path, network, options, purpose, |table| {
         let mut missing = Faults::default();
         let nodes = network.labels().zip(&table.values);
         nodes.filter(|(_, value)| value.is_none()).for_each(|(l, _)| missing.add(|| quoted(l)));
         let is_partial = table.faults().next().is_none() && !table.named.is_empty();
         let faults = missing.describe("missing").into_iter().chain(table.faults());
-        table.refuse("each node needs one positive value", faults).map_err(
-            |error| match is_partial {
-                true => error
-                    .followed_by(". To move only the nodes that it names, use ")
-                    .naming(NamedOption::OthersFree, ""),
-                false => error,
-            },
-        )?;
+        table.refuse(rule, faults).map_err(|error| match is_partial {
+            true => error
+                .followed_by(". To move only the nodes that it names, use ")
+                .naming(NamedOption::OthersFree, ""),
+            false => error,
+        })?;
         Ok((table.values.iter().flatten().copied().collect(), table.notices()))
     })
 }

@@ -30,6 +30,7 @@ fn teleport(content: &str) -> Result<(Vec<f64>, Vec<Notice>), FileError> {
 fn a_few_rows_are_read_right_with_or_without_a_header() {
     for (content, expected) in [
         ("node,centrality\nAnn,0.5\n1,0.25\n", "Ann=0.5 1=0.25"),
+        ("node,rank,centrality\nAnn,1,0.5\n", "Ann=0.5"),
         ("Ann,0.5", "Ann=0.5"),
         ("Ann;0,5\r\n", "Ann=0.5"),
         ("Ann 0,5\n", "Ann=0.5"),
@@ -62,6 +63,10 @@ fn no_row_of_a_partial_target_is_lost_or_turned_round() {
         ("Ann,0.5\nx,0.1\n", r#"outside the largest component: "x" (line 2)"#),
         ("node,centrality\n", "names no node"),
         ("Ann\n", "two columns"),
+        ("node,rank\nAnn,1\n", r#"line 1: the column "rank" seems to hold ranks"#),
+        ("Rank;Node\n1;2\n", "a goal for a rank"),
+        ("node,factor\n2,0.5\n", "seems to hold factors"),
+        ("Goals\nwho,Scale\nAnn,0.5\n", r#"line 2: the column "Scale""#),
     ] {
         let error = partial(content).expect_err(content);
         assert_says(&error, &[words]);

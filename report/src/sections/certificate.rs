@@ -56,7 +56,7 @@ pub(super) fn options(study @ Study { report, arcs, .. }: &Study<'_>) -> Markup 
         floor.unwrap_or(format!("{} times the starting weight", number(spec.settings.epsilon)));
     let cap = spec.settings.upper.map_or("none".to_owned(), number);
     let locked = arcs.all().filter(|&arc| arcs.is_locked(arc)).count();
-    let is_pagerank = spec.settings.measure.match_with(|_| false, |_| false, |_| true);
+    let is_pagerank = spec.settings.measure.damping().is_some();
     let has_teleport = arcs.network.network().teleport().is_some();
     html! {
         @if report.command.is_empty() {

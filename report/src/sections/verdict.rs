@@ -15,7 +15,7 @@ pub(super) fn checks(study: &Study<'_>) -> Markup {
     };
     let aims = study.question().map_or(&[][..], |question| question.aims());
     let has_values = aims.iter().any(|(_, aim)| aim.match_with(|_| true, |_| false));
-    let has_rho = settings.measure.match_with(|_| true, |_| false, |_| false);
+    let has_rho = settings.measure.rho().is_some();
     let rho = |outcome: &Outcome| number(outcome.measure.parameter().1);
     html! {
         p {

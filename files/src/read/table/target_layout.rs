@@ -10,7 +10,7 @@ use crate::error::{FileError, FileErrorKind, Result, quoted};
 use crate::read::arcs::plain_name;
 use crate::read::number::{Numbers, is_number};
 use crate::read::text::Text;
-use crate::{LabelledNetwork, Notice, ReadOptions};
+use crate::{LabelledNetwork, NamedOption, Notice, ReadOptions};
 
 /// Names of the two columns, the likeliest first.
 const NODE_NAMES: &[&str] = &["node", "nodeid", "id", "vertex", "name", "label"];
@@ -37,13 +37,18 @@ const RIVAL_WORDS: &[&str] = &["centrality", "target", "goal", "desired", "wante
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::read) enum Purpose {
     Target,
+    TargetWithZeros,
     PartialTarget,
     Teleport,
 }
 
 impl Purpose {
     pub(super) fn is_partial(self) -> bool {
-        self != Self::Target
+        matches!(self, Self::PartialTarget | Self::Teleport)
+    }
+
+    pub(in crate::read) fn allows_zero(self) -> bool {
+        matches!(self, Self::TargetWithZeros | Self::Teleport)
     }
 
     pub(in crate::read) fn error_kind(self) -> FileErrorKind {
@@ -57,7 +62,7 @@ impl Purpose {
 
     fn lacks_columns(self) -> FileError {
         let cause = match self {
-            Self::Target => {
+            Self::Target | Self::TargetWithZeros => {
                 "a target needs two columns, node and centrality, and a row for each node"
             }
             Self::PartialTarget => {
@@ -196,8 +201,28 @@ impl Columns {
             false => nodes_in(b) > nodes_in(a),
         };
         let (node, value) = if is_second { (b, a) } else { (a, b) };
+        if let Some(header) = above.filter(|_| purpose == Purpose::PartialTarget) {
+            refuse_other_goals(header, value)?;
+        }
         Ok(Self { node, value, width: b + 1 })
     }
+}
+
+/// Ranks and factors would pass for values, and be solved as those.
+fn refuse_other_goals(header: &Record<'_>, column: usize) -> Result<()> {
+    let name = header.cell(column);
+    let (what, option) = match &*plain_name(name) {
+        "rank" => ("ranks", NamedOption::Rank),
+        "factor" | "scale" => ("factors", NamedOption::Scale),
+        _ => return Ok(()),
+    };
+    let cause = format!(
+        "the column {} seems to hold {what}, but a target holds values of centrality. Use ",
+        quoted(name)
+    );
+    Err(FileError::new(FileErrorKind::BadTarget, cause)
+        .naming(option, " for each node; or, if they are values, head the column centrality")
+        .at(header.line))
 }
 
 /// The columns of labels and of values, if `row` names them.

@@ -74,11 +74,9 @@ pub(super) fn verify(flags: &VerifyFlags) -> Result<(), Failure> {
 
 /// Checks each node's equation.
 fn of_all_nodes(flags: &VerifyFlags, input: &mut Input) -> Result<Verdict, Failure> {
-    let wanted = match (input.whole_target(&flags.target), flags.target.file()) {
-        (Err(failure), Some(path)) if flags.measure.is_pagerank() => {
-            input.pagerank_with_zeros(path).ok_or(failure)?
-        }
-        (wanted, _) => wanted?,
+    let wanted = match flags.target.file() {
+        Some(path) if flags.measure.is_pagerank() => input.whole_pagerank(path)?,
+        _ => input.whole_target(&flags.target)?,
     };
     let target = input.today()?.target(&wanted, &progress::posing());
     let target = target.map_err(|error| input.explain(error))?;

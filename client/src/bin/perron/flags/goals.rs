@@ -66,6 +66,7 @@ impl GoalFlags {
         let (is_free, has_rank) = (self.others_are_free(), !self.rank.is_empty());
         let free_them =
             "add --others free, and name only the nodes that are to move; or use --rank";
+        let no_cost = perron_solve::Error::CostWithGoals.to_string();
         let refusals = [
             (
                 has_rank && !is_free,
@@ -99,7 +100,7 @@ impl GoalFlags {
             ),
             (
                 is_free && problems.names(Problem::P4),
-                "P4, the least cost, has no meaning while the other nodes are free: scaling all weights down changes no share",
+                &no_cost,
                 "choose another --problem; `all` leaves P4 out",
             ),
             (

@@ -50,14 +50,25 @@ impl Input {
     }
 
     /// A target has no zeros, but PageRank has at the nodes that the walk never reaches, whatever
-    /// the weights are. This reads a file that gives 0 to just those.
-    pub(crate) fn pagerank_with_zeros(&self, path: &Path) -> Option<Wanted> {
-        // A teleport file is the table that may hold zeros.
-        let read = within_memory(|| files::read_teleport(path, &self.network, &self.options));
-        let ((values, _), mut today) = (read.ok()?, self.today().ok()?);
-        let pagerank = &today.centrality(&progress::posing()).ok()?.values;
-        let zeros_agree = values.iter().zip(pagerank).all(|(&a, &b)| (a == 0.0) == (b == 0.0));
-        zeros_agree.then(|| Wanted::Target(values.into()))
+    /// the weights are. This reads a file that gives 0 to no others.
+    pub(crate) fn whole_pagerank(&mut self, path: &Path) -> Result<Wanted, Failure> {
+        let (target, notices) =
+            within_memory(|| files::read_target_with_zeros(path, &self.network, &self.options))?;
+        self.notes.of_reading(&notices);
+        if target.contains(&0.0) {
+            let mut today = self.today()?;
+            let pagerank = today.centrality(&progress::posing());
+            let pagerank = &pagerank.map_err(|error| self.explain(error))?.values;
+            let is_wrong =
+                |node: &NodeId| target[node.index()] == 0.0 && pagerank[node.index()] > 0.0;
+            if let Some(node) = self.network.graph().nodes().find(is_wrong) {
+                return Err(Failure::bad_input(format_args!(
+                    "the target of node {} is 0, but the walk reaches it, so it needs a positive value",
+                    label(&self.network, node)
+                )));
+            }
+        }
+        Ok(Wanted::Target(target.into()))
     }
 
     pub(crate) fn goals(&mut self, asked: Asked<'_>) -> Result<Vec<Goal>, Failure> {

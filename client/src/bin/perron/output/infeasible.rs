@@ -57,7 +57,7 @@ pub(crate) fn headline(why: &Infeasibility, network: &LabelledNetwork) -> String
 
 pub(crate) fn remedies(why: &Infeasibility, posed: &Posed) -> String {
     let off_scale = |node: &InfeasibleNode| node.target <= 1.0 || node.highest == Some(1.0);
-    if katz_alpha(posed.spec.settings.measure).is_some() && why.nodes.iter().any(off_scale) {
+    if posed.spec.settings.measure.alpha().is_some() && why.nodes.iter().any(off_scale) {
         let start = "Start from today's, with --swap, --scale or a file from `perron centrality`";
         let way_on = normalised_katz(posed.spec.settings.measure, &posed.target);
         let way_on = way_on.unwrap_or_else(|| start.to_owned());
@@ -76,13 +76,9 @@ pub(crate) fn remedies(why: &Infeasibility, posed: &Posed) -> String {
     }
 }
 
-fn katz_alpha(measure: Measure) -> Option<f64> {
-    measure.match_with(|_| None, Some, |_| None)
-}
-
 /// What to do about a Katz target that is below 1 everywhere, and so on another scale.
 pub(crate) fn normalised_katz(measure: Measure, target: &[f64]) -> Option<String> {
-    let alpha = katz_alpha(measure)?;
+    let alpha = measure.alpha()?;
     let length = target.iter().map(|value| value * value).sum::<f64>().sqrt();
     let sign = match (length - 1.0).abs() < 1e-3 {
         true => "has length 1",

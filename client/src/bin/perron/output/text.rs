@@ -22,13 +22,9 @@ pub(crate) fn measure(measure: Measure) -> String {
     )
 }
 
-pub(crate) fn rho(measure: Measure) -> Option<f64> {
-    measure.match_with(Some, |_| None, |_| None)
-}
-
 /// Whether the rho in `spec` only stands in for one that the answer will settle. It is never shown.
 pub(crate) fn rho_is_open(spec: &JobSpec) -> bool {
-    spec.goals.is_some() && rho(spec.settings.measure).is_some()
+    spec.goals.is_some() && spec.settings.measure.rho().is_some()
 }
 
 pub(crate) fn measure_of(spec: &JobSpec) -> String {
@@ -50,7 +46,7 @@ pub(crate) fn size(network: &LabelledNetwork) -> String {
 
 /// What `problem` minimises, in a few words.
 pub(crate) fn minimised(problem: Problem, is_symmetric: bool) -> String {
-    problem.objective().replace("arc", link(is_symmetric))
+    perron_report::measured(problem, link(is_symmetric))
 }
 
 /// "a, b and c".

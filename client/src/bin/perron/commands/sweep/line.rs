@@ -6,8 +6,8 @@ use perron_core::Problem;
 use perron_core::goals::{GoalOutcome, Shift};
 
 use super::{Finished, Outcome};
-use crate::output::goals::{self, unreached};
-use crate::output::{infeasible, text};
+use crate::output::goals::unreached;
+use crate::output::infeasible;
 
 pub(super) struct Line<'a> {
     pub(super) problem: Problem,
@@ -15,7 +15,7 @@ pub(super) struct Line<'a> {
     pub(super) result: Option<&'a ProblemResult>,
     /// The rho that was asked for, or with goals the one that came out.
     pub(super) rho: Option<f64>,
-    /// Where the goals were not reached, the closest that the search came.
+    /// For the problem that was unreached, the closest that its search came.
     pub(super) goals: &'a [GoalOutcome],
 }
 
@@ -34,14 +34,16 @@ impl Finished<'_> {
                 Outcome::Solved(all) => (all[place].status.to_string(), Some(&all[place]), None),
                 Outcome::Infeasible(_) => ("infeasible".into(), None, None),
                 Outcome::Unreached(unreached) => {
-                    ("unreached".into(), None, Some(&unreached.closest))
+                    // The status is the scenario's, but the figures are one problem's.
+                    let closest = (unreached.problem == problem).then_some(&unreached.closest);
+                    ("unreached".into(), None, closest)
                 }
                 Outcome::Failed(_) => ("failed".into(), None, None),
             };
             let outcome = result.and_then(|result| result.outcome.as_ref());
             let rho = match spec.goals {
-                Some(_) => outcome.and_then(goals::new_rho),
-                None => text::rho(spec.settings.measure),
+                Some(_) => outcome.and_then(|outcome| outcome.measure.rho()),
+                None => spec.settings.measure.rho(),
             };
             let goals = outcome.or(closest).map_or(&[][..], |outcome| &outcome.goals);
             Line { problem, status, result, rho, goals }
@@ -58,7 +60,7 @@ impl Finished<'_> {
                 (infeasible::headline(why, network), infeasible::remedies(why, posed))
             }
             Outcome::Unreached(closest) => (
-                unreached::headline(closest, network),
+                format!("for {}, {}", closest.problem, unreached::headline(closest, network)),
                 unreached::remedies(closest, network, &posed.spec),
             ),
         };

@@ -2,6 +2,7 @@
 
 use perron_client::ProblemResult;
 use perron_client::files::LabelledNetwork;
+use perron_core::ranking;
 
 use super::distinct;
 use crate::output::Details;
@@ -17,17 +18,9 @@ fn start(network: &LabelledNetwork, position: usize) -> f64 {
 
 /// The positions of the largest changes, largest first, and the number of all changes.
 fn largest_changes(network: &LabelledNetwork, weights: &[f64]) -> (Vec<usize>, usize) {
-    let (mut largest, mut count) = (Vec::<(f64, usize)>::new(), 0);
-    for position in network.links() {
-        let change = (weights[position] - start(network, position)).abs();
-        if change > 0.0 {
-            count += 1;
-            largest
-                .insert(largest.partition_point(|&(other, _)| other >= change), (change, position));
-            largest.truncate(ROWS);
-        }
-    }
-    (largest.into_iter().map(|(_, position)| position).collect(), count)
+    let change = |position: usize| (position, (weights[position] - start(network, position)).abs());
+    let changes = || network.links().map(change).filter(|&(_, change)| change > 0.0);
+    (ranking::largest(ROWS, changes()), changes().count())
 }
 
 /// The largest changes of each problem, with a column for each. An arc that stays is left blank.

@@ -5,7 +5,6 @@ use perron_core::goals::{Crossing, GoalOutcome, Outcome, Shift};
 use perron_solve::Unreached;
 use serde_json::{Value, json};
 
-use super::new_rho;
 use crate::output::json::{merged, node};
 
 /// The fields that a result gains.
@@ -15,7 +14,7 @@ pub(crate) fn outcome(outcome: &Outcome, network: Option<&LabelledNetwork>) -> V
         "goals": goals(outcome, network),
         "gained": shifts(&outcome.gained),
         "lost": shifts(&outcome.lost),
-        "rho": new_rho(outcome),
+        "rho": outcome.measure.rho(),
     })
 }
 

@@ -8,7 +8,7 @@ pub(crate) mod unreached;
 
 use perron_client::JobSpec;
 use perron_client::files::LabelledNetwork;
-use perron_core::goals::{Goal, Outcome};
+use perron_core::goals::Goal;
 
 use super::text::{self, label, number, significant};
 
@@ -31,11 +31,6 @@ fn question(spec: &JobSpec, network: &LabelledNetwork) -> String {
         many => format!("{} goals", many.len()),
     };
     format!("{goals} in {}", text::measure_of(spec))
-}
-
-/// The spectral radius of the new weights, where the measure has one.
-pub(crate) fn new_rho(outcome: &Outcome) -> Option<f64> {
-    text::rho(outcome.measure)
 }
 
 /// `value` in four digits, or in as many more as tell it from each of the `others`.

@@ -4,7 +4,7 @@ use perron_client::files::LabelledNetwork;
 use perron_core::Problem;
 use perron_core::goals::{Crossing, GoalOutcome, Outcome, Shift};
 
-use super::{distinct, new_rho};
+use super::distinct;
 use crate::output::table::Table;
 use crate::output::text::{label, number, significant};
 
@@ -81,14 +81,14 @@ pub(super) fn others(outcomes: &[(Problem, &Outcome)], network: &LabelledNetwork
         let lines = [
             moved(&only.gained, 3).map(|nodes| format!("Others that gained most: {nodes}")),
             moved(&only.lost, 3).map(|nodes| format!("Others that lost most: {nodes}")),
-            new_rho(only).map(|rho| format!("The new rho is {}.", number(rho))),
+            only.measure.rho().map(|rho| format!("The new rho is {}.", number(rho))),
         ];
         return Vec::from_iter(lines.into_iter().flatten()).join("\n");
     }
     let mut table = Table::new(4, ["problem", "other that gained most", "lost most", "new rho"]);
     for (problem, outcome) in outcomes {
         let cells =
-            [moved(&outcome.gained, 1), moved(&outcome.lost, 1), new_rho(outcome).map(number)];
+            [moved(&outcome.gained, 1), moved(&outcome.lost, 1), outcome.measure.rho().map(number)];
         table.push([problem.to_string()].into_iter().chain(cells.map(Option::unwrap_or_default)));
     }
     table.to_string()

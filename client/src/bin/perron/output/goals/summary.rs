@@ -54,7 +54,7 @@ pub(crate) fn meaning(spec: &JobSpec, result: &ProblemResult) -> &'static str {
         0.0 => "the starting weights meet the goals already",
         _ => "the goals need a change, and no change has a lower count",
     };
-    let feasible = match result.seconds >= spec.time_limit.as_secs_f64() {
+    let feasible = match spec.is_late(result.seconds) {
         true => "the search ran out of time, and a longer --time-limit may find less",
         false => "the search stopped before it converged, so a smaller change may do",
     };

@@ -31,13 +31,20 @@ pub(crate) fn failure(
         print_json(object).ok();
     }
     let (problem, closest) = (unreached.problem, &unreached.closest);
-    Failure::unreached(format_args!(
+    let failure = Failure::unreached(format_args!(
         "the search for {problem} found no weights for {}\n{}\n\
          This is the best that was found, and no proof that nothing gets further.",
         question(spec, network),
         nodes::goals(&[(problem, closest)], "reached", network)
     ))
-    .hint(remedies(unreached, network, spec))
+    .hint(remedies(unreached, network, spec));
+    let others = spec.problems.iter().filter(|&&other| other != problem);
+    match Vec::from_iter(others.map(|other| other.id())).join(",") {
+        others if others.is_empty() => failure,
+        others => failure.hint(format_args!(
+            "one unreached problem leaves all without weights; to ask for the rest without {problem}, use --problem {others}"
+        )),
+    }
 }
 
 /// How far the first node that misses its goal got, on one line.
