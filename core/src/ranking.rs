@@ -1,5 +1,21 @@
 //! Picks the few largest of very many values, in one pass.
 
+use std::collections::BTreeSet;
+
+use crate::NodeId;
+use crate::goals::Outcome;
+
+/// The key by which an arc with these ends and this change is listed. P3 moves most arcs alike, and
+/// of those the ones at a node with a goal come first.
+pub fn prominence(outcome: Option<&Outcome>) -> impl Fn([NodeId; 2], f64) -> f64 + use<> {
+    let goals = outcome.into_iter().flat_map(|outcome| &outcome.goals);
+    let named = BTreeSet::from_iter(goals.map(|goal| goal.shift.node));
+    move |ends, change| match ends.iter().any(|end| named.contains(end)) {
+        true => change.abs() * (1.0 + 1e-9),
+        false => change.abs(),
+    }
+}
+
 /// The items with the `count` largest keys, largest first. Of equals, the earlier comes first.
 pub fn largest<T>(count: usize, items: impl Iterator<Item = (T, f64)>) -> Vec<T> {
     let trim = |kept: &mut Vec<(T, f64)>| {

@@ -33,7 +33,7 @@ pub struct SettingError {
     pub name: &'static str,
     /// What it was set to.
     pub value: f64,
-    requirement: &'static str,
+    pub(crate) requirement: &'static str,
 }
 
 impl Settings {

@@ -63,7 +63,7 @@ fn locate_goal(error: &GoalError, goals: &Goals) -> FieldError {
         GoalError::UnknownNode { node, .. }
         | GoalError::NotPositive { node, .. }
         | GoalError::RankOutOfRange { node, .. }
-        | GoalError::TwoAims { node, .. }
+        | GoalError::TwoRequirements { node, .. }
         | GoalError::SharedRank { nodes: [_, node], .. }
         | GoalError::KatzBelowOne { node, .. }
         | GoalError::NoPageRank { node }

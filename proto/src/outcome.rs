@@ -1,7 +1,7 @@
 //! What became of goals, to and from the wire.
 
 use perron_core::NodeId;
-use perron_core::goals::{Aim, Crossing, GoalOutcome, Outcome, Shift};
+use perron_core::goals::{Crossing, GoalOutcome, Outcome, Requirement, Shift};
 use perron_solve::Unreached;
 
 use crate::goals::read_measure;
@@ -55,12 +55,12 @@ impl v1::Outcome {
 
 impl From<&GoalOutcome> for v1::GoalOutcome {
     fn from(goal: &GoalOutcome) -> Self {
-        let aim = goal
-            .aim
-            .match_with(goal_outcome::Aim::Value, |rank| goal_outcome::Aim::Rank(rank as u64));
+        let requirement = goal.requirement.match_with(goal_outcome::Requirement::Value, |rank| {
+            goal_outcome::Requirement::Rank(rank as u64)
+        });
         Self {
             shift: Some((&goal.shift).into()),
-            aim: Some(aim),
+            requirement: Some(requirement),
             met: goal.is_met,
             passed: Some((&goal.passed).into()),
             passed_by: Some((&goal.passed_by).into()),
@@ -72,10 +72,11 @@ impl v1::GoalOutcome {
     fn read(&self) -> Result<GoalOutcome, FieldError> {
         let mut goal = GoalOutcome::default();
         goal.shift = self.shift.as_ref().ok_or_else(|| FieldError::missing("goals.shift"))?.into();
-        goal.aim = match self.aim.ok_or_else(|| FieldError::missing("goals.aim"))? {
-            goal_outcome::Aim::Value(value) => Aim::Value(value),
-            goal_outcome::Aim::Rank(rank) => Aim::Rank(rank as usize),
-        };
+        goal.requirement =
+            match self.requirement.ok_or_else(|| FieldError::missing("goals.requirement"))? {
+                goal_outcome::Requirement::Value(value) => Requirement::Value(value),
+                goal_outcome::Requirement::Rank(rank) => Requirement::Rank(rank as usize),
+            };
         goal.is_met = self.met;
         goal.passed = self.passed.as_ref().map(Into::into).unwrap_or_default();
         goal.passed_by = self.passed_by.as_ref().map(Into::into).unwrap_or_default();

@@ -51,8 +51,9 @@ impl<'a> Centralities<'a> {
         if achieved.iter().chain([&before]).any(|found| matches!(found, Err(Error::Cancelled))) {
             return Err(Error::Cancelled);
         }
-        let aims = posed.question().into_iter().flat_map(|question| question.aims());
-        let named = distinct(aims.map(|&(node, _)| node), usize::MAX);
+        let requirements =
+            posed.question().into_iter().flat_map(|question| question.requirements());
+        let named = distinct(requirements.map(|&(node, _)| node), usize::MAX);
         Ok(Self { before, target: &posed.target, named, achieved, is_doubtful })
     }
 

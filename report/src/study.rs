@@ -76,7 +76,9 @@ impl<'a> SolutionView<'a> {
                 at_cap += usize::from(weight == cap);
             }
         }
-        let changes = arcs.all().map(|arc| (arc, (weights[arc] - arcs.start(arc)).abs()));
+        let prominence = ranking::prominence(result.outcome.as_ref());
+        let changes =
+            arcs.all().map(|arc| (arc, prominence(arcs.ends(arc), weights[arc] - arcs.start(arc))));
         let most_changed =
             ranking::largest(RANKED_CHANGES, changes.filter(|&(_, change)| change > 0.0));
         Self { index, result, weights, most_changed, changed_nodes, at_floor, at_cap, counts }
@@ -136,9 +138,11 @@ impl<'a> Study<'a> {
 
     /// By how much a node passes others, if some goal is a rank.
     pub(crate) fn margin(&self) -> Option<f64> {
-        let mut aims = self.question()?.aims().iter();
+        let mut requirements = self.question()?.requirements().iter();
         let goals = self.report.posed.spec.goals.as_ref()?;
-        aims.any(|(_, aim)| aim.match_with(|_| false, |_| true)).then_some(goals.margin)
+        requirements
+            .any(|(_, requirement)| requirement.match_with(|_| false, |_| true))
+            .then_some(goals.margin)
     }
 
     /// How far `arc` moves in `solution`, either way.

@@ -47,6 +47,19 @@ fn an_ill_conditioned_centrality_is_right_or_said_not_to_be_trusted() {
 }
 
 #[test]
+fn an_ill_conditioned_goal_ends_no_further_away_than_it_began() {
+    let Some(data) = shared_data() else { return };
+    let line = "solve small/twin-cliques.csv --scale a0=1.3 --others free --problem p1 --json";
+    let found = perron(&Vec::from_iter(line.split(' '))).current_dir(data).run().json();
+    let goal = match found["status"].as_str() {
+        Some("unreached") => &found["goals"][0],
+        _ => &found["results"][0]["goals"][0],
+    };
+    let growth = goal["achieved"].as_f64().unwrap() / goal["before"].as_f64().unwrap();
+    assert!((0.999..1.301).contains(&growth), "{found}");
+}
+
+#[test]
 fn a_bound_that_the_tolerance_can_beat_says_so() {
     let solve = |flags: &[&str]| {
         let args = ["solve", &eight(), "--swap", "1,2", "--problem", "p1,p6", "--tolerance", "0.1"];

@@ -66,7 +66,7 @@ fn bad_goals_are_named_by_their_labels() {
     for (flags, complaint) in [
         ("--target ranks.csv --others free", "Use --rank"),
         ("--target factors.csv --others free", "Use --scale"),
-        ("--scale Dee=1.1 --scale Dee=1.2 --others free", "node Dee is to have both"),
+        ("--rank Dee=1 --rank Dee=2", "node Dee is to have both"),
         ("--rank Zed=1", r#"--rank names node "Zed", which the graph does not have"#),
         ("--target stranger.csv --others free", "Zed"),
         ("--rank Dee=5", "node Dee cannot have rank 5"),
@@ -205,4 +205,17 @@ fn without_the_new_flags_nothing_of_goals_shows() {
         summary.starts_with("8 nodes, 20 arcs, rho 2.536722, epsilon 0.001\n\narc "),
         "{summary}"
     );
+}
+
+#[test]
+fn an_unreached_goal_names_an_obstacle_that_no_bound_would_lift() {
+    let scratch = Scratch::new();
+    std::fs::write(scratch.path("net.csv"), format!("{FRIENDS}Eve,Ann\n")).unwrap();
+    for (flags, obstacle) in [
+        ("--rank Eve=1 --measure katz --alpha 0.1", "node Eve has no in-arcs"),
+        ("--scale Dee=0.01 --others free --measure pagerank", "Dee gets 0.03"),
+    ] {
+        let mut solve = perron(&["solve", "net.csv"]);
+        solve.args(flags.split(' ')).current_dir(scratch.path("")).run().exits(3, obstacle);
+    }
 }

@@ -18,32 +18,37 @@ const NEAR: f64 = 1e-2;
 
 /// Worse ones come first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Verdict {
+enum Finding {
     Missed,
     Doubtful,
     Met,
 }
 
-fn judge(search: &Search<'_>, weights: &[f64]) -> Option<(Verdict, Centrality)> {
+fn judge(search: &Search<'_>, weights: &[f64]) -> Option<(Finding, Centrality)> {
     let question = search.question();
     let (measure, cancelled) = (Some(question.settings.measure), search.watch.cancelled);
     let afresh =
         centrality::of_network(measure, question.network(), Some(weights), cancelled).ok()?;
-    let verdict = match question.is_met_by(&afresh.values) {
-        true if afresh.is_trusted() => Verdict::Met,
-        true => Verdict::Doubtful,
-        false => Verdict::Missed,
+    let finding = match question.is_met_by(&afresh.values) {
+        true if afresh.is_trusted() => Finding::Met,
+        true => Finding::Doubtful,
+        false => Finding::Missed,
     };
-    Some((verdict, afresh))
+    Some((finding, afresh))
+}
+
+/// Whether `weights` meet the goals, by a centrality that is computed afresh.
+pub(super) fn confirms(search: &Search<'_>, weights: &[f64]) -> bool {
+    judge(search, weights).is_some_and(|(finding, _)| finding > Finding::Missed)
 }
 
 /// Settles whether `found` meets the goals. The search took it to `miss` them by so much.
 pub(super) fn audit(search: &mut Search<'_>, mut found: Found, miss: f64) -> Found {
-    let Some((mut verdict, afresh)) = judge(search, &found.weights) else {
+    let Some((mut finding, afresh)) = judge(search, &found.weights) else {
         return Found { weights: search.variables.starting_weights(), ..Found::default() };
     };
-    if verdict == Verdict::Met || miss > NEAR {
-        return Found { meets_goals: verdict > Verdict::Missed, ..found };
+    if finding == Finding::Met || miss > NEAR {
+        return Found { meets_goals: finding > Finding::Missed, ..found };
     }
     let (question, variables, guess) =
         (search.question(), search.variables, Point::near(&afresh.values));
@@ -51,7 +56,8 @@ pub(super) fn audit(search: &mut Search<'_>, mut found: Found, miss: f64) -> Fou
     moved.retain(|&variable| found.weights[variable.arc.index()] != variables.start(variable));
     let changes = variables.read(&moved, &found.weights);
     for stretch in STRETCHES {
-        search.constraints = Constraints::new(question, question.aims(), CLEARANCE + stretch);
+        search.constraints =
+            Constraints::new(question, question.requirements(), CLEARANCE + stretch);
         let stretched = |(change, &variable): (&f64, _)| {
             let (low, high) = variables.room(variable);
             (change * (1.0 + stretch)).clamp(low, high)
@@ -62,13 +68,18 @@ pub(super) fn audit(search: &mut Search<'_>, mut found: Found, miss: f64) -> Fou
         };
         descent.run(search, Until::Landed);
         let weights = descent.weights(search);
-        if let Some((better, _)) = judge(search, weights).filter(|&(other, _)| other > verdict) {
+        if let Some((better, _)) = judge(search, weights).filter(|&(other, _)| other > finding) {
             let is_converged = found.is_converged && stretch <= search.precision;
-            (found, verdict) = (Found { weights: weights.to_vec(), is_converged, ..found }, better);
+            (found, finding) = (Found { weights: weights.to_vec(), is_converged, ..found }, better);
         }
-        if verdict == Verdict::Met || search.is_interrupted() {
+        if finding == Finding::Met || search.is_interrupted() {
             break;
         }
     }
-    Found { meets_goals: verdict > Verdict::Missed, ..found }
+    // A search that was misled may have ended further from the goals than it began.
+    let worst = |values| search.standing(&Point::near(values)).worst();
+    if finding == Finding::Missed && worst(&afresh.values) > worst(question.today()) {
+        found.weights = variables.starting_weights();
+    }
+    Found { meets_goals: finding > Finding::Missed, ..found }
 }

@@ -9,7 +9,7 @@ use super::descent::{Descent, Until};
 use super::search::Search;
 use super::subproblem::Norm;
 use super::variables::{Variable, Variables};
-use super::{Aim, Question};
+use super::{Question, Requirement};
 use crate::centrality::sensitivity::Point;
 use crate::{ArcColumns, ArcId, Graph, MAX_WEIGHT, MIN_WEIGHT, Measure, Network, NodeId};
 
@@ -63,11 +63,12 @@ pub(super) fn start<'a>(
 fn core(question: &Question) -> Option<Vec<NodeId>> {
     let (graph, today) = (question.network().graph(), question.today());
     let count = today.len() / NODES_PER_KEPT;
-    let has_its_rivals =
-        |&(_, aim): &(NodeId, Aim)| aim.match_with(|_| true, |rank| rank <= count / 4);
-    question.aims().iter().all(has_its_rivals).then_some(())?;
+    let has_its_rivals = |&(_, requirement): &(NodeId, Requirement)| {
+        requirement.match_with(|_| true, |rank| rank <= count / 4)
+    };
+    question.requirements().iter().all(has_its_rivals).then_some(())?;
     let mut is_kept = vec![false; today.len()];
-    question.aims().iter().for_each(|(node, _)| is_kept[node.index()] = true);
+    question.requirements().iter().for_each(|(node, _)| is_kept[node.index()] = true);
     let is_named = is_kept.clone();
     for (tail, head) in graph.tails().iter().zip(graph.heads()) {
         is_kept[tail.index()] |= is_named[head.index()];

@@ -4,11 +4,11 @@
 //! must be in order. Which of the free nodes are to stand above a ranked one is open: unless
 //! an order is chosen, they are those that are highest at the weights in hand.
 
-use super::aims::{Named, by_kind};
-use super::{Aim, Question};
+use super::requirements::{Named, by_kind};
+use super::{Question, Requirement};
 use crate::NodeId;
 
-/// A rank aims this far beyond its margin, so that a centrality computed afresh still has it.
+/// A rank goes this far beyond its margin, so that a centrality computed afresh still has it.
 pub(super) const CLEARANCE: f64 = 4e-10;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -82,9 +82,13 @@ impl Standing {
 }
 
 impl Constraints {
-    /// Ranks aim beyond their margins by the `clearance`.
-    pub(super) fn new(question: &Question, aims: &[(NodeId, Aim)], clearance: f64) -> Self {
-        let (values, mut ranks) = by_kind(aims);
+    /// Ranks go beyond their margins by the `clearance`.
+    pub(super) fn new(
+        question: &Question,
+        requirements: &[(NodeId, Requirement)],
+        clearance: f64,
+    ) -> Self {
+        let (values, mut ranks) = by_kind(requirements);
         ranks.sort_by_key(|&(_, rank)| rank);
         let mut is_free = vec![!ranks.is_empty(); question.today().len()];
         ranks.iter().for_each(|(node, _)| is_free[node.index()] = false);

@@ -147,7 +147,8 @@ impl<'a> Descent<'a> {
             (until == Until::Landed || has_settled, 0, None);
         let (mut steps, mut pattern) = (0.., Pattern::default());
         self.settled_to = f64::INFINITY;
-        self.is_converged = loop {
+        let mut is_settled_accurately = self.is_converged;
+        let has_ended = loop {
             let is_impatient = steps.next() >= Some(PATIENT_STEPS);
             let must_land = is_settled || is_impatient || search.is_late();
             if (must_land || until == Until::Met) && self.meets_goals(search, until == Until::Met) {
@@ -187,7 +188,7 @@ impl<'a> Descent<'a> {
                         self.settled_to = precision;
                         break *is_accurate;
                     }
-                    (is_settled, self.is_converged) = (true, *is_accurate);
+                    (is_settled, is_settled_accurately) = (true, *is_accurate);
                 }
                 Verdict::Stationary if self.may_get_closer(search, known, &controls) => {
                     let is_dominant =
@@ -204,7 +205,8 @@ impl<'a> Descent<'a> {
                 }
                 Verdict::Stationary => break *is_accurate,
             }
-        } && (self.is_converged || !is_settled);
+        };
+        self.is_converged = has_ended && (is_settled_accurately || !is_settled);
     }
 
     /// Whether a higher penalty may bring the goals nearer: while the objective still counts, and

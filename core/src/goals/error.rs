@@ -1,6 +1,6 @@
 //! Why goals make no question.
 
-use super::{Aim, MAX_GOALS};
+use super::{MAX_GOALS, Requirement};
 use crate::text::number;
 use crate::{Asymmetry, InstanceError, NodeId};
 
@@ -31,10 +31,10 @@ pub enum GoalError {
         rank: usize,
         nodes: usize,
     },
-    TwoAims {
+    TwoRequirements {
         node: NodeId,
-        first: Aim,
-        second: Aim,
+        first: Requirement,
+        second: Requirement,
     },
     SharedRank {
         nodes: [NodeId; 2],
@@ -66,8 +66,9 @@ pub enum GoalError {
 impl GoalError {
     /// The message, with each node called by its `name`.
     pub fn describe(&self, name: &dyn Fn(NodeId) -> String) -> String {
-        let aim = |aim: &Aim| {
-            aim.match_with(|value| format!("the value {}", number(value)), |k| format!("rank {k}"))
+        let requirement = |requirement: &Requirement| {
+            requirement
+                .match_with(|value| format!("the value {}", number(value)), |k| format!("rank {k}"))
         };
         const CONTRADICT: &str = "the goals contradict each other";
         match self {
@@ -90,11 +91,11 @@ impl GoalError {
                 "node {} cannot have rank {rank}: the ranks go from 1 to the last, {nodes}",
                 name(*node)
             ),
-            Self::TwoAims { node, first, second } => format!(
+            Self::TwoRequirements { node, first, second } => format!(
                 "{CONTRADICT}: node {} is to have both {} and {}",
                 name(*node),
-                aim(first),
-                aim(second)
+                requirement(first),
+                requirement(second)
             ),
             Self::SharedRank { nodes, rank } => {
                 let [a, b] = nodes.map(name);

@@ -62,21 +62,21 @@ impl Goals {
 /// What the goals come to at one node, once today's centrality is known.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub enum Aim {
+pub enum Requirement {
     /// A centrality.
     Value(f64),
     /// A place, counted from 1.
     Rank(usize),
 }
 
-impl Default for Aim {
+impl Default for Requirement {
     fn default() -> Self {
         Self::Rank(1)
     }
 }
 
-impl Aim {
-    /// A `match` for Perron's other crates, in which a new kind of aim is a compile error.
+impl Requirement {
+    /// A `match` for Perron's other crates, in which a new kind of requirement is a compile error.
     #[doc(hidden)]
     pub fn match_with<T>(self, value: impl FnOnce(f64) -> T, rank: impl FnOnce(usize) -> T) -> T {
         match self {

@@ -2,8 +2,9 @@
 //! the named shares leave. It is exact and quick, and no search may end worse.
 
 use super::Question;
+use super::audit::confirms;
 use super::constraints::Constraints;
-use super::search::Search;
+use super::search::{Score, Search};
 use crate::p5;
 use crate::{
     DEFAULT_SHARD_ARCS, DEFAULT_TOLERANCE, Instance, InstanceError, Measure, Method, NodeId,
@@ -12,8 +13,21 @@ use crate::{
 /// A ranked node's value moves the free nodes' scale, which moves the value: so many rounds settle it.
 const ROUNDS: usize = 60;
 
+/// Keeps those weights if their `objective` is the best so far, and then returns their centrality.
+pub(super) fn offer(
+    search: &mut Search<'_>,
+    objective: impl FnOnce(&[f64]) -> f64,
+) -> Option<Vec<f64>> {
+    let (weights, target) = solve(search)?;
+    let objective = objective(&weights);
+    // Where two eigenvalues nearly tie, weights that fit a target need not give it.
+    (search.best_objective().is_none_or(|best| objective < best) && confirms(search, &weights))
+        .then(|| search.keep(&weights, Score { miss: 0.0, objective }, false))
+        .map(|()| target)
+}
+
 /// The weights and their centrality, if there are any within the bounds.
-pub(super) fn solve(search: &Search<'_>) -> Option<(Vec<f64>, Vec<f64>)> {
+fn solve(search: &Search<'_>) -> Option<(Vec<f64>, Vec<f64>)> {
     let (question, constraints, problem) = (search.question(), &search.constraints, search.problem);
     let mut settings = question.settings;
     settings.tolerance = settings.tolerance.min(DEFAULT_TOLERANCE);

@@ -7,7 +7,6 @@
 //! The centrality `c(w)` is no linear function of the weights, so this is not convex, and an
 //! answer is a local optimum. [`Question::outcome`] judges any weights, wherever they came from.
 
-mod aims;
 mod audit;
 mod coarse;
 mod constraints;
@@ -23,6 +22,7 @@ mod outcome;
 mod pattern;
 mod question;
 mod reach;
+mod requirements;
 mod rivals;
 mod search;
 mod starts;
@@ -33,7 +33,7 @@ mod variables;
 mod working_set;
 
 pub use error::GoalError;
-pub use goal::{Aim, DEFAULT_MARGIN, Goal, Goals, MAX_GOALS};
+pub use goal::{DEFAULT_MARGIN, Goal, Goals, MAX_GOALS, Requirement};
 pub use outcome::{Crossing, GoalOutcome, Outcome, Shift, TIE};
 pub use question::Question;
 pub use search::Step;

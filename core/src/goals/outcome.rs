@@ -1,6 +1,6 @@
 //! What became of the goals, and of everyone else.
 
-use super::{Aim, Question};
+use super::{Question, Requirement};
 use crate::centrality::{Centrality, TRUSTED_ERROR};
 use crate::ranking::largest;
 use crate::{Measure, NodeId};
@@ -18,7 +18,7 @@ pub struct Outcome {
     pub measure: Measure,
     /// The estimated relative [error](Centrality::error) of that centrality.
     pub error: f64,
-    /// One for each of the question's [aims](Question::aims).
+    /// One for each of the question's [requirements](Question::requirements).
     pub goals: Vec<GoalOutcome>,
     /// Of the nodes without a goal, up to five that gained most, in that order.
     pub gained: Vec<Shift>,
@@ -33,7 +33,7 @@ pub struct GoalOutcome {
     /// Where the node stood, and where it stands.
     pub shift: Shift,
     /// What was asked of it.
-    pub aim: Aim,
+    pub requirement: Requirement,
     /// Whether a value holds to the tolerance, or a rank with its margin.
     pub is_met: bool,
     /// The nodes that were above it, and are below it now.
@@ -84,8 +84,8 @@ impl Outcome {
 
     /// The worst relative distance of a node from the value that was asked for.
     pub fn residual(&self) -> f64 {
-        let miss = |GoalOutcome { aim, shift, .. }: &GoalOutcome| {
-            aim.match_with(|wanted| (shift.achieved / wanted - 1.0).abs(), |_| 0.0)
+        let miss = |GoalOutcome { requirement, shift, .. }: &GoalOutcome| {
+            requirement.match_with(|wanted| (shift.achieved / wanted - 1.0).abs(), |_| 0.0)
         };
         self.goals.iter().map(miss).fold(0.0, f64::max)
     }
@@ -101,14 +101,14 @@ pub(super) fn rank(values: &[f64], node: NodeId) -> usize {
 
 impl Question {
     pub(super) fn is_met_by(&self, values: &[f64]) -> bool {
-        self.aims().iter().all(|&(node, aim)| self.meets(values, node, aim))
+        self.requirements().iter().all(|&(node, requirement)| self.meets(values, node, requirement))
     }
 
-    fn meets(&self, values: &[f64], node: NodeId, aim: Aim) -> bool {
+    fn meets(&self, values: &[f64], node: NodeId, requirement: Requirement) -> bool {
         let own = values[node.index()];
-        match aim {
-            Aim::Value(wanted) => (own / wanted - 1.0).abs() <= self.settings.tolerance,
-            Aim::Rank(rank) => {
+        match requirement {
+            Requirement::Value(wanted) => (own / wanted - 1.0).abs() <= self.settings.tolerance,
+            Requirement::Rank(rank) => {
                 let margins = self.margins(node, rank);
                 let above = values.iter().filter(|&&other| other >= own * margins.above).count();
                 let below = values.iter().filter(|&&other| other * margins.below <= own).count();
@@ -129,7 +129,7 @@ impl Question {
             rank: rank(after, node),
         };
         let nodes = || self.network().graph().nodes().zip(before.iter().zip(after));
-        let goal = |&(node, aim): &(NodeId, Aim)| {
+        let goal = |&(node, requirement): &(NodeId, Requirement)| {
             let (was, is) = (before[node.index()], after[node.index()]);
             let crossing = |has_crossed: &dyn Fn(f64, f64) -> bool| {
                 let crossed = nodes().filter(|&(_, (&from, &to))| has_crossed(from, to));
@@ -139,14 +139,14 @@ impl Question {
             };
             GoalOutcome {
                 shift: shift(node),
-                aim,
-                is_met: self.meets(after, node, aim),
+                requirement,
+                is_met: self.meets(after, node, requirement),
                 passed: crossing(&|from, to| exceeds(from, was) && exceeds(is, to)),
                 passed_by: crossing(&|from, to| exceeds(was, from) && exceeds(to, is)),
             }
         };
         let mut is_free = vec![true; before.len()];
-        self.aims().iter().for_each(|(node, _)| is_free[node.index()] = false);
+        self.requirements().iter().for_each(|(node, _)| is_free[node.index()] = false);
         let movers = |sign: f64| {
             let free = nodes().filter(|(node, _)| is_free[node.index()]);
             let moves = free.map(|(node, (from, to))| (node, sign * (to - from), from));
@@ -159,7 +159,7 @@ impl Question {
         Outcome {
             measure: achieved.measure,
             error: achieved.error,
-            goals: self.aims().iter().map(goal).collect(),
+            goals: self.requirements().iter().map(goal).collect(),
             gained: movers(1.0),
             lost: movers(-1.0),
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Aim, DEFAULT_MARGIN, GoalError, Goals, aims, outcome};
+use super::{DEFAULT_MARGIN, GoalError, Goals, Requirement, outcome, requirements};
 use crate::bounds::Bounds;
 use crate::{ArcId, Network, NodeId, PerProblem, Problem, Settings, Violation};
 
@@ -12,12 +12,15 @@ pub struct Question {
     network: Arc<Network>,
     pub(super) settings: Settings,
     today: Arc<[f64]>,
-    aims: Vec<(NodeId, Aim)>,
+    requirements: Vec<(NodeId, Requirement)>,
     margin: f64,
     pub(super) is_symmetric: bool,
     /// The nodes that have a rank: all, but for the last where that stands for many.
     pub(super) ranked_nodes: usize,
 }
+
+/// A value is judged on a computed centrality, whose own error must be far smaller.
+const FINEST_TOLERANCE: f64 = 1e-12;
 
 /// The factors by which a node at its rank is apart from the others.
 #[derive(Clone, Copy, Debug)]
@@ -38,14 +41,22 @@ impl Question {
         today: Arc<[f64]>,
     ) -> Result<Self, GoalError> {
         settings.check().map_err(|error| GoalError::Instance(error.into()))?;
-        let aims = aims::resolve(goals, settings.measure, &today)?;
+        if settings.tolerance < FINEST_TOLERANCE {
+            let error = crate::SettingError {
+                name: "tolerance",
+                value: settings.tolerance,
+                requirement: "with goals it must be at least 1e-12",
+            };
+            return Err(GoalError::Instance(error.into()));
+        }
+        let requirements = requirements::resolve(goals, settings.measure, &today)?;
         Bounds { network: &network, settings: &settings }.check().map_err(GoalError::Instance)?;
         if is_symmetric && let Err(why) = network.reverse_arcs() {
             let (tail, head) = network.graph().ends(why.arc);
             return Err(GoalError::Asymmetry { tail, head, why });
         }
         let (margin, ranked_nodes) = (goals.margin, today.len());
-        Ok(Self { network, settings, today, aims, margin, is_symmetric, ranked_nodes })
+        Ok(Self { network, settings, today, requirements, margin, is_symmetric, ranked_nodes })
     }
 
     /// The same goals on a network whose last node stands for many, and in which each named node has
@@ -56,22 +67,26 @@ impl Question {
         today: Vec<f64>,
         place: impl Fn(NodeId) -> NodeId,
     ) -> Self {
-        let aims = self.aims.iter().map(|&(node, aim)| (place(node), aim)).collect();
+        let requirements = self
+            .requirements
+            .iter()
+            .map(|&(node, requirement)| (place(node), requirement))
+            .collect();
         Self {
             network: network.into(),
             ranked_nodes: today.len() - 1,
             today: today.into(),
-            aims,
+            requirements,
             ..*self
         }
     }
 
     /// Another goal on the same network.
-    pub(super) fn with_aim(&self, node: NodeId, aim: Aim) -> Self {
+    pub(super) fn with_requirement(&self, node: NodeId, requirement: Requirement) -> Self {
         Self {
             network: self.network.clone(),
             today: self.today.clone(),
-            aims: vec![(node, aim)],
+            requirements: vec![(node, requirement)],
             ..*self
         }
     }
@@ -83,8 +98,8 @@ impl Question {
 
     /// What is asked of each named node, in the order of the goals. A node may have both a value
     /// and a rank.
-    pub fn aims(&self) -> &[(NodeId, Aim)] {
-        &self.aims
+    pub fn requirements(&self) -> &[(NodeId, Requirement)] {
+        &self.requirements
     }
 
     /// The centrality that the starting weights give.
@@ -121,7 +136,9 @@ impl Question {
 
     /// Whether a rank leaves it open who stands above, as all but the first do.
     pub(super) fn leaves_a_choice(&self) -> bool {
-        self.aims.iter().any(|&(_, aim)| matches!(aim, Aim::Rank(2..)))
+        self.requirements
+            .iter()
+            .any(|&(_, requirement)| matches!(requirement, Requirement::Rank(2..)))
     }
 
     /// Each arc's reverse, where the two keep one weight.

@@ -9,7 +9,7 @@ use super::outcome::rank;
 use super::search::Search;
 use super::subproblem::Norm;
 use super::variables::{Variable, Variables};
-use super::{Aim, rivals, starts};
+use super::{Requirement, rivals, starts};
 use crate::NodeId;
 use crate::centrality::sensitivity::Point;
 
@@ -36,7 +36,9 @@ struct Climb<'a> {
 /// Only a rank that is the one goal is climbed to. The search is left with the best rank that is
 /// found, and of those the best value.
 pub(super) fn climb(search: &mut Search<'_>, all: &[Variable]) -> Option<()> {
-    let &[(node, Aim::Rank(wanted))] = search.question().aims() else { return None };
+    let &[(node, Requirement::Rank(wanted))] = search.question().requirements() else {
+        return None;
+    };
     let weights = search.best_weights()?.to_vec();
     let point = search.centrality(&weights)?;
     let best = Foothold { rank: rank(&point.values, node), weights, point };
@@ -80,7 +82,7 @@ impl Climb<'_> {
         } else {
             self.best.rank + stride
         };
-        let question = search.question().with_aim(self.node, Aim::Rank(place));
+        let question = search.question().with_requirement(self.node, Requirement::Rank(place));
         search.within(&Variables::new(&question), |inner| {
             let from = self.best.point.values.clone();
             for turn in 0..if stride > 1 { 1 } else { TURNS } {
@@ -103,7 +105,9 @@ impl Climb<'_> {
                 && starts::descend_for_any(inner, self.all, &Norm::ALL)
             {
                 let weights = inner.best_weights().unwrap_or_default().to_vec();
-                inner.centrality(&weights).map(|point| self.consider(weights, point));
+                if let Some(point) = inner.centrality(&weights) {
+                    self.consider(weights, point);
+                }
             }
         });
         self.distance(&self.best) < before

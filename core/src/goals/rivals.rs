@@ -3,9 +3,9 @@
 //! A descent by itself passes the nearest nodes. But those may move along with the node, while one
 //! further off is cheap to pass.
 
-use super::aims::by_kind;
 use super::descent::Descent;
 use super::outcome::rank;
+use super::requirements::by_kind;
 use super::search::Search;
 use crate::NodeId;
 
@@ -16,7 +16,7 @@ const NEAREST: usize = 16;
 /// `turn`, this is one further off.
 pub(super) fn choose(search: &Search<'_>, values: &[f64], turn: usize) -> Option<Vec<f64>> {
     let question = search.question();
-    let (_, ranks) = by_kind(question.aims());
+    let (_, ranks) = by_kind(question.requirements());
     let (node, wanted) = ranks[turn.checked_rem(ranks.len())?];
     let others = question.network().graph().nodes().filter(|&other| other != node);
     let mut above = crate::ranking::largest(
@@ -36,7 +36,8 @@ pub(super) fn choose(search: &Search<'_>, values: &[f64], turn: usize) -> Option
 /// The order of the descent's iterate, but the two nodes that press most on a ranked one, from above
 /// and from below, have changed sides. `None` if none is pressed from both.
 pub(super) fn exchange(search: &Search<'_>, descent: &Descent<'_>) -> Option<Vec<f64>> {
-    let is_free = |node: &NodeId| search.question().aims().iter().all(|(named, _)| named != node);
+    let is_free =
+        |node: &NodeId| search.question().requirements().iter().all(|(named, _)| named != node);
     let mut order = None;
     for (ranked, ..) in search.constraints.ranks() {
         let strongest = |is_lead: bool| {

@@ -19,6 +19,10 @@ const PASS_OVERHEAD: u64 = 100;
 /// Katz centrality may grow to this multiple of the largest value of today or of a goal. Some ranks
 /// are cheapest at the very point where it diverges, and could not be checked there.
 const KATZ_GROWTH: f64 = 1e3;
+/// Below so many arcs, a subproblem takes less time than reading a clock does.
+const FEW_ARCS: usize = 1 << 8;
+/// Past so many, the last digits of an objective cost more than all the others.
+const MANY_ARCS: usize = 1 << 16;
 /// The adjoints of rivals may take so many numbers.
 const RIVAL_ENTRIES: usize = 1 << 24;
 
@@ -144,7 +148,7 @@ pub(super) struct Search<'a> {
     pub(super) order: Option<Vec<f64>>,
     /// A descent stops once that has passed this.
     pub(super) work_limit: u64,
-    /// Interrupts a subproblem. Those of small graphs take less time than reading a clock does.
+    /// Interrupts a subproblem, but for a small one.
     pub(super) polled: &'a (dyn Fn() -> bool + Sync),
     pub(super) watch: Watch<'a>,
     /// No centrality may exceed this.
@@ -159,16 +163,17 @@ impl<'a> Search<'a> {
     fn new(variables: &'a Variables<'a>, problem: Problem, watch: Watch<'a>) -> Self {
         let question = variables.question;
         let (network, today, settings) = (question.network(), question.today(), question.settings);
-        let constraints = Constraints::new(question, question.aims(), CLEARANCE);
-        let is_small = network.graph().arc_count() < 1 << 8;
+        let constraints = Constraints::new(question, question.requirements(), CLEARANCE);
+        let arcs = network.graph().arc_count();
+        let (is_small, is_large) = (arcs < FEW_ARCS, arcs > MANY_ARCS);
         Self {
             variables,
             problem,
             sensitivity: Sensitivity::new(network, settings.measure, today, watch.interrupted),
             rng: fastrand::Rng::with_seed(0),
             accuracy: (CLEARANCE / 4.0).min(settings.tolerance / 4.0),
-            precision: if network.graph().arc_count() > 1 << 16 { ROUGH } else { 1e-7 },
-            adjoint_residual: if network.graph().arc_count() > 1 << 16 { 2e-2 } else { 1e-5 },
+            precision: if is_large { ROUGH } else { 1e-7 },
+            adjoint_residual: if is_large { 2e-2 } else { 1e-5 },
             typical_weight: network
                 .columns()
                 .weights
@@ -287,7 +292,7 @@ impl<'a> Search<'a> {
     ) -> (Gradients, bool) {
         self.rivals_binding = working.binding().count() * 3 / 2;
         let unit = self.unit_of_work();
-        working.solve(residual, unit > 1 << 12, |adjoints| {
+        working.solve(residual, unit > starts::SMALL, |adjoints| {
             self.work.update(|work| work + unit * adjoints.len() as u64);
             self.sensitivity.differentiate(weights, point, adjoints, residual)
         })

@@ -16,7 +16,7 @@ const BUDGET: u64 = 10_000_000;
 /// A descent takes so many solves at the least, so a graph may be too large for a second one.
 const LEAST_SOLVES: u64 = 40;
 /// Below this [unit of work](Search::unit_of_work), descents are quick enough to be run for other norms.
-const SMALL: u64 = 1 << 12;
+pub(super) const SMALL: u64 = 1 << 12;
 /// Starts end once so many in a row have brought nothing. Where all have ended at one optimum, and
 /// nothing speaks for others, the first of these will do.
 const PATIENCE: [usize; 2] = [2, 18];
@@ -55,16 +55,9 @@ pub(super) fn search(search: &mut Search<'_>, norm: Norm) {
         }
     }
     descend(search, &all, norm);
-    let better = match held::solve(search) {
-        Some((weights, target)) => {
-            let objective = norm.of(&search.variables.read(&all, &weights));
-            let is_better = search.best_objective().is_none_or(|best| objective < best);
-            is_better
-                .then(|| search.keep(&weights, Score { miss: 0.0, objective }, false))
-                .map(|()| target)
-        }
-        None => try_harder(search, &all, norm).then(|| search.question().today().to_vec()),
-    };
+    let variables = search.variables;
+    let better = held::offer(search, |weights| norm.of(&variables.read(&all, weights)))
+        .or_else(|| try_harder(search, &all, norm).then(|| search.question().today().to_vec()));
     if let Some(guess) = better
         && let Some(weights) = search.best_weights()
     {
@@ -178,10 +171,11 @@ fn finish(search: &mut Search<'_>, descent: &mut Descent<'_>) -> Score {
 
 /// The changes of another start. Named nodes take turns, and so do their partners.
 fn draw(search: &mut Search<'_>, best: &mut Descent<'_>, round: usize) -> Vec<f64> {
-    let (variables, aims, all) = (search.variables, search.question().aims(), best.all);
+    let (variables, requirements, all) =
+        (search.variables, search.question().requirements(), best.all);
     let mut changes = variables.read(all, best.weights(search));
     let (size, turn) = (Norm::Largest.of(&changes), round / DRAWS.len());
-    let (node, _) = aims[(round + turn) % aims.len()];
+    let (node, _) = requirements[(round + turn) % requirements.len()];
     let ends = |variable: Variable| [variables.tail(variable), variable.head];
     let other_end = |&variable: &Variable| match ends(variable) {
         [tail, head] if head == node => Some(tail),
@@ -191,7 +185,7 @@ fn draw(search: &mut Search<'_>, best: &mut Descent<'_>, round: usize) -> Vec<f6
         (all.iter().filter_map(other_end).collect(), search.question().today());
     neighbours.sort_by(|a, b| today[b.index()].total_cmp(&today[a.index()]).then(a.cmp(b)));
     neighbours.dedup();
-    let partner = neighbours.get(turn / aims.len() % neighbours.len().max(1)).copied();
+    let partner = neighbours.get(turn / requirements.len() % neighbours.len().max(1)).copied();
     let mut is_inside = vec![false; today.len()];
     neighbours.iter().for_each(|&other| is_inside[other.index()] = Some(other) != partner);
     is_inside[node.index()] = true;

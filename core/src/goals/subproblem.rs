@@ -77,7 +77,7 @@ pub(super) struct Limit {
 /// How some variables pull on a limit `t`.
 #[derive(Clone, Copy)]
 struct Pull {
-    /// `Σ k·(|aim| − t)`, over those that it holds back, and `Σ k`.
+    /// `Σ k·(|unconfined| − t)`, over those that it holds back, and `Σ k`.
     force: f64,
     slope: f64,
     /// The next `t` at which a bound takes over.
@@ -136,8 +136,8 @@ impl Subproblem<'_> {
                     changes,
                     near.map_or_else(|| Norm::Largest.of(self.centre), |near| near.size),
                 );
-                update(changes, |at, aim| {
-                    lesser(greater(self.confine(at, aim), -limit.size), limit.size)
+                update(changes, |at, change| {
+                    lesser(greater(self.confine(at, change), -limit.size), limit.size)
                 });
                 return limit;
             }
@@ -191,10 +191,10 @@ impl Subproblem<'_> {
         curvature
     }
 
-    fn pull(&self, aims: &[f64], places: Range<usize>, t: f64) -> Pull {
+    fn pull(&self, unconfined: &[f64], places: Range<usize>, t: f64) -> Pull {
         let mut pull = Pull { force: 0.0, slope: 0.0, jump: f64::INFINITY, reach: 0.0 };
         for at in places {
-            let (size, room) = (aims[at].abs(), self.rooms.toward(at, aims[at]));
+            let (size, room) = (unconfined[at].abs(), self.rooms.toward(at, unconfined[at]));
             let k = if (size > t) & (room > t) { self.k(at) } else { 0.0 };
             let jump = if (room < size) & (room > t) { room } else { f64::INFINITY };
             pull = pull.join(Pull {
@@ -207,13 +207,13 @@ impl Subproblem<'_> {
         pull
     }
 
-    /// P3's `t`: the root of `Σ k·(|aim| − t) = 1`, over the variables that `t` holds back before
+    /// P3's `t`: the root of `Σ k·(|unconfined| − t) = 1`, over the variables that `t` holds back before
     /// their bounds do. That sum falls with `t`, and jumps down where `t` reaches a bound.
-    fn largest_change(&self, aims: &[f64], mut t: f64) -> Limit {
+    fn largest_change(&self, unconfined: &[f64], mut t: f64) -> Limit {
         let (mut low, mut high, mut is_free) = (0.0, f64::INFINITY, false);
         for round in 0..400 {
             let Pull { force, slope, jump, reach } =
-                in_order(aims.len(), |places| self.pull(aims, places, t), Pull::join);
+                in_order(unconfined.len(), |places| self.pull(unconfined, places, t), Pull::join);
             let excess = force - 1.0;
             let newton = t + excess / slope;
             if (newton - t).abs() <= 1e-14 * t {

@@ -12,7 +12,7 @@
 //! A descent that fails proves nothing, so neither does step 4.
 
 use super::descent::{Descent, Until};
-use super::search::{Score, Search};
+use super::search::Search;
 use super::subproblem::Norm;
 use super::variables::Variable;
 use super::{held, rivals, starts};
@@ -56,7 +56,9 @@ pub(super) fn search(search: &mut Search<'_>) {
     let all = search.variables.all();
     let has_choice = search.question().leaves_a_choice() && all.len() <= SMALL;
     let mut supports = Supports { search, all: &all, best: Vec::new(), has_choice };
-    supports.find();
+    if supports.find().is_none() {
+        supports.hold_the_others();
+    }
     if !supports.best.is_empty() {
         supports.polish();
         supports.search.conclude();
@@ -79,16 +81,16 @@ impl Supports<'_, '_> {
         let promises = [promises, self.promises(&mut sparse, reach)];
         let order = self.order(&promises);
         drop(sparse);
-        if let Some((weights, _)) = held::solve(self.search) {
-            let objective = self.search.variables.count(self.search.problem, &weights);
-            self.search.keep(&weights, Score { miss: 0.0, objective }, false);
-        }
+        self.hold_the_others();
         starts::try_harder(self.search, self.all, Norm::Total);
         self.update();
         self.search.best_objective()?;
 
         self.bisect(&order);
         self.drop_members(&order);
+        if self.search.problem == Problem::P5 && self.search.question().is_symmetric() {
+            self.try_each_edge(&promises[0]);
+        }
         let end = self.search.work.get() + BUDGET;
         let mut pool = self.best.len() + 2;
         while !self.is_least() && self.search.work.get() < end && !self.search.is_late() {
@@ -102,6 +104,23 @@ impl Supports<'_, '_> {
             }
         }
         Some(())
+    }
+
+    fn hold_the_others(&mut self) {
+        let (variables, problem) = (self.search.variables, self.search.problem);
+        held::offer(self.search, |weights| variables.count(problem, weights));
+        self.update();
+    }
+
+    /// Few pairs of nodes are joined, so these would come up late in branch and bound.
+    fn try_each_edge(&mut self, promises: &[f64]) {
+        let end = self.search.work.get() + BUDGET / 2;
+        for at in largest(MOST_MEMBERS, promises.iter().copied().enumerate()) {
+            if self.is_least() || self.search.work.get() >= end || self.search.is_late() {
+                break;
+            }
+            self.is_enough(&Vec::from_iter(self.members_of(at)));
+        }
     }
 
     fn is_least(&self) -> bool {
@@ -281,11 +300,13 @@ impl Supports<'_, '_> {
     /// Of the weights on the best set, looks for those with the least total change.
     fn polish(&mut self) {
         let list = self.variables_of(&self.best);
+        self.search.work_limit = 2 * self.search.work.get() + BUDGET;
         if !self.search.is_late()
             && let Some(mut descent) = self.descent(&list, Norm::Total, Start::Best)
         {
             descent.run(self.search, Until::Optimal);
             self.search.offer(&mut descent);
         }
+        self.search.work_limit = u64::MAX;
     }
 }

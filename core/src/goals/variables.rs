@@ -23,9 +23,13 @@ impl Rooms {
     /// How far a variable can go the way that `sign` points.
     #[inline]
     pub(super) fn toward(&self, at: usize, sign: f64) -> f64 {
-        let (low, high) = self.at(at);
-        if sign < 0.0 { -low } else { high }
+        toward(self.at(at), sign)
     }
+}
+
+#[inline]
+fn toward((low, high): (f64, f64), sign: f64) -> f64 {
+    if sign < 0.0 { -low } else { high }
 }
 
 /// Translates between weights and changes, `w − u`, of some variables.
@@ -91,8 +95,7 @@ impl<'a> Variables<'a> {
     /// How far it can go the way that `sign` points.
     #[inline]
     pub(super) fn room_toward(&self, variable: Variable, sign: f64) -> f64 {
-        let (low, high) = self.room(variable);
-        if sign < 0.0 { -low } else { high }
+        toward(self.room(variable), sign)
     }
 
     pub(super) fn rooms(&self, list: &[Variable]) -> Rooms {

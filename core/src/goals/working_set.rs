@@ -20,7 +20,7 @@ const MAJOR: f64 = 0.1;
 /// Nor is any for more steps than this in a row.
 const POOLED_STEPS: u8 = 8;
 
-struct Member {
+struct Tracked {
     constraint: Constraint,
     adjoint: Adjoint,
     /// The relative residual that the adjoint has at the iterate.
@@ -32,7 +32,7 @@ struct Member {
 
 #[derive(Default)]
 pub(super) struct WorkingSet {
-    members: Vec<Member>,
+    members: Vec<Tracked>,
     is_out_of_date: bool,
     may_pool: bool,
 }
@@ -41,7 +41,7 @@ impl WorkingSet {
     /// Brings it up to date for a new iterate.
     pub(super) fn update(&mut self, standing: &Standing, point: &Point, rival_limit: usize) {
         self.members.retain(|member| {
-            let Member { constraint, idle_steps, .. } = member;
+            let Tracked { constraint, idle_steps, .. } = member;
             standing.keeps(constraint)
                 && (*idle_steps < IDLE_STEPS
                     || constraint.over.is_none()
@@ -100,7 +100,7 @@ impl WorkingSet {
                 self.members.remove(place);
             }
             let adjoint = Adjoint::new(constraint.node, constraint.over);
-            self.members.push(Member {
+            self.members.push(Tracked {
                 constraint,
                 adjoint,
                 residual: f64::INFINITY,
@@ -117,7 +117,7 @@ impl WorkingSet {
     pub(super) fn renamed(&self, name: impl Fn(NodeId) -> NodeId) -> Self {
         let mut renamed = Self::default();
         let binding = self.members.iter().filter(|member| member.multiplier != 0.0);
-        let rename = |member: &Member| {
+        let rename = |member: &Tracked| {
             let mut constraint = member.constraint;
             (constraint.node, constraint.over) =
                 (name(constraint.node), constraint.over.map(&name));
@@ -141,7 +141,8 @@ impl WorkingSet {
         point: &Point,
     ) -> Vec<Constraint> {
         let mut known = vec![0.0_f64; trial.misses.len()];
-        for Member { constraint, .. } in self.members.iter().filter(|m| m.constraint.over.is_some())
+        for Tracked { constraint, .. } in
+            self.members.iter().filter(|m| m.constraint.over.is_some())
         {
             known[constraint.goal] = known[constraint.goal].max(-constraint.surplus(&point.values));
         }
@@ -182,11 +183,12 @@ impl WorkingSet {
                 false => own.push(member),
             }
         }
-        let total = |pool: &[&mut Member]| pool.iter().map(|member| member.multiplier).sum::<f64>();
+        let total =
+            |pool: &[&mut Tracked]| pool.iter().map(|member| member.multiplier).sum::<f64>();
         let (pools, few): (Vec<_>, Vec<_>) =
             pools.into_values().partition(|pool| pool.len() >= POOL && total(pool) > 0.0);
         own.extend(few.into_iter().flatten());
-        let mean = |pool: &Vec<&mut Member>| {
+        let mean = |pool: &Vec<&mut Tracked>| {
             let shares =
                 pool.iter().map(|member| (&member.adjoint, member.multiplier / total(pool)));
             let (adjoints, shares): (Vec<_>, Vec<_>) = shares.unzip();
@@ -248,7 +250,7 @@ impl WorkingSet {
     pub(super) fn likely_multipliers(&self, point: &Point) -> Vec<f64> {
         let known = self.penalty_needed();
         let share = if known > 0.0 { 0.1 * known } else { 1.0 };
-        let likely = |&Member { constraint, multiplier, .. }: &Member| {
+        let likely = |&Tracked { constraint, multiplier, .. }: &Tracked| {
             let surplus = constraint.surplus(&point.values);
             if multiplier == 0.0 {
                 share * constraint.miss(surplus).copysign(-surplus)
@@ -266,8 +268,9 @@ impl WorkingSet {
 
     /// The adjoint of the constraint that is missed most, and its miss.
     pub(super) fn worst(&self, point: &Point) -> (Option<&Adjoint>, f64) {
-        let miss =
-            |Member { constraint, .. }: &Member| constraint.miss(constraint.surplus(&point.values));
+        let miss = |Tracked { constraint, .. }: &Tracked| {
+            constraint.miss(constraint.surplus(&point.values))
+        };
         let misses = self.members.iter().map(|member| (Some(&member.adjoint), miss(member)));
         misses.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
     }

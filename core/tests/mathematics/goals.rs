@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use perron_core::goals::{Aim, Goal, GoalError, Goals, Question, Watch};
+use perron_core::goals::{Goal, GoalError, Goals, Question, Requirement, Watch};
 use perron_core::{ArcColumns, Graph, Instance, Measure, Network, NodeId, Problem, Settings};
 
 use crate::planted::{Planted, centrality_of, planted, search};
@@ -245,10 +245,18 @@ fn an_outcome_names_who_was_passed_and_who_moved() {
 #[test]
 fn swaps_come_first_and_contradictions_are_named() {
     let [a, b, c] = [0, 1, 2].map(NodeId);
-    let aims =
-        ladder(&[Goal::Scale(a, 2.0), Goal::Swap(a, b), Goal::Swap(b, c)]).unwrap().aims().to_vec();
-    assert_eq!(aims, [(a, Aim::Value(6.0)), (b, Aim::Value(4.0)), (c, Aim::Value(2.0))]);
+    let requirements = ladder(&[Goal::Scale(a, 2.0), Goal::Swap(a, b), Goal::Swap(b, c)])
+        .unwrap()
+        .requirements()
+        .to_vec();
+    assert_eq!(
+        requirements,
+        [(a, Requirement::Value(6.0)), (b, Requirement::Value(4.0)), (c, Requirement::Value(2.0))]
+    );
+    let twice = ladder(&[Goal::Scale(a, 2.0), Goal::Scale(a, 3.0)]).unwrap();
+    assert_eq!(twice.requirements(), [(a, Requirement::Value(12.0))]);
     for (goals, words) in [
+        (vec![Goal::Scale(a, -2.0), Goal::Scale(a, -2.0)], "must be positive"),
         (vec![], "0 goals"),
         (vec![Goal::Rank(NodeId(8), 1)], "no node 8"),
         (vec![Goal::Rank(a, 0)], "cannot have rank 0"),

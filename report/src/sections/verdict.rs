@@ -13,8 +13,9 @@ pub(super) fn checks(study: &Study<'_>) -> Markup {
     let has = |status, counts: bool| {
         results.iter().any(|result| result.status == status && result.problem.counts() == counts)
     };
-    let aims = study.question().map_or(&[][..], |question| question.aims());
-    let has_values = aims.iter().any(|(_, aim)| aim.match_with(|_| true, |_| false));
+    let requirements = study.question().map_or(&[][..], |question| question.requirements());
+    let has_values =
+        requirements.iter().any(|(_, requirement)| requirement.match_with(|_| true, |_| false));
     let has_rho = settings.measure.rho().is_some();
     let rho = |outcome: &Outcome| number(outcome.measure.parameter().1);
     html! {

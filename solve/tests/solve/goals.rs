@@ -44,6 +44,7 @@ fn what_has_no_meaning_under_goals_is_refused() {
     assert!(matches!(rho, Error::RhoWithGoals));
     let directed = refused(|it| it.symmetric = true);
     assert!(matches!(directed, Error::Goal(GoalError::Asymmetry { .. })));
+    assert!(refused(|it| it.tolerance = 1e-13).to_string().contains("at least 1e-12"));
     let whole = refused(|it| (it.symmetric, it.wanted) = (true, Wanted::Uniform));
     assert!(matches!(whole, Error::NeedsGoals));
 }
@@ -52,10 +53,13 @@ fn what_has_no_meaning_under_goals_is_refused() {
 fn without_time_the_answer_is_the_one_that_holds_the_others_or_none() {
     let mut request = first_place();
     request.time_limit = Duration::ZERO;
-    let held = solve(&request, &Control::default()).unwrap().remove(0).result;
-    let outcome = held.outcome.unwrap();
-    assert_eq!((held.status, outcome.goals[0].shift.rank), (Status::Feasible, 1));
-    assert!(outcome.gained.is_empty());
+    for problem in [Problem::P1, Problem::P2, Problem::P3, Problem::P5, Problem::P6] {
+        request.problems = vec![problem];
+        let held = solve(&request, &Control::default()).unwrap().remove(0).result;
+        let outcome = held.outcome.unwrap();
+        assert_eq!((held.status, outcome.goals[0].shift.rank), (Status::Feasible, 1), "{problem}");
+        assert!(outcome.gained.is_empty(), "{problem}");
+    }
 
     request.measure = Some(Measure::PageRank { damping: 0.85 });
     let Err(Error::Unreached(unreached)) = solve(&request, &Control::default()) else {

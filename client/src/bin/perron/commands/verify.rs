@@ -104,7 +104,7 @@ fn of_named_nodes(flags: &VerifyFlags, input: &mut Input) -> Result<Verdict, Fai
     let outcome = judge().map_err(|error| input.explain(error))?;
     input.notes.of_solving(&today.notice());
     let misses = outcome.goals.iter().map(|goal| {
-        let wanted = goal.aim.match_with(|value| value, |_| goal.shift.achieved);
+        let wanted = goal.requirement.match_with(|value| value, |_| goal.shift.achieved);
         (goal.shift.node, (goal.shift.achieved / wanted - 1.0).abs())
     });
     let (worst_node, residual) = misses.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();

@@ -99,6 +99,10 @@ impl Solved {
         if flags.out.is_none() && listed.is_none() {
             super::say("hint", "--out FILE writes the weights");
         }
+        if flags.out.is_some() && self.details.as_ref().is_some_and(|it| it.network.is_symmetric())
+        {
+            super::say("hint", "each edge is written once, so give --symmetric to read it back");
+        }
         Ok(())
     }
 }

@@ -17,8 +17,16 @@ fn start(network: &LabelledNetwork, position: usize) -> f64 {
 }
 
 /// The positions of the largest changes, largest first, and the number of all changes.
-fn largest_changes(network: &LabelledNetwork, weights: &[f64]) -> (Vec<usize>, usize) {
-    let change = |position: usize| (position, (weights[position] - start(network, position)).abs());
+fn largest_changes(
+    network: &LabelledNetwork,
+    result: &ProblemResult,
+    weights: &[f64],
+) -> (Vec<usize>, usize) {
+    let prominence = ranking::prominence(result.outcome.as_ref());
+    let change = |position: usize| {
+        let change = weights[position] - start(network, position);
+        (position, prominence(network.ends(position).into(), change))
+    };
     let changes = || network.links().map(change).filter(|&(_, change)| change > 0.0);
     (ranking::largest(ROWS, changes()), changes().count())
 }
@@ -28,7 +36,12 @@ pub(super) fn to_change(
     results: &[ProblemResult],
     Details { network, weights, .. }: &Details,
 ) -> String {
-    let changes = Vec::from_iter(weights.iter().map(|weights| largest_changes(network, weights)));
+    let changes = Vec::from_iter(
+        results
+            .iter()
+            .zip(weights)
+            .map(|(result, weights)| largest_changes(network, result, weights)),
+    );
     let mut shown = Vec::new();
     // The problems take turns, so that each has its largest change shown.
     for place in 0..ROWS {

@@ -35,7 +35,7 @@ fn goals(outcome: &Outcome, network: Option<&LabelledNetwork>) -> Value {
     let goal = |goal: &GoalOutcome| {
         merged([
             shift(&goal.shift, network),
-            goal.aim
+            goal.requirement
                 .match_with(|value| json!({"wanted": value}), |rank| json!({"wanted_rank": rank})),
             json!({"met": goal.is_met, "passed": crossing(&goal.passed), "passed_by": crossing(&goal.passed_by)}),
         ])

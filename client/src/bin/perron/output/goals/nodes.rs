@@ -52,14 +52,14 @@ pub(super) fn goals(
 
 /// The value that a goal asks for and does not get, or else today's.
 pub(super) fn missed(goal: &GoalOutcome) -> f64 {
-    let wanted = goal.aim.match_with(Some, |_| None);
+    let wanted = goal.requirement.match_with(Some, |_| None);
     wanted.filter(|_| !goal.is_met).unwrap_or(goal.shift.before)
 }
 
 pub(super) fn wanted(goal: &GoalOutcome) -> String {
     let Shift { before, achieved, .. } = goal.shift;
     let other = if goal.is_met { before } else { achieved };
-    goal.aim.match_with(|value| distinct(value, &[other]), |rank| format!("rank {rank}"))
+    goal.requirement.match_with(|value| distinct(value, &[other]), |rank| format!("rank {rank}"))
 }
 
 fn crossing(crossing: &Crossing, network: &LabelledNetwork) -> String {

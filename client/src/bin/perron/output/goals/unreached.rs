@@ -2,7 +2,8 @@
 
 use perron_client::JobSpec;
 use perron_client::files::LabelledNetwork;
-use perron_core::goals::{Aim, GoalOutcome, Shift};
+use perron_core::Measure;
+use perron_core::goals::{GoalOutcome, Requirement, Shift};
 use perron_solve::Unreached;
 use serde_json::json;
 
@@ -33,7 +34,8 @@ pub(crate) fn failure(
     let (problem, closest) = (unreached.problem, &unreached.closest);
     let failure = Failure::unreached(format_args!(
         "the search for {problem} found no weights for {}\n{}\n\
-         This is the best that was found, and no proof that nothing gets further.",
+         This is the best that was found, and no proof that nothing gets further. \
+         No file was written.",
         question(spec, network),
         nodes::goals(&[(problem, closest)], "reached", network)
     ))
@@ -64,12 +66,42 @@ pub(crate) fn headline(unreached: &Unreached, network: &LabelledNetwork) -> Stri
     )
 }
 
+/// What stands in the way of a goal whatever the bounds are, where that is plain.
+fn obstacle(goal: &GoalOutcome, network: &LabelledNetwork, spec: &JobSpec) -> Option<String> {
+    let (node, graph) = (goal.shift.node, network.network().graph());
+    let name = label(network, node);
+    if let (Measure::PageRank { damping }, Requirement::Value(value)) =
+        (spec.settings.measure, goal.requirement)
+    {
+        let share = network.network().teleport().map_or(1.0 / graph.node_count() as f64, |all| {
+            all[node.index()] / all.iter().sum::<f64>()
+        });
+        let least = (1.0 - damping) * share;
+        if value < least {
+            return Some(format!(
+                "node {name} gets {} from the teleport alone: try a higher --damping, or ask for more",
+                distinct(least, &[value])
+            ));
+        }
+    }
+    let rises = goal
+        .requirement
+        .match_with(|value| value > goal.shift.before, |k| k < goal.shift.rank_before);
+    (rises && graph.in_arcs(node).is_empty()).then(|| {
+        format!("node {name} has no in-arcs, and weights cannot add one: add one to the graph")
+    })
+}
+
 /// Names only the limits that this run has.
 pub(crate) fn remedies(unreached: &Unreached, network: &LabelledNetwork, spec: &JobSpec) -> String {
+    let mut missed = unreached.closest.goals.iter().filter(|goal| !goal.is_met);
+    if let Some(obstacle) = missed.find_map(|goal| obstacle(goal, network, spec)) {
+        return obstacle;
+    }
     let (columns, settings) = (network.network().columns(), &spec.settings);
     let has_floors = columns.lower.is_some() || settings.lower.is_some_and(|floor| floor > 0.0);
     let lacks_only_margin =
-        |goal: &GoalOutcome| !goal.is_met && goal.aim == Aim::Rank(goal.shift.rank);
+        |goal: &GoalOutcome| !goal.is_met && goal.requirement == Requirement::Rank(goal.shift.rank);
     let remedies = [
         (
             unreached.closest.goals.iter().any(lacks_only_margin),

@@ -1,47 +1,53 @@
-//! From goals to one aim for each node, and the contradictions that show without any weights.
+//! From goals to one requirement for each node, and the contradictions that show without any weights.
 
-use super::{Aim, Goal, GoalError, Goals, MAX_GOALS};
+use super::{Goal, GoalError, Goals, MAX_GOALS, Requirement};
 use crate::{Measure, NodeId};
 
 /// Shares that miss 1 by less than this leave the other nodes nothing but rounding.
 const ROUNDING: f64 = 1e-12;
 
-/// The aims, in the order in which their nodes are first named. A node may have a value and a rank.
+/// The requirements, in the order in which their nodes are first named. A node may have a value and a rank.
 pub(super) fn resolve(
     goals: &Goals,
     measure: Measure,
     today: &[f64],
-) -> Result<Vec<(NodeId, Aim)>, GoalError> {
+) -> Result<Vec<(NodeId, Requirement)>, GoalError> {
     if !(1..=MAX_GOALS).contains(&goals.list.len()) {
         return Err(GoalError::Count { goals: goals.list.len() });
     }
     if !(1e-9..=1e6).contains(&goals.margin) {
         return Err(GoalError::Margin { margin: goals.margin });
     }
-    let mut aims: Vec<(NodeId, Aim)> = Vec::new();
-    for (node, aim) in each_aim(&goals.list, today)? {
-        check_alone(node, aim, measure, today)?;
-        if aims.contains(&(node, aim)) {
+    let mut requirements: Vec<(NodeId, Requirement)> = Vec::new();
+    for (node, requirement) in each_requirement(&goals.list, today)? {
+        check_alone(node, requirement, measure, today)?;
+        if requirements.contains(&(node, requirement)) {
             continue;
         }
-        for &(other, first) in &aims {
-            match (first, aim) {
-                (Aim::Value(_), Aim::Value(_)) | (Aim::Rank(_), Aim::Rank(_)) if other == node => {
-                    return Err(GoalError::TwoAims { node, first, second: aim });
+        for &(other, first) in &requirements {
+            match (first, requirement) {
+                (Requirement::Value(_), Requirement::Value(_))
+                | (Requirement::Rank(_), Requirement::Rank(_))
+                    if other == node =>
+                {
+                    return Err(GoalError::TwoRequirements { node, first, second: requirement });
                 }
-                (Aim::Rank(rank), _) if first == aim => {
+                (Requirement::Rank(rank), _) if first == requirement => {
                     return Err(GoalError::SharedRank { nodes: [other, node], rank });
                 }
                 _ => {}
             }
         }
-        aims.push((node, aim));
+        requirements.push((node, requirement));
     }
-    check_together(&aims, measure, today.len())?;
-    Ok(aims)
+    check_together(&requirements, measure, today)?;
+    Ok(requirements)
 }
 
-fn each_aim(goals: &[Goal], today: &[f64]) -> Result<Vec<(NodeId, Aim)>, GoalError> {
+fn each_requirement(
+    goals: &[Goal],
+    today: &[f64],
+) -> Result<Vec<(NodeId, Requirement)>, GoalError> {
     let nodes = today.len();
     let mut swapped = today.to_vec();
     for goal in goals {
@@ -54,44 +60,57 @@ fn each_aim(goals: &[Goal], today: &[f64]) -> Result<Vec<(NodeId, Aim)>, GoalErr
         }
         swapped.swap(a.index(), b.index());
     }
-    let scaled = |node: NodeId, factor: f64| (node, Aim::Value(swapped[node.index()] * factor));
-    let is_scaled = |node| goals.iter().any(|goal| matches!(*goal, Goal::Scale(k, _) if k == node));
-    let aims_of = |goal: &Goal| match *goal {
-        Goal::Value(node, value) => vec![(node, Aim::Value(value))],
-        Goal::Scale(node, factor) => vec![scaled(node, factor)],
-        Goal::Swap(a, b) => {
-            [a, b].into_iter().filter(|&k| !is_scaled(k)).map(|k| scaled(k, 1.0)).collect()
-        }
-        Goal::Rank(node, rank) => vec![(node, Aim::Rank(rank))],
+    // A node's factors multiply, as those of a whole target do. One that is not positive stays so.
+    let scaled = |node: NodeId| {
+        let value = goals.iter().fold(swapped[node.index()], |value, goal| match *goal {
+            Goal::Scale(k, factor) if k == node && value > 0.0 => value * factor,
+            _ => value,
+        });
+        (node, Requirement::Value(value))
     };
-    Ok(goals.iter().flat_map(aims_of).collect())
+    let requirements_of = |goal: &Goal| match *goal {
+        Goal::Value(node, value) => vec![(node, Requirement::Value(value))],
+        Goal::Scale(node, _) => vec![scaled(node)],
+        Goal::Swap(a, b) => vec![scaled(a), scaled(b)],
+        Goal::Rank(node, rank) => vec![(node, Requirement::Rank(rank))],
+    };
+    Ok(goals.iter().flat_map(requirements_of).collect())
 }
 
-fn check_alone(node: NodeId, aim: Aim, measure: Measure, today: &[f64]) -> Result<(), GoalError> {
+fn check_alone(
+    node: NodeId,
+    requirement: Requirement,
+    measure: Measure,
+    today: &[f64],
+) -> Result<(), GoalError> {
     let nodes = today.len();
-    match aim {
+    match requirement {
         _ if today[node.index()] == 0.0 => Err(GoalError::NoPageRank { node }),
-        Aim::Value(value) if !(value > 0.0 && value.is_normal()) => {
+        Requirement::Value(value) if !(value > 0.0 && value.is_normal()) => {
             Err(GoalError::NotPositive { node, value })
         }
-        Aim::Value(value) if value < 1.0 && matches!(measure, Measure::Katz { .. }) => {
+        Requirement::Value(value) if value < 1.0 && matches!(measure, Measure::Katz { .. }) => {
             Err(GoalError::KatzBelowOne { node, value })
         }
-        Aim::Rank(rank) if !(1..=nodes).contains(&rank) => {
+        Requirement::Rank(rank) if !(1..=nodes).contains(&rank) => {
             Err(GoalError::RankOutOfRange { node, rank, nodes })
         }
-        Aim::Value(_) | Aim::Rank(_) => Ok(()),
+        Requirement::Value(_) | Requirement::Rank(_) => Ok(()),
     }
 }
 
-fn check_together(aims: &[(NodeId, Aim)], measure: Measure, nodes: usize) -> Result<(), GoalError> {
-    let (values, ranks) = by_kind(aims);
+fn check_together(
+    requirements: &[(NodeId, Requirement)],
+    measure: Measure,
+    today: &[f64],
+) -> Result<(), GoalError> {
+    let ((values, ranks), nodes) = (by_kind(requirements), today.len());
     let total: f64 = values.iter().map(|&(_, value)| value).sum();
+    if measure.is_scale_free() && values.len() == today.iter().filter(|&&c| c > 0.0).count() {
+        return Err(GoalError::EveryShareNamed);
+    }
     if measure.is_scale_free() && total > 1.0 - ROUNDING {
         return Err(GoalError::SharesTooLarge { total });
-    }
-    if measure.is_scale_free() && values.len() == nodes {
-        return Err(GoalError::EveryShareNamed);
     }
     // A ranked node is above all but so many of those with a value, and needs a share for that.
     let mut sorted: Vec<_> = values.iter().map(|&(_, value)| value).collect();
@@ -128,10 +147,10 @@ fn check_together(aims: &[(NodeId, Aim)], measure: Measure, nodes: usize) -> Res
 pub(super) type Named<T> = Vec<(NodeId, T)>;
 
 /// The values, and the ranks.
-pub(super) fn by_kind(aims: &[(NodeId, Aim)]) -> (Named<f64>, Named<usize>) {
+pub(super) fn by_kind(requirements: &[(NodeId, Requirement)]) -> (Named<f64>, Named<usize>) {
     let (mut values, mut ranks) = (Vec::new(), Vec::new());
-    for &(node, aim) in aims {
-        aim.match_with(|value| values.push((node, value)), |rank| ranks.push((node, rank)));
+    for &(node, requirement) in requirements {
+        requirement.match_with(|value| values.push((node, value)), |rank| ranks.push((node, rank)));
     }
     (values, ranks)
 }
