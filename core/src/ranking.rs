@@ -36,6 +36,13 @@ pub fn largest<T>(count: usize, items: impl Iterator<Item = (T, f64)>) -> Vec<T>
     kept.into_iter().map(|(item, _)| item).collect()
 }
 
+/// The first of each list, then the second of each, and so on.
+pub fn in_turns<L: AsRef<[usize]>>(lists: &[L]) -> impl Iterator<Item = usize> + Clone {
+    let longest = lists.iter().map(|list| list.as_ref().len()).max().unwrap_or(0);
+    (0..longest)
+        .flat_map(move |turn| lists.iter().filter_map(move |list| list.as_ref().get(turn).copied()))
+}
+
 #[test]
 fn it_agrees_with_a_stable_sort() {
     let mut rng = fastrand::Rng::with_seed(1);

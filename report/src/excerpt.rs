@@ -1,7 +1,7 @@
 //! Chooses what to draw: all of a small graph, and the most changed part of a large one.
 
 use perron_core::NodeId;
-use perron_core::ranking::largest;
+use perron_core::ranking::{in_turns, largest};
 
 use crate::study::{RANKED_CHANGES, SolutionView, Study};
 
@@ -107,11 +107,4 @@ impl<'a> Growth<'a> {
         };
         study.solutions.iter().map(ranked).collect()
     }
-}
-
-/// The first of each list, then the second of each, and so on.
-fn in_turns<L: AsRef<[usize]>>(lists: &[L]) -> impl Iterator<Item = usize> + Clone {
-    let longest = lists.iter().map(|list| list.as_ref().len()).max().unwrap_or(0);
-    (0..longest)
-        .flat_map(move |turn| lists.iter().filter_map(move |list| list.as_ref().get(turn).copied()))
 }

@@ -210,7 +210,7 @@ fn without_the_new_flags_nothing_of_goals_shows() {
 #[test]
 fn an_unreached_goal_names_an_obstacle_that_no_bound_would_lift() {
     let scratch = Scratch::new();
-    std::fs::write(scratch.path("net.csv"), format!("{FRIENDS}Eve,Ann\n")).unwrap();
+    scratch.write("net.csv", format!("{FRIENDS}Eve,Ann\n"));
     for (flags, obstacle) in [
         ("--rank Eve=1 --measure katz --alpha 0.1", "node Eve has no in-arcs"),
         ("--scale Dee=0.01 --others free --measure pagerank", "Dee gets 0.03"),

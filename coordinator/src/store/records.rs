@@ -45,11 +45,6 @@ impl JobRecord {
         Self { job, digest, trace_context: trace.0, has_folder, whole_bytes: None }
     }
 
-    fn has_goals(&self) -> bool {
-        let measure = self.job.spec.as_ref().and_then(|spec| spec.measure.as_ref());
-        matches!(measure, Some(v1::job_spec::Measure::Goals(_)))
-    }
-
     pub(crate) fn owner(&self) -> Owner {
         self.job.owner.parse().ok()
     }
@@ -68,7 +63,7 @@ impl Store {
     pub(super) fn put_record(&self, id: JobId, record: &JobRecord) -> Result<()> {
         let mut bytes = record.encode_to_vec();
         let is_long = bytes.len() > LONG_RECORD_BYTES;
-        if is_long || record.has_goals() {
+        if is_long || record.job.has_goals() {
             self.format.raise_to(format::WITH_GOALS)?;
         }
         if is_long {

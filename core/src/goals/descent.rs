@@ -257,18 +257,21 @@ impl<'a> Descent<'a> {
         (error / self.working.condition()).clamp(FINEST_RESIDUAL, 1e-3)
     }
 
+    /// What other `changes` to its list come to, starting from the iterate's centrality.
+    pub(super) fn evaluate(
+        &mut self,
+        search: &mut Search<'_>,
+        changes: Vec<f64>,
+        residual: f64,
+    ) -> Option<Iterate> {
+        search.evaluate(&self.list, self.norm, changes, &mut self.weights, &self.at.point, residual)
+    }
+
     /// Makes sure that the iterate's constraints are known to within `error`.
     pub(super) fn refine(&mut self, search: &mut Search<'_>, error: f64) {
         if self.at.point.residual > self.residual_for(error) {
             let (changes, residual) = (self.at.changes.clone(), self.residual_for(0.1 * error));
-            let finer = search.evaluate(
-                &self.list,
-                self.norm,
-                changes,
-                &mut self.weights,
-                &self.at.point,
-                residual,
-            );
+            let finer = self.evaluate(search, changes, residual);
             finer.into_iter().for_each(|finer| self.at = finer);
         }
     }

@@ -74,14 +74,7 @@ impl Descent<'_> {
         let lagrangian =
             |at: &Iterate| at.objective - dot(&multipliers, &at.surpluses(&constraints));
         let residual = self.at.point.residual.max(self.residual_for(0.0));
-        let moved = search.evaluate(
-            &self.list,
-            self.norm,
-            changes,
-            &mut self.weights,
-            &self.at.point,
-            residual,
-        );
+        let moved = self.evaluate(search, changes, residual);
         let is_better = |moved: &Iterate| {
             moved.standing.worst() < STRAY && lagrangian(moved) < lagrangian(&self.at)
         };

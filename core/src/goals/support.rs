@@ -66,6 +66,7 @@ pub(super) fn search(search: &mut Search<'_>) {
 }
 
 impl Supports<'_, '_> {
+    /// `None` if it could not start a descent, and so has not come to the held answer.
     fn find(&mut self) -> Option<()> {
         let mut today = Descent::from_today(self.search, self.all, Norm::Squared)?;
         let promises = self.promises(&mut today, f64::INFINITY);
@@ -84,7 +85,9 @@ impl Supports<'_, '_> {
         self.hold_the_others();
         starts::try_harder(self.search, self.all, Norm::Total);
         self.update();
-        self.search.best_objective()?;
+        if self.search.best_objective().is_none() {
+            return Some(());
+        }
 
         self.bisect(&order);
         self.drop_members(&order);

@@ -44,11 +44,9 @@ pub(super) fn to_change(
     );
     let mut shown = Vec::new();
     // The problems take turns, so that each has its largest change shown.
-    for place in 0..ROWS {
-        for position in changes.iter().filter_map(|(largest, _)| largest.get(place)) {
-            if shown.len() < ROWS && !shown.contains(position) {
-                shown.push(*position);
-            }
+    for position in ranking::in_turns(&Vec::from_iter(changes.iter().map(|(largest, _)| largest))) {
+        if shown.len() < ROWS && !shown.contains(&position) {
+            shown.push(position);
         }
     }
     let link = text::link(network.is_symmetric());
