@@ -1,7 +1,6 @@
 //! The time of a whole solve under goals, with posing and checks, and of one forward centrality.
 
 use std::path::Path;
-use std::time::Duration;
 
 use perron_client::core::goals::{Goal, Goals};
 use perron_client::core::{Measure, Problem, centrality};
@@ -9,10 +8,7 @@ use perron_client::files::{self, LabelledNetwork, ReadOptions};
 use perron_solve::{Control, Error, Request, Wanted, solve};
 use serde_json::{Value, json};
 
-use crate::{Result, median_seconds_within};
-
-/// No further run is begun after this long, so that a slow problem is timed once.
-const PATIENCE: Duration = Duration::from_secs(5);
+use crate::{PATIENCE, Result, median_seconds_within};
 
 /// The fields of `asked` are named as the flags of `perron solve`, with `alpha` for the damping
 /// too. `scale` and `rank` are lists of a label and a number.

@@ -1,6 +1,7 @@
 //! The measurements that starting a process would drown. `bench/run` calls this, and reads the
 //! JSON that it prints.
 
+mod coupled;
 mod goals;
 
 use std::error::Error;
@@ -17,7 +18,11 @@ use serde_json::{Value, json};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const USAGE: &str = "usage: perron-bench GRAPH TARGET RHO [SERVER [JOBS]], or goals GRAPH JSON";
+const USAGE: &str = "usage: perron-bench GRAPH TARGET RHO [SERVER [JOBS]], or goals GRAPH JSON, \
+                     or coupled GRAPH TARGET PROBLEM";
+
+/// No further run is begun after this long, so that a slow problem is timed once.
+const PATIENCE: Duration = Duration::from_secs(5);
 
 struct Case {
     network: LabelledNetwork,
@@ -30,6 +35,9 @@ async fn main() -> Result<()> {
     let args: Vec<String> = std::env::args().skip(1).collect();
     let figures = match &args[..] {
         [word, graph, asked] if word == "goals" => goals::measure(graph.as_ref(), &asked.parse()?)?,
+        [word, graph, target, problem] if word == "coupled" => {
+            coupled::measure(graph.as_ref(), target.as_ref(), problem.parse()?)?
+        }
         [graph, target, rho, rest @ ..] => whole_target(graph, target, rho, rest).await?,
         _ => return Err(USAGE.into()),
     };

@@ -35,7 +35,7 @@ struct StoredJob {
     phase: Phase,
     owner: Owner,
     request_id: String,
-    has_goals: bool,
+    suits_first_release: bool,
     /// Keeps the graph stored. `None` if its file has been lost.
     graph: Option<Arc<Claim>>,
 }
@@ -139,8 +139,8 @@ impl Registry {
         if !request_id.is_empty() {
             index.by_request.insert((owner.clone(), request_id.clone()), id);
         }
-        let has_goals = record.job.has_goals();
-        index.jobs.insert(id, StoredJob { phase, owner, request_id, has_goals, graph });
+        let suits_first_release = record.job.suits_first_release();
+        index.jobs.insert(id, StoredJob { phase, owner, request_id, suits_first_release, graph });
         index.last_id = index.last_id.max(id);
         live
     }
@@ -183,7 +183,7 @@ impl Registry {
         let range = (Bound::Unbounded, before.map_or(Bound::Unbounded, Bound::Excluded));
         let index = lock(&self.index);
         let seen = index.jobs.range(range).rev().filter(|(_, job)| job.is_seen_by(caller));
-        let listed = seen.filter(|(_, job)| include_goals || !job.has_goals);
+        let listed = seen.filter(|(_, job)| include_goals || job.suits_first_release);
         listed.take(count).map(|(&id, _)| id).collect()
     }
 

@@ -1,6 +1,8 @@
 //! Each arc's floor and cap, from its own columns and from the settings.
 
-use crate::{ArcId, InstanceError, MAX_WEIGHT, MIN_WEIGHT, Network, Settings};
+use crate::{
+    ArcId, InstanceError, MAX_WEIGHT, MIN_WEIGHT, Network, PerProblem, Problem, Settings, Violation,
+};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Bounds<'a> {
@@ -56,5 +58,50 @@ impl Bounds<'_> {
                 false => Err(InstanceError::StartOutOfBounds { arc, start, lower, upper }),
             }
         })
+    }
+
+    /// Checks that `weights` keep these bounds, and that each arc weighs what its reverse does, if
+    /// `reverses` are given. Then computes every objective, in which an edge counts once.
+    pub(crate) fn objectives(
+        self,
+        reverses: Option<&[ArcId]>,
+        weights: &[f64],
+    ) -> Result<PerProblem<f64>, Violation> {
+        let graph = self.network.graph();
+        if weights.len() != graph.arc_count() {
+            return Err(Violation::Length { found: weights.len(), arcs: graph.arc_count() });
+        }
+        let costs = self.network.columns().costs.as_ref();
+        let (mut totals, mut acts) =
+            (PerProblem::<f64>::default(), vec![false; graph.node_count()]);
+        for ((arc, &weight), tail) in (0..).map(ArcId).zip(weights).zip(graph.tails()) {
+            let (lower, upper) = self.of(arc);
+            if !(lower..=upper).contains(&weight) {
+                return Err(Violation::Bound { arc, weight, lower, upper });
+            }
+            let back = reverses.map_or(arc, |reverses| reverses[arc.index()]);
+            if weights[back.index()] != weight {
+                return Err(Violation::Asymmetry { arc });
+            }
+            let change = (weight - self.network.starting_weight(arc)).abs();
+            acts[tail.index()] |= change > 0.0;
+            if arc <= back {
+                totals[Problem::P1] += change;
+                totals[Problem::P2] += change * change;
+                totals[Problem::P3] = totals[Problem::P3].max(change);
+                totals[Problem::P4] += weight * costs.map_or(1.0, |costs| costs[arc.index()]);
+                totals[Problem::P6] += f64::from(change > 0.0);
+            }
+        }
+        totals[Problem::P5] = acts.into_iter().filter(|&acts| acts).count() as f64;
+        Ok(totals)
+    }
+}
+
+impl Settings {
+    /// The floor and the cap of an `arc` of `network`.
+    #[doc(hidden)]
+    pub fn bounds(&self, network: &Network, arc: ArcId) -> (f64, f64) {
+        Bounds { network, settings: self }.of(arc)
     }
 }

@@ -38,6 +38,8 @@ pub enum Violation {
     Residual { node: NodeId, residual: f64 },
     #[error("arc {arc} has another weight than its reverse")]
     Asymmetry { arc: ArcId },
+    #[error("the total out-weight of node {node} has changed by a relative {residual:e}")]
+    OutTotal { node: NodeId, residual: f64 },
 }
 
 impl Instance {

@@ -1,61 +1,13 @@
 //! Whether a target can be reached within the bounds, and what would help if not.
 
-use std::fmt;
-
 use crate::degree_order::Visit;
+use crate::infeasibility::LISTED_NODES;
 use crate::row::{PerArc, Row, greater};
 use crate::settings::slack;
-use crate::{ArcId, Instance, MAX_WEIGHT, MIN_WEIGHT, Measure, NodeId, ShardRange};
-
-/// How many nodes an [`Infeasibility`] describes one by one.
-const LISTED_NODES: usize = 100;
-
-/// A node whose in-arcs cannot give it its target.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct InfeasibleNode {
-    /// The node.
-    pub node: NodeId,
-    /// Its target.
-    pub target: f64,
-    /// The least centrality that its in-arcs can give it, with their tails at their targets.
-    pub lowest: f64,
-    /// The most that they can give it; `None` if they have no caps to speak of.
-    pub highest: Option<f64>,
-}
-
-impl InfeasibleNode {
-    /// The factor by which the target lies outside the range.
-    fn miss(&self) -> f64 {
-        (self.lowest / self.target).max(self.highest.map_or(0.0, |highest| self.target / highest))
-    }
-}
-
-/// Why no weights reach the target. Each remedy is given only if it works by itself.
-#[derive(Clone, Debug, Default, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub struct Infeasibility {
-    /// How many nodes cannot reach their target.
-    pub node_count: usize,
-    /// The worst of them, worst first.
-    pub nodes: Vec<InfeasibleNode>,
-    /// The largest ε that would work.
-    pub largest_epsilon: Option<f64>,
-    /// The smallest ρ that would work, where ρ is too small.
-    pub smallest_rho: Option<f64>,
-    /// The largest ρ that would work, where ρ is too large for the caps.
-    pub largest_rho: Option<f64>,
-}
-
-impl fmt::Display for Infeasibility {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "no weights within the bounds reach the target at {} of the nodes",
-            self.node_count
-        )?;
-        self.nodes.first().map_or(Ok(()), |worst| write!(f, ", worst at node {}", worst.node))
-    }
-}
+use crate::{
+    ArcId, Infeasibility, InfeasibleNode, Instance, MAX_WEIGHT, MIN_WEIGHT, Measure, NodeId,
+    ShardRange,
+};
 
 pub(crate) fn check(instance: &Instance) -> Result<(), Infeasibility> {
     let nodes = instance.pass(|range, shard| match shard.uniform_arcs() {

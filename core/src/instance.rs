@@ -10,7 +10,7 @@ use crate::bounds::Bounds;
 use crate::row::sum;
 use crate::settings::slack;
 use crate::{
-    ArcId, Infeasibility, Measure, Network, NodeId, Rule, SettingError, Settings, Shard,
+    ArcId, Asymmetry, Infeasibility, Measure, Network, NodeId, Rule, SettingError, Settings, Shard,
     ShardColumns, ShardRange, feasibility,
 };
 
@@ -39,6 +39,8 @@ pub enum InstanceError {
     StartOutOfBounds { arc: ArcId, start: f64, lower: f64, upper: f64 },
     #[error("PageRank ties a node's out-arcs together, so its target does not fall apart by node")]
     PageRank,
+    #[error("the network is not undirected: {0}")]
+    Asymmetry(Asymmetry),
     #[error(transparent)]
     Infeasible(#[from] Infeasibility),
 }
@@ -70,48 +72,15 @@ impl Instance {
         settings: Settings,
     ) -> Result<Self, InstanceError> {
         settings.check()?;
+        if let Measure::PageRank { .. } = settings.measure {
+            return Err(InstanceError::PageRank);
+        }
+        check_target(&network, &target, settings.measure)?;
+        check_connectivity(&network, settings.measure)?;
         let instance = Self { network, target, settings, a_priori: OnceLock::new() };
-        instance.check_target()?;
-        instance.check_connectivity()?;
         instance.all_bounds().check()?;
         feasibility::check(&instance)?;
         Ok(instance)
-    }
-
-    fn check_target(&self) -> Result<(), InstanceError> {
-        let (found, nodes) = (self.target.len(), self.network.graph().node_count());
-        if found != nodes {
-            return Err(InstanceError::TargetLength { found, nodes });
-        }
-        // A Katz target of 1 or less is well formed; whether it is feasible is asked later.
-        let may_lack_inflow = match self.settings.measure {
-            Measure::Eigenvector { .. } => false,
-            Measure::Katz { .. } => true,
-            Measure::PageRank { .. } => return Err(InstanceError::PageRank),
-        };
-        let usable = |value: f64| {
-            let inflow = self.settings.measure.inflow_for(value);
-            value > 0.0
-                && value.is_normal()
-                && (inflow.recip().is_normal() || may_lack_inflow && inflow <= 0.0)
-        };
-        match self.target.iter().position(|&value| !usable(value)) {
-            Some(node) => Err(InstanceError::TargetValue {
-                node: NodeId(node as u32),
-                value: self.target[node],
-            }),
-            None => Ok(()),
-        }
-    }
-
-    fn check_connectivity(&self) -> Result<(), InstanceError> {
-        if !self.settings.measure.needs_strong_connectivity()
-            || self.network.is_strongly_connected()
-        {
-            return Ok(());
-        }
-        let sizes = self.network.component_sizes();
-        Err(InstanceError::NotStronglyConnected { components: sizes.len(), largest: sizes[0] })
     }
 
     /// The network.
@@ -265,4 +234,40 @@ impl Instance {
         let gap = |row: crate::row::Row<'_, &[f64]>| if row.a.is_empty() { 0.0 } else { row.gap() };
         self.pass(|_, shard| shard.rows().map(|(_, row)| gap(row)).collect::<Vec<_>>()).concat()
     }
+}
+
+pub(crate) fn check_target(
+    network: &Network,
+    target: &[f64],
+    measure: Measure,
+) -> Result<(), InstanceError> {
+    let (found, nodes) = (target.len(), network.graph().node_count());
+    if found != nodes {
+        return Err(InstanceError::TargetLength { found, nodes });
+    }
+    let has_positive = target.iter().any(|&value| value > 0.0);
+    let usable = |value: f64| {
+        let (is_positive, inflow) = (value > 0.0 && value.is_normal(), measure.inflow_for(value));
+        match measure {
+            Measure::Eigenvector { .. } => is_positive && inflow.recip().is_normal(),
+            // A target of 1 or less is well formed; whether it is feasible is asked later.
+            Measure::Katz { .. } => is_positive && (inflow.recip().is_normal() || inflow <= 0.0),
+            // With a teleport, there may be nodes that the walk never reaches.
+            Measure::PageRank { .. } => is_positive || value == 0.0 && has_positive,
+        }
+    };
+    match target.iter().position(|&value| !usable(value)) {
+        Some(node) => {
+            Err(InstanceError::TargetValue { node: NodeId(node as u32), value: target[node] })
+        }
+        None => Ok(()),
+    }
+}
+
+pub(crate) fn check_connectivity(network: &Network, measure: Measure) -> Result<(), InstanceError> {
+    if !measure.needs_strong_connectivity() || network.is_strongly_connected() {
+        return Ok(());
+    }
+    let sizes = network.component_sizes();
+    Err(InstanceError::NotStronglyConnected { components: sizes.len(), largest: sizes[0] })
 }

@@ -3,7 +3,8 @@
 //! A [`Network`] and a target make an [`Instance`]: one equation per node, over that node's
 //! in-arcs. No arc is in two equations, so every problem but P5 is solved node by node.
 //! [`Instance::certify`] checks any weights, wherever they came from. Where only a few nodes are
-//! named, see [`goals`].
+//! named, see [`goals`]. Symmetric weights and PageRank couple the equations, and are solved
+//! through the crate `perron-solve`.
 //!
 //! ```
 //! use std::sync::Arc;
@@ -26,10 +27,14 @@ mod bounds;
 pub mod centrality;
 mod certificate;
 mod components;
+// Perron's own solver drives this, and it is no promise.
+#[doc(hidden)]
+pub mod coupled;
 mod degree_order;
 mod feasibility;
 pub mod goals;
 mod graph;
+mod infeasibility;
 mod instance;
 mod marks;
 mod measure;
@@ -50,8 +55,8 @@ mod vectors;
 pub use a_priori::{Interval, WeightBounds};
 pub use certificate::{Certificate, Violation};
 pub use components::Components;
-pub use feasibility::{Infeasibility, InfeasibleNode};
 pub use graph::{ArcId, ArcOrder, Graph, GraphError, NodeId};
+pub use infeasibility::{Amount, Infeasibility, InfeasibleNode, NodeSet, Shortfall};
 pub use instance::{Instance, InstanceError};
 pub use measure::{DEFAULT_DAMPING, Measure};
 pub use network::{ArcColumns, Column, MAX_WEIGHT, MIN_WEIGHT, Network, NetworkError};

@@ -3,7 +3,7 @@
 use perron_core::goals::{Found, Step};
 use perron_core::p5::Selection;
 use perron_core::{NodeId, Problem};
-use perron_solve::{Answer, Receipt, TaskKind};
+use perron_solve::{Answer, Bounded, Receipt, TaskKind};
 use prost::Message;
 
 use crate::parts::{self, PART_VALUES};
@@ -23,8 +23,11 @@ impl From<Answer> for SendAnswerRequest {
                 Self { weights, meets_goals, converged: is_converged, ..Self::default() }
             }
             Answer::Step(step) => Self { step: Some(step.into()), ..Self::default() },
+            Answer::Bounded(Bounded { weights, multipliers, objective, bound }) => {
+                Self { weights, multipliers, objective, lower_bound: bound, ..Self::default() }
+            }
         };
-        Self { length: (whole.weights.len() + whole.nodes.len()) as u64, ..whole }
+        Self { length: whole.values(), ..whole }
     }
 }
 
@@ -38,22 +41,29 @@ pub fn parts(
     let mut head = SendAnswerRequest { lease, interim, seconds, ..answer.into() };
     let mut weights = std::mem::take(&mut head.weights).into_iter();
     let mut nodes = std::mem::take(&mut head.nodes).into_iter();
-    (0..head.length.div_ceil(PART_VALUES as u64).max(1)).map(move |_| {
+    let mut multipliers = std::mem::take(&mut head.multipliers).into_iter();
+    let longest = weights.len().max(nodes.len()).max(multipliers.len());
+    (0..longest.div_ceil(PART_VALUES).max(1)).map(move |_| {
         let (weights, nodes) = (parts::take(&mut weights), parts::take(&mut nodes));
-        SendAnswerRequest { weights, nodes, ..head }
+        SendAnswerRequest { weights, nodes, multipliers: parts::take(&mut multipliers), ..head }
     })
 }
 
 impl SendAnswerRequest {
     /// Whether all the values that this first part promises have been joined to it.
     pub fn is_whole(&self) -> bool {
-        (self.weights.len() + self.nodes.len()) as u64 >= self.length
+        self.values() >= self.length
+    }
+
+    fn values(&self) -> u64 {
+        (self.weights.len() + self.nodes.len() + self.multipliers.len()) as u64
     }
 
     /// Joins the next part to this one.
     pub fn append(&mut self, part: Self) {
         parts::append(&mut self.weights, part.weights);
         parts::append(&mut self.nodes, part.nodes);
+        parts::append(&mut self.multipliers, part.multipliers);
     }
 
     /// Reads a whole answer to a task of `kind`.
@@ -63,6 +73,12 @@ impl SendAnswerRequest {
             TaskKind::P5 => Answer::Selection(Selection {
                 nodes: self.nodes.into_iter().map(NodeId).collect(),
                 bound: usize::try_from(self.bound).unwrap_or(usize::MAX),
+            }),
+            TaskKind::Coupled => Answer::Bounded(Bounded {
+                weights: self.weights,
+                multipliers: self.multipliers,
+                objective: self.objective,
+                bound: self.lower_bound,
             }),
             TaskKind::Goals => match self.step {
                 Some(step) => Answer::Step(step.into()),
@@ -93,7 +109,7 @@ impl From<v1::GoalStep> for Step {
 /// What to show of an `answer` that is mere progress, with nothing to check or keep.
 pub fn progress(problem: Problem, answer: &Answer) -> Option<v1::GoalProgress> {
     match *answer {
-        Answer::Weights(_) | Answer::Selection(_) | Answer::Found(_) => None,
+        Answer::Weights(_) | Answer::Selection(_) | Answer::Found(_) | Answer::Bounded(_) => None,
         Answer::Step(step) => {
             Some(v1::GoalProgress { problem: problem_number(problem), step: Some(step.into()) })
         }
@@ -114,13 +130,13 @@ impl v1::Job {
     }
 
     /// Shows watchers how far a search has come.
-    pub fn show_best(&mut self, answer: &Answer) {
-        match answer {
-            Answer::Weights(_) | Answer::Found(_) | Answer::Step(_) => {}
-            Answer::Selection(best) => {
-                let (objective, bound) = (best.nodes.len() as u64, best.bound as u64);
-                self.p5_progress = Some(v1::P5Progress { objective, bound });
-            }
+    pub fn show_best(&mut self, problem: Problem, answer: &Answer) {
+        let Some((objective, bound)) = answer.objective_and_bound() else { return };
+        let best = Some(v1::P5Progress { objective: objective as u64, bound: bound as u64 });
+        match problem {
+            Problem::P5 => self.p5_progress = best,
+            Problem::P6 => self.p6_progress = best,
+            _ => {}
         }
     }
 }
@@ -138,20 +154,25 @@ pub struct ReceiptMessage {
     bound: Option<u64>,
     #[prost(bool, tag = "5")]
     is_converged: bool,
+    /// In place of `bound`, where that is no count.
+    #[prost(double, optional, tag = "6")]
+    real_bound: Option<f64>,
 }
 
 impl From<&Receipt> for ReceiptMessage {
     fn from(&Receipt { ref arcs, seconds, bound, is_converged }: &Receipt) -> Self {
         let (first_arc, arc_count) = (arcs.start as u32, arcs.len() as u32);
-        Self { first_arc, arc_count, seconds, bound: bound.map(|bound| bound as u64), is_converged }
+        let count = bound.filter(|&bound| bound as u64 as f64 == bound).map(|bound| bound as u64);
+        let real_bound = bound.filter(|_| count.is_none());
+        Self { first_arc, arc_count, seconds, bound: count, is_converged, real_bound }
     }
 }
 
 impl From<ReceiptMessage> for Receipt {
-    fn from(
-        ReceiptMessage { first_arc, arc_count, seconds, bound, is_converged }: ReceiptMessage,
-    ) -> Self {
+    fn from(message: ReceiptMessage) -> Self {
+        let ReceiptMessage { first_arc, arc_count, seconds, bound, is_converged, real_bound } =
+            message;
         let arcs = first_arc as usize..first_arc as usize + arc_count as usize;
-        Self { arcs, seconds, bound: bound.map(|bound| bound as usize), is_converged }
+        Self { arcs, seconds, bound: bound.map(|bound| bound as f64).or(real_bound), is_converged }
     }
 }

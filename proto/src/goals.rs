@@ -60,14 +60,14 @@ impl From<goal::Kind> for Goal {
 }
 
 impl v1::Goals {
-    pub(crate) fn new(measure: Measure, goals: Option<&Goals>, symmetric: bool) -> Self {
+    pub(crate) fn new(measure: Measure, goals: &Goals, symmetric: bool) -> Self {
         let mut measure = v1::Measure::from(measure);
         if let Some(measure::Kind::Eigenvector(eigenvector)) = &mut measure.kind {
             // It is only a stand-in for an outcome.
             eigenvector.rho = None;
         }
-        let list = goals.iter().flat_map(|goals| &goals.list).map(|&goal| goal.into()).collect();
-        Self { measure: Some(measure), list, margin: goals.map(|goals| goals.margin), symmetric }
+        let list = goals.list.iter().map(|&goal| goal.into()).collect();
+        Self { measure: Some(measure), list, margin: Some(goals.margin), symmetric }
     }
 
     /// `None` for eigenvector centrality.
@@ -82,10 +82,7 @@ impl v1::Goals {
 
     pub(crate) fn read(&self) -> Result<Goals, FieldError> {
         match self.list.len() {
-            0 => {
-                let reason = "give a goal; a whole target takes neither pagerank nor symmetric";
-                return Err(FieldError::new("list", reason));
-            }
+            0 => return Err(FieldError::new("list", "give a goal, or a target in place of goals")),
             goals if goals > MAX_GOALS => {
                 return Err(FieldError::new("list", GoalError::Count { goals }));
             }

@@ -7,6 +7,7 @@ pub mod answer;
 pub mod channel;
 mod goals;
 pub mod graph;
+mod infeasibility;
 pub mod locate;
 mod outcome;
 pub mod parts;

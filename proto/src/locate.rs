@@ -1,7 +1,7 @@
 //! Finds the field of a request that an error of the solver's is about.
 
 use perron_core::goals::{Goal, GoalError, Goals};
-use perron_core::{ArcOrder, InstanceError, Measure, NodeId, SettingError};
+use perron_core::{ArcId, ArcOrder, InstanceError, Measure, NodeId, SettingError};
 use perron_solve::{Error, Request, Wanted};
 
 use crate::status::FieldError;
@@ -9,13 +9,18 @@ use crate::status::FieldError;
 /// Names the field of a `SubmitJobRequest` that is at fault. `order` is that of its graph.
 pub fn locate(error: Error, request: &Request, order: &ArcOrder) -> FieldError {
     let goals = if let Wanted::Goals(goals) = &request.wanted { Some(goals) } else { None };
+    let path = measure_path(goals.is_some(), request.symmetric);
     match (error, goals) {
-        (Error::Setting(error), _) => locate_setting(error, goals.is_some()).within("spec"),
+        (Error::Setting(error), _) => locate_setting(error, path).within("spec"),
         (Error::Instance(error), _) => locate_instance(error, order),
         (Error::Goal(error), Some(goals)) => locate_goal(&error, goals).within("spec.goals"),
-        (Error::Centrality(error), None) => {
-            FieldError::new("spec.eigenvector.rho", format_args!("give it, since {error}"))
-        }
+        (Error::Centrality(error), None) => match request.measure {
+            Some(Measure::PageRank { .. }) => FieldError::new("spec.pagerank.damping", error),
+            _ => FieldError::new(
+                format!("spec.{path}eigenvector.rho"),
+                format_args!("give it, since {error}"),
+            ),
+        },
         (Error::Centrality(error), Some(_)) => match request.measure {
             Some(Measure::Katz { .. }) => FieldError::new("spec.goals.measure.katz.alpha", error),
             _ => FieldError::new("spec.goals.measure", error),
@@ -24,14 +29,22 @@ pub fn locate(error: Error, request: &Request, order: &ArcOrder) -> FieldError {
     }
 }
 
-/// Names a field of a `JobSpec`.
-pub(crate) fn locate_setting(error: SettingError, has_goals: bool) -> FieldError {
+/// What leads from a `JobSpec` to its `eigenvector`, `katz` or `pagerank`.
+pub(crate) fn measure_path(has_goals: bool, is_symmetric: bool) -> &'static str {
+    match (has_goals, is_symmetric) {
+        (true, _) => "goals.measure.",
+        (false, true) => "symmetric.measure.",
+        (false, false) => "",
+    }
+}
+
+/// Names a field of a `JobSpec`, whose measure is at `path`.
+pub(crate) fn locate_setting(error: SettingError, path: &str) -> FieldError {
     let field = match error.name {
-        "rho" => "eigenvector.rho",
-        "alpha" if has_goals => "goals.measure.katz.alpha",
-        "alpha" => "katz.alpha",
-        "damping" => "goals.measure.pagerank.damping",
-        name => name,
+        "rho" => format!("{path}eigenvector.rho"),
+        "alpha" => format!("{path}katz.alpha"),
+        "damping" => format!("{path}pagerank.damping"),
+        name => name.to_owned(),
     };
     FieldError::new(field, error)
 }
@@ -50,6 +63,10 @@ fn locate_instance(error: InstanceError, order: &ArcOrder) -> FieldError {
                     "arc {arc} starts at {start}, outside its bounds [{lower:e}, {upper:e}]"
                 ),
             )
+        }
+        InstanceError::Asymmetry(mut why) => {
+            why.arc = ArcId(order.position(why.arc) as u32);
+            FieldError::new("spec.symmetric", InstanceError::Asymmetry(why))
         }
         _ => FieldError::new("graph", error),
     }

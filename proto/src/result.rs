@@ -1,8 +1,6 @@
-//! Results and infeasibility, to and from the wire.
+//! Results, to and from the wire.
 
-use perron_core::{
-    Certificate, Infeasibility, InfeasibleNode, Interval, NodeId, PerProblem, Problem,
-};
+use perron_core::{Certificate, Interval, PerProblem, Problem};
 use perron_solve::{APrioriBounds, BoundOn, ProblemResult, Status};
 
 use crate::spec::{problem_number, read_problem};
@@ -16,7 +14,11 @@ impl From<&ProblemResult> for v1::ProblemResult {
             v1::ResultStatus::Feasible,
             v1::ResultStatus::Local,
         );
-        let bound_on = result.bound_on.match_with(v1::BoundOn::Exact, v1::BoundOn::WithinTolerance);
+        let bound_on = result.bound_on.match_with(
+            v1::BoundOn::Exact,
+            v1::BoundOn::WithinTolerance,
+            v1::BoundOn::SameCentrality,
+        );
         Self {
             problem: problem_number(result.problem),
             status: status.into(),
@@ -53,6 +55,7 @@ impl v1::ProblemResult {
         result.bound_on = match self.bound_on() {
             v1::BoundOn::Exact => BoundOn::Exact,
             v1::BoundOn::WithinTolerance => BoundOn::WithinTolerance,
+            v1::BoundOn::SameCentrality => BoundOn::SameCentrality,
             v1::BoundOn::Unspecified => result.bound_on,
         };
         result.a_priori = self.a_priori.map(|bounds| {
@@ -111,41 +114,5 @@ impl From<v1::Objectives> for PerProblem<f64> {
         objectives[Problem::P5] = wire.changed_nodes as f64;
         objectives[Problem::P6] = wire.changed_arcs as f64;
         objectives
-    }
-}
-
-impl From<Infeasibility> for v1::Infeasibility {
-    fn from(why: Infeasibility) -> Self {
-        let node = |InfeasibleNode { node, target, lowest, highest }| v1::InfeasibleNode {
-            node: node.0,
-            target,
-            lowest,
-            highest,
-        };
-        Self {
-            node_count: why.node_count as u64,
-            nodes: why.nodes.into_iter().map(node).collect(),
-            largest_epsilon: why.largest_epsilon,
-            smallest_rho: why.smallest_rho,
-            largest_rho: why.largest_rho,
-        }
-    }
-}
-
-impl From<v1::Infeasibility> for Infeasibility {
-    fn from(wire: v1::Infeasibility) -> Self {
-        let node = |v1::InfeasibleNode { node, target, lowest, highest }| InfeasibleNode {
-            node: NodeId(node),
-            target,
-            lowest,
-            highest,
-        };
-        let mut why = Self::default();
-        why.node_count = wire.node_count as usize;
-        why.nodes = wire.nodes.into_iter().map(node).collect();
-        why.largest_epsilon = wire.largest_epsilon;
-        why.smallest_rho = wire.smallest_rho;
-        why.largest_rho = wire.largest_rho;
-        why
     }
 }

@@ -6,7 +6,8 @@ use std::time::Duration;
 use perron_core::{Measure, Network, Problem, Settings, p5};
 use perron_solve::{Error, JobSpec, MAX_TIME_LIMIT, Outline, Request, Size, Wanted};
 
-use crate::locate::locate_setting;
+use crate::goals::read_measure;
+use crate::locate::{locate_setting, measure_path};
 use crate::status::FieldError;
 use crate::v1::measure::Kind;
 use crate::v1::{self, job_spec};
@@ -14,16 +15,16 @@ use crate::v1::{self, job_spec};
 impl From<&JobSpec> for v1::JobSpec {
     fn from(spec: &JobSpec) -> Self {
         let Settings { measure, epsilon, tolerance, lower, upper, .. } = spec.settings;
-        let is_plain = spec.goals.is_none() && !spec.symmetric;
-        let measure = match v1::Measure::from(measure).kind.filter(|_| is_plain) {
-            Some(Kind::Eigenvector(eigenvector)) => job_spec::Measure::Eigenvector(eigenvector),
-            Some(Kind::Katz(katz)) => job_spec::Measure::Katz(katz),
-            // Also where these come without goals, so that they are refused and not dropped.
-            Some(Kind::Pagerank(_)) | None => job_spec::Measure::Goals(v1::Goals::new(
-                measure,
-                spec.goals.as_ref(),
-                spec.symmetric,
-            )),
+        let measure = match &spec.goals {
+            Some(goals) => job_spec::Measure::Goals(v1::Goals::new(measure, goals, spec.symmetric)),
+            None if spec.symmetric => {
+                job_spec::Measure::Symmetric(v1::Symmetric { measure: Some(measure.into()) })
+            }
+            None => measure.match_with(
+                |rho| job_spec::Measure::Eigenvector(v1::Eigenvector { rho: Some(rho) }),
+                |alpha| job_spec::Measure::Katz(v1::Katz { alpha }),
+                |d| job_spec::Measure::Pagerank(v1::PageRank { damping: Some(d) }),
+            ),
         };
         let p5_model = spec.p5_model.match_with(v1::P5Model::Covering, v1::P5Model::BigM);
         Self {
@@ -44,7 +45,9 @@ impl v1::JobSpec {
     /// Reads a spec whose defaults have been filled in.
     pub fn read(&self) -> Result<JobSpec, FieldError> {
         match self.read_open()? {
-            (_, None) if !self.has_goals() => Err(FieldError::missing("eigenvector.rho")),
+            (_, None) if !self.has_goals() => {
+                Err(FieldError::missing(&format!("{}eigenvector.rho", self.measure_path())))
+            }
             (spec, _) => Ok(spec),
         }
     }
@@ -77,17 +80,31 @@ impl v1::JobSpec {
     /// `None` if ρ is left to the network.
     fn read_measure(&self) -> Result<Option<Measure>, FieldError> {
         // A measure from a later release arrives as none, and must not be taken for a default.
-        let unknown =
-            || FieldError::new("measure", "set eigenvector, katz or goals; no other is known here");
-        Ok(match self.measure.as_ref().ok_or_else(unknown)? {
-            job_spec::Measure::Eigenvector(v1::Eigenvector { rho }) => {
-                rho.map(|rho| Measure::Eigenvector { rho })
-            }
-            job_spec::Measure::Katz(v1::Katz { alpha }) => Some(Measure::Katz { alpha: *alpha }),
+        let known = "set eigenvector, katz, pagerank, symmetric or goals; no other is known here";
+        let plain = |kind| read_measure(Some(v1::Measure { kind: Some(kind) }));
+        match self.measure.as_ref().ok_or_else(|| FieldError::new("measure", known))? {
+            job_spec::Measure::Eigenvector(eigenvector) => plain(Kind::Eigenvector(*eigenvector)),
+            job_spec::Measure::Katz(katz) => plain(Kind::Katz(*katz)),
+            job_spec::Measure::Pagerank(pagerank) => plain(Kind::Pagerank(*pagerank)),
+            job_spec::Measure::Symmetric(symmetric) => match read_measure(symmetric.measure) {
+                Ok(Some(Measure::PageRank { .. })) => {
+                    Err(FieldError::new("symmetric.measure.pagerank", Error::NeedsGoals))
+                }
+                read => read.map_err(|error| error.within("symmetric")),
+            },
             job_spec::Measure::Goals(goals) => {
-                goals.read_measure().map_err(|error| error.within("goals"))?
+                goals.read_measure().map_err(|error| error.within("goals"))
             }
-        })
+        }
+    }
+
+    fn measure_path(&self) -> &'static str {
+        measure_path(self.has_goals(), self.is_symmetric())
+    }
+
+    fn is_symmetric(&self) -> bool {
+        matches!(self.measure, Some(job_spec::Measure::Symmetric(_)))
+            || self.goals().is_some_and(|goals| goals.symmetric)
     }
 
     fn read_under(&self, measure: Measure) -> Result<JobSpec, FieldError> {
@@ -96,13 +113,13 @@ impl v1::JobSpec {
         settings.epsilon = self.epsilon.unwrap_or(settings.epsilon);
         settings.tolerance = self.tolerance.unwrap_or(settings.tolerance);
         (settings.lower, settings.upper) = (self.lower, self.upper);
-        settings.check().map_err(|error| locate_setting(error, self.has_goals()))?;
+        settings.check().map_err(|error| locate_setting(error, self.measure_path()))?;
 
         let mut spec = JobSpec::new(problems, settings);
         if let Some(goals) = self.goals() {
             spec.goals = Some(goals.read().map_err(|error| error.within("goals"))?);
-            spec.symmetric = goals.symmetric;
         }
+        spec.symmetric = self.is_symmetric();
         if let Some(seconds) = self.time_limit_seconds {
             spec.time_limit = Duration::try_from_secs_f64(seconds)
                 .ok()
@@ -146,6 +163,18 @@ impl v1::JobSpec {
             problems.push(problem);
         }
         Ok(if problems.is_empty() { vec![Problem::P2] } else { problems })
+    }
+}
+
+impl v1::Job {
+    /// Whether the first release, which knew only directed targets of eigenvector and Katz
+    /// centrality, could read it.
+    pub fn suits_first_release(&self) -> bool {
+        use job_spec::Measure::{Eigenvector, Goals, Katz, Pagerank, Symmetric};
+        match self.spec.as_ref().and_then(|spec| spec.measure.as_ref()) {
+            None | Some(Eigenvector(_) | Katz(_)) => true,
+            Some(Goals(_) | Pagerank(_) | Symmetric(_)) => false,
+        }
     }
 }
 

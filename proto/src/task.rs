@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use perron_core::coupled::Coupled;
 use perron_core::{ArcId, Instance, Method, Network, NodeId, Problem, Shard, ShardColumns};
 use perron_solve::{Control, JobSpec, Task, TaskKind};
 
@@ -20,6 +21,7 @@ pub fn kind_number(kind: TaskKind) -> i32 {
         TaskKind::Shard => v1::TaskKind::Shard.into(),
         TaskKind::P5 => v1::TaskKind::P5.into(),
         TaskKind::Goals => v1::TaskKind::Goals.into(),
+        TaskKind::Coupled => v1::TaskKind::Coupled.into(),
     }
 }
 
@@ -40,7 +42,11 @@ pub fn parts(task: Task) -> impl Iterator<Item = ReadTaskResponse> {
         Task::Shard(shard, _) => Box::new(shard_parts(shard).map(Part::Shard)),
         Task::P5(instance, spec) => {
             let network = network_parts(instance.network().clone(), &spec);
-            Box::new(network.chain(target_parts(instance)).map(Part::Instance))
+            Box::new(network.chain(target_parts(instance, Instance::target)).map(Part::Instance))
+        }
+        Task::Coupled(instance, spec, _) => {
+            let network = network_parts(instance.network().clone(), &spec);
+            Box::new(network.chain(target_parts(instance, Coupled::target)).map(Part::Instance))
         }
         Task::Goals(question, spec, _) => {
             Box::new(network_parts(question.network().clone(), &spec).map(Part::Instance))
@@ -84,9 +90,12 @@ fn network_parts(
     std::iter::once(first).chain(arcs.chain(teleport).map(part))
 }
 
-fn target_parts(instance: Arc<Instance>) -> impl Iterator<Item = InstancePart> {
-    (0..instance.target().len()).step_by(PART_VALUES).map(move |first| {
-        let target = parts::take(&mut instance.target()[first..].iter().copied());
+fn target_parts<T>(
+    instance: Arc<T>,
+    target: fn(&T) -> &[f64],
+) -> impl Iterator<Item = InstancePart> {
+    (0..target(&instance).len()).step_by(PART_VALUES).map(move |first| {
+        let target = parts::take(&mut target(&instance)[first..].iter().copied());
         InstancePart { target, ..InstancePart::default() }
     })
 }
@@ -139,6 +148,11 @@ impl TaskAssembly {
             }
             (_, None, Some((graph, spec))) if spec.goals.is_some() => {
                 Task::of_goals(Arc::new(graph.into_network()?.0), spec, problem, control)
+                    .map_err(|error| FieldError::new("instance", error))
+            }
+            (_, None, Some((graph, spec))) if spec.is_coupled() => {
+                let network = Arc::new(graph.into_network()?.0);
+                Task::of_coupled(network, self.target, spec, problem, control)
                     .map_err(|error| FieldError::new("instance", error))
             }
             (Method::Covering, None, Some((graph, spec))) => {

@@ -1,10 +1,9 @@
 //! The arcs as they start. An arc is named by its position in the input, and an edge by its first
 //! arc.
 
-use perron_core::goals::Question;
 use perron_core::{ArcId, NodeId};
 use perron_files::LabelledNetwork;
-use perron_solve::{Error, Plan, Posed};
+use perron_solve::Posed;
 
 pub(crate) struct Arcs<'a> {
     pub(crate) network: &'a LabelledNetwork,
@@ -12,13 +11,12 @@ pub(crate) struct Arcs<'a> {
     pub(crate) noun: &'static str,
     /// Where both arcs of an edge keep one weight, the one that stands for it.
     edges: Option<Vec<usize>>,
-    question: Option<&'a Question>,
-    plan: Plan,
+    posed: &'a Posed,
     starts: Option<Vec<f64>>,
 }
 
 impl<'a> Arcs<'a> {
-    pub(crate) fn new(network: &'a LabelledNetwork, posed: &'a Posed) -> Result<Self, Error> {
+    pub(crate) fn new(network: &'a LabelledNetwork, posed: &'a Posed) -> Self {
         let starts = network.network().columns().weights.clone();
         let starts = starts.map(|starts| network.order().to_given_order(starts));
         // The request says whether there are edges, however the network was read.
@@ -28,8 +26,7 @@ impl<'a> Arcs<'a> {
         };
         let edges = posed.spec.symmetric.then(|| network.links().filter(stands_for_edge).collect());
         let noun = if posed.spec.symmetric { "edge" } else { "arc" };
-        let (question, plan) = (posed.question(), Plan::new(posed)?);
-        Ok(Self { network, noun, edges, question, plan, starts })
+        Self { network, noun, edges, posed, starts }
     }
 
     pub(crate) fn are_edges(&self) -> bool {
@@ -61,9 +58,7 @@ impl<'a> Arcs<'a> {
 
     /// The floor and the cap.
     pub(crate) fn bounds(&self, arc: usize) -> (f64, f64) {
-        let of_target = self.plan.instance().map(|instance| instance.bounds(self.id(arc)));
-        let bounds = of_target.or_else(|| Some(self.question?.bounds(self.id(arc))));
-        bounds.expect("a request has a target or goals")
+        self.posed.bounds(self.id(arc))
     }
 
     pub(crate) fn is_locked(&self, arc: usize) -> bool {

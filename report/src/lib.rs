@@ -87,7 +87,8 @@ impl<'a> Report<'a> {
 /// What a target does not show: the goals, and all that they are judged by.
 fn asks_alike(a: &JobSpec, b: &JobSpec) -> bool {
     a.goals == b.goals
-        && (a.goals.is_none() || (a.settings == b.settings && a.symmetric == b.symmetric))
+        && a.symmetric == b.symmetric
+        && (a.goals.is_none() || a.settings == b.settings)
 }
 
 fn document(study: &Study<'_>) -> Markup {

@@ -104,7 +104,7 @@ pub(crate) struct Study<'a> {
 impl<'a> Study<'a> {
     pub(crate) fn new(report: &'a Report<'a>, control: &Control) -> Result<Self, Error> {
         let (network, posed, weights) = (report.network, report.posed, &*report.weights);
-        let arcs = Arcs::new(network, posed)?;
+        let arcs = Arcs::new(network, posed);
         let solutions = report.results.par_iter().zip(weights).enumerate();
         let solutions = solutions
             .map(|(index, (result, weights))| SolutionView::new(&arcs, index, result, weights));

@@ -3,7 +3,7 @@
 use perron_core::Problem;
 use perron_core::p5::Selection;
 
-use crate::{Answer, Plan, Rejection, Task, TaskId, goals};
+use crate::{Answer, Plan, Rejection, Task, TaskId, coupled, goals};
 
 #[doc(hidden)]
 impl Plan {
@@ -29,7 +29,12 @@ impl Plan {
                 let certificate = instance.certify(&instance.weights_changing_only(nodes))?;
                 check_bound(*bound as f64, certificate.objectives[Problem::P5])
             }
-            (Task::Shard(..) | Task::P5(..) | Task::Goals(..), _) => Err(Rejection::OtherKind),
+            (Task::Coupled(instance, _, problem), Answer::Bounded(answer)) => {
+                coupled::check(instance, *problem, answer)
+            }
+            (Task::Shard(..) | Task::P5(..) | Task::Goals(..) | Task::Coupled(..), _) => {
+                Err(Rejection::OtherKind)
+            }
         }
     }
 }

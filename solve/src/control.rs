@@ -38,8 +38,8 @@ pub struct Control<'a> {
 }
 
 impl<'a> Control<'a> {
-    /// Lets P5 hand to HiGHS what its own search leaves open. Without it, such a P5 gives its best
-    /// answer and bound, and a notice.
+    /// Lets P5, and a coupled P6, hand to HiGHS what their own search leaves open. Without it, such
+    /// a problem gives its best answer and bound, and a notice.
     pub fn highs(self, highs: Highs) -> Self {
         Self { highs: Some(highs), ..self }
     }

@@ -1,6 +1,7 @@
 //! Why a request has no solution.
 
 use perron_core::centrality::CentralityError;
+use perron_core::coupled::CoupledError;
 use perron_core::goals::{GoalError, Outcome};
 use perron_core::{Infeasibility, InstanceError, NodeId, Problem, SettingError, Violation};
 
@@ -31,7 +32,10 @@ pub enum Error {
     CostWithGoals,
     #[error("with free nodes rho is an outcome, and cannot be chosen")]
     RhoWithGoals,
-    #[error("PageRank and symmetric weights are solved for goals, and not for a whole target")]
+    #[error(
+        "PageRank with symmetric weights is solved only for goals: under a whole target, each \
+         weight would stand in four equations"
+    )]
     NeedsGoals,
     #[error("goals name only some nodes, and so make no whole target")]
     NoTarget,
@@ -43,6 +47,8 @@ pub enum Error {
     Highs(#[from] HighsError),
     #[error("the weights found for {problem} failed their check: {cause}")]
     WrongAnswer { problem: Problem, cause: Rejection },
+    #[error("the target lies so close to what the bounds allow that rounding decides")]
+    Rounding,
     #[error("the solve was cancelled")]
     Cancelled,
 }
@@ -81,6 +87,12 @@ pub enum Rejection {
     Nodes,
     #[error("it claims a bound of {bound}, but its own objective is only {objective}")]
     Bound { bound: f64, objective: f64 },
+    #[error("it claims an objective of {claimed}, but its weights have {objective}")]
+    Objective { claimed: f64, objective: f64 },
+    #[error("it claims a bound of {bound}, but proves only {proved}")]
+    Unproved { bound: f64, proved: f64 },
+    #[error("it lacks a finite multiplier for each equation")]
+    Multipliers,
     #[error("it claims to meet the goals, but node {node} misses its own")]
     Goal { node: NodeId },
     #[error("its weights have no centrality: {0}")]
@@ -102,6 +114,16 @@ impl From<InstanceError> for Error {
             InstanceError::Setting(error) => Self::Setting(error),
             InstanceError::Infeasible(why) => Self::Infeasible(why),
             error => Self::Instance(error),
+        }
+    }
+}
+
+impl From<CoupledError> for Error {
+    fn from(error: CoupledError) -> Self {
+        match error {
+            CoupledError::Instance(error) => error.into(),
+            CoupledError::Interrupted => Self::Cancelled,
+            CoupledError::Rounding => Self::Rounding,
         }
     }
 }

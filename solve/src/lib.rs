@@ -15,6 +15,7 @@
 
 mod check;
 mod control;
+mod coupled;
 mod error;
 mod goals;
 mod highs;
@@ -55,6 +56,7 @@ pub use verify::{Verification, verify};
 // enums are exhaustive, so a new kind of task is a compile error wherever it is not yet handled.
 #[doc(hidden)]
 pub use {
+    coupled::Bounded,
     merge::Receipt,
     outline::{Demand, Outline, Size},
     task::{Answer, Task, TaskId, TaskKind},

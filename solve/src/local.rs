@@ -15,7 +15,7 @@ use crate::{
 
 /// Solves each of the request's problems on this machine, and returns the solutions in that order.
 pub fn solve(request: &Request, control: &Control) -> Result<Vec<Solution>, Error> {
-    let plan = Plan::new(&pose(request, control)?)?;
+    let plan = Plan::with_control(&pose(request, control)?, control)?;
     let notices = plan.notices();
     let with_notices = |mut solution: Solution| {
         solution.notices.splice(..0, notices.iter().cloned());

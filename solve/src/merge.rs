@@ -8,8 +8,8 @@ use perron_core::{Instance, Method, Problem};
 use crate::check::check_bound;
 use crate::plan::Model;
 use crate::{
-    APrioriBounds, Answer, Control, Error, Notice, Plan, ProblemResult, Rejection, Solution,
-    Status, TaskId, goals,
+    APrioriBounds, Answer, Bounded, Control, Error, Notice, Plan, ProblemResult, Rejection,
+    Solution, Status, TaskId, coupled, goals,
 };
 
 /// All that must be kept of a checked answer, beside its weights.
@@ -19,8 +19,8 @@ pub struct Receipt {
     pub arcs: Range<usize>,
     /// How long the task ran.
     pub seconds: f64,
-    /// A search's lower bound.
-    pub bound: Option<usize>,
+    /// A whole problem's lower bound.
+    pub bound: Option<f64>,
     /// Whether a search for goals came to its end.
     pub is_converged: bool,
 }
@@ -38,9 +38,20 @@ impl Answer {
                 let bounds = [new.bound, old.bound].into_iter().filter(|&low| low <= nodes.len());
                 Self::Selection(Selection { bound: bounds.max().unwrap_or(0), nodes })
             }
-            (new @ (Self::Weights(_) | Self::Selection(_) | Self::Found(_) | Self::Step(_)), _) => {
-                new
+            (Self::Bounded(new), Some(Self::Bounded(old))) if new.multipliers.is_empty() => {
+                let bounds = [new.bound, old.bound];
+                let best = if old.objective < new.objective { old.clone() } else { new };
+                let bounds = bounds.into_iter().filter(|&low| low <= best.objective);
+                Self::Bounded(Bounded { bound: bounds.fold(0.0, f64::max), ..best })
             }
+            (
+                new @ (Self::Weights(_)
+                | Self::Selection(_)
+                | Self::Found(_)
+                | Self::Step(_)
+                | Self::Bounded(_)),
+                _,
+            ) => new,
         }
     }
 }
@@ -52,11 +63,12 @@ impl Plan {
         let (weights, bound, is_converged) = match (answer, &self.model) {
             (Answer::Weights(weights), _) => (weights, None, false),
             (Answer::Selection(Selection { nodes, bound }), Model::Target(instance)) => {
-                (instance.weights_changing_only(&nodes), Some(bound), false)
+                (instance.weights_changing_only(&nodes), Some(bound as f64), false)
             }
             (Answer::Found(found), _) => (found.weights, None, found.is_converged),
+            (Answer::Bounded(answer), _) => (answer.weights, Some(answer.bound), false),
             // Neither is a checked and final answer. Without weights, the merge refuses them.
-            (Answer::Selection(_), Model::Goals(_)) | (Answer::Step(_), _) => {
+            (Answer::Selection(_), Model::Goals(_) | Model::Coupled(_)) | (Answer::Step(_), _) => {
                 (Vec::new(), None, false)
             }
         };
@@ -75,6 +87,11 @@ impl Plan {
         let mut result = match &self.model {
             Model::Target(instance) => certify(instance, problem, &weights, receipts)
                 .map_err(|cause| Error::WrongAnswer { problem, cause })?,
+            Model::Coupled(instance) => {
+                let bound = receipts.iter().find_map(|task| task.bound);
+                coupled::certify(instance, problem, &weights, bound)
+                    .map_err(|cause| Error::WrongAnswer { problem, cause })?
+            }
             Model::Goals(question) => {
                 goals::certify(question, self.spec(), problem, &weights, receipts, control)?
             }
@@ -96,7 +113,7 @@ fn certify(
     result.bound = match problem.method() {
         // The proof stands beside each rule, and holds for whatever the rule gives.
         Method::Rule(_) => objective,
-        Method::Covering => receipts.iter().find_map(|task| task.bound).unwrap_or(0) as f64,
+        Method::Covering => receipts.iter().find_map(|task| task.bound).unwrap_or(0.0),
     };
     check_bound(result.bound, objective)?;
     result.status = if result.bound == objective { Status::Optimal } else { Status::Feasible };

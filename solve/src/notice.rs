@@ -18,6 +18,7 @@ pub enum Notice {
         error: f64,
     },
     ZeroFloors,
+    ConstantCost,
     /// With `tolerance`, those nodes would be balanced.
     #[non_exhaustive]
     TargetLooksRounded {
@@ -45,6 +46,7 @@ impl Notice {
         match self {
             Self::IllConditioned { .. } => "ill_conditioned",
             Self::ZeroFloors => "zero_floors",
+            Self::ConstantCost => "constant_cost",
             Self::TargetLooksRounded { .. } => "target_looks_rounded",
             Self::StoppedEarly { .. } => "stopped_early",
         }
@@ -68,6 +70,10 @@ impl fmt::Display for Notice {
             }
             Self::ZeroFloors => f.write_str(
                 "weights must stay positive, so a floor of 0 leaves the floors to epsilon",
+            ),
+            Self::ConstantCost => f.write_str(
+                "each node keeps its total out-weight, and its out-arcs cost the same, so all \
+                 weights have one cost. P4 gives those of P1",
             ),
             Self::TargetLooksRounded { nodes, of, gap, .. } => write!(
                 f,

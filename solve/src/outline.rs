@@ -3,8 +3,9 @@
 //! The figures are upper estimates, set from measured peaks. `bench/run memory` checks them.
 
 use perron_core::goals::{Goal, search_bytes};
-use perron_core::{Graph, Measure};
+use perron_core::{Graph, Measure, Problem};
 
+use crate::coupled::MAX_HIGHS_COLUMNS;
 use crate::pose::shard_arcs_for;
 use crate::{JobSpec, TaskId, TaskKind};
 
@@ -49,10 +50,12 @@ pub struct Demand {
 
 impl Demand {
     /// That of a task about so many `nodes` and `arcs`.
-    pub(crate) fn of(kind: TaskKind, nodes: u64, arcs: u64, spec: &JobSpec) -> Self {
+    pub(crate) fn of(task: TaskId, nodes: u64, arcs: u64, spec: &JobSpec) -> Self {
+        let TaskId { problem, kind, .. } = task;
         let bytes = match kind {
             TaskKind::Shard => SHARD_BYTES_PER_ARC * arcs + 16 * nodes,
             TaskKind::P5 => p5_bytes(nodes, arcs, spec),
+            TaskKind::Coupled => coupled_bytes(nodes, arcs, problem, spec),
             TaskKind::Goals => goal_bytes(nodes, arcs, spec),
         };
         Self { cost: TASK_OVERHEAD + arcs * cost_of_an_arc(kind), bytes }
@@ -62,7 +65,7 @@ impl Demand {
 pub(crate) fn cost_of_an_arc(kind: TaskKind) -> u64 {
     match kind {
         TaskKind::Shard => 1,
-        TaskKind::P5 | TaskKind::Goals => P5_COST,
+        TaskKind::P5 | TaskKind::Goals | TaskKind::Coupled => P5_COST,
     }
 }
 
@@ -70,10 +73,36 @@ fn p5_bytes(nodes: u64, arcs: u64, spec: &JobSpec) -> u64 {
     let search = 96 * arcs + 256 * nodes;
     // HiGHS is given no covering model of over a million entries.
     let model = spec.p5_model.match_with(1000 * arcs.min(1_000_000), 5000 * arcs);
-    // Its tree of branches grows with time, unless there are few nodes to branch on.
+    (8 << 20) + search + model + tree_bytes(nodes, spec)
+}
+
+/// HiGHS's tree of branches grows with time, unless there are few `binaries` to branch on.
+fn tree_bytes(binaries: u64, spec: &JobSpec) -> u64 {
     let by_time = (3 << 20) * spec.time_limit.as_secs().min(TREE_SECONDS);
-    let tree = by_time.min(2000 * nodes.min(1 << 16).pow(2));
-    (8 << 20) + search + model + tree
+    by_time.min(2000 * binaries.min(1 << 16).pow(2))
+}
+
+/// The rows and the links of a coupled target. Loops aside, an edge is two arcs.
+fn coupled_size(nodes: u64, arcs: u64, spec: &JobSpec) -> (u64, u64) {
+    if spec.symmetric { (nodes, arcs.min(arcs / 2 + nodes)) } else { (2 * nodes, arcs) }
+}
+
+/// The equations, and one flow through them.
+fn transport_bytes(nodes: u64, arcs: u64, spec: &JobSpec) -> u64 {
+    let (rows, links) = coupled_size(nodes, arcs, spec);
+    8 * arcs + 96 * links + 256 * rows
+}
+
+fn coupled_bytes(nodes: u64, arcs: u64, problem: Problem, spec: &JobSpec) -> u64 {
+    let (_, links) = coupled_size(nodes, arcs, spec);
+    let search = match problem.counts() {
+        true => {
+            let model = 8000 * links.min(MAX_HIGHS_COLUMNS as u64 / 2);
+            24 * arcs + 160 * links + model + tree_bytes(links, spec)
+        }
+        false => 0,
+    };
+    (8 << 20) + 80 * arcs + transport_bytes(nodes, arcs, spec) + search
 }
 
 fn goal_bytes(nodes: u64, arcs: u64, spec: &JobSpec) -> u64 {
@@ -118,8 +147,9 @@ impl Outline {
         self.spec.problems.iter().map(|&problem| {
             let (kind, Size { nodes, arcs, .. }) = (TaskKind::of(problem, &self.spec), self.size);
             let count = if kind.is_whole() { 1 } else { self.shards() };
-            let one = Demand::of(kind, nodes / count, arcs / count, &self.spec);
-            (TaskId { problem, kind, index: 0 }, Demand { cost: count * one.cost, ..one })
+            let id = TaskId { problem, kind, index: 0 };
+            let one = Demand::of(id, nodes / count, arcs / count, &self.spec);
+            (id, Demand { cost: count * one.cost, ..one })
         })
     }
 
@@ -150,6 +180,12 @@ impl Outline {
             let check = 8 * nodes + 16 * arcs + centrality_bytes(nodes, arcs);
             return 8 * nodes + check * self.spec.problems.len() as u64;
         }
+        if self.spec.is_coupled() {
+            // Each problem's answer may be checked at the same time, and a count's best is kept.
+            let copies = |problem: &Problem| if problem.counts() { 3 } else { 1 };
+            let answers: u64 = self.spec.problems.iter().map(copies).sum();
+            return transport_bytes(nodes, arcs, &self.spec) + answers * (16 * arcs + 48 * nodes);
+        }
         let has_whole = self.tasks().any(|(id, _)| id.kind.is_whole());
         // The target, and the search for components.
         let by_node = 64 * nodes;
@@ -167,6 +203,10 @@ impl Outline {
         let Size { nodes, arcs, .. } = self.size;
         match self.spec.goals {
             Some(_) => centrality_bytes(nodes, arcs),
+            // Under PageRank, only a damping of 1 takes any.
+            None if self.spec.settings.measure.damping() == Some(1.0) => {
+                centrality_bytes(nodes, arcs)
+            }
             None if self.finds_rho => 480 * nodes + 16 * arcs,
             None => 0,
         }

@@ -4,11 +4,13 @@ use std::io;
 use std::ops::Range;
 use std::sync::Arc;
 
+use perron_core::coupled::{Coupled, Program};
 use perron_core::goals::Question;
-use perron_core::{Instance, Method, ShardRange};
+use perron_core::{Instance, Method, Problem, ShardRange};
 
+use crate::highs::mps;
 use crate::outline::cost_of_an_arc;
-use crate::{Demand, Error, JobSpec, Notice, Posed, Task, TaskId, TaskKind, p5};
+use crate::{Control, Demand, Error, JobSpec, Notice, Posed, Task, TaskId, TaskKind, coupled, p5};
 
 /// A gap below this could come of rounding a target to a few decimals.
 const ROUNDING_GAP: f64 = 1e-2;
@@ -18,7 +20,7 @@ const ROUNDING_GAP: f64 = 1e-2;
 pub struct Plan {
     pub(crate) posed: Posed,
     pub(crate) model: Model,
-    /// There are none under goals.
+    /// There are none unless the model falls apart by node.
     pub(crate) shards: Vec<ShardRange>,
 }
 
@@ -26,16 +28,29 @@ pub struct Plan {
 #[derive(Debug)]
 pub(crate) enum Model {
     Target(Arc<Instance>),
+    Coupled(Arc<Coupled>),
     Goals(Arc<Question>),
 }
 
 impl Plan {
     /// Fails with [`Error::Infeasible`] if no weights within the bounds reach the target.
     pub fn new(posed: &Posed) -> Result<Self, Error> {
+        Self::with_control(posed, &Control::default())
+    }
+
+    /// As [`Self::new`]. For symmetric weights and PageRank, that takes a maximum flow, which
+    /// `control` can stop.
+    pub fn with_control(posed: &Posed, control: &Control) -> Result<Self, Error> {
         let Posed { network, target, question, spec, .. } = posed;
+        let whole = |model| Ok(Self { posed: posed.clone(), model, shards: Vec::new() });
         if let Some(question) = question {
-            let model = Model::Goals(question.clone());
-            return Ok(Self { posed: posed.clone(), model, shards: Vec::new() });
+            return whole(Model::Goals(question.clone()));
+        }
+        if spec.is_coupled() {
+            let cancelled = || control.is_cancelled();
+            let instance =
+                Coupled::new(network.clone(), target.clone(), spec.settings, &cancelled)?;
+            return whole(Model::Coupled(Arc::new(instance)));
         }
         let instance = Instance::sharing(network.clone(), target.clone(), spec.settings)?;
         let shards = instance.split(spec.shard_arcs);
@@ -47,25 +62,35 @@ impl Plan {
         &self.posed.spec
     }
 
-    /// The equations and bounds of a whole target, which can certify any weights.
+    /// The equations and bounds of a target that falls apart by node, which can certify any weights.
     #[doc(hidden)]
     pub fn instance(&self) -> Option<&Instance> {
         match &self.model {
             Model::Target(instance) => Some(instance),
-            Model::Goals(_) => None,
+            Model::Coupled(_) | Model::Goals(_) => None,
         }
     }
 
     /// Writes P5's MILP, before any reduction, in free MPS format. Column `x7` is the binary of
     /// node 7, and `w7` the weight of arc 7, both counted from 0 in the graph's own order.
+    /// With symmetric weights or under PageRank, `d14` and `d15` are how far edge or arc 7 falls
+    /// and rises, as shares of how far it can.
     pub fn write_p5_model(&self, out: &mut dyn io::Write) -> io::Result<()> {
-        let instance = self.instance().ok_or_else(|| io::Error::other(Error::NoTarget))?;
-        p5::export(instance, self.spec().p5_model, out)
+        match &self.model {
+            Model::Target(instance) => p5::export(instance, self.spec().p5_model, out),
+            Model::Coupled(instance) => {
+                mps::write(&coupled::milp(&Program::new(instance, Problem::P5), &[]), 'd', out)
+            }
+            Model::Goals(_) => Err(io::Error::other(Error::NoTarget)),
+        }
     }
 
     /// What bears on all its solutions. This can take a pass over the arcs.
     pub fn notices(&self) -> Vec<Notice> {
-        self.posed.notices.iter().cloned().chain(self.looks_rounded()).collect()
+        let is_cost_constant = self.spec().problems.contains(&Problem::P4)
+            && matches!(&self.model, Model::Coupled(instance) if instance.is_cost_constant());
+        let own = [self.looks_rounded(), is_cost_constant.then_some(Notice::ConstantCost)];
+        self.posed.notices.iter().cloned().chain(own.into_iter().flatten()).collect()
     }
 
     /// A target typed with a few decimals leaves every node a little off, and the counts of P5
@@ -75,7 +100,11 @@ impl Plan {
         if !self.posed.is_target_given || !problems.iter().any(|problem| problem.counts()) {
             return None;
         }
-        let gaps = self.instance()?.gaps();
+        let gaps = match &self.model {
+            Model::Target(instance) => instance.gaps(),
+            Model::Coupled(instance) => instance.gaps(),
+            Model::Goals(_) => return None,
+        };
         let is_tiny = |gap: &f64| *gap > settings.tolerance && *gap < ROUNDING_GAP;
         let tiny = gaps.iter().map(|gap| gap.abs()).filter(is_tiny);
         let (nodes, of, gap) = (tiny.clone().count(), gaps.len(), tiny.fold(0.0, f64::max));
@@ -100,7 +129,7 @@ impl Plan {
             let kind = TaskKind::of(problem, self.spec());
             let count = match kind {
                 TaskKind::Shard => self.shards.len() as u32,
-                TaskKind::P5 | TaskKind::Goals => 1,
+                TaskKind::P5 | TaskKind::Goals | TaskKind::Coupled => 1,
             };
             (0..count).map(move |index| TaskId { problem, kind, index })
         })
@@ -123,6 +152,9 @@ impl Plan {
             (Model::Target(instance), Method::Covering) => {
                 Task::P5(instance.clone(), self.spec().clone())
             }
+            (Model::Coupled(instance), _) => {
+                Task::Coupled(instance.clone(), self.spec().clone(), id.problem)
+            }
             (Model::Goals(question), _) => {
                 Task::Goals(question.clone(), self.spec().clone(), id.problem)
             }
@@ -133,7 +165,7 @@ impl Plan {
     pub fn arcs(&self, id: TaskId) -> Range<usize> {
         match id.kind {
             TaskKind::Shard => self.shards[id.index as usize].arcs(),
-            TaskKind::P5 | TaskKind::Goals => 0..self.arc_count(),
+            TaskKind::P5 | TaskKind::Goals | TaskKind::Coupled => 0..self.arc_count(),
         }
     }
 
@@ -141,9 +173,11 @@ impl Plan {
     pub fn demand(&self, id: TaskId) -> Demand {
         let nodes = match id.kind {
             TaskKind::Shard => self.shards[id.index as usize].nodes().len(),
-            TaskKind::P5 | TaskKind::Goals => self.posed.network.graph().node_count(),
+            TaskKind::P5 | TaskKind::Goals | TaskKind::Coupled => {
+                self.posed.network.graph().node_count()
+            }
         };
-        Demand::of(id.kind, nodes as u64, self.arcs(id).len() as u64, self.spec())
+        Demand::of(id, nodes as u64, self.arcs(id).len() as u64, self.spec())
     }
 
     /// The most values that an answer to the task can hold.
@@ -151,6 +185,8 @@ impl Plan {
         match id.kind {
             TaskKind::Shard | TaskKind::Goals => self.arcs(id).len(),
             TaskKind::P5 => self.posed.target.len(),
+            // A node has at most two equations, each with its multiplier.
+            TaskKind::Coupled => self.arc_count() + 2 * self.posed.target.len(),
         }
     }
 }

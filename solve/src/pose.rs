@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use perron_core::centrality::Centrality;
 use perron_core::goals::Question;
-use perron_core::{Measure, Network, Problem};
+use perron_core::{ArcId, Measure, Network, Problem};
 
 use crate::today::{DEFAULT_MEASURE, forward};
 use crate::{Control, Error, JobSpec, Notice, Request, Today, Wanted};
@@ -47,8 +47,7 @@ fn check(request: &Request) -> Result<(), Error> {
         (Wanted::Goals(_), Some(Measure::Eigenvector { .. })) => Err(Error::RhoWithGoals),
         (Wanted::Goals(_), _) if problems.contains(&Problem::P4) => Err(Error::CostWithGoals),
         (Wanted::Goals(_), _) => Ok(()),
-        (_, Some(Measure::PageRank { .. })) => Err(Error::NeedsGoals),
-        _ if *symmetric => Err(Error::NeedsGoals),
+        (_, Some(Measure::PageRank { .. })) if *symmetric => Err(Error::NeedsGoals),
         _ => Ok(()),
     }
 }
@@ -68,6 +67,7 @@ impl Today {
             (Arc::default(), Some(Arc::new(question)), spec)
         } else {
             let target = self.target(wanted, control)?;
+            self.check_is_unique(control)?;
             (target, None, request.spec(measure.map_or_else(|| self.measure(control), Ok)?))
         };
         spec.shard_arcs = shard_arcs_for(spec.shard_arcs, network.graph().arc_count());
@@ -87,6 +87,12 @@ impl Posed {
     /// The centrality that each node is to have, where the request settles that for all of them.
     pub fn target(&self) -> Option<&[f64]> {
         self.question.is_none().then_some(&self.target)
+    }
+
+    /// The floor and the cap of `arc`.
+    #[doc(hidden)]
+    pub fn bounds(&self, arc: ArcId) -> (f64, f64) {
+        self.spec.settings.bounds(&self.network, arc)
     }
 
     /// The goals, where the request names only some nodes.

@@ -1,9 +1,9 @@
 //! What would make an infeasible request feasible, in numbers that can be typed back in.
 
 use perron_core::text::significant;
-use perron_core::{Infeasibility, Instance, Measure, Settings};
+use perron_core::{Infeasibility, Measure, Settings};
 
-use crate::Posed;
+use crate::{Plan, Posed};
 
 /// One setting that, changed alone, makes the target reachable.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,9 +24,9 @@ impl Posed {
         let remedy = |setting, limit: Option<f64>, is_raised, apply: fn(&mut Settings, f64)| {
             let limit = limit?;
             let works = |&value: &f64| {
-                let mut settings = self.spec.settings;
-                apply(&mut settings, value);
-                Instance::sharing(self.network.clone(), self.target.clone(), settings).is_ok()
+                let mut changed = self.clone();
+                apply(&mut changed.spec.settings, value);
+                Plan::new(&changed).is_ok()
             };
             let value = (7..=17).map(|digits| rounded(limit, digits, is_raised)).find(works)?;
             Some(Remedy { setting, value, is_raised })

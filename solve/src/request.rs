@@ -24,8 +24,8 @@ pub struct Request {
     /// Default: eigenvector centrality, with the spectral radius of the starting weights. Under
     /// goals ρ is an outcome, so there eigenvector centrality is asked for by `None` alone.
     pub measure: Option<Measure>,
-    /// The network is undirected: it has both arcs of each edge, and they keep one weight. This
-    /// needs goals.
+    /// The network is undirected: it has both arcs of each edge, and they keep one weight. Under
+    /// PageRank, this needs goals.
     pub symmetric: bool,
     /// What to minimise: one or more problems, each once. Default: P2.
     pub problems: Vec<Problem>,
@@ -37,7 +37,8 @@ pub struct Request {
     pub lower: Option<f64>,
     /// The cap of every arc that has none of its own.
     pub upper: Option<f64>,
-    /// After this long, P5 or a search for goals returns its best answer. Default: a minute.
+    /// After this long, a search returns its best answer: for P5, for goals, and for P6 with
+    /// symmetric weights or under PageRank. Default: a minute.
     pub time_limit: Duration,
     /// How P5 is written as a MILP.
     pub p5_model: p5::Model,
@@ -114,7 +115,7 @@ pub struct JobSpec {
     pub goals: Option<Goals>,
     /// Both arcs of each edge keep one weight.
     pub symmetric: bool,
-    /// After this long, P5 or a search for goals returns its best answer.
+    /// After this long, a search returns its best answer.
     pub time_limit: Duration,
     /// How P5 is written as a MILP.
     pub p5_model: p5::Model,
@@ -134,6 +135,13 @@ impl JobSpec {
             p5_model: p5::Model::default(),
             shard_arcs: DEFAULT_SHARD_ARCS,
         }
+    }
+
+    /// Whether it has a whole target in which a weight stands in two equations: with symmetric
+    /// weights, or under PageRank. Such a target does not fall apart by node.
+    pub fn is_coupled(&self) -> bool {
+        let by_measure = self.settings.measure.match_with(|_| false, |_| false, |_| true);
+        self.goals.is_none() && (self.symmetric || by_measure)
     }
 
     /// The request that asks for this.

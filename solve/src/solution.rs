@@ -75,7 +75,8 @@ impl ProblemResult {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Status {
-    /// The lower bound meets the objective.
+    /// The lower bound meets the objective. A dual bound, as for symmetric weights and PageRank,
+    /// meets it to a relative 1e-7.
     Optimal,
     /// The weights give the target or meet the goals, but the search was stopped.
     Feasible,
@@ -111,6 +112,8 @@ pub enum BoundOn {
     /// Those that meet every equation to the tolerance, less a margin for rounding of about 1e-12
     /// at most.
     WithinTolerance,
+    /// Those that meet every equation just as these weights do, and so give the same centrality.
+    SameCentrality,
 }
 
 impl BoundOn {
@@ -121,10 +124,11 @@ impl BoundOn {
 
     /// A `match` for Perron's other crates, in which a new case is a compile error.
     #[doc(hidden)]
-    pub fn match_with<T>(self, exact: T, within_tolerance: T) -> T {
+    pub fn match_with<T>(self, exact: T, within_tolerance: T, same_centrality: T) -> T {
         match self {
             Self::Exact => exact,
             Self::WithinTolerance => within_tolerance,
+            Self::SameCentrality => same_centrality,
         }
     }
 }

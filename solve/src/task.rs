@@ -3,11 +3,12 @@
 use std::fmt;
 use std::sync::Arc;
 
+use perron_core::coupled::Coupled;
 use perron_core::goals::{Found, Question, Step};
 use perron_core::p5::Selection;
 use perron_core::{Instance, Method, Network, Problem, Rule, Shard};
 
-use crate::{Control, Error, JobSpec, Wanted, goals, p5, pose};
+use crate::{Bounded, Control, Error, JobSpec, Wanted, coupled, goals, p5, pose};
 
 /// What a worker must know how to run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -18,16 +19,19 @@ pub enum TaskKind {
     P5,
     /// The whole of one problem under goals.
     Goals,
+    /// The whole of one problem, for a target with symmetric weights or under PageRank.
+    Coupled,
 }
 
 impl TaskKind {
     /// The kinds that this build can run.
-    pub const ALL: [Self; 3] = [Self::Shard, Self::P5, Self::Goals];
+    pub const ALL: [Self; 4] = [Self::Shard, Self::P5, Self::Goals, Self::Coupled];
 
     /// The kind that solves `problem`. All later steps go by the kind.
     pub(crate) fn of(problem: Problem, spec: &JobSpec) -> Self {
         match problem.method() {
             _ if spec.goals.is_some() => Self::Goals,
+            _ if spec.is_coupled() => Self::Coupled,
             Method::Rule(_) => Self::Shard,
             Method::Covering => Self::P5,
         }
@@ -37,7 +41,7 @@ impl TaskKind {
     pub fn is_whole(self) -> bool {
         match self {
             Self::Shard => false,
-            Self::P5 | Self::Goals => true,
+            Self::P5 | Self::Goals | Self::Coupled => true,
         }
     }
 }
@@ -57,7 +61,7 @@ impl fmt::Display for TaskId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.kind {
             TaskKind::Shard => write!(f, "shard {} of {}", self.index, self.problem),
-            TaskKind::P5 | TaskKind::Goals => self.problem.fmt(f),
+            TaskKind::P5 | TaskKind::Goals | TaskKind::Coupled => self.problem.fmt(f),
         }
     }
 }
@@ -69,6 +73,7 @@ pub enum Task {
     Shard(Shard, Rule),
     P5(Arc<Instance>, JobSpec),
     Goals(Arc<Question>, JobSpec, Problem),
+    Coupled(Arc<Coupled>, JobSpec, Problem),
 }
 
 /// What a task found.
@@ -82,6 +87,8 @@ pub enum Answer {
     Found(Found),
     /// How far such a search has come. This is only ever interim, and there is nothing in it to check.
     Step(Step),
+    /// A coupled problem's weights and bound.
+    Bounded(Bounded),
 }
 
 impl Task {
@@ -99,12 +106,26 @@ impl Task {
         Ok(Self::Goals(question, spec, problem))
     }
 
+    /// The task of `problem` for a coupled `target`. This takes a maximum flow.
+    pub fn of_coupled(
+        network: Arc<Network>,
+        target: Vec<f64>,
+        spec: JobSpec,
+        problem: Problem,
+        control: &Control,
+    ) -> Result<Self, Error> {
+        let instance =
+            Coupled::new(network, target.into(), spec.settings, &|| control.is_cancelled())?;
+        Ok(Self::Coupled(Arc::new(instance), spec, problem))
+    }
+
     /// How many arcs it is about.
     pub fn arc_count(&self) -> usize {
         match self {
             Self::Shard(shard, _) => shard.arc_count(),
             Self::P5(instance, _) => instance.network().graph().arc_count(),
             Self::Goals(question, ..) => question.network().graph().arc_count(),
+            Self::Coupled(instance, ..) => instance.network().graph().arc_count(),
         }
     }
 
@@ -126,6 +147,10 @@ impl Task {
                 let mut tell = |step| on_interim(Answer::Step(step));
                 goals::search(question, spec, *problem, control, &mut tell).map(Answer::Found)
             }
+            Self::Coupled(instance, spec, problem) => {
+                let mut tell = |best| on_interim(Answer::Bounded(best));
+                coupled::solve(instance, spec, *problem, control, &mut tell).map(Answer::Bounded)
+            }
         }
     }
 }
@@ -135,7 +160,7 @@ impl Answer {
     pub fn is_interim(&self, marked: bool) -> bool {
         match self {
             Self::Weights(_) | Self::Found(_) => false,
-            Self::Selection(_) => marked,
+            Self::Selection(_) | Self::Bounded(_) => marked,
             Self::Step(_) => true,
         }
     }
@@ -145,6 +170,10 @@ impl Answer {
         match self {
             Self::Weights(_) | Self::Found(_) | Self::Step(_) => None,
             Self::Selection(best) => Some((best.nodes.len() as f64, best.bound as f64)),
+            // An answer with multipliers is exact, and no search's.
+            Self::Bounded(best) => {
+                best.multipliers.is_empty().then_some((best.objective, best.bound))
+            }
         }
     }
 }

@@ -56,6 +56,16 @@ impl Today {
         Ok(Measure::Eigenvector { rho })
     }
 
+    /// Refuses a walk without jumps that has several stationary distributions. Weights that fit a
+    /// target's equations would not give it.
+    pub(crate) fn check_is_unique(&mut self, control: &Control) -> Result<(), Error> {
+        let never_jumps = self.measure.and_then(Measure::damping) == Some(1.0);
+        if never_jumps && !self.network.is_strongly_connected() {
+            self.centrality(control)?;
+        }
+        Ok(())
+    }
+
     /// Whether this is the network of `request`, under its measure but for ρ.
     pub(crate) fn is_of(&self, request: &Request) -> bool {
         let without_rho = |measure: Option<Measure>| {

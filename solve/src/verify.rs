@@ -44,11 +44,7 @@ pub fn verify(
     if let Some((node, &value)) = graph.nodes().zip(target).find(|(_, c)| !is_usable(**c)) {
         return Err(InstanceError::TargetValue { node, value }.into());
     }
-    let mut today = Today::new(network.clone(), measure)?;
-    if damping == Some(1.0) {
-        // The equations may then have many solutions, and such a graph is refused.
-        today.centrality(&Control::default())?;
-    }
+    Today::new(network.clone(), measure)?.check_is_unique(&Control::default())?;
     let inflows = match damping {
         Some(damping) => walk_inflows(network, target, damping),
         None => graph.nodes().map(|node| inflow(network, target, node)).collect(),

@@ -54,11 +54,11 @@ impl fmt::Display for JobState {
     }
 }
 
-/// P5's best answer so far.
+/// The best answer so far of P5, or of P6.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct P5Progress {
-    /// This many nodes suffice.
+    /// This many nodes, or arcs, suffice.
     pub objective: u64,
     /// It is proved that no fewer than this many do.
     pub bound: u64,
@@ -117,6 +117,8 @@ pub struct Job {
     pub owner: Option<String>,
     /// Set once P5 has an answer.
     pub p5_progress: Option<P5Progress>,
+    /// Set once P6 has an answer, where that is a search too: for symmetric weights and PageRank.
+    pub p6_progress: Option<P5Progress>,
     /// The latest that a search for goals has reported, while the job is unfinished.
     pub goal_progress: Option<GoalProgress>,
     /// The W3C trace id, if it is traced.
@@ -158,6 +160,7 @@ impl Job {
         let goal_progress = wire.goal_progress.map(|progress| progress.read());
         let goal_progress = goal_progress.transpose().map_err(Error::unreadable)?;
         let size = wire.graph_size.unwrap_or_default();
+        let best = |v1::P5Progress { objective, bound }| P5Progress { objective, bound };
         Ok(Self {
             id: wire.id,
             request_id: wire.request_id,
@@ -180,9 +183,8 @@ impl Job {
             coordinator_memory_needed: wire.coordinator_memory_needed,
             isolated_tasks: wire.isolated_tasks,
             owner: Some(wire.owner).filter(|name| !name.is_empty()),
-            p5_progress: wire
-                .p5_progress
-                .map(|v1::P5Progress { objective, bound }| P5Progress { objective, bound }),
+            p5_progress: wire.p5_progress.map(best),
+            p6_progress: wire.p6_progress.map(best),
             goal_progress: goal_progress.map(|(problem, step)| GoalProgress { problem, step }),
             trace_id: Some(wire.trace_id).filter(|id| !id.is_empty()),
             annotations: wire.annotations,

@@ -119,8 +119,9 @@ async fn try_read_back(
         };
         let request =
             job.status().spec.unwrap_or_default().request(graph.network.clone(), target)?;
-        let plan =
-            Plan::new(&pose(&request, &job.control()).map_err(|error| job.ending_of(error))?)?;
+        let control = job.control();
+        let plan = pose(&request, &control).and_then(|posed| Plan::with_control(&posed, &control));
+        let plan = plan.map_err(|error| job.ending_of(error))?;
         Ok(Ok(Planned { plan, graph, room }))
     })
     .await

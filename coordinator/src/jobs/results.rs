@@ -25,7 +25,7 @@ impl Answered {
     pub(super) fn publish(&self, job: &LiveJob) {
         job.update(|job| {
             job.tasks_done = self.done.len() as u64;
-            self.best.values().for_each(|answer| job.show_best(answer));
+            self.best.iter().for_each(|(task, answer)| job.show_best(task.problem, answer));
         });
     }
 }

@@ -78,7 +78,7 @@ fn check(
     };
     let control = Control::default().cancel_when(|| shared.stopping.is_cancelled());
     let posed = pose(&request, &control).map_err(refuse)?;
-    let plan = match Plan::new(&posed) {
+    let plan = match Plan::with_control(&posed, &control) {
         Err(Error::Infeasible(why)) => Err(why),
         plan => Ok(plan.map_err(refuse)?),
     };

@@ -18,9 +18,9 @@ const DRAFT: &str = ".FORMAT.new";
 const PREFIX: &str = "perron store ";
 
 const FIRST: u32 = 1;
-/// Adds jobs with goals, long records, and graphs with a teleport.
-pub(super) const WITH_GOALS: u32 = 2;
-const NEWEST: u32 = WITH_GOALS;
+/// Adds jobs with goals, symmetric weights or PageRank, long records, and graphs with a teleport.
+pub(super) const SECOND: u32 = 2;
+const NEWEST: u32 = SECOND;
 
 pub(super) struct Format {
     root: PathBuf,

@@ -159,7 +159,7 @@ impl Store {
         owner: &Owner,
     ) -> Result<()> {
         if writer.has_teleport {
-            self.format.raise_to(format::WITH_GOALS)?;
+            self.format.raise_to(format::SECOND)?;
         }
         let path = self.graph_path(id);
         writer.file.persist(&path).map_err(|failure| failure.error).at(&path)?;

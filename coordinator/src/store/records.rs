@@ -63,8 +63,8 @@ impl Store {
     pub(super) fn put_record(&self, id: JobId, record: &JobRecord) -> Result<()> {
         let mut bytes = record.encode_to_vec();
         let is_long = bytes.len() > LONG_RECORD_BYTES;
-        if is_long || record.job.has_goals() {
-            self.format.raise_to(format::WITH_GOALS)?;
+        if is_long || !record.job.suits_first_release() {
+            self.format.raise_to(format::SECOND)?;
         }
         if is_long {
             self.catalogue.put_long(&long_key(id, record), &bytes)?;

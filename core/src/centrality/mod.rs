@@ -15,7 +15,7 @@ mod katz;
 mod matrix;
 mod newton;
 mod ordering;
-mod pagerank;
+pub(crate) mod pagerank;
 mod perron;
 mod radius;
 mod schedule;

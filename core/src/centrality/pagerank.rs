@@ -45,7 +45,7 @@ pub(super) fn solve(
 }
 
 /// The teleport, scaled to sum to 1.
-pub(super) fn teleport_shares(teleport: Option<&[f64]>, nodes: usize) -> Vec<f64> {
+pub(crate) fn teleport_shares(teleport: Option<&[f64]>, nodes: usize) -> Vec<f64> {
     let Some(teleport) = teleport else { return vec![1.0 / nodes as f64; nodes] };
     let largest = teleport.iter().copied().fold(0.0, f64::max);
     let total = sum(nodes, |node| teleport[node] / largest);
@@ -53,7 +53,7 @@ pub(super) fn teleport_shares(teleport: Option<&[f64]>, nodes: usize) -> Vec<f64
 }
 
 /// Each node's total out-weight.
-pub(super) fn out_totals(graph: &Graph, weight: impl Fn(usize) -> f64) -> Vec<f64> {
+pub(crate) fn out_totals(graph: &Graph, weight: impl Fn(usize) -> f64) -> Vec<f64> {
     let mut totals = vec![0.0; graph.node_count()];
     graph.tails().iter().enumerate().for_each(|(arc, tail)| totals[tail.index()] += weight(arc));
     totals

@@ -149,33 +149,8 @@ impl Question {
     /// Checks that `weights` keep their bounds, and their symmetry if that is asked for, and
     /// computes every objective from them. An edge counts once.
     pub fn objectives(&self, weights: &[f64]) -> Result<PerProblem<f64>, Violation> {
-        let (graph, reverses) = (self.network.graph(), self.reverses());
-        if weights.len() != graph.arc_count() {
-            return Err(Violation::Length { found: weights.len(), arcs: graph.arc_count() });
-        }
-        let costs = self.network.columns().costs.as_ref();
-        let (mut totals, mut acts) = (PerProblem::<f64>::default(), vec![false; self.today.len()]);
-        for ((arc, &weight), tail) in (0..).map(ArcId).zip(weights).zip(graph.tails()) {
-            let (lower, upper) = self.bounds(arc);
-            if !(lower..=upper).contains(&weight) {
-                return Err(Violation::Bound { arc, weight, lower, upper });
-            }
-            let back = reverses.as_ref().map_or(arc, |reverses| reverses[arc.index()]);
-            if weights[back.index()] != weight {
-                return Err(Violation::Asymmetry { arc });
-            }
-            let change = (weight - self.network.starting_weight(arc)).abs();
-            acts[tail.index()] |= change > 0.0;
-            if arc <= back {
-                totals[Problem::P1] += change;
-                totals[Problem::P2] += change * change;
-                totals[Problem::P3] = totals[Problem::P3].max(change);
-                totals[Problem::P4] += weight * costs.map_or(1.0, |costs| costs[arc.index()]);
-                totals[Problem::P6] += f64::from(change > 0.0);
-            }
-        }
-        totals[Problem::P5] = acts.into_iter().filter(|&acts| acts).count() as f64;
-        Ok(totals)
+        let bounds = Bounds { network: &self.network, settings: &self.settings };
+        bounds.objectives(self.reverses().as_deref(), weights)
     }
 
     /// What `problem`'s objective is proved not to go below. If the goals do not hold today,

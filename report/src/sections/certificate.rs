@@ -14,7 +14,11 @@ pub(super) fn checks(study @ Study { report, .. }: &Study<'_>) -> Markup {
         p {
             "Each solution was checked from its weights alone. Every weight lies within its floor \
              and cap, and every node's equation holds to the tolerance of "
-            (number(report.posed.spec.settings.tolerance)) ". The residual is the worst relative error. \
+            (number(report.posed.spec.settings.tolerance)) ". "
+            @if report.posed.spec.settings.measure.damping().is_some() {
+                "Every node keeps its total out-weight. "
+            }
+            "The residual is the worst relative error. \
              That proves the weights feasible. The lower bound says how good they are, among the \
              weights that meet the equations as the table says."
         }
@@ -31,7 +35,7 @@ pub(super) fn checks(study @ Study { report, .. }: &Study<'_>) -> Markup {
                             }
                             td { (objective(result.problem, result.objective())) }
                             td { (objective(result.problem, result.bound)) }
-                            td.left { (result.bound_on.match_with("exactly", "to the tolerance")) }
+                            td.left { (result.bound_on.match_with("exactly", "to the tolerance", "just as these do")) }
                             td { (significant(result.certificate.residual, 2)) }
                         }
                     }
@@ -56,6 +60,8 @@ pub(super) fn options(study @ Study { report, arcs, .. }: &Study<'_>) -> Markup 
         floor.unwrap_or(format!("{} times the starting weight", number(spec.settings.epsilon)));
     let cap = spec.settings.upper.map_or("none".to_owned(), number);
     let locked = arcs.all().filter(|&arc| arcs.is_locked(arc)).count();
+    let is_search =
+        |&problem: &Problem| problem == Problem::P5 || problem.counts() && spec.is_coupled();
     let is_pagerank = spec.settings.measure.damping().is_some();
     let has_teleport = arcs.network.network().teleport().is_some();
     html! {
@@ -76,8 +82,8 @@ pub(super) fn options(study @ Study { report, arcs, .. }: &Study<'_>) -> Markup 
             @if locked > 0 { dt { "Locked" } dd { (counted(locked, noun)) } }
             dt { "Tolerance" } dd { (number(spec.settings.tolerance)) }
             @if let Some(margin) = study.margin() { dt { "Margin" } dd { (number(margin)) } }
-            @if has_goals || spec.problems.contains(&Problem::P5) {
-                dt { @if has_goals { "Time limit" } @else { "P5's time limit" } }
+            @if has_goals || spec.problems.iter().any(is_search) {
+                dt { @if has_goals || spec.is_coupled() { "Time limit" } @else { "P5's time limit" } }
                 dd { (number(spec.time_limit.as_secs_f64())) " s" }
             }
             @for note in &report.notes { dt { "Note" } dd { (visible(note, 2000)) } }

@@ -4,7 +4,8 @@ use std::io::{self, BufWriter, Write};
 
 use super::milp::Milp;
 
-pub(crate) fn write(milp: &Milp, out: &mut dyn Write) -> io::Result<()> {
+/// The binaries are called `x0`, `x1` and so on, and the other columns likewise by `letter`.
+pub(crate) fn write(milp: &Milp, letter: char, out: &mut dyn Write) -> io::Result<()> {
     let mut out = BufWriter::new(out);
     let rows = || milp.row_lower.iter().zip(&milp.row_upper).enumerate();
 
@@ -12,7 +13,7 @@ pub(crate) fn write(milp: &Milp, out: &mut dyn Write) -> io::Result<()> {
     for (row, (lower, _)) in rows() {
         writeln!(out, " {} r{row}", if lower.is_finite() { 'G' } else { 'L' })?;
     }
-    write_columns(milp, &mut out)?;
+    write_columns(milp, letter, &mut out)?;
     writeln!(out, "RHS")?;
     for (row, (lower, upper)) in rows() {
         writeln!(out, " rhs r{row} {:?}", if lower.is_finite() { lower } else { upper })?;
@@ -28,13 +29,13 @@ pub(crate) fn write(milp: &Milp, out: &mut dyn Write) -> io::Result<()> {
     }
     let bounds = milp.column_lower.iter().zip(&milp.column_upper);
     for (arc, (lower, upper)) in bounds.skip(milp.binaries).enumerate() {
-        writeln!(out, " LO bound w{arc} {lower:?}\n UP bound w{arc} {upper:?}")?;
+        writeln!(out, " LO bound {letter}{arc} {lower:?}\n UP bound {letter}{arc} {upper:?}")?;
     }
     writeln!(out, "ENDATA")?;
     out.flush()
 }
 
-fn write_columns(milp: &Milp, out: &mut impl Write) -> io::Result<()> {
+fn write_columns(milp: &Milp, letter: char, out: &mut impl Write) -> io::Result<()> {
     let mut terms = Vec::with_capacity(milp.values.len());
     for row in 0..milp.row_starts.len() {
         terms.extend(milp.terms(row).map(|at| (milp.columns[at], row as u32, milp.values[at])));
@@ -51,7 +52,7 @@ fn write_columns(milp: &Milp, out: &mut impl Write) -> io::Result<()> {
     }
     writeln!(out, " end 'MARKER' 'INTEND'")?;
     for (column, row, value) in terms {
-        writeln!(out, " w{} r{row} {value:?}", column as usize - milp.binaries)?;
+        writeln!(out, " {letter}{} r{row} {value:?}", column as usize - milp.binaries)?;
     }
     Ok(())
 }

@@ -61,6 +61,11 @@ pub(crate) fn read_model(input: &mut impl Read) -> io::Result<Milp> {
     })
 }
 
+/// The count that a bound from HiGHS proves. It is first lowered by far more than its tolerances.
+pub(crate) fn whole_bound(bound: f64) -> usize {
+    (bound - 1e-3).ceil() as usize
+}
+
 /// One line from the child.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Event {

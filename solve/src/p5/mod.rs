@@ -16,13 +16,11 @@ use crate::highs::error::{Halt, HighsError};
 use crate::highs::milp::Milp;
 use crate::highs::mps;
 use crate::highs::process::Highs;
-use crate::highs::wire::Event;
+use crate::highs::wire::{Event, whole_bound};
 use crate::{Control, Error, JobSpec};
 
 /// How long past the limit the first answer may take. Without one, every node is selected.
 const GRACE: Duration = Duration::from_millis(250);
-/// A bound from HiGHS is lowered by this much, far more than its tolerances, and then rounded up.
-const BOUND_MARGIN: f64 = 1e-3;
 
 /// Finds the fewest nodes that must change their out-arcs. This blocks, and keeps one core busy.
 ///
@@ -71,7 +69,7 @@ pub fn export(instance: &Instance, model: Model, out: &mut dyn Write) -> io::Res
         false => Ok(Milp::covering(&Cover::of(instance))),
     };
     match milp {
-        Ok(milp) => mps::write(&milp, out),
+        Ok(milp) => mps::write(&milp, 'w', out),
         Err(Halt::Failed(error)) => Err(io::Error::other(error)),
         Err(Halt::Interrupted | Halt::Unsolved(_)) => Err(io::ErrorKind::Interrupted.into()),
     }
@@ -143,7 +141,7 @@ fn follow(
                 }
                 search.offer_answer(&columns)?;
             }
-            Event::Bound(bound) => match (bound - BOUND_MARGIN).ceil() as usize {
+            Event::Bound(bound) => match whole_bound(bound) {
                 bound if is_trusted => search.offer_bound(bound),
                 bound if bound >= part.best().len() => break,
                 _ => {}

@@ -45,7 +45,10 @@ fn what_has_no_meaning_under_goals_is_refused() {
     let directed = refused(|it| it.symmetric = true);
     assert!(matches!(directed, Error::Goal(GoalError::Asymmetry { .. })));
     assert!(refused(|it| it.tolerance = 1e-13).to_string().contains("at least 1e-12"));
-    let whole = refused(|it| (it.symmetric, it.wanted) = (true, Wanted::Uniform));
+    let whole = refused(|it| {
+        (it.symmetric, it.wanted) = (true, Wanted::Uniform);
+        it.measure = Some(Measure::PageRank { damping: 0.85 });
+    });
     assert!(matches!(whole, Error::NeedsGoals));
 }
 

@@ -1,5 +1,6 @@
 //! The library, with a real HiGHS child.
 
+mod coupled;
 mod goals;
 mod p5;
 mod paper_models;

@@ -52,8 +52,8 @@ fn only_a_true_bound_makes_an_answer_optimal() {
             .map(|solution| solution.result.status)
     };
     assert_eq!(
-        [Some(3), Some(2), None].map(|bound| merge(bound).unwrap()),
+        [Some(3.0), Some(2.0), None].map(|bound| merge(bound).unwrap()),
         [Status::Optimal, Status::Feasible, Status::Feasible]
     );
-    assert!(matches!(merge(Some(4)), Err(Error::WrongAnswer { cause, .. }) if cause == refuted));
+    assert!(matches!(merge(Some(4.0)), Err(Error::WrongAnswer { cause, .. }) if cause == refuted));
 }

@@ -50,7 +50,7 @@ fn show(bar: &ProgressBar, plan: &Plan, progress: Progress) {
     let spec = plan.spec();
     match progress {
         // Each problem is one task of unknown length, so the bar counts the problems.
-        Progress::Tasks { problem, done, .. } if spec.goals.is_some() => {
+        Progress::Tasks { problem, done, .. } if spec.goals.is_some() || spec.is_coupled() => {
             let before = spec.problems.iter().take_while(|&&other| other != problem).count();
             progress::show(
                 bar,
@@ -62,8 +62,8 @@ fn show(bar: &ProgressBar, plan: &Plan, progress: Progress) {
         Progress::Tasks { problem, done, total, .. } => {
             progress::show(bar, done as u64, total as u64, problem.to_string())
         }
-        Progress::Best { objective, bound, .. } => {
-            progress::show_gap(bar, objective as u64, bound as u64)
+        Progress::Best { problem, objective, bound, .. } => {
+            progress::show_gap(bar, problem, objective as u64, bound as u64)
         }
         Progress::Step { problem, step, .. } => bar.set_message(progress::step(problem, &step)),
         _ => {}

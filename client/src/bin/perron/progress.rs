@@ -65,14 +65,15 @@ pub(crate) fn show(bar: &ProgressBar, position: u64, length: u64, message: Strin
     bar.set_message(message);
 }
 
-/// How far P5's bound has come toward its answer.
-pub(crate) fn show_gap(bar: &ProgressBar, objective: u64, bound: u64) {
-    show(bar, bound, objective, gap(objective, bound));
+/// How far the bound on P5 or P6 has come toward its answer.
+pub(crate) fn show_gap(bar: &ProgressBar, problem: Problem, objective: u64, bound: u64) {
+    show(bar, bound, objective, gap(problem, objective, bound));
 }
 
-pub(crate) fn gap(objective: u64, bound: u64) -> String {
+pub(crate) fn gap(problem: Problem, objective: u64, bound: u64) -> String {
     let share = objective.saturating_sub(bound) as f64 / objective.max(1) as f64;
-    format!("P5 has {objective} nodes, bound {bound}, gap {:.1}%", 100.0 * share)
+    let counted = if problem == Problem::P5 { "nodes" } else { "changes" };
+    format!("{problem} has {objective} {counted}, bound {bound}, gap {:.1}%", 100.0 * share)
 }
 
 /// Where a search for goals stands.

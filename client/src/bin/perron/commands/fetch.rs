@@ -2,6 +2,7 @@
 
 use perron_client::files::LabelledNetwork;
 use perron_client::{Client, Job, JobState, ProblemResult};
+use perron_core::Problem;
 use perron_solve::{Control, Posed, Wanted, pose};
 use tracing::{Instrument, Span, info_span};
 
@@ -44,7 +45,7 @@ pub(super) async fn fetch(flags: FetchFlags) -> Result<(), Failure> {
 
     let mut details = None;
     let needs_weights = Details::need_weights(&flags.output, &job.spec, job.arc_count);
-    if needs_weights || job.spec.goals.is_some() {
+    if needs_weights || Details::need_network(&job.spec) {
         let (network, _busy) =
             (client.graph(&job).await?, progress::spinner("downloading the weights"));
         let posed = match flags.output.report {
@@ -90,8 +91,9 @@ pub(super) async fn wait(client: &Client, id: &str) -> Result<Job, Failure> {
         }
         told = obstacle;
         match job.p5_progress {
-            Some(best) if job.tasks_done + 1 == job.task_count => {
-                progress::show_gap(&bar, best.objective, best.bound)
+            // Under a coupled target, the task that is left may be another problem's.
+            Some(best) if job.tasks_done + 1 == job.task_count && !job.spec.is_coupled() => {
+                progress::show_gap(&bar, Problem::P5, best.objective, best.bound)
             }
             _ => progress::show(&bar, job.tasks_done, job.task_count, output::job::standing(job)),
         }

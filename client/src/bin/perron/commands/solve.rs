@@ -67,7 +67,7 @@ pub(super) async fn solve(
         files::write_centrality(path, &network, &achieved.map_err(Failure::failed)?.values)?;
     }
     let details = Details { network, posed: Some(posed), weights };
-    let details = (needs_weights || spec.goals.is_some()).then_some(details);
+    let details = (needs_weights || Details::need_network(&spec)).then_some(details);
     Solved { node_count, arc_count, spec, results, notes, reproduction, job, trace_id, details }
         .deliver(&output)
 }
@@ -124,7 +124,10 @@ fn plan(flags: &SubmitFlags, reproduction: String, as_json: bool) -> Result<Plan
     let posed = posed.map_err(|error| input.explain(error))?;
     input.notes.of_solving(&posed.notices);
 
-    let plan = info_span!("check").in_scope(|| Plan::new(&posed)).map_err(|error| match error {
+    let busy = posed.spec.is_coupled().then(|| progress::spinner("checking the target"));
+    let plan = info_span!("check").in_scope(|| Plan::new(&posed));
+    drop(busy);
+    let plan = plan.map_err(|error| match error {
         Error::Infeasible(why) => {
             infeasible::failure(&why, &input.network, &posed, &input.notes, as_json)
         }

@@ -74,10 +74,7 @@ pub(super) fn verify(flags: &VerifyFlags) -> Result<(), Failure> {
 
 /// Checks each node's equation.
 fn of_all_nodes(flags: &VerifyFlags, input: &mut Input) -> Result<Verdict, Failure> {
-    let wanted = match flags.target.file() {
-        Some(path) if flags.measure.is_pagerank() => input.whole_pagerank(path)?,
-        _ => input.whole_target(&flags.target)?,
-    };
+    let wanted = input.whole_target(&flags.target)?;
     let target = input.today()?.target(&wanted, &progress::posing());
     let target = target.map_err(|error| input.explain(error))?;
     let Verification { measure, nodes_off_target, worst_node, residual, .. } =

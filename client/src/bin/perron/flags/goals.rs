@@ -64,8 +64,6 @@ impl GoalFlags {
         graph: &BoundedGraphFlags,
     ) -> Result<(), Failure> {
         let (is_free, has_rank) = (self.others_are_free(), !self.rank.is_empty());
-        let free_them =
-            "add --others free, and name only the nodes that are to move; or use --rank";
         let no_cost = perron_solve::Error::CostWithGoals.to_string();
         let refusals = [
             (
@@ -79,14 +77,9 @@ impl GoalFlags {
                 "add --rank NODE=K, or leave it out",
             ),
             (
-                !is_free && problems.measure.is_pagerank(),
-                "PageRank is solved only with the other nodes free, and not for a whole target",
-                free_them,
-            ),
-            (
-                !is_free && graph.is_symmetric(),
-                "--symmetric is solved only with the other nodes free, and not for a whole target",
-                free_them,
+                !is_free && problems.measure.is_pagerank() && graph.is_symmetric(),
+                "PageRank with --symmetric is solved only with the other nodes free, and not for a whole target",
+                "add --others free, and name only the nodes that are to move; or use --rank",
             ),
             (
                 is_free && has_rho,

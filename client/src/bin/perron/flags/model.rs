@@ -185,7 +185,7 @@ pub(crate) struct ProblemFlags {
     #[arg(long, value_name = "T", default_value = "1e-9", allow_negative_numbers = true, help_heading = PROBLEM)]
     tolerance: f64,
 
-    /// After this long, P5 returns its best answer and bound, and so does each search for goals
+    /// After this long, a search returns its best answer and bound: for P5, for goals, and for P6 with --symmetric or PageRank
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, help_heading = PROBLEM)]
     time_limit: Duration,
 

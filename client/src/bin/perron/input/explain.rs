@@ -1,8 +1,8 @@
 //! The library's errors, in terms of the nodes' labels and the flags.
 
+use perron_core::InstanceError;
 use perron_core::centrality::CentralityError;
 use perron_core::goals::GoalError;
-use perron_core::{InstanceError, Measure};
 use perron_solve::Error;
 
 use super::Input;
@@ -13,7 +13,7 @@ impl Input {
     /// Says an error of posing or planning with the nodes' labels, and the flags that would help.
     pub(crate) fn explain(&self, error: Error) -> Failure {
         let label = |node| label(&self.network, node);
-        let do_without = match self.measure.is_none_or(Measure::is_scale_free) {
+        let do_without = match self.measure.is_none_or(|measure| measure.rho().is_some()) {
             true => "--target FILE or --target uniform, with --rho",
             false => "--target FILE",
         };

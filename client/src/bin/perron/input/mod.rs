@@ -27,7 +27,7 @@ pub(crate) struct Input {
     pub(crate) measure: Option<Measure>,
     pub(crate) notes: Notes,
     options: ReadOptions,
-    /// No whole target could stand in for today's centrality, as with goals and with PageRank.
+    /// No whole target could stand in for today's centrality, as with goals.
     is_today_needed: bool,
 }
 
@@ -55,8 +55,7 @@ impl Input {
             notes.of_reading(&notices);
             network = network.with_teleport(teleport)?;
         }
-        let is_today_needed = flags.is_pagerank();
-        Ok(Self { network, measure, notes, options, is_today_needed })
+        Ok(Self { network, measure, notes, options, is_today_needed: false })
     }
 
     pub(crate) fn today(&self) -> Result<Today, Failure> {

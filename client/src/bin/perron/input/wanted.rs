@@ -43,6 +43,9 @@ impl Input {
 
     pub(crate) fn whole_target(&mut self, source: &TargetSource) -> Result<Wanted, Failure> {
         let Some(path) = source.file() else { return Ok(Wanted::Uniform) };
+        if self.measure.is_some_and(|measure| measure.damping().is_some()) {
+            return self.whole_pagerank(path);
+        }
         let (target, notices) =
             within_memory(|| files::read_target(path, &self.network, &self.options))?;
         self.notes.of_reading(&notices);
@@ -51,7 +54,7 @@ impl Input {
 
     /// A target has no zeros, but PageRank has at the nodes that the walk never reaches, whatever
     /// the weights are. This reads a file that gives 0 to no others.
-    pub(crate) fn whole_pagerank(&mut self, path: &Path) -> Result<Wanted, Failure> {
+    fn whole_pagerank(&mut self, path: &Path) -> Result<Wanted, Failure> {
         let (target, notices) =
             within_memory(|| files::read_target_with_zeros(path, &self.network, &self.options))?;
         self.notes.of_reading(&notices);

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::table::Table;
 use super::text::{label, number, significant};
-use super::{Notes, json, print_json};
+use super::{Notes, json, print_json, shortfall};
 use crate::failure::Failure;
 
 const LISTED_NODES: usize = 10;
@@ -29,27 +29,48 @@ pub(crate) fn failure(
         // The exit code says more than a closed pipe would.
         print_json(object).ok();
     }
-    let mut table = Table::new(1, ["node", "target", "least possible", "most possible"]);
-    for node in why.nodes.iter().take(LISTED_NODES) {
-        let most = node.highest.map_or("no limit".to_owned(), number);
-        table.push([label(network, node.node), number(node.target), number(node.lowest), most]);
-    }
-    let more = match why.node_count.saturating_sub(LISTED_NODES) {
-        0 => String::new(),
-        count => format!("\nand {count} more"),
+    let details = match &why.shortfall {
+        Some(found) => {
+            let mut lines = vec![shortfall::details(found, network, posed.spec.settings.measure)];
+            if why.bipartite_sides.is_some() {
+                lines.insert(0, format!("For one, {}.", shortfall::headline(found, network)));
+            }
+            if let others @ 1.. = why.node_count.saturating_sub(found.nodes.count) {
+                let nodes = if others == 1 { "node cannot" } else { "nodes cannot" };
+                lines.push(format!("{others} more {nodes} be served either, even alone."));
+            }
+            lines.join("\n")
+        }
+        None => ranges(why, network, posed.spec.is_coupled()),
     };
-    Failure::infeasible(format_args!("{}\n{table}{more}", headline(why, network)))
+    Failure::infeasible(format_args!("{}\n{details}", headline(why, network)))
         .hint(remedies(why, posed))
 }
 
+/// Under a coupled target, only floors put a node here, and no more is known of it.
+fn ranges(why: &Infeasibility, network: &LabelledNetwork, is_coupled: bool) -> String {
+    let mut table = Table::new(1, ["node", "target", "least possible", "most possible"]);
+    for node in why.nodes.iter().take(LISTED_NODES) {
+        let most = node.highest.map_or(if is_coupled { "" } else { "no limit" }.to_owned(), number);
+        table.push([label(network, node.node), number(node.target), number(node.lowest), most]);
+    }
+    match why.node_count.saturating_sub(LISTED_NODES) {
+        0 => table.to_string(),
+        count => format!("{table}\nand {count} more"),
+    }
+}
+
 pub(crate) fn headline(why: &Infeasibility, network: &LabelledNetwork) -> String {
-    match &why.nodes[..] {
-        [only] => format!(
-            "node {} cannot reach its target within the bounds of its in-arcs",
+    let links = if network.is_symmetric() { "edges" } else { "in-arcs" };
+    match (&why.bipartite_sides, &why.shortfall, &why.nodes[..]) {
+        (Some(sides), ..) => shortfall::bipartite(sides, network),
+        (_, Some(found), _) => shortfall::headline(found, network),
+        (.., [only]) => format!(
+            "node {} cannot reach its target within the bounds of its {links}",
             label(network, only.node)
         ),
         _ => format!(
-            "{} nodes cannot reach their targets within the bounds of their in-arcs",
+            "{} nodes cannot reach their targets within the bounds of their {links}",
             why.node_count
         ),
     }
@@ -65,12 +86,26 @@ pub(crate) fn remedies(why: &Infeasibility, posed: &Posed) -> String {
             "Katz centrality is exactly 1 at a node without in-arcs, and above 1 at every other. {way_on}"
         );
     }
+    if let Some(sides) = &why.bipartite_sides {
+        return shortfall::bipartite_remedies(sides, posed.spec.settings.measure);
+    }
     let as_flag = |Remedy { setting, value, is_raised, .. }| {
         let way = if is_raised { "raised" } else { "lowered" };
         format!("--{setting} {way} to {}", significant(value, 17))
     };
     let remedies: Vec<_> = posed.remedies(why).into_iter().map(as_flag).collect();
     match remedies.is_empty() {
+        true if posed.spec.settings.measure.damping().is_some() => {
+            "a node's PageRank lies between its share of the jumps and that plus all that its \
+             neighbours pass on. Widen the bounds, raise --damping, or ask for less; or name only \
+             the nodes that are to move, with --others free"
+                .to_owned()
+        }
+        true if posed.spec.symmetric => {
+            "bring these targets closer to their neighbours', or widen the bounds of their edges; \
+             or name only the nodes that are to move, with --others free"
+                .to_owned()
+        }
         true => "widen the bounds of those arcs, unlock some, or ask for less".to_owned(),
         false => format!("it would work with {}", remedies.join(", or with ")),
     }

@@ -3,6 +3,7 @@
 use std::time::SystemTime;
 
 use perron_client::{Job, JobState, Worker};
+use perron_core::Problem;
 use perron_core::text::mebibytes;
 
 use super::table::Table;
@@ -55,7 +56,9 @@ pub(crate) fn standing(job: &Job) -> String {
     if job.isolated_tasks > 0 {
         parts.push(format!("{} isolated after the deaths of workers", job.isolated_tasks));
     }
-    parts.extend(job.p5_progress.map(|best| progress::gap(best.objective, best.bound)));
+    for (problem, best) in [(Problem::P5, job.p5_progress), (Problem::P6, job.p6_progress)] {
+        parts.extend(best.map(|best| progress::gap(problem, best.objective, best.bound)));
+    }
     parts.extend(job.goal_progress.map(|search| progress::step(search.problem, &search.step)));
     parts.join(", ")
 }

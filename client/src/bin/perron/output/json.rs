@@ -3,12 +3,12 @@
 use std::time::SystemTime;
 
 use perron_client::files::LabelledNetwork;
-use perron_client::{GoalProgress, Job, JobSpec, JobState, ProblemResult, Worker};
+use perron_client::{GoalProgress, Job, JobSpec, JobState, P5Progress, ProblemResult, Worker};
 use perron_core::goals::Goal;
 use perron_core::{Infeasibility, Interval, Measure, NodeId, Problem, Settings};
 use serde_json::{Map, Value, json};
 
-use super::{Solved, goals, text};
+use super::{Solved, goals, shortfall, text};
 
 /// The fields of all the objects, in order, without those that are null.
 pub(crate) fn merged<const N: usize>(objects: [Value; N]) -> Value {
@@ -86,7 +86,7 @@ pub(crate) fn result(result: &ProblemResult, network: Option<&LabelledNetwork>) 
         "status": result.status.to_string(),
         "objective": objective(problem, result.objective()),
         "bound": objective(problem, result.bound),
-        "bound_on": result.bound_on.match_with("exact", "within_tolerance"),
+        "bound_on": result.bound_on.match_with("exact", "within_tolerance", "same_centrality"),
         "residual": result.certificate.residual,
         "changed_nodes": objective(Problem::P5, objectives[Problem::P5]),
         "changed_arcs": objective(Problem::P6, objectives[Problem::P6]),
@@ -130,11 +130,16 @@ pub(crate) fn infeasibility(why: &Infeasibility, network: Option<&LabelledNetwor
         "largest_epsilon": why.largest_epsilon,
         "smallest_rho": why.smallest_rho,
         "largest_rho": why.largest_rho,
+        "shortfall": why.shortfall.as_ref().map(|found| shortfall::to_json(found, network)),
+        "bipartite_sides": why.bipartite_sides.as_ref().map(|sides| {
+            sides.each_ref().map(|side| shortfall::set_to_json(side, network))
+        }),
     })])
 }
 
 pub(crate) fn job(job: &Job) -> Value {
     let time = |time: SystemTime| humantime::format_rfc3339_millis(time).to_string();
+    let best = |best: P5Progress| json!({"objective": best.objective, "bound": best.bound});
     let outcome = match &job.state {
         JobState::Succeeded(all) => json!({"results": results(all, None)}),
         JobState::Infeasible(why) => {
@@ -160,7 +165,8 @@ pub(crate) fn job(job: &Job) -> Value {
             "coordinator_memory_needed": job.coordinator_memory_needed,
             "isolated_tasks": job.isolated_tasks,
             "owner": job.owner,
-            "p5_progress": job.p5_progress.map(|best| json!({"objective": best.objective, "bound": best.bound})),
+            "p5_progress": job.p5_progress.map(best),
+            "p6_progress": job.p6_progress.map(best),
             "goal_progress": job.goal_progress.map(|GoalProgress { problem, step, .. }| {
                 json!({"problem": problem.id(), "steps": step.steps, "objective": step.objective, "miss": step.miss})
             }),

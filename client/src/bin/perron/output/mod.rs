@@ -5,6 +5,7 @@ pub(crate) mod infeasible;
 pub(crate) mod job;
 pub(crate) mod json;
 mod notes;
+mod shortfall;
 mod solved;
 pub(crate) mod summary;
 pub(crate) mod table;

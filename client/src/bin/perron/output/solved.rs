@@ -29,7 +29,7 @@ pub(crate) struct Solved {
     /// Set if it ran on a cluster.
     pub(crate) job: Option<Job>,
     pub(crate) trace_id: Option<String>,
-    /// Present where there are goals, or [`Details::need_weights`].
+    /// Present where [`Details::need_network`], or [`Details::need_weights`].
     pub(crate) details: Option<Details>,
 }
 
@@ -43,6 +43,11 @@ pub(crate) struct Details {
 }
 
 impl Details {
+    /// Goals name nodes, and only the network knows how many edges it has.
+    pub(crate) fn need_network(spec: &JobSpec) -> bool {
+        spec.goals.is_some() || spec.symmetric
+    }
+
     pub(crate) fn need_weights(flags: &OutputFlags, spec: &JobSpec, arc_count: usize) -> bool {
         let summary_lists_some = spec.goals.is_some() || arc_count <= LISTED_ARCS;
         flags.out.is_some() || flags.report.is_some() || !flags.json && summary_lists_some

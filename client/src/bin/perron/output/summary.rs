@@ -4,32 +4,42 @@ use perron_client::{BoundOn, ProblemResult};
 use perron_core::{DEFAULT_TOLERANCE, Problem};
 
 use super::table::Table;
-use super::text::{self, label, number, objective, significant};
+use super::text::{self, number, objective, significant};
 use super::{Details, Solved};
 
 pub(super) fn of(solved: &Solved, listed: Option<&Details>) -> String {
     let Solved { node_count, arc_count, spec, results, .. } = solved;
     let (measure, epsilon) = (text::measure(spec.settings.measure), number(spec.settings.epsilon));
-    let mut sections =
-        vec![format!("{node_count} nodes, {arc_count} arcs, {measure}, epsilon {epsilon}")];
+    let size = match &solved.details {
+        Some(details) => text::size(&details.network),
+        None => format!("{node_count} nodes, {arc_count} arcs"),
+    };
+    let mut sections = vec![format!("{size}, {measure}, epsilon {epsilon}")];
     sections.extend(listed.map(|details| weights(results, details).to_string()));
     if results.len() > 1 {
-        sections.push(cross_table(results).to_string());
+        sections.push(cross_table(results, spec.symmetric).to_string());
     }
-    sections.push(optima(results, false).to_string());
+    sections.push(optima(results, spec.symmetric).to_string());
 
     let residual = results.iter().map(|result| result.certificate.residual).fold(0.0, f64::max);
     let closely = match residual {
         0.0 => "exactly".to_owned(),
         _ => format!("to {}", significant(residual, 2)),
     };
-    let mut verdict = format!(
-        "Certified: all floors and caps are kept, and each node's equation holds {closely}."
-    );
+    let kept = match spec.settings.measure.damping() {
+        Some(_) => "floors, caps and total out-weights",
+        None => "floors and caps",
+    };
+    let mut verdict =
+        format!("Certified: all {kept} are kept, and each node's equation holds {closely}.");
     for result in results.iter().filter(|result| !result.is_optimal()) {
-        let (problem, bound) = (result.problem, result.bound);
+        let (problem, bound) = (result.problem, objective(result.problem, result.bound));
+        let (ended, advice) = match problem.counts() {
+            true => ("stopped", "A longer --time-limit may close the gap"),
+            false => ("ended", "The target is too ill-conditioned for a closer bound"),
+        };
         verdict += &format!(
-            "\n{problem} stopped without a proof: its optimum is at least {bound}. A longer --time-limit may close the gap."
+            "\n{problem} {ended} without a proof: its optimum is at least {bound}. {advice}."
         );
     }
     if let Some(caveat) = tolerance_caveat(spec.settings.tolerance, results) {
@@ -41,7 +51,7 @@ pub(super) fn of(solved: &Solved, listed: Option<&Details>) -> String {
 
 /// What "optimal" means, where the tolerance is large enough for that to show in a table.
 pub(crate) fn tolerance_caveat(tolerance: f64, results: &[ProblemResult]) -> Option<String> {
-    let exact = results.iter().filter(|result| result.bound_on == BoundOn::Exact);
+    let exact = results.iter().filter(|result| result.bound_on != BoundOn::WithinTolerance);
     let mut bounds: Vec<_> = exact.map(|result| result.problem.to_string()).collect();
     let has_range =
         |result: &ProblemResult| result.a_priori.is_some_and(|all| all.objective.is_some());
@@ -67,16 +77,17 @@ fn weights(results: &[ProblemResult], Details { network, weights, .. }: &Details
     let shown = |weight: f64| {
         if (1e-3..1e6).contains(&weight) { format!("{weight:.4}") } else { significant(weight, 4) }
     };
-    let mut table = Table::new(1, ["arc".to_owned()].into_iter().chain(names(results)));
-    for (position, (tail, head)) in network.arcs().enumerate() {
-        let arc = format!("{} -> {}", label(network, tail), label(network, head));
+    let link = text::link(network.is_symmetric()).to_owned();
+    let mut table = Table::new(1, [link].into_iter().chain(names(results)));
+    for position in network.links() {
+        let arc = text::ends(network, position);
         table.push([arc].into_iter().chain(weights.iter().map(|weights| shown(weights[position]))));
     }
     table
 }
 
 /// Like the paper's Tables 3 to 5: each objective at each solution.
-fn cross_table(results: &[ProblemResult]) -> Table {
+fn cross_table(results: &[ProblemResult], is_symmetric: bool) -> Table {
     let mut table = Table::new(
         1,
         ["objective".to_owned()].into_iter().chain(names(results).map(|name| format!("at {name}"))),
@@ -84,7 +95,7 @@ fn cross_table(results: &[ProblemResult]) -> Table {
     for problem in Problem::ALL {
         let values =
             results.iter().map(|result| objective(problem, result.certificate.objectives[problem]));
-        table.push([title(problem, false)].into_iter().chain(values));
+        table.push([title(problem, is_symmetric)].into_iter().chain(values));
     }
     table
 }

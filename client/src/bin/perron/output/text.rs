@@ -39,6 +39,13 @@ pub(crate) fn link(is_symmetric: bool) -> &'static str {
     if is_symmetric { "edge" } else { "arc" }
 }
 
+/// The arc or edge at `position` in the input.
+pub(crate) fn ends(network: &LabelledNetwork, position: usize) -> String {
+    let (tail, head) = network.ends(position);
+    let joint = if network.is_symmetric() { "--" } else { "->" };
+    format!("{} {joint} {}", label(network, tail), label(network, head))
+}
+
 pub(crate) fn size(network: &LabelledNetwork) -> String {
     let link = link(network.is_symmetric());
     format!("{} nodes, {} {link}s", network.node_count(), network.link_count())

@@ -7,7 +7,7 @@ use perron_core::ranking;
 use super::distinct;
 use crate::output::Details;
 use crate::output::table::Table;
-use crate::output::text::{self, label, number};
+use crate::output::text::{self, number};
 
 /// The most arcs that are shown.
 const ROWS: usize = 8;
@@ -61,13 +61,9 @@ pub(super) fn to_change(
     let header = [format!("{link} to change"), "before".to_owned()];
     let mut table = Table::new(1, header.into_iter().chain(results.iter().map(name)));
     let mut more = Vec::from_iter(changes.iter().map(|&(_, count)| count));
-    let joint = if network.is_symmetric() { "--" } else { "->" };
     for position in shown {
-        let ((tail, head), start) = (network.ends(position), start(network, position));
-        let mut row = vec![
-            format!("{} {joint} {}", label(network, tail), label(network, head)),
-            number(start),
-        ];
+        let start = start(network, position);
+        let mut row = vec![text::ends(network, position), number(start)];
         for (weights, more) in weights.iter().zip(&mut more) {
             let changed = Some(weights[position]).filter(|&weight| weight != start);
             *more -= usize::from(changed.is_some());

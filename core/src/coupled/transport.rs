@@ -1,0 +1,158 @@
+//! A transportation problem: at each row, the flows of its links must add up to its demand.
+//!
+//! A link's flow is `y = rate·w`, and counts in two rows, or in one. Flows span the square of the
+//! centralities' range, so every error is judged against its own row.
+
+use crate::row::{PerArc, sum};
+
+/// One weight: an edge, or under PageRank an arc.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Link {
+    /// The second is [`Transport::ground`] if it stands in one row only.
+    pub(super) rows: [u32; 2],
+    pub(super) rate: f64,
+}
+
+impl Link {
+    /// The row at its other end.
+    #[inline]
+    pub(super) fn beyond(self, row: usize) -> usize {
+        (self.rows[0] ^ self.rows[1]) as usize ^ row
+    }
+
+    /// The sum of its rows' `values`, which has an entry of 0 for the ground.
+    #[inline]
+    pub(super) fn sum(self, values: &[f64]) -> f64 {
+        values[self.rows[0] as usize] + values[self.rows[1] as usize]
+    }
+}
+
+/// One equation.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Row {
+    pub(super) demand: f64,
+    /// What its error is relative to.
+    pub(super) scale: f64,
+    /// How far a solver may leave its total from the demand.
+    pub(super) slack: f64,
+}
+
+impl Row {
+    /// What `total` lacks, relative to the scale.
+    pub(super) fn gap(self, total: f64) -> f64 {
+        if total == self.demand { 0.0 } else { (self.demand - total) / self.scale }
+    }
+
+    pub(super) fn admits(self, total: f64) -> bool {
+        (total - self.demand).abs() <= self.slack
+    }
+}
+
+/// The three columns have a value for each link, or one for all.
+#[derive(Debug)]
+pub(super) struct Transport {
+    pub(super) rows: Vec<Row>,
+    pub(super) links: Vec<Link>,
+    pub(super) starts: Vec<f64>,
+    pub(super) floors: Vec<f64>,
+    pub(super) caps: Vec<f64>,
+    offsets: Vec<usize>,
+    members: Vec<u32>,
+}
+
+impl Transport {
+    /// The rows' demands are yet to be filled in.
+    pub(super) fn new(
+        rows: usize,
+        links: Vec<Link>,
+        [starts, floors, caps]: [Vec<f64>; 3],
+    ) -> Self {
+        let ends = |link: &Link| link.rows.into_iter().filter(|&row| row as usize != rows);
+        let mut offsets = vec![0; rows + 1];
+        links.iter().flat_map(ends).for_each(|row| offsets[row as usize + 1] += 1);
+        (0..rows).for_each(|row| offsets[row + 1] += offsets[row]);
+        let (mut members, mut next) = (vec![0; offsets[rows]], offsets.clone());
+        for (id, link) in (0..).zip(&links) {
+            for row in ends(link) {
+                members[next[row as usize]] = id;
+                next[row as usize] += 1;
+            }
+        }
+        Self { rows: vec![Row::default(); rows], links, starts, floors, caps, offsets, members }
+    }
+
+    /// One past the last row. It has no equation, and takes any flow.
+    #[inline]
+    pub(super) fn ground(&self) -> usize {
+        self.rows.len()
+    }
+
+    #[inline]
+    pub(super) fn links_of(&self, row: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
+        self.members(row).iter().map(|&link| link as usize)
+    }
+
+    #[inline]
+    fn members(&self, row: usize) -> &[u32] {
+        &self.members[self.offsets[row]..self.offsets[row + 1]]
+    }
+
+    /// The one or two rows of `link`.
+    pub(super) fn rows_of(&self, link: usize) -> impl Iterator<Item = usize> + Clone {
+        let rows = self.links[link].rows.into_iter().map(|row| row as usize);
+        rows.filter(|&row| row != self.ground())
+    }
+
+    #[inline]
+    pub(super) fn start(&self, link: usize) -> f64 {
+        self.starts.as_slice().at(link)
+    }
+
+    #[inline]
+    pub(super) fn floor(&self, link: usize) -> f64 {
+        self.floors.as_slice().at(link)
+    }
+
+    #[inline]
+    pub(super) fn cap(&self, link: usize) -> f64 {
+        self.caps.as_slice().at(link)
+    }
+
+    /// The cap if the weight `rises`, and else the floor.
+    #[inline]
+    pub(super) fn bound(&self, link: usize, rises: bool) -> f64 {
+        if rises { self.cap(link) } else { self.floor(link) }
+    }
+
+    /// A finite cap that no solution reaches: with it, this link alone would fill a row twice.
+    pub(super) fn implied_cap(&self, link: usize) -> f64 {
+        let rows = self.rows_of(link).map(|row| self.rows[row]);
+        let flow = rows.map(|row| row.demand + row.slack).fold(f64::INFINITY, f64::min);
+        (2.0 * flow / self.links[link].rate).clamp(self.floor(link), self.cap(link))
+    }
+
+    pub(super) fn starting_weights(&self) -> Vec<f64> {
+        (0..self.links.len()).map(|link| self.start(link)).collect()
+    }
+
+    /// `Σ rate·weight(link)` over the links of `row`.
+    #[inline]
+    pub(super) fn total(&self, row: usize, weight: impl Fn(usize) -> f64) -> f64 {
+        let members = self.members(row);
+        sum(members.len(), |k| self.links[members[k] as usize].rate * weight(members[k] as usize))
+    }
+
+    /// Each row's total.
+    pub(super) fn totals(&self, weight: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
+        crate::vectors::tabulate(self.rows.len(), |row| self.total(row, &weight))
+    }
+
+    /// The rows by rising demand.
+    pub(super) fn rising_rows(&self) -> Vec<u32> {
+        let mut order: Vec<_> = (0..self.rows.len() as u32).collect();
+        order.sort_by(|&a, &b| {
+            self.rows[a as usize].demand.total_cmp(&self.rows[b as usize].demand)
+        });
+        order
+    }
+}
