@@ -19,34 +19,39 @@ class Solved:
     bound: float
 
 
-def _solve(
+def minimise(
     matrix: sparse.csc_array,
     rows: tuple[Floats, Floats],
     upper: Floats,
     limit: float,
-    integer: bool,
+    binaries: int = 0,
+    solver: str = "choose",
 ) -> Solved:
-    """Minimises the sum of the columns, each from 0 to its `upper`."""
+    """Minimises the sum of the columns, each from 0 to its `upper`; or, if the first are
+    `binaries`, the sum of those."""
     model = highspy.HighsLp()
     model.num_row_, model.num_col_ = matrix.shape
-    model.col_cost_, model.col_lower_ = np.ones(len(upper)), np.zeros(len(upper))
+    model.col_cost_ = (np.arange(len(upper)) < (binaries or len(upper))).astype(float)
+    model.col_lower_ = np.zeros(len(upper))
     model.col_upper_ = upper
     model.row_lower_, model.row_upper_ = rows
     model.a_matrix_.start_, model.a_matrix_.index_ = matrix.indptr, matrix.indices
     model.a_matrix_.value_ = matrix.data
-    if integer:
-        model.integrality_ = [highspy.HighsVarType.kInteger] * len(upper)
+    if binaries:
+        kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
+        model.integrality_ = [kinds[column < binaries] for column in range(len(upper))]
     highs = highspy.Highs()
     options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "time_limit": limit}
     for name, value in options.items():
         highs.setOptionValue(name, value)
+    highs.setOptionValue("solver", solver)
     highs.passModel(model)
 
     began = time.perf_counter()
     highs.run()
     seconds = min(time.perf_counter() - began, limit)
     info, proved = highs.getInfo(), highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    bound = math.ceil(max(info.mip_dual_bound, 0) - 1e-6) if integer else 0
+    bound = math.ceil(max(info.mip_dual_bound, 0) - 1e-6) if binaries else 0
     return Solved(seconds, proved, info.objective_function_value, bound)
 
 
@@ -56,7 +61,7 @@ def p1(instance: Instance, limit: float) -> Solved:
     arcs = sparse.csc_array((a, (instance.heads, np.arange(len(a)))))
     upper = np.repeat([math.inf, 1 - EPSILON], len(a))
     gaps = instance.gaps(a)
-    return _solve(sparse.hstack([arcs, -arcs], format="csc"), (gaps, gaps), upper, limit, False)
+    return minimise(sparse.hstack([arcs, -arcs], format="csc"), (gaps, gaps), upper, limit)
 
 
 def covering(instance: Instance, start: Floats, limit: float) -> Solved:
@@ -70,4 +75,5 @@ def covering(instance: Instance, start: Floats, limit: float) -> Solved:
     shape = len(unbalanced), len(instance.target)
     matrix = sparse.csc_array((shares, (rows, instance.tails[arcs])), shape)
     needed = 1 - TOLERANCE / np.abs(gaps[unbalanced])
-    return _solve(matrix, (needed, np.full(shape[0], math.inf)), np.ones(shape[1]), limit, True)
+    limits = needed, np.full(shape[0], math.inf)
+    return minimise(matrix, limits, np.ones(shape[1]), limit, binaries=shape[1])

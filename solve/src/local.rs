@@ -106,8 +106,9 @@ impl Plan {
             }
             (outcome, _) => (outcome?, None),
         };
-        // The merge comes next, and would compute the same centrality again.
-        if id.kind != TaskKind::Goals {
+        // The merge comes next, and would compute the same centrality again. A coupled task has
+        // itself taken its bound from the certificate.
+        if !matches!(id.kind, TaskKind::Goals | TaskKind::Coupled) {
             self.check(id, &task, &answer)
                 .map_err(|cause| Error::WrongAnswer { problem, cause })?;
         }

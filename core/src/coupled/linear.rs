@@ -1,12 +1,21 @@
 //! P1, P3 and P4, which are linear programs, as flows.
 
-use super::flow::{Cost, DUST, Flow, Halt, Segment};
+use super::cost::{Change, Cost, Free, Linear};
+use super::flow::{DUST, EXACT, Flow, Halt};
 use super::transport::Transport;
 use super::{Coupled, Solved};
 use crate::row::greater;
 
 /// The rounding in a cut's flow, relative to the demands of all its rows.
 const CUT_ROUNDING: f64 = 4.0 * DUST;
+
+/// The play of each phase of cost scaling. Most of the work is done by 1e-3.
+const PLAYS: [f64; 8] = [0.25, 0.06, 0.015, 4e-3, 1e-3, 1e-4, 1e-5, EXACT];
+/// With fewer links, the last phase alone is quicker.
+const SCALED_LINKS: usize = 300;
+/// A row up to so many times as large as the one in turn is held. If it took any flow, the gaps
+/// of a graph of equals would pile up on its last few rows.
+const PEERS: f64 = 1.5;
 
 /// What a run of the flow method shares with every other on its instance.
 #[derive(Clone, Copy)]
@@ -30,6 +39,23 @@ impl<'a> Solver<'a> {
         self.order.iter().map(|&row| row as usize)
     }
 
+    /// Shows `meet` each row, once all rows of about its size are held.
+    fn in_turn(
+        self,
+        flow: &mut Flow<'_>,
+        mut meet: impl FnMut(&mut Flow<'_>, usize) -> Result<(), Halt>,
+    ) -> Result<(), Halt> {
+        let (rows, mut free) = (&self.transport.rows, self.rows().peekable());
+        self.rows().try_for_each(|row| {
+            let most = PEERS * rows[row].demand.max(0.0);
+            while let Some(peer) = free.next_if(|&next| rows[next].demand <= most) {
+                flow.hold(peer, self.wanted[peer]);
+            }
+            flow.gaps[row] = 0.0;
+            meet(flow, row)
+        })
+    }
+
     /// Meets every row, but leaves as it is one whose total `is_close` enough.
     pub(super) fn meet_all(
         self,
@@ -37,17 +63,15 @@ impl<'a> Solver<'a> {
         cost: &impl Cost,
         is_close: impl Fn(usize, &Flow<'_>) -> bool,
     ) -> Result<(), Halt> {
-        for row in self.rows() {
-            flow.is_held[row] = true;
-            if !is_close(row, flow) {
-                flow.meet(row, self.wanted[row], cost)?;
-            }
-        }
+        self.in_turn(flow, |flow, row| match is_close(row, flow) {
+            true => Ok(()),
+            false => flow.meet(row, self.wanted[row], cost),
+        })?;
         self.mend_drift(flow, cost)
     }
 
     /// Many paths through one row add up their rounding.
-    fn mend_drift(self, flow: &mut Flow<'_>, cost: &impl Cost) -> Result<(), Halt> {
+    pub(super) fn mend_drift(self, flow: &mut Flow<'_>, cost: &impl Cost) -> Result<(), Halt> {
         let totals = self.transport.totals({
             let weights = &flow.weights;
             |link| weights[link]
@@ -61,21 +85,31 @@ impl<'a> Solver<'a> {
         Ok(())
     }
 
-    /// The cheapest flow, from `weights` at which each link's own cost is least.
-    pub(super) fn cheapest(self, weights: Vec<f64>, cost: &impl Cost) -> Result<Solved, Halt> {
-        let mut flow = self.flow(weights);
-        self.meet_all(&mut flow, cost, |_, _| false)?;
+    /// As [`Self::meet_all`], in the phases of cost scaling.
+    pub(super) fn meet_cheaply(
+        self,
+        flow: &mut Flow<'_>,
+        cost: &impl Cost,
+        is_close: impl Fn(usize, &Flow<'_>) -> bool,
+    ) -> Result<(), Halt> {
+        let first = if self.transport.links.len() < SCALED_LINKS { PLAYS.len() - 1 } else { 0 };
+        PLAYS[first..].iter().try_for_each(|&play| {
+            flow.tighten(play, cost);
+            self.meet_all(flow, cost, &is_close)
+        })
+    }
+
+    /// The cheapest flow.
+    pub(super) fn cheapest(self, cost: &impl Cost) -> Result<Solved, Halt> {
+        let mut flow = self.flow(self.transport.starting_weights());
+        self.meet_cheaply(&mut flow, cost, |_, _| false)?;
         Ok(Solved { weights: flow.weights, multipliers: flow.multipliers })
     }
 
     /// P1, with no weight further than `reach` from its start.
     pub(super) fn least_total_change(self, reach: f64) -> Result<Solved, Halt> {
         let transport = self.transport;
-        let cost = |link, weight, rises| {
-            let bound = within(transport, link, rises, reach);
-            Segment::about(transport.start(link), 1.0, weight, rises, bound)
-        };
-        self.cheapest(transport.starting_weights(), &cost)
+        self.cheapest(&Change(Free { transport, reach }))
     }
 
     /// P3, by parametric maximum flow. The weights move within `t` of their starts. Whenever a
@@ -85,29 +119,25 @@ impl<'a> Solver<'a> {
         let transport = self.transport;
         let mut flow = self.flow(transport.starting_weights());
         let (mut reach, mut cut) = (0.0, Vec::new());
-        let free = |reach: f64| {
-            move |link, _, rises| Segment {
-                limit: within(transport, link, rises, reach),
-                slope: 0.0,
-            }
-        };
-        for row in self.rows() {
+        let free = |reach| Free { transport, reach };
+        self.in_turn(&mut flow, |flow, row| {
             while let Err(halt) = flow.meet_exactly(row, self.wanted[row], &free(reach)) {
                 let Halt::Stuck(needed) = halt else { return Err(halt) };
-                let wider = match wider_reach(transport, &flow, reach, needed, CUT_ROUNDING) {
+                let wider = match wider_reach(transport, flow, reach, needed, CUT_ROUNDING) {
                     Some(wider) => wider,
                     None => match flow.meet_loosely(row, &free(reach)) {
                         Err(Halt::Stuck(needed)) => {
-                            wider_reach(transport, &flow, reach, needed, 0.0).ok_or(halt)?
+                            wider_reach(transport, flow, reach, needed, 0.0).ok_or(halt)?
                         }
                         Err(halt) => return Err(halt),
                         Ok(()) => break,
                     },
                 };
-                let sign = |&row: &u32| (row, flow.tree.label(row as usize).sign);
+                let sign = |&row: &u32| (row, flow.tree.sign(row as usize));
                 (reach, cut) = (wider, flow.tree.members().iter().map(sign).collect());
             }
-        }
+            Ok(())
+        })?;
         self.mend_drift(&mut flow, &free(reach))?;
         let mut multipliers = flow.multipliers;
         cut.into_iter().for_each(|(row, sign)| multipliers[row as usize] = sign.into());
@@ -119,15 +149,6 @@ impl<'a> Solver<'a> {
             least => least?.weights,
         };
         Ok(Solved { weights, multipliers })
-    }
-}
-
-/// The floor or the cap, or the weight at `reach` from the start if that comes first.
-#[inline]
-fn within(transport: &Transport, link: usize, rises: bool, reach: f64) -> f64 {
-    match rises {
-        true => transport.cap(link).min(transport.start(link) + reach),
-        false => transport.floor(link).max(transport.start(link) - reach),
     }
 }
 
@@ -143,11 +164,11 @@ fn wider_reach(
     let (tree, mut rooms, mut size) = (&flow.tree, Vec::new(), 0.0);
     for row in tree.members().iter().map(|&row| row as usize) {
         size += transport.rows[row].scale;
-        let sign = tree.label(row).sign;
+        let sign = tree.sign(row);
         for id in transport.links_of(row) {
             let link = transport.links[id];
             let room = (transport.bound(id, sign > 0) - transport.start(id)).abs();
-            if room > reach && tree.label(link.beyond(row)).sign != -sign {
+            if room > reach && tree.sign(link.beyond(row)) != -sign {
                 rooms.push((room, link.rate));
             }
         }
@@ -173,22 +194,15 @@ fn wider_reach(
 }
 
 impl Coupled {
-    /// P4. With all multipliers at 0, a link starts from its floor, or if it pays, from its cap.
+    /// P4.
     pub(super) fn least_cost(&self, solver: Solver<'_>) -> Result<Solved, Halt> {
         let transport = solver.transport;
         if let Some(multipliers) = self.multipliers_of_constant_cost() {
             return Ok(Solved { multipliers, ..solver.least_total_change(f64::INFINITY)? });
         }
-        let bound = |link, rises: bool| match rises && self.cost(link) < 0.0 {
-            true => transport.implied_cap(link),
-            false => transport.bound(link, rises),
-        };
-        let cost = |link, _, rises| Segment {
-            limit: bound(link, rises),
-            slope: if rises { self.cost(link) } else { -self.cost(link) },
-        };
-        let cheapest = (0..transport.links.len()).map(|link| bound(link, self.cost(link) < 0.0));
-        solver.cheapest(cheapest.collect(), &cost)
+        let links = if self.network.columns().costs.is_some() { transport.links.len() } else { 1 };
+        let prices: Vec<_> = (0..links).map(|link| self.cost(link)).collect();
+        solver.cheapest(&Linear { transport, prices: &prices })
     }
 
     /// Whether all weights that give the target cost the same. That is so under PageRank where

@@ -5,14 +5,17 @@
 //! `shortfall` and `explain` say why a target cannot be met. P5 and P6 choose `switches`: `search`
 //! and `moves` find answers, `covering` a first bound, and `program` is their MILP.
 
+mod cost;
 mod covering;
 mod duality;
 mod equations;
 mod explain;
 mod flow;
+mod laplacian;
 mod linear;
 mod moves;
 mod newton;
+mod paths;
 mod program;
 mod search;
 mod shortfall;
@@ -22,9 +25,10 @@ mod tree;
 
 use std::sync::Arc;
 
+use cost::Free;
 pub use duality::OPTIMALITY_GAP;
 use equations::Equations;
-use flow::{Halt, Segment};
+use flow::Halt;
 use linear::Solver;
 pub use program::{Constraint, Program};
 pub use search::{Offer, Search};
@@ -128,7 +132,7 @@ impl Coupled {
         }
         let solver = Solver { wanted: &wanted, ..self.solver(interrupted) };
         let mut flow = solver.flow(transport.starting_weights());
-        let free = |link, _, rises| Segment { limit: transport.bound(link, rises), slope: 0.0 };
+        let free = Free { transport, reach: f64::INFINITY };
         match solver.meet_all(&mut flow, &free, |_, _| false) {
             Ok(()) => Ok(Ok(transport.totals(|link| flow.weights[link]))),
             Err(Halt::Stuck(_)) => Ok(Err(self.obstacles(&flow.tree))),

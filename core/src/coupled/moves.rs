@@ -3,7 +3,8 @@
 
 use fastrand::Rng;
 
-use super::flow::{Flow, Halt, Segment};
+use super::cost::Segment;
+use super::flow::{Flow, Halt};
 use super::linear::Solver;
 use super::switches::Switches;
 

@@ -5,8 +5,9 @@
 
 use fastrand::Rng;
 
+use super::cost::Segment;
 use super::covering::Covering;
-use super::flow::{Flow, Halt, Segment};
+use super::flow::{Flow, Halt};
 use super::linear::Solver;
 use super::moves::{Moves, NEARLY_FREE};
 use super::program::Constraint;
@@ -102,9 +103,9 @@ impl<'a> Search<'a> {
         };
         let mut helpers = Vec::new();
         for row in flow.tree.members().iter().map(|&row| row as usize) {
-            let sign = flow.tree.label(row).sign;
+            let sign = flow.tree.sign(row);
             let helps = |&link: &usize| {
-                flow.tree.label(transport.links[link].beyond(row)).sign != -sign
+                flow.tree.sign(transport.links[link].beyond(row)) != -sign
                     && transport.bound(link, sign > 0) != transport.start(link)
             };
             let off = |link| switches.of(link).find(|&switch| !is_on[switch]);
@@ -169,7 +170,7 @@ impl<'a> Search<'a> {
         };
         let mut flow = self.solver.flow(transport.starting_weights());
         let is_close = |row: usize, flow: &Flow<'_>| transport.rows[row].admits(flow.total(row));
-        let met = self.solver.meet_all(&mut flow, &cost, is_close);
+        let met = self.solver.meet_cheaply(&mut flow, &cost, is_close);
         self.work += flow.work + transport.links.len() as u64;
         (flow, met)
     }

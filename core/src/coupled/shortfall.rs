@@ -220,7 +220,7 @@ impl Coupled {
         let mut sets: Vec<_> = short.into_iter().map(|(_, row)| vec![row]).collect();
 
         let members = cut.members().iter().map(|&row| row as usize);
-        let asking: Vec<_> = members.filter(|&row| cut.label(row).sign > 0).collect();
+        let asking: Vec<_> = members.filter(|&row| cut.sign(row) > 0).collect();
         if overfull.is_empty() && sets.is_empty() && !asking.is_empty() {
             sets.push(hall.shrink(asking));
         }

@@ -3,7 +3,13 @@
 //! A link's flow is `y = rate·w`, and counts in two rows, or in one. Flows span the square of the
 //! centralities' range, so every error is judged against its own row.
 
+use bytemuck::Zeroable;
+use rayon::prelude::*;
+
 use crate::row::{PerArc, sum};
+
+/// Fewer terms than this are not worth a thread.
+const PARALLEL_TERMS: usize = 1 << 15;
 
 /// One weight: an edge, or under PageRank an arc.
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +31,14 @@ impl Link {
     pub(super) fn sum(self, values: &[f64]) -> f64 {
         values[self.rows[0] as usize] + values[self.rows[1] as usize]
     }
+}
+
+/// A link as one of its rows sees it.
+#[derive(Clone, Copy, Debug, Zeroable)]
+pub(super) struct Term {
+    pub(super) rate: f64,
+    pub(super) link: u32,
+    pub(super) beyond: u32,
 }
 
 /// One equation.
@@ -57,7 +71,7 @@ pub(super) struct Transport {
     pub(super) floors: Vec<f64>,
     pub(super) caps: Vec<f64>,
     offsets: Vec<usize>,
-    members: Vec<u32>,
+    terms: Vec<Term>,
 }
 
 impl Transport {
@@ -71,14 +85,15 @@ impl Transport {
         let mut offsets = vec![0; rows + 1];
         links.iter().flat_map(ends).for_each(|row| offsets[row as usize + 1] += 1);
         (0..rows).for_each(|row| offsets[row + 1] += offsets[row]);
-        let (mut members, mut next) = (vec![0; offsets[rows]], offsets.clone());
+        let (mut terms, mut next) = (bytemuck::zeroed_vec(offsets[rows]), offsets.clone());
         for (id, link) in (0..).zip(&links) {
             for row in ends(link) {
-                members[next[row as usize]] = id;
+                let beyond = link.beyond(row as usize) as u32;
+                terms[next[row as usize]] = Term { rate: link.rate, link: id, beyond };
                 next[row as usize] += 1;
             }
         }
-        Self { rows: vec![Row::default(); rows], links, starts, floors, caps, offsets, members }
+        Self { rows: vec![Row::default(); rows], links, starts, floors, caps, offsets, terms }
     }
 
     /// One past the last row. It has no equation, and takes any flow.
@@ -89,12 +104,12 @@ impl Transport {
 
     #[inline]
     pub(super) fn links_of(&self, row: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
-        self.members(row).iter().map(|&link| link as usize)
+        self.terms(row).iter().map(|term| term.link as usize)
     }
 
     #[inline]
-    fn members(&self, row: usize) -> &[u32] {
-        &self.members[self.offsets[row]..self.offsets[row + 1]]
+    pub(super) fn terms(&self, row: usize) -> &[Term] {
+        &self.terms[self.offsets[row]..self.offsets[row + 1]]
     }
 
     /// The one or two rows of `link`.
@@ -138,13 +153,15 @@ impl Transport {
     /// `Σ rate·weight(link)` over the links of `row`.
     #[inline]
     pub(super) fn total(&self, row: usize, weight: impl Fn(usize) -> f64) -> f64 {
-        let members = self.members(row);
-        sum(members.len(), |k| self.links[members[k] as usize].rate * weight(members[k] as usize))
+        let terms = self.terms(row);
+        sum(terms.len(), |k| terms[k].rate * weight(terms[k].link as usize))
     }
 
     /// Each row's total.
     pub(super) fn totals(&self, weight: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
-        crate::vectors::tabulate(self.rows.len(), |row| self.total(row, &weight))
+        let rows = (0..self.rows.len()).into_par_iter();
+        let rows = rows.with_min_len(self.rows.len() * PARALLEL_TERMS / (self.terms.len() + 1) + 1);
+        rows.map(|row| self.total(row, &weight)).collect()
     }
 
     /// The rows by rising demand.
