@@ -55,6 +55,18 @@ def heavy_tailed(folder: Path, arcs: int) -> tuple[Path, Path]:
     return graph, _kept(folder / f"heavy-{arcs}-target.csv", target)
 
 
+def undirected(folder: Path, edges: int) -> Path:
+    """The heavy-tailed graph, with each pair of nodes once: so a few of its `edges` are lost."""
+
+    def table() -> pl.DataFrame:
+        ends = pl.col("source"), pl.col("target")
+        arcs = pl.read_csv(heavy_tailed(folder, edges)[0])
+        pairs = pl.struct(low=pl.min_horizontal(ends), high=pl.max_horizontal(ends))
+        return arcs.filter(pairs.is_first_distinct())
+
+    return _kept(folder / f"undirected-{edges}.csv", table)
+
+
 def uniform(folder: Path, nodes: int, arcs: int) -> Path:
     rng = np.random.default_rng(1)
     path = folder / f"uniform-{nodes}-{arcs}.csv"
@@ -68,11 +80,11 @@ def star(folder: Path, leaves: int) -> Path:
     return _kept(folder / f"star-{leaves}.csv", lambda: table)
 
 
-def noisy(graph: Path, seed: int) -> Path:
+def noisy(graph: Path, seed: int, *flags: str) -> Path:
     """Today's centrality, each entry multiplied by exp(N(0, 0.2²))."""
 
     def target() -> pl.DataFrame:
-        today = perron("centrality", graph).json["centrality"]
+        today = perron("centrality", graph, *flags).json["centrality"]
         noise = np.random.default_rng(seed).lognormal(0, 0.2, len(today))
         return pl.DataFrame({"node": list(today), "centrality": noise * list(today.values())})
 

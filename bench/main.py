@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import bench_cluster
+import bench_coupled
 import bench_faults
 import bench_goals
 import bench_memory
@@ -29,6 +30,7 @@ SECTIONS: dict[str, Callable[[Setup], Iterator[Figure]]] = {
     "p5": bench_p5.reference_rows,
     "hard": bench_p5.hard_case,
     "goals": bench_goals.goals,
+    "coupled": bench_coupled.coupled,
 }
 
 

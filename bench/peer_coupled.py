@@ -51,7 +51,10 @@ def count(instance: Undirected, problem: str, limit: float) -> Solved:
     identity, blocks = sparse.eye_array(edges), [[None, matrix, -matrix]]
     for switch in switches:
         at = np.arange(edges), np.asarray(switch)
-        for reach, change in [(rise, [identity, None]), (np.full(edges, 1 - EPSILON), [None, identity])]:
+        for reach, change in [
+            (rise, [identity, None]),
+            (np.full(edges, 1 - EPSILON), [None, identity]),
+        ]:
             blocks.append([sparse.csc_array((-reach, at), (edges, binaries)), *change])
     model, gaps = sparse.block_array(blocks, format="csc"), 1 - matrix @ np.ones(edges)
     ties = model.shape[0] - nodes
@@ -72,6 +75,8 @@ def p2(instance: Undirected, limit: float) -> Solved:
     settings.verbose, settings.time_limit = False, limit
 
     began = time.perf_counter()
-    found = clarabel.DefaultSolver(2 * identity, np.zeros(edges), rows, sides, cones, settings).solve()
+    found = clarabel.DefaultSolver(
+        2 * identity, np.zeros(edges), rows, sides, cones, settings
+    ).solve()
     seconds = min(time.perf_counter() - began, limit)
     return Solved(seconds, str(found.status) == "Solved", found.obj_val, 0)

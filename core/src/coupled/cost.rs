@@ -41,31 +41,25 @@ pub(super) struct Free<'a> {
     pub(super) reach: f64,
 }
 
-impl Free<'_> {
-    #[inline(always)]
-    fn limit(&self, link: usize, rises: bool) -> f64 {
-        let Self { transport, reach } = *self;
-        match rises {
-            true => lesser(transport.cap(link), transport.start(link) + reach),
-            false => greater(transport.floor(link), transport.start(link) - reach),
-        }
-    }
-}
-
 impl Cost for Free<'_> {
     #[inline(always)]
     fn segment(&self, link: usize, _: f64, rises: bool) -> Segment {
-        Segment { limit: self.limit(link, rises), slope: 0.0 }
+        let Self { transport, reach } = *self;
+        let limit = match rises {
+            true => lesser(transport.cap(link), transport.start(link) + reach),
+            false => greater(transport.floor(link), transport.start(link) - reach),
+        };
+        Segment { limit, slope: 0.0 }
     }
 }
 
-/// `|w − u|`, within the same limits.
-pub(super) struct Change<'a>(pub(super) Free<'a>);
+/// `|w − u|`.
+pub(super) struct Change<'a>(pub(super) &'a Transport);
 
 impl Cost for Change<'_> {
     #[inline(always)]
     fn segment(&self, link: usize, weight: f64, rises: bool) -> Segment {
-        Segment::about(self.0.transport.start(link), 1.0, weight, rises, self.0.limit(link, rises))
+        Segment::about(self.0.start(link), 1.0, weight, rises, self.0.bound(link, rises))
     }
 }
 

@@ -51,7 +51,11 @@ impl Coupled {
                 let gap = |link| {
                     let (s, own) = (price(link), change(link));
                     // In a better answer, no one change is larger than this objective.
-                    let far = room(link, s > 0.0).clamp(-objective, objective);
+                    let far = match s > 0.0 {
+                        true => (transport.implied_cap(link) - transport.start(link)).max(0.0),
+                        false => room(link, false),
+                    };
+                    let far = far.clamp(-objective, objective);
                     let gain = |x: f64| (own.abs() - x.abs()) - s * (own - x);
                     let beyond = match own * s >= 0.0 {
                         true => (s.abs() - 1.0) * (far - own).abs(),

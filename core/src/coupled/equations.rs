@@ -47,9 +47,9 @@ impl Equations {
         };
         let Transport { rows, links, .. } = &equations.transport;
         let extreme_link = links.iter().position(|link| !RATES.contains(&link.rate)).map(|link| {
-            let (tail, head) = bounds.network.graph().ends(equations.arcs[link]);
-            let is_lesser = reverses.is_some() && target[head.index()] < target[tail.index()];
-            if is_lesser { head.index() } else { tail.index() }
+            let least = (0..target.len()).min_by(|&a, &b| target[a].total_cmp(&target[b]));
+            let tail = bounds.network.graph().tails()[equations.arcs[link].index()];
+            least.filter(|_| reverses.is_some()).unwrap_or(tail.index())
         });
         match extreme_link.or_else(|| rows.iter().position(|row| !row.scale.is_finite())) {
             Some(node) => {

@@ -162,39 +162,61 @@ impl<'a> Flow<'a> {
         may_use_slack: bool,
         cost: &impl Cost,
     ) -> Result<(), Halt> {
-        (self.is_held[root], self.gaps[root]) = (true, 0.0);
-        let (scale, mut price) = (self.transport.rows[root].scale, None);
+        self.is_held[root] = true;
+        let scale = self.transport.rows[root].scale;
         for _ in 0..REFINEMENTS {
             let total = self.total(root);
-            let (mut gap, mut guess) = (total.clamp(least, most) - total, f64::INFINITY);
-            if gap.abs() <= DUST * scale {
+            self.gaps[root] = total.clamp(least, most) - total;
+            if self.gaps[root].abs() <= DUST * scale {
                 break;
             }
-            let price = *price.get_or_insert_with(|| self.price(root, cost));
-            let weak_price = if self.play > EXACT { WEAK * price } else { f64::INFINITY };
-            let rounding = DUST / 2.0 * scale.max(gap.abs());
-            while gap.abs() > rounding {
-                if self.work >= self.next_check {
-                    self.next_check = self.work + CHECK_WORK;
-                    if (self.interrupted)() {
-                        return Err(Halt::Interrupted);
-                    }
-                }
-                let is_faint = gap.abs() <= FAINT * scale && !may_use_slack;
-                let furthest = if is_faint { FAR * price } else { f64::INFINITY };
-                let horizon = guess.min(furthest);
-                match self.search(Errand { root, gap, horizon, weak_price, may_use_slack }, cost) {
-                    _ if self.work >= self.work_limit => return Err(Halt::Stuck(gap.abs())),
-                    Some((left, radius)) => {
-                        (gap, guess) = (left, NEXT_RADIUS * greater(radius, self.play * price));
-                        guess = if guess > 0.0 { guess } else { f64::INFINITY };
-                    }
-                    None if horizon < furthest => guess = f64::INFINITY,
-                    None => return Err(Halt::Stuck(gap.abs())),
+            let rounding = DUST / 2.0 * greater(self.gaps[root].abs() / scale, 1.0).min(1.0 / DUST);
+            self.serve(&mut vec![root], rounding, may_use_slack, cost)?;
+        }
+        self.gaps[root] = 0.0;
+        Ok(())
+    }
+
+    /// Closes the gaps of some held rows side by side, all but for rounding. Among many equals that
+    /// is far quicker than one by one, as their trees meet halfway.
+    pub(super) fn meet_together(&mut self, rows: &[usize], cost: &impl Cost) -> Result<(), Halt> {
+        self.serve(&mut rows.to_vec(), FAINT, false, cost)
+    }
+
+    /// Searches until the gaps of the `roots` are down to a relative `rounding`.
+    fn serve(
+        &mut self,
+        roots: &mut Vec<usize>,
+        rounding: f64,
+        may_use_slack: bool,
+        cost: &impl Cost,
+    ) -> Result<(), Halt> {
+        let price = roots.iter().map(|&root| self.price(root, cost)).fold(0.0, greater);
+        let weak_price = if self.play > EXACT { WEAK * price } else { f64::INFINITY };
+        let mut guess = f64::INFINITY;
+        loop {
+            let exceeds = |root: usize, share: f64| {
+                self.gaps[root].abs() > share * self.transport.rows[root].scale
+            };
+            roots.retain(|&root| exceeds(root, rounding));
+            let Some(&first) = roots.first() else { return Ok(()) };
+            let is_faint = !exceeds(first, FAINT) && !may_use_slack;
+            if self.work >= self.next_check {
+                self.next_check = self.work + CHECK_WORK;
+                if (self.interrupted)() {
+                    return Err(Halt::Interrupted);
                 }
             }
+            let furthest = if is_faint { FAR * price } else { f64::INFINITY };
+            let horizon = guess.min(furthest);
+            let errand = Errand { rounding, horizon, weak_price, may_use_slack };
+            guess = match self.search(roots, errand, cost).filter(|_| self.work < self.work_limit) {
+                Some(radius) if price > 0.0 => NEXT_RADIUS * greater(radius, self.play * price),
+                Some(_) => f64::INFINITY,
+                None if horizon < furthest && self.work < self.work_limit => f64::INFINITY,
+                None => return Err(Halt::Stuck(roots.iter().map(|&at| self.gaps[at].abs()).sum())),
+            };
         }
-        Ok(())
     }
 
     /// What a unit of flow costs on the strongest link of `row`, at the steepest slope of any.

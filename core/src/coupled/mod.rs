@@ -1,9 +1,9 @@
 //! Whole targets in which a weight stands in two equations: symmetric weights, and PageRank.
 //!
-//! `equations` writes both as one `transport` problem. `flow` finds its cheapest flows, which is
-//! all that P1, P3 and P4 need (`linear`), and `newton` solves P2. `duality` checks their proofs.
-//! `shortfall` and `explain` say why a target cannot be met. P5 and P6 choose `switches`: `search`
-//! and `moves` find answers, `covering` a first bound, and `program` is their MILP.
+//! `equations` writes both as one `transport` problem. A `flow` meets its rows along `paths`, and
+//! that solves P1 and P4 (`linear`) and P3 (`parametric`); `newton` solves P2. `duality` checks
+//! their proofs. `shortfall` and `explain` say why a target cannot be met. P5 and P6 choose
+//! `switches`: `search` and `moves` find answers, `covering` a bound, and `program` is their MILP.
 
 mod cost;
 mod covering;
@@ -15,6 +15,7 @@ mod laplacian;
 mod linear;
 mod moves;
 mod newton;
+mod parametric;
 mod paths;
 mod program;
 mod search;
@@ -172,7 +173,7 @@ impl Coupled {
     ) -> Option<Result<Solved, CoupledError>> {
         let solver = self.solver(interrupted);
         let solved = match problem {
-            Problem::P1 => solver.least_total_change(f64::INFINITY),
+            Problem::P1 => solver.least_total_change(),
             Problem::P2 => solver.least_squared_change(),
             Problem::P3 => solver.least_largest_change(),
             Problem::P4 => self.least_cost(solver),

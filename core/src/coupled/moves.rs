@@ -110,7 +110,7 @@ impl<'a> Moves<'a> {
                 false => flow.meet(row, self.solver.wanted[row], &cost),
             }
         });
-        upset.iter().for_each(|&row| flow.is_held[row] = true);
+        upset.iter().for_each(|&row| (flow.is_held[row], flow.gaps[row]) = (true, 0.0));
         self.spent += flow.work - began;
 
         let mut journal = flow.journal.take().unwrap_or_default();

@@ -1,11 +1,11 @@
-//! One search for augmenting paths from one row, by Dijkstra's method on the reduced costs
+//! One search for augmenting paths from some rows, by Dijkstra's method on the reduced costs
 //!
 //! ```text
 //! slope/rate ∓ (λ_p + λ_q)    for raising or lowering the link between rows p and q
 //! ```
 //!
-//! A path ends at a row that is not held, or by closing an odd cycle, which is how a graph that is
-//! not bipartite takes up flow. After a search of radius `D`, each `λ` in the tree moves by
+//! A path ends at a row that is not held or has the opposite gap, or by closing an odd cycle, which
+//! is how a graph that is not bipartite takes up flow. After a search of radius `D`, each `λ` in the tree moves by
 //! `±(D − distance)`, so that no reduced cost turns negative.
 
 use std::cmp::Reverse;
@@ -18,10 +18,7 @@ use super::tree::Leg;
 use crate::row::{greater, lesser};
 
 /// Mending a tree may take this share of the work that went into growing it.
-const MENDING: f64 = 0.5;
-/// The share of its play that a weak link uses up before it is followed. With all of it, the
-/// multipliers of hubs overshoot, and the next phase has to bring them back.
-const WEAK_PLAY: f64 = 0.3;
+const MENDING: f64 = 0.3;
 
 /// What a search finds at some distance. At equal distances, ends come first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,9 +41,8 @@ pub(super) struct Scratch {
 /// What a search is to do.
 #[derive(Clone, Copy)]
 pub(super) struct Errand {
-    pub(super) root: usize,
-    /// The flow that the root lacks. It is negative if there is too much.
-    pub(super) gap: f64,
+    /// A root is served once its gap is down to this share of its scale.
+    pub(super) rounding: f64,
     /// Nothing further away is looked for.
     pub(super) horizon: f64,
     /// A link whose flow costs more than this is weak.
@@ -68,7 +64,8 @@ struct Paths<'a, 'b, C> {
     flow: &'a mut Flow<'b>,
     cost: &'a C,
     errand: Errand,
-    needed: f64,
+    /// How many roots have yet to be served.
+    open: usize,
     radius: f64,
     /// The radius at the last augmentation.
     used: Option<f64>,
@@ -82,37 +79,43 @@ struct Paths<'a, 'b, C> {
 }
 
 impl Flow<'_> {
-    /// Augments along each path that it finds. Returns the gap that is left and the radius, or
-    /// `None` if there is no path within the horizon. The tree then holds all that can be reached.
-    pub(super) fn search(&mut self, errand: Errand, cost: &impl Cost) -> Option<(f64, f64)> {
-        self.tree.plant(errand.root, if errand.gap > 0.0 { 1 } else { -1 });
+    /// Augments along each path that it finds, to close the gaps of the `roots`. Returns the radius,
+    /// or `None` if there is no path within the horizon. The tree then holds all that can be reached.
+    pub(super) fn search(
+        &mut self,
+        roots: &[usize],
+        errand: Errand,
+        cost: &impl Cost,
+    ) -> Option<f64> {
+        self.tree.clear();
+        roots.iter().for_each(|&root| self.tree.plant(root, self.gaps[root].signum() as i8));
         self.scratch.events.clear();
-        let (began, last) = (self.work, self.work_limit);
-        let needed = errand.gap.abs();
+        let (began, last, open) = (self.work, self.work_limit, roots.len());
+        let (radius, used, allowance, patience) = (0.0, None, 0.0, None);
         let mut paths = Paths {
             flow: self,
             cost,
             errand,
-            needed,
-            radius: 0.0,
-            used: None,
-            allowance: 0.0,
+            open,
+            radius,
+            used,
+            allowance,
             began,
-            patience: None,
             last,
+            patience,
         };
         paths.run();
-        let (needed, radius) = (paths.needed, paths.used?);
+        let radius = paths.used?;
         if self.journal.is_none() && radius > 0.0 {
             self.tree.fell(radius, |row, moved| self.multipliers[row] += moved);
         }
-        Some((needed.copysign(errand.gap), radius))
+        Some(radius)
     }
 }
 
 impl<C: Cost> Paths<'_, '_, C> {
     fn goes_on(&self) -> bool {
-        self.needed > 0.0 && self.flow.work < self.last
+        self.open > 0 && self.flow.work < self.last
     }
 
     fn run(&mut self) {
@@ -121,7 +124,7 @@ impl<C: Cost> Paths<'_, '_, C> {
             if let Some(&row) = self.flow.tree.members().get(scanned) {
                 let row = row as usize;
                 scanned += 1;
-                if self.errand.may_use_slack && row != self.errand.root {
+                if self.errand.may_use_slack && row != self.flow.tree.root(row) {
                     self.use_slack(row);
                 }
                 if self.goes_on() && self.flow.tree.begin_scan(row) {
@@ -196,7 +199,7 @@ impl<C: Cost> Paths<'_, '_, C> {
         // A strong link within its play counts as tight, so that one tree holds many paths. A weak
         // one is followed only once its play is used up, which keeps small rows out of the tree.
         let (early, late) = match price.abs() > self.errand.weak_price {
-            true => (0.0, WEAK_PLAY * play * price.abs()),
+            true => (0.0, play * price.abs()),
             false => (play * price.abs(), 0.0),
         };
         let (mut distance, mut early) = (tree.distance(row) + reduced + late, early);
@@ -229,10 +232,15 @@ impl<C: Cost> Paths<'_, '_, C> {
                 // If the link has filled up, `mend` has noted it.
                 return true;
             }
-            let is_cycle = self.flow.tree.sign(beyond) != 0;
-            let (ends, share) = if is_cycle { ([row, beyond], 0.5) } else { ([row, row], 1.0) };
-            let share = share * f64::from(self.flow.tree.sign(row));
-            self.augment(ends, Some(Leg { link, limit, share, child: None }), f64::INFINITY);
+            let sign = f64::from(self.flow.tree.sign(row));
+            let other = if self.flow.tree.sign(beyond) == 0 { row } else { beyond };
+            let is_cycle = other != row && self.flow.tree.root(other) == self.flow.tree.root(row);
+            let share = if is_cycle { sign / 2.0 } else { sign };
+            self.augment(
+                [row, other],
+                Some(Leg { link, limit, share, child: None }),
+                f64::INFINITY,
+            );
             has_moved = true;
             if !self.goes_on() {
                 break;
@@ -246,7 +254,8 @@ impl<C: Cost> Paths<'_, '_, C> {
         if distance <= self.errand.horizon {
             let room = (limit - self.flow.weights[term.link as usize]).abs() * term.rate;
             let taken = self.flow.gaps[term.beyond as usize] * f64::from(self.flow.tree.sign(row));
-            if room >= self.needed && (!extends || taken >= self.needed) {
+            let needed = self.flow.gaps[self.flow.tree.root(row)].abs();
+            if self.open == 1 && room >= needed && (!extends || taken >= needed) {
                 // This end will do, unless the path to it fills up.
                 self.errand.horizon = distance;
             }
@@ -272,19 +281,28 @@ impl<C: Cost> Paths<'_, '_, C> {
         }
     }
 
-    /// Sends all the flow that fits, and at most `room`, from the root to `ends` and on by `last`.
+    /// Sends all the flow that fits, and at most `room`, from their roots to `ends`, and by `last`.
     fn augment(&mut self, ends: [usize; 2], last: Option<Leg>, room: f64) -> f64 {
-        let Flow { transport, tree, weights, journal, scratch, work, .. } = &mut *self.flow;
+        let Flow { transport, tree, weights, gaps, journal, scratch, work, .. } = &mut *self.flow;
         let Scratch { legs, cut, .. } = scratch;
         legs.clear();
-        tree.trace(ends, legs);
+        let roots = ends.map(|end| tree.root(end));
+        let roots = &roots[..if roots[0] == roots[1] { 1 } else { 2 }];
+        match roots {
+            [_] => tree.trace(ends, legs),
+            _ => ends.into_iter().for_each(|end| tree.trace([end; 2], legs)),
+        }
         legs.extend(last);
         *work += legs.len() as u64;
         let rate = |leg: &Leg| transport.links[leg.link].rate / leg.share;
         let room_of = |leg: &Leg, weight: f64| ((leg.limit - weight) * rate(leg)).abs();
         let rooms = legs.iter().map(|leg| room_of(leg, weights[leg.link]));
-        let amount = rooms.fold(lesser(room, self.needed), lesser);
-        (self.needed, self.used) = (self.needed - amount, Some(self.radius));
+        let amount = rooms.chain(roots.iter().map(|&root| gaps[root].abs())).fold(room, lesser);
+        roots.iter().for_each(|&root| gaps[root] -= amount.copysign(gaps[root]));
+        let is_served =
+            |&&root: &&usize| gaps[root].abs() <= self.errand.rounding * transport.rows[root].scale;
+        self.open -= roots.iter().filter(is_served).count();
+        self.used = Some(self.radius);
         cut.clear();
         for leg in legs.iter() {
             let before = weights[leg.link];
@@ -292,9 +310,12 @@ impl<C: Cost> Paths<'_, '_, C> {
             let is_full = room_of(leg, before) <= amount || (moved - leg.limit) * leg.share >= 0.0;
             weights[leg.link] = if is_full { leg.limit } else { moved };
             journal.iter_mut().for_each(|journal| journal.push((leg.link, before)));
-            if let Some(child) = leg.child.filter(|_| is_full && self.needed > 0.0) {
+            if let Some(child) = leg.child.filter(|_| is_full && self.open > 0) {
                 tree.cut_off(child, self.radius, cut);
             }
+        }
+        for &root in roots.iter().filter(is_served).filter(|_| self.open > 0) {
+            tree.cut_off(root, self.radius, cut);
         }
         self.mend();
         amount

@@ -56,7 +56,7 @@ impl<'a> Search<'a> {
         let switches = Switches::new(coupled, problem);
         let covering = Covering::new(switches);
         let (bound, is_forced) = (covering.bound(), covering.is_forced);
-        let first = coupled.solver(cancelled).least_total_change(f64::INFINITY)?.weights;
+        let first = coupled.solver(cancelled).least_total_change()?.weights;
         let count = count(&switches.uses(&first));
         let (solver, rng) = (coupled.solver(interrupted), Rng::with_seed(0));
         let best = (first, count);

@@ -1,6 +1,6 @@
-//! The alternating tree of one search for augmenting paths.
+//! The alternating trees of one search for augmenting paths.
 //!
-//! Its root needs more flow, or less. Raising a link for the root gives the row beyond too much,
+//! A root needs more flow, or less. Raising a link for the root gives the row beyond too much,
 //! so that one must lower another link, and so on: the directions alternate along every path.
 
 const NONE: u32 = u32::MAX;
@@ -8,6 +8,7 @@ const NONE: u32 = u32::MAX;
 /// How a row was reached.
 #[derive(Clone, Copy, Default)]
 struct Label {
+    root: u32,
     depth: u32,
     parent: u32,
     link: u32,
@@ -45,23 +46,27 @@ impl Tree {
         Self { marks, labels, members: Vec::new() }
     }
 
-    /// Starts afresh.
-    pub(super) fn plant(&mut self, root: usize, sign: i8) {
+    pub(super) fn clear(&mut self) {
         self.members.drain(..).for_each(|row| self.marks[row as usize] = 0);
-        (self.marks[root], self.labels[root]) =
-            (sign, Label { first_child: NONE, ..Label::default() });
-        self.members.push(root as u32);
+    }
+
+    pub(super) fn plant(&mut self, row: usize, sign: i8) {
+        let (root, parent, first_child, siblings) = (row as u32, NONE, NONE, [NONE; 2]);
+        self.labels[row] = Label { root, parent, first_child, siblings, ..Label::default() };
+        self.marks[row] = sign;
+        self.members.push(root);
     }
 
     #[inline]
     pub(super) fn grow(&mut self, parent: usize, link: usize, limit: f64, row: usize, at: f64) {
-        let Label { depth, first_child: next, .. } = self.labels[parent];
+        let Label { root, depth, first_child: next, .. } = self.labels[parent];
         self.labels[parent].first_child = row as u32;
         if next != NONE {
             self.labels[next as usize].siblings[0] = row as u32;
         }
         self.marks[row] = -self.sign(parent);
         self.labels[row] = Label {
+            root,
             depth: depth + 1,
             parent: parent as u32,
             link: link as u32,
@@ -103,6 +108,11 @@ impl Tree {
         self.labels[row].distance
     }
 
+    #[inline]
+    pub(super) fn root(&self, row: usize) -> usize {
+        self.labels[row].root as usize
+    }
+
     pub(super) fn members(&self) -> &[u32] {
         &self.members
     }
@@ -124,6 +134,7 @@ impl Tree {
     pub(super) fn cut_off(&mut self, row: usize, radius: f64, cut: &mut Vec<(usize, f64)>) {
         let Label { parent, siblings: [before, after], .. } = self.labels[row];
         match before {
+            NONE if parent == NONE => {}
             NONE => self.labels[parent as usize].first_child = after,
             _ => self.labels[before as usize].siblings[1] = after,
         }
@@ -142,7 +153,7 @@ impl Tree {
         }
     }
 
-    /// Adds the paths from two rows to the root, each with half of the flow. They may be one row.
+    /// Adds the paths from two rows to their root, each with half of the flow. They may be one row.
     /// A link comes before those that are nearer to the root.
     pub(super) fn trace(&self, [mut one, mut other]: [usize; 2], legs: &mut Vec<Leg>) {
         let mut climb = |row: usize, share: f64| {
