@@ -15,7 +15,7 @@ use crate::raw::FakeWorker;
 use crate::support::{Cluster, Run, Scratch, eight, perron, random_graph};
 
 /// A ring with chords, listed once for each edge, with weights and caps.
-fn undirected(scratch: &Scratch) -> String {
+pub(crate) fn undirected(scratch: &Scratch) -> String {
     let (mut rng, mut text) = (fastrand::Rng::with_seed(4), String::from("source,target,u,cap\n"));
     for edge in 0..30 {
         let (end, step, start) = (edge % 15, 1 + 3 * (edge / 15), 1.0 + rng.f64());
@@ -24,7 +24,7 @@ fn undirected(scratch: &Scratch) -> String {
     scratch.write("undirected.csv", text)
 }
 
-fn teleport(scratch: &Scratch, nodes: std::ops::Range<u32>) -> String {
+pub(crate) fn teleport(scratch: &Scratch, nodes: std::ops::Range<u32>) -> String {
     let name = format!("teleport-{}.csv", nodes.end);
     let rows: String = nodes.map(|node| format!("{node},{}\n", node % 4)).collect();
     scratch.write(&name, format!("node,teleport\n{rows}"))
@@ -56,23 +56,30 @@ fn weights_results_and_reports_are_those_of_one_process() {
         (&undirected, "--rank n3=1 --symmetric --weights u --upper cap --problem all".to_owned()),
     ];
     for (graph, flags) in &cases {
-        let args: Vec<_> = [graph.as_str()].into_iter().chain(flags.split(' ')).collect();
-        let said = |command: &mut std::process::Command| {
-            let (out, report) = (scratch.path("weights.csv"), scratch.path("report.html"));
-            let ran = command.args(["--json", "--out", &out, "--report", &report]).run().succeeds();
-            let files = (scratch.read("weights.csv"), scratch.read("report.html"));
-            [out, report].iter().for_each(|file| std::fs::remove_file(file).unwrap());
-            (results(ran.json()), files)
-        };
-        let here = said(perron(&["solve"]).args(&args));
-        assert!(here.0[0]["goals"][0]["achieved"] != here.0[0]["goals"][0]["before"], "{flags}");
-        let solved = said(cluster.perron(&["solve"]).args(&args));
-        let fetched = said(&mut cluster.perron(&["fetch", &cluster.submit(&args), "--wait"]));
-        for there in [solved, fetched] {
-            assert_eq!(there.0, here.0, "{flags}");
-            assert!(there.1 == here.1, "the files differ: {flags}");
-        }
+        let goal = &assert_same_everywhere(&cluster, graph, flags)[0]["goals"][0];
+        assert!(goal["achieved"] != goal["before"], "{flags}");
     }
+}
+
+/// Solves in one process, on the cluster, and by a submission and a fetch. Returns the results.
+pub(crate) fn assert_same_everywhere(cluster: &Cluster, graph: &str, flags: &str) -> Value {
+    let (scratch, args) =
+        (&cluster.scratch, Vec::from_iter([graph].into_iter().chain(flags.split(' '))));
+    let said = |command: &mut std::process::Command| {
+        let (out, report) = (scratch.path("weights.csv"), scratch.path("report.html"));
+        let ran = command.args(["--json", "--out", &out, "--report", &report]).run().succeeds();
+        let files = (scratch.read("weights.csv"), scratch.read("report.html"));
+        [out, report].iter().for_each(|file| std::fs::remove_file(file).unwrap());
+        (results(ran.json()), files)
+    };
+    let here = said(perron(&["solve"]).args(&args));
+    let solved = said(cluster.perron(&["solve"]).args(&args));
+    let fetched = said(&mut cluster.perron(&["fetch", &cluster.submit(&args), "--wait"]));
+    for there in [solved, fetched] {
+        assert_eq!(there.0, here.0, "{flags}");
+        assert!(there.1 == here.1, "the files differ: {flags}");
+    }
+    here.0
 }
 
 #[tokio::test(flavor = "multi_thread")]

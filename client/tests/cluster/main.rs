@@ -4,6 +4,7 @@ mod access;
 mod answers;
 mod blame;
 mod chaos;
+mod coupled;
 mod disk;
 mod goal_faults;
 mod goal_requests;

@@ -119,18 +119,27 @@ fn edges_are_counted_listed_and_drawn_once() {
     let (page, _, rows) = solve(&graph, "--symmetric --scale d=1.2 --others free --problem all");
     browser.open(&page);
     assert_eq!(browser.texts("h1"), ["What it takes to raise d by 20%"]);
+    assert_eq!(browser.texts("#answer-p6 .aim"), ["Fewest changed edges"]);
+    assert_is_undirected(&mut browser, &rows, 5);
+
+    let (page, _, rows) = solve(&graph, "--symmetric --scale d=1.2 --problem all");
+    browser.open(&page);
+    assert_is_undirected(&mut browser, &rows, 6);
+}
+
+/// `rows` have the weights of P5 in the column `p5`.
+fn assert_is_undirected(browser: &mut Browser, rows: &[Vec<String>], p5: usize) {
     assert!(browser.texts(".lead")[0].starts_with("5 nodes and 6 edges"));
     assert_eq!((browser.texts("#p2 .shaft").len(), browser.texts(".tip").len()), (6, 0));
     assert_eq!(browser.rows(".sortable tbody tr").len(), 6);
     let bars = browser.texts(".spread tbody tr:first-child title");
     assert_eq!(bars.iter().map(|bar| number(bar.split(' ').next().unwrap())).sum::<f64>(), 6.0);
 
-    let changed = rows.iter().filter(|row| number(&row[5]) != 1.0);
+    let changed = rows.iter().filter(|row| number(&row[p5]) != 1.0);
     let mut ends = Vec::from_iter(changed.flat_map(|row| &row[..2]));
     ends.sort();
     ends.dedup();
     assert_eq!(browser.texts("#p5 .chosen").len(), ends.len());
-    assert_eq!(browser.texts("#answer-p6 .aim"), ["Fewest changed edges"]);
     let text = browser.texts("main").concat();
     assert!(!text.split(|c: char| !c.is_alphabetic()).any(|word| word == "arc" || word == "arcs"));
 }

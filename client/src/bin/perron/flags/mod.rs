@@ -71,6 +71,7 @@ Examples:
   perron solve net.csv --rank Ann=1 --upper 2 --problem fewest-arcs
   perron solve net.gml --symmetric --measure pagerank --scale Ann=1.3 --others free
   perron solve net.csv --swap 1,2 --problem all --report net.html
+  perron solve net.gml --symmetric --target wanted.csv --out weights.graphml
   perron solve net.txt.gz --giant --target wanted.csv --problem fewest-arcs --out weights.csv
   perron solve net.gml --weights value --scale Ann=1.5 --upper cap --locked fixed
   perron solve net.csv --target uniform --server http://localhost:7117")]
