@@ -1,5 +1,6 @@
 //! Each arc's floor and cap, from its own columns and from the settings.
 
+use crate::row::greater;
 use crate::{
     ArcId, InstanceError, MAX_WEIGHT, MIN_WEIGHT, Network, PerProblem, Problem, Settings, Violation,
 };
@@ -60,41 +61,52 @@ impl Bounds<'_> {
         })
     }
 
-    /// Checks that `weights` keep these bounds, and that each arc weighs what its reverse does, if
-    /// `reverses` are given. Then computes every objective, in which an edge counts once.
+    /// Checks that `weights` keep these bounds, and computes every objective. `pairs` has each edge's
+    /// two arcs, which must weigh the same and count once; any other arc is paired with itself.
     pub(crate) fn objectives(
         self,
-        reverses: Option<&[ArcId]>,
+        pairs: impl Iterator<Item = (ArcId, ArcId)>,
         weights: &[f64],
     ) -> Result<PerProblem<f64>, Violation> {
         let graph = self.network.graph();
         if weights.len() != graph.arc_count() {
             return Err(Violation::Length { found: weights.len(), arcs: graph.arc_count() });
         }
-        let costs = self.network.columns().costs.as_ref();
-        let (mut totals, mut acts) =
-            (PerProblem::<f64>::default(), vec![false; graph.node_count()]);
-        for ((arc, &weight), tail) in (0..).map(ArcId).zip(weights).zip(graph.tails()) {
-            let (lower, upper) = self.of(arc);
+        let (costs, tails) = (self.network.columns().costs.as_ref(), graph.tails());
+        let same_for_all = (!self.differ_by_arc()).then(|| self.of(ArcId(0)));
+        let (mut totals, mut acts) = ([0.0; 5], vec![false; graph.node_count()]);
+        for (arc, back) in pairs {
+            let (weight, (lower, upper)) =
+                (weights[arc.index()], same_for_all.unwrap_or_else(|| self.of(arc)));
             if !(lower..=upper).contains(&weight) {
                 return Err(Violation::Bound { arc, weight, lower, upper });
             }
-            let back = reverses.map_or(arc, |reverses| reverses[arc.index()]);
             if weights[back.index()] != weight {
                 return Err(Violation::Asymmetry { arc });
             }
             let change = (weight - self.network.starting_weight(arc)).abs();
-            acts[tail.index()] |= change > 0.0;
-            if arc <= back {
-                totals[Problem::P1] += change;
-                totals[Problem::P2] += change * change;
-                totals[Problem::P3] = totals[Problem::P3].max(change);
-                totals[Problem::P4] += weight * costs.map_or(1.0, |costs| costs[arc.index()]);
-                totals[Problem::P6] += f64::from(change > 0.0);
+            if change > 0.0 {
+                [arc, back].iter().for_each(|arc| acts[tails[arc.index()].index()] = true);
             }
+            let [total, squared, largest, cost, changed] = totals;
+            totals = [
+                total + change,
+                squared + change * change,
+                greater(change, largest),
+                cost + weight * costs.map_or(1.0, |costs| costs[arc.index()]),
+                changed + f64::from(change > 0.0),
+            ];
         }
-        totals[Problem::P5] = acts.into_iter().filter(|&acts| acts).count() as f64;
-        Ok(totals)
+        let [total, squared, largest, cost, changed] = totals;
+        let nodes = acts.into_iter().filter(|&acts| acts).count() as f64;
+        Ok(PerProblem::from_fn(|problem| match problem {
+            Problem::P1 => total,
+            Problem::P2 => squared,
+            Problem::P3 => largest,
+            Problem::P4 => cost,
+            Problem::P5 => nodes,
+            Problem::P6 => changed,
+        }))
     }
 }
 

@@ -1,6 +1,6 @@
 //! The convex, piecewise linear cost of a link's weight.
 
-use super::transport::Transport;
+use super::transport::{Limits, Transport};
 use crate::row::{PerArc, greater, lesser};
 
 /// How far a weight can go one way at one price.
@@ -54,28 +54,25 @@ impl Cost for Free<'_> {
 }
 
 /// `|w − u|`.
-pub(super) struct Change<'a>(pub(super) &'a Transport);
+pub(super) struct Change<V>(pub(super) Limits<V>);
 
-impl Cost for Change<'_> {
+impl<V: PerArc> Cost for Change<V> {
     #[inline(always)]
     fn segment(&self, link: usize, weight: f64, rises: bool) -> Segment {
-        Segment::about(self.0.start(link), 1.0, weight, rises, self.0.bound(link, rises))
+        Segment::about(self.0.start.at(link), 1.0, weight, rises, self.0.bound(link, rises))
     }
 }
 
-/// `β·w`, with a `β` for each link, or one for all.
-pub(super) struct Linear<'a> {
-    pub(super) transport: &'a Transport,
-    pub(super) prices: &'a [f64],
+/// `β·w`.
+pub(super) struct Linear<V> {
+    pub(super) limits: Limits<V>,
+    pub(super) prices: V,
 }
 
-impl Cost for Linear<'_> {
+impl<V: PerArc> Cost for Linear<V> {
     #[inline(always)]
     fn segment(&self, link: usize, _: f64, rises: bool) -> Segment {
-        let price = self.prices.at(link);
-        Segment {
-            limit: self.transport.bound(link, rises),
-            slope: if rises { price } else { -price },
-        }
+        let (limit, price) = (self.limits.bound(link, rises), self.prices.at(link));
+        Segment { limit, slope: if rises { price } else { -price } }
     }
 }

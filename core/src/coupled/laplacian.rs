@@ -11,8 +11,9 @@ const LEAST_DIAGONAL: f64 = 1e-13;
 
 /// All its vectors have a last entry for the ground, which is 0.
 pub(super) struct Laplacian<'a> {
-    /// Each with its `h` as its rate.
     pub(super) links: &'a [Link],
+    /// Each link's `h`.
+    pub(super) conductances: &'a [f64],
     pub(super) added: Vec<f64>,
 }
 
@@ -24,9 +25,9 @@ impl Laplacian<'_> {
         accuracy: f64,
         interrupted: &dyn Fn() -> bool,
     ) -> Result<Vec<f64>, Halt> {
-        let Self { links, mut added } = self;
+        let Self { links, conductances, mut added } = self;
         let (ground, mut inverse) = (added.len() - 1, vec![0.0; added.len()]);
-        add_up(links, &mut inverse, |link| link.rate);
+        add_up(links, &mut inverse, |id, _| conductances[id]);
         for (inverse, added) in inverse.iter_mut().zip(&mut added) {
             *added += LEAST_DIAGONAL * *inverse;
             *inverse = Some((*inverse + *added).recip()).filter(|x| x.is_finite()).unwrap_or(0.0);
@@ -43,7 +44,7 @@ impl Laplacian<'_> {
                 return Err(Halt::Interrupted);
             }
             image.iter_mut().zip(added.iter().zip(&direction)).for_each(|(y, (r, x))| *y = r * x);
-            add_up(links, &mut image, |link| link.rate * link.sum(&direction));
+            add_up(links, &mut image, |id, link| conductances[id] * link.sum(&direction));
             let length = size / dot(&direction, &image);
             if !(length > 0.0 && length.is_finite()) {
                 break;
@@ -67,18 +68,17 @@ impl Laplacian<'_> {
 
 /// Adds each link's `value` to the sums of both its rows. Links come grouped by their first row,
 /// whose sum is kept in a register meanwhile.
-#[inline]
-pub(super) fn add_up(links: &[Link], sums: &mut [f64], mut value: impl FnMut(Link) -> f64) {
-    let mut rest = links;
-    while let Some(first) = rest.first().map(|link| link.rows[0]) {
-        let mut sum = 0.0;
-        while let [link, others @ ..] = rest
-            && link.rows[0] == first
-        {
-            let value = value(*link);
-            sums[link.rows[1] as usize] += value;
-            (sum, rest) = (sum + value, others);
+#[inline(always)]
+pub(super) fn add_up(links: &[Link], sums: &mut [f64], mut value: impl FnMut(usize, Link) -> f64) {
+    let (mut first, mut sum) = (0, 0.0);
+    for (id, &link) in links.iter().enumerate() {
+        if link.rows[0] != first {
+            sums[first as usize] += sum;
+            (first, sum) = (link.rows[0], 0.0);
         }
-        sums[first as usize] += sum;
+        let value = value(id, link);
+        sums[link.rows[1] as usize] += value;
+        sum += value;
     }
+    sums[first as usize] += sum;
 }

@@ -123,7 +123,10 @@ impl<'a> Solver<'a> {
 
     /// P1.
     pub(super) fn least_total_change(self) -> Result<Solved, Halt> {
-        self.cheapest(&Change(self.transport))
+        match self.transport.uniform_limits() {
+            Some(limits) => self.cheapest(&Change(limits)),
+            None => self.cheapest(&Change(self.transport.limits())),
+        }
     }
 }
 
@@ -134,9 +137,13 @@ impl Coupled {
         if let Some(multipliers) = self.multipliers_of_constant_cost() {
             return Ok(Solved { multipliers, ..solver.least_total_change()? });
         }
-        let links = if self.network.columns().costs.is_some() { transport.links.len() } else { 1 };
-        let prices: Vec<_> = (0..links).map(|link| self.cost(link)).collect();
-        solver.cheapest(&Linear { transport, prices: &prices })
+        match (transport.uniform_limits(), &self.network.columns().costs) {
+            (Some(limits), None) => solver.cheapest(&Linear { limits, prices: 1.0 }),
+            _ => {
+                let prices: Vec<_> = (0..transport.links.len()).map(|at| self.cost(at)).collect();
+                solver.cheapest(&Linear { limits: transport.limits(), prices: &prices[..] })
+            }
+        }
     }
 
     /// Whether all weights that give the target cost the same. That is so under PageRank where

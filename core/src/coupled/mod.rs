@@ -188,7 +188,7 @@ impl Coupled {
     /// Checks every bound and every equation, and computes all six objectives from the weights.
     /// An edge counts once.
     pub fn certify(&self, weights: &[f64]) -> Result<Certificate, Violation> {
-        let objectives = self.bounds().objectives(self.reverses.as_deref(), weights)?;
+        let objectives = self.bounds().objectives(self.pairs(), weights)?;
         let (transport, arcs) = (self.transport(), &self.equations.arcs);
         let totals = transport.totals(|link| weights[arcs[link].index()]);
         let mut worst = 0.0;
@@ -210,6 +210,15 @@ impl Coupled {
 
     fn bounds(&self) -> Bounds<'_> {
         Bounds { network: &self.network, settings: &self.settings }
+    }
+
+    /// Each link's two arcs, which are one unless it is an edge between two nodes.
+    fn pairs(&self) -> impl Iterator<Item = (ArcId, ArcId)> {
+        let reverses = self.reverses.as_deref();
+        self.equations
+            .arcs
+            .iter()
+            .map(move |&arc| (arc, reverses.map_or(arc, |all| all[arc.index()])))
     }
 
     /// What a unit of `link` costs in P4.
@@ -240,8 +249,7 @@ impl Coupled {
     /// The weight of each arc, from that of each link.
     fn arc_weights(&self, links: &[f64]) -> Vec<f64> {
         let mut weights = vec![0.0; self.network.graph().arc_count()];
-        for (link, (arc, &weight)) in self.equations.arcs.iter().zip(links).enumerate() {
-            let back = self.reverses.as_ref().map_or(*arc, |reverses| reverses[arc.index()]);
+        for (link, ((arc, back), &weight)) in self.pairs().zip(links).enumerate() {
             weights[arc.index()] = self.tidy(link, weight);
             weights[back.index()] = weights[arc.index()];
         }

@@ -13,8 +13,8 @@ use super::cost::Segment;
 use super::flow::{EXACT, Flow, Halt};
 use super::laplacian::{Laplacian, add_up};
 use super::linear::Solver;
-use super::transport::{Link, Transport};
-use crate::row::{greater, lesser, sum};
+use super::transport::{Limits, Transport};
+use crate::row::{PerArc, greater, lesser, sum};
 use crate::vectors::{add_multiple, dot};
 
 /// Public networks take under ten steps. Past this many, Newton's method is zigzagging.
@@ -37,8 +37,8 @@ struct Dual<'a> {
     solver: Solver<'a>,
     multipliers: Vec<f64>,
     gaps: Vec<f64>,
-    /// The links that are not clipped, each with the square of its rate.
-    free: Vec<Link>,
+    /// The square of each link's rate, or 0 if it is clipped.
+    conductances: Vec<f64>,
 }
 
 impl Solver<'_> {
@@ -107,8 +107,8 @@ fn clip(transport: &Transport, link: usize, weight: f64) -> f64 {
 impl<'a> Dual<'a> {
     fn new(solver: Solver<'a>) -> Self {
         let zeros = vec![0.0; solver.transport.ground() + 1];
-        let free = Vec::with_capacity(solver.transport.links.len());
-        let mut dual = Self { solver, multipliers: zeros.clone(), gaps: zeros, free };
+        let conductances = vec![0.0; solver.transport.links.len()];
+        let mut dual = Self { solver, multipliers: zeros.clone(), gaps: zeros, conductances };
         dual.linearise();
         dual
     }
@@ -117,7 +117,8 @@ impl<'a> Dual<'a> {
     fn maximise(&mut self) -> Result<f64, Halt> {
         // At the start, every link that can move at all is free.
         let mut diagonal = vec![0.0; self.gaps.len()];
-        add_up(&self.free, &mut diagonal, |link| link.rate);
+        let links = &self.solver.transport.links;
+        add_up(links, &mut diagonal, |id, _| self.conductances[id]);
         let (mut damping, mut worst) = (FIRST_DAMPING, self.worst_gap());
         let enough = self.solver.rounding / 2.0;
         for _ in 0..MAX_STEPS {
@@ -126,7 +127,7 @@ impl<'a> Dual<'a> {
             }
             let added = diagonal.iter().map(|entry| damping * worst.min(1.0) * entry).collect();
             let accuracy = worst.min(ROUGH).max(enough / worst / 10.0);
-            let direction = Laplacian { links: &self.free, added }.solve(
+            let direction = Laplacian { links, conductances: &self.conductances, added }.solve(
                 self.gaps.clone(),
                 accuracy,
                 self.solver.interrupted,
@@ -149,21 +150,26 @@ impl<'a> Dual<'a> {
 
     /// Finds the gaps and the free links.
     fn linearise(&mut self) {
-        let Self { solver: Solver { transport, wanted, .. }, multipliers, gaps, free } = self;
-        let mut ids = 0..;
-        free.clear();
-        gaps.fill(0.0);
-        add_up(&transport.links, gaps, |link| {
-            let id = ids.next().unwrap_or_default();
-            let unclipped = transport.start(id) + link.rate * link.sum(multipliers);
-            let weight = clip(transport, id, unclipped);
-            if weight == unclipped && transport.floor(id) < transport.cap(id) {
-                free.push(Link { rate: link.rate * link.rate, ..link });
-            }
+        match self.solver.transport.uniform_limits() {
+            Some(limits) => self.linearise_within(limits),
+            None => self.linearise_within(self.solver.transport.limits()),
+        }
+    }
+
+    fn linearise_within(&mut self, limits: Limits<impl PerArc>) {
+        let Solver { transport, wanted, .. } = self.solver;
+        let (multipliers, conductances) = (&self.multipliers[..], &mut self.conductances[..]);
+        self.gaps.fill(0.0);
+        add_up(&transport.links, &mut self.gaps, |id, link| {
+            let (floor, cap) = (limits.floor.at(id), limits.cap.at(id));
+            let unclipped = limits.start.at(id) + link.rate * link.sum(multipliers);
+            let weight = lesser(greater(unclipped, floor), cap);
+            let is_free = (weight == unclipped) & (floor < cap);
+            conductances[id] = if is_free { link.rate * link.rate } else { 0.0 };
             link.rate * weight
         });
-        gaps.iter_mut().zip(*wanted).for_each(|(gap, wanted)| *gap = wanted - *gap);
-        gaps[transport.ground()] = 0.0;
+        self.gaps.iter_mut().zip(wanted).for_each(|(gap, wanted)| *gap = wanted - *gap);
+        self.gaps[transport.ground()] = 0.0;
     }
 
     /// Moves along `direction` to where the dual is about greatest, and returns how far that was.
@@ -186,8 +192,9 @@ impl<'a> Dual<'a> {
                 return length;
             }
             (low, high) = if slope > 0.0 { (length, high) } else { (low, length) };
+            let links = &self.solver.transport.links;
             let fall =
-                sum(self.free.len(), |k| self.free[k].rate * self.free[k].sum(direction).powi(2));
+                sum(links.len(), |id| self.conductances[id] * links[id].sum(direction).powi(2));
             length = match length + slope / fall {
                 next if low < next && next < high.min(16.0 * length) => next,
                 _ if high.is_finite() => low.midpoint(high),

@@ -62,14 +62,31 @@ impl Row {
     }
 }
 
+/// Each link's starting weight, floor and cap. With `f64` for `V`, all links have the same, and the
+/// hottest loops read nothing for them.
+#[derive(Clone, Copy)]
+pub(super) struct Limits<V> {
+    pub(super) start: V,
+    pub(super) floor: V,
+    pub(super) cap: V,
+}
+
+impl<V: PerArc> Limits<V> {
+    /// The cap if the weight `rises`, and else the floor.
+    #[inline(always)]
+    pub(super) fn bound(self, link: usize, rises: bool) -> f64 {
+        if rises { self.cap.at(link) } else { self.floor.at(link) }
+    }
+}
+
 /// The three columns have a value for each link, or one for all.
 #[derive(Debug)]
 pub(super) struct Transport {
     pub(super) rows: Vec<Row>,
     pub(super) links: Vec<Link>,
-    pub(super) starts: Vec<f64>,
-    pub(super) floors: Vec<f64>,
-    pub(super) caps: Vec<f64>,
+    starts: Vec<f64>,
+    floors: Vec<f64>,
+    caps: Vec<f64>,
     offsets: Vec<usize>,
     terms: Vec<Term>,
 }
@@ -119,6 +136,17 @@ impl Transport {
     }
 
     #[inline]
+    pub(super) fn limits(&self) -> Limits<&[f64]> {
+        Limits { start: &self.starts, floor: &self.floors, cap: &self.caps }
+    }
+
+    /// The limits, if all links have the same.
+    pub(super) fn uniform_limits(&self) -> Option<Limits<f64>> {
+        let (start, floor, cap) = (self.starts[0], self.floors[0], self.caps[0]);
+        (self.starts.len() == 1).then_some(Limits { start, floor, cap })
+    }
+
+    #[inline]
     pub(super) fn start(&self, link: usize) -> f64 {
         self.starts.as_slice().at(link)
     }
@@ -136,7 +164,7 @@ impl Transport {
     /// The cap if the weight `rises`, and else the floor.
     #[inline]
     pub(super) fn bound(&self, link: usize, rises: bool) -> f64 {
-        if rises { self.cap(link) } else { self.floor(link) }
+        self.limits().bound(link, rises)
     }
 
     /// A finite cap that no solution reaches: with it, this link alone would fill a row twice.

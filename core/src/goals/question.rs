@@ -150,7 +150,9 @@ impl Question {
     /// computes every objective from them. An edge counts once.
     pub fn objectives(&self, weights: &[f64]) -> Result<PerProblem<f64>, Violation> {
         let bounds = Bounds { network: &self.network, settings: &self.settings };
-        bounds.objectives(self.reverses().as_deref(), weights)
+        let (arcs, reverses) = (0..self.network.graph().arc_count() as u32, self.reverses());
+        let pair = |arc: ArcId| (arc, reverses.as_ref().map_or(arc, |all| all[arc.index()]));
+        bounds.objectives(arcs.map(ArcId).map(pair).filter(|(arc, back)| arc <= back), weights)
     }
 
     /// What `problem`'s objective is proved not to go below. If the goals do not hold today,
