@@ -16,8 +16,8 @@ use crate::{BoundOn, Control, Error, JobSpec, ProblemResult, Rejection, Status};
 const SEARCH_WORK: u64 = 10_000_000;
 /// It hands over sooner after so many descents in a row without a gain.
 const IDLE_DESCENTS: usize = 30;
-/// With more continuous columns than this, HiGHS does not get past its first relaxation.
-pub(crate) const MAX_HIGHS_COLUMNS: usize = 400_000;
+/// With more links than this, HiGHS does not get past its first relaxation.
+pub(crate) const MAX_HIGHS_LINKS: usize = 200_000;
 
 /// Weights, and a lower bound on their problem.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -46,7 +46,7 @@ pub(crate) fn solve(
     };
     let Solved { weights, mut multipliers } = solved?;
     let wrong = |cause| Error::WrongAnswer { problem, cause };
-    let objective = coupled.certify(&weights).map_err(|e| wrong(e.into()))?.objectives[problem];
+    let objective = coupled.objectives(&weights).map_err(|error| wrong(error.into()))?[problem];
     let bound = coupled.dual_bound(problem, &weights, objective, &multipliers).or_else(|| {
         // Multipliers that have left the range of a double prove nothing. These prove a little.
         multipliers.fill(0.0);
@@ -76,17 +76,16 @@ fn count(
     let mut count = Count { search, offered_bound: 0, on_better };
     count.tell();
 
-    let program = Program::new(coupled, problem);
-    let suits_highs = program.continuous() <= MAX_HIGHS_COLUMNS;
+    let suits_highs = coupled.link_count() <= MAX_HIGHS_LINKS;
     let mut ended = count.descend(suits_highs, &interrupted);
-    if ended.is_ok() && suits_highs {
-        ended = count.prove(&program, control, &interrupted);
+    if ended.is_ok() && suits_highs && count.is_open() {
+        ended = count.prove(&Program::new(coupled, problem), control, &interrupted);
     }
     control.proceed()?;
     match ended {
         Ok(()) | Err(Halt::Interrupted) => {}
         Err(Halt::Unsolved(cause)) => {
-            tracing::warn!(cause, "HiGHS could not solve {problem}, so its answer has no proof");
+            tracing::info!(cause, "HiGHS could not solve {problem}, so its answer has no proof");
             count.offered_bound = 0;
         }
         Err(Halt::Failed(error)) => return Err(error.into()),
@@ -147,10 +146,11 @@ impl Count<'_> {
         interrupted: &dyn Fn() -> bool,
     ) -> Result<(), Halt> {
         let unsolved = |cause: &str| Err(Halt::Unsolved(cause.to_owned()));
-        let mut cuts = Vec::new();
+        let (mut cuts, mut has_start, is_trusted) = (Vec::new(), true, program.is_well_scaled());
         while self.is_open() {
             let highs = control.highs.as_ref().ok_or(HighsError::NoHighs)?;
-            let milp = Milp { start: self.search.chosen(), ..milp(program, &cuts) };
+            let start = if has_start { self.search.chosen() } else { Vec::new() };
+            let milp = Milp { start, ..milp(program, &cuts) };
             let (mut run, given) = (highs.start(milp, interrupted)?, cuts.len());
             while self.is_open() {
                 let before = (self.search.objective(), self.offered_bound);
@@ -162,10 +162,17 @@ impl Count<'_> {
                         Offer::Works => {}
                         Offer::Fails(cut) => cuts.push(cut),
                     },
+                    Event::Bound(bound) if !is_trusted => {
+                        if whole_bound(bound) >= self.search.objective() {
+                            return unsolved("the model is too badly scaled to trust its proof");
+                        }
+                    }
                     Event::Bound(bound) => {
                         self.offered_bound = self.offered_bound.max(whole_bound(bound));
                     }
                     Event::Done if cuts.len() > given => break,
+                    // It has been seen to return its start in place of the optimum that it proved.
+                    Event::Done if std::mem::take(&mut has_start) => break,
                     Event::Done => return unsolved("it ended without a proof"),
                     Event::Failed(cause) => return unsolved(&cause),
                 }

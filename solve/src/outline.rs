@@ -5,7 +5,7 @@
 use perron_core::goals::{Goal, search_bytes};
 use perron_core::{Graph, Measure, Problem};
 
-use crate::coupled::MAX_HIGHS_COLUMNS;
+use crate::coupled::MAX_HIGHS_LINKS;
 use crate::pose::shard_arcs_for;
 use crate::{JobSpec, TaskId, TaskKind};
 
@@ -97,7 +97,7 @@ fn coupled_bytes(nodes: u64, arcs: u64, problem: Problem, spec: &JobSpec) -> u64
     let (_, links) = coupled_size(nodes, arcs, spec);
     let search = match problem.counts() {
         true => {
-            let model = 8000 * links.min(MAX_HIGHS_COLUMNS as u64 / 2);
+            let model = 8000 * links.min(MAX_HIGHS_LINKS as u64);
             24 * arcs + 160 * links + model + tree_bytes(links, spec)
         }
         false => 0,

@@ -1,4 +1,4 @@
-//! The lower bound that multipliers prove, in one pass that shares nothing with the solvers.
+//! The lower bound that multipliers prove, in one pass that runs none of the solvers' code.
 //!
 //! Take any multipliers `λ`, and give each link the price `s = rate·(λ_p + λ_q)`. All weights that
 //! give the rows the same totals have the same `Σ s·w`. So none of them beats the objective
@@ -113,10 +113,11 @@ impl Coupled {
         let links = self.equations.arcs.iter().enumerate();
         let weights = links.map(|(link, arc)| (link, weights[arc.index()]));
         let changed = weights.clone().filter(|&(link, weight)| weight != transport.start(link));
+        let changes = changed.clone().map(|(link, weight)| (weight - transport.start(link)).abs());
         let errors = changed.map(|(link, _)| ROUNDING * transport.start(link));
         match problem {
             Problem::P1 => errors.sum(),
-            Problem::P2 => errors.map(|error| error * error).sum(),
+            Problem::P2 => errors.zip(changes).map(|(error, by)| error * (error + 2.0 * by)).sum(),
             Problem::P3 => errors.fold(0.0, greater),
             Problem::P4 => weights.map(|(link, w)| ROUNDING * (self.cost(link) * w).abs()).sum(),
             Problem::P5 | Problem::P6 => 0.0,

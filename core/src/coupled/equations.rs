@@ -47,9 +47,13 @@ impl Equations {
         };
         let Transport { rows, links, .. } = &equations.transport;
         let extreme_link = links.iter().position(|link| !RATES.contains(&link.rate)).map(|link| {
-            let least = (0..target.len()).min_by(|&a, &b| target[a].total_cmp(&target[b]));
+            // The range is at fault, so the value that lies furthest from the median is blamed.
+            let mut order: Vec<_> = (0..target.len()).collect();
+            order.sort_by(|&a, &b| target[a].total_cmp(&target[b]));
+            let [least, median, most] = [0, order.len() / 2, order.len() - 1].map(|at| order[at]);
+            let is_low = target[median] / target[least] >= target[most] / target[median];
             let tail = bounds.network.graph().tails()[equations.arcs[link].index()];
-            least.filter(|_| reverses.is_some()).unwrap_or(tail.index())
+            reverses.map_or(tail.index(), |_| if is_low { least } else { most })
         });
         match extreme_link.or_else(|| rows.iter().position(|row| !row.scale.is_finite())) {
             Some(node) => {

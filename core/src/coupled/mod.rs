@@ -11,6 +11,7 @@ mod duality;
 mod equations;
 mod explain;
 mod flow;
+mod forest;
 mod laplacian;
 mod linear;
 mod moves;
@@ -38,10 +39,16 @@ use transport::Transport;
 use crate::bounds::Bounds;
 use crate::instance::{check_connectivity, check_target};
 use crate::row::greater;
-use crate::{ArcId, Certificate, InstanceError, Measure, Network, Problem, Settings, Violation};
+use crate::{
+    ArcId, Certificate, DEFAULT_TOLERANCE, InstanceError, Measure, Network, PerProblem, Problem,
+    Settings, Violation,
+};
 
 /// The relative error to which a node keeps its total out-weight, whatever the tolerance.
 const KEPT_TOTAL: f64 = 1e-12;
+
+/// A centrality that was computed leaves gaps well below this.
+const NOISE: f64 = 1e-12;
 
 /// Why there is no instance, or no answer.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -51,7 +58,7 @@ pub enum CoupledError {
     Instance(#[from] InstanceError),
     #[error("it was interrupted")]
     Interrupted,
-    #[error("the target lies so close to what the bounds allow that rounding decides")]
+    #[error("no flow was found that meets the equations")]
     Rounding,
 }
 
@@ -75,8 +82,8 @@ pub struct Coupled {
     equations: Equations,
     /// The rows by rising demand.
     order: Vec<u32>,
-    /// The rows' totals at some feasible weights. A balanced row's is the one that it starts with.
-    /// The demands themselves need not fit together: on a bipartite graph, rounding prevents it.
+    /// The rows' totals at some feasible weights. The demands themselves need not fit together:
+    /// on a bipartite graph, rounding prevents it.
     wanted: Vec<f64>,
 }
 
@@ -128,8 +135,13 @@ impl Coupled {
     ) -> Result<Result<Vec<f64>, shortfall::Obstacles>, CoupledError> {
         let transport = self.transport();
         let mut wanted = transport.totals(|link| transport.start(link));
+        // A gap that is left open in a large row could cost dearly in the small ones beside it. So
+        // only rounding is left, unless nothing has to change or the tolerance has been raised.
+        let is_lenient = self.settings.tolerance > DEFAULT_TOLERANCE
+            || wanted.iter().zip(&transport.rows).all(|(&total, row)| row.admits(total));
         for (total, row) in wanted.iter_mut().zip(&transport.rows) {
-            *total = if row.admits(*total) { *total } else { row.demand };
+            let is_kept = row.admits(*total) && (is_lenient || row.gap(*total).abs() <= NOISE);
+            *total = if is_kept { *total } else { row.demand };
         }
         let solver = Solver { wanted: &wanted, ..self.solver(interrupted) };
         let mut flow = solver.flow(transport.starting_weights());
@@ -154,6 +166,11 @@ impl Coupled {
     /// How many equations there are: one for each node, and under PageRank another for its total.
     pub fn row_count(&self) -> usize {
         self.transport().rows.len()
+    }
+
+    /// How many weights there are.
+    pub fn link_count(&self) -> usize {
+        self.transport().links.len()
     }
 
     /// How far each node is from its target with the starting weights, relative to its own
@@ -185,12 +202,16 @@ impl Coupled {
         }))
     }
 
-    /// Checks every bound and every equation, and computes all six objectives from the weights.
-    /// An edge counts once.
+    /// Checks every bound, and computes all six objectives from the weights. An edge counts once.
+    pub fn objectives(&self, weights: &[f64]) -> Result<PerProblem<f64>, Violation> {
+        self.bounds().objectives(self.pairs(), weights)
+    }
+
+    /// As [`Self::objectives`], and checks every equation too.
     pub fn certify(&self, weights: &[f64]) -> Result<Certificate, Violation> {
-        let objectives = self.bounds().objectives(self.pairs(), weights)?;
-        let (transport, arcs) = (self.transport(), &self.equations.arcs);
-        let totals = transport.totals(|link| weights[arcs[link].index()]);
+        let (transport, objectives) = (self.transport(), self.objectives(weights)?);
+        let of_links: Vec<_> = self.equations.arcs.iter().map(|arc| weights[arc.index()]).collect();
+        let totals = transport.totals(|link| of_links[link]);
         let mut worst = 0.0;
         for (row, (own, total)) in transport.rows.iter().zip(totals).enumerate() {
             let (node, residual) = (self.equations.node(row), own.gap(total).abs());
@@ -233,8 +254,7 @@ impl Coupled {
         Solver { transport, order, wanted, rounding: self.rounding(), interrupted }
     }
 
-    /// A fifth of what [`crate::settings::slack`] keeps back of the tolerance, or half where that
-    /// is little. It is spent up to three times: on `wanted`, by a solver, and by [`Self::tidy`].
+    /// Under a third of what [`crate::settings::slack`] keeps back of the tolerance. It is spent up to three times: on `wanted`, by a solver, and by [`Self::tidy`].
     fn rounding(&self) -> f64 {
         (2e-4 * self.settings.tolerance + 1.2e-14).min(2e-13)
     }

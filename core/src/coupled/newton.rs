@@ -11,7 +11,7 @@
 use super::Solved;
 use super::cost::Segment;
 use super::flow::{EXACT, Flow, Halt};
-use super::laplacian::{Laplacian, add_up};
+use super::laplacian::Laplacian;
 use super::linear::Solver;
 use super::transport::{Limits, Transport};
 use crate::row::{PerArc, greater, lesser, sum};
@@ -22,12 +22,13 @@ const MAX_STEPS: usize = 100;
 /// A relative gap up to this may be closed in any cheap way: it changes the objective by less
 /// than the proof asks. Below it, a step that gains nothing shows that rounding has been reached.
 const CLOSE: f64 = 1e-10;
-/// `R` at first, as a share of the diagonal for a relative gap of 1.
-const FIRST_DAMPING: f64 = 1e-2;
+/// `R` at first, as a share of the diagonal for a relative gap of 1. A hub and its leaves are
+/// nearly bipartite, and more would hold them back.
+const FIRST_DAMPING: f64 = 1e-6;
 /// Far from the end, the clipped links are still changing, and more accuracy is wasted.
-const ROUGH: f64 = 0.03;
-/// The line search ends once the dual's slope has fallen to this share.
-const FLAT: f64 = 0.05;
+const ROUGH: f64 = 0.01;
+/// The line search ends once the dual's slope is within this share of what it was, either way.
+const FLAT: f64 = 0.5;
 const MAX_TRIALS: usize = 60;
 /// The widths of the segments that stand in for the square, as shares of the typical change.
 const WIDTHS: [f64; 6] = [0.1, 0.02, 4e-3, 8e-4, 1.6e-4, 3e-5];
@@ -37,8 +38,7 @@ struct Dual<'a> {
     solver: Solver<'a>,
     multipliers: Vec<f64>,
     gaps: Vec<f64>,
-    /// The square of each link's rate, or 0 if it is clipped.
-    conductances: Vec<f64>,
+    laplacian: Laplacian<'a>,
 }
 
 impl Solver<'_> {
@@ -107,8 +107,8 @@ fn clip(transport: &Transport, link: usize, weight: f64) -> f64 {
 impl<'a> Dual<'a> {
     fn new(solver: Solver<'a>) -> Self {
         let zeros = vec![0.0; solver.transport.ground() + 1];
-        let conductances = vec![0.0; solver.transport.links.len()];
-        let mut dual = Self { solver, multipliers: zeros.clone(), gaps: zeros, conductances };
+        let laplacian = Laplacian::new(solver.transport);
+        let mut dual = Self { solver, multipliers: zeros.clone(), gaps: zeros, laplacian };
         dual.linearise();
         dual
     }
@@ -116,9 +116,7 @@ impl<'a> Dual<'a> {
     /// Returns the worst relative gap that is left.
     fn maximise(&mut self) -> Result<f64, Halt> {
         // At the start, every link that can move at all is free.
-        let mut diagonal = vec![0.0; self.gaps.len()];
-        let links = &self.solver.transport.links;
-        add_up(links, &mut diagonal, |id, _| self.conductances[id]);
+        let diagonal = self.laplacian.diagonal();
         let (mut damping, mut worst) = (FIRST_DAMPING, self.worst_gap());
         let enough = self.solver.rounding / 2.0;
         for _ in 0..MAX_STEPS {
@@ -127,13 +125,10 @@ impl<'a> Dual<'a> {
             }
             let added = diagonal.iter().map(|entry| damping * worst.min(1.0) * entry).collect();
             let accuracy = worst.min(ROUGH).max(enough / worst / 10.0);
-            let direction = Laplacian { links, conductances: &self.conductances, added }.solve(
-                self.gaps.clone(),
-                accuracy,
-                self.solver.interrupted,
-            )?;
+            let (gaps, interrupted) = (self.gaps.clone(), self.solver.interrupted);
+            let direction = self.laplacian.solve(added, gaps, accuracy, interrupted)?;
             let length = self.line_search(&direction);
-            damping = if length < 0.5 { (4.0 * damping).min(1.0) } else { damping / 4.0 };
+            damping = if length < 0.5 { (10.0 * damping).min(1.0) } else { damping / 4.0 };
             let before = std::mem::replace(&mut worst, self.worst_gap());
             if length == 0.0 || worst <= CLOSE && worst > before / 2.0 {
                 break;
@@ -156,20 +151,16 @@ impl<'a> Dual<'a> {
         }
     }
 
-    fn linearise_within(&mut self, limits: Limits<impl PerArc>) {
-        let Solver { transport, wanted, .. } = self.solver;
-        let (multipliers, conductances) = (&self.multipliers[..], &mut self.conductances[..]);
-        self.gaps.fill(0.0);
-        add_up(&transport.links, &mut self.gaps, |id, link| {
+    fn linearise_within(&mut self, limits: Limits<impl PerArc + Sync>) {
+        self.laplacian.pass(&self.multipliers, &mut self.gaps, |id, rate, price, conductance| {
             let (floor, cap) = (limits.floor.at(id), limits.cap.at(id));
-            let unclipped = limits.start.at(id) + link.rate * link.sum(multipliers);
+            let unclipped = limits.start.at(id) + rate * price;
             let weight = lesser(greater(unclipped, floor), cap);
-            let is_free = (weight == unclipped) & (floor < cap);
-            conductances[id] = if is_free { link.rate * link.rate } else { 0.0 };
-            link.rate * weight
+            *conductance = if (weight == unclipped) & (floor < cap) { rate * rate } else { 0.0 };
+            rate * weight
         });
-        self.gaps.iter_mut().zip(wanted).for_each(|(gap, wanted)| *gap = wanted - *gap);
-        self.gaps[transport.ground()] = 0.0;
+        let gaps = self.gaps.iter_mut().zip(self.solver.wanted);
+        gaps.for_each(|(gap, wanted)| *gap = wanted - *gap);
     }
 
     /// Moves along `direction` to where the dual is about greatest, and returns how far that was.
@@ -192,9 +183,9 @@ impl<'a> Dual<'a> {
                 return length;
             }
             (low, high) = if slope > 0.0 { (length, high) } else { (low, length) };
-            let links = &self.solver.transport.links;
-            let fall =
-                sum(links.len(), |id| self.conductances[id] * links[id].sum(direction).powi(2));
+            let mut image = vec![0.0; direction.len()];
+            self.laplacian.apply(direction, &mut image);
+            let fall = dot(direction, &image);
             length = match length + slope / fall {
                 next if low < next && next < high.min(16.0 * length) => next,
                 _ if high.is_finite() => low.midpoint(high),

@@ -17,6 +17,10 @@ use crate::Problem;
 /// A solver's tolerances are of that size, and it has been seen to prove false bounds with them.
 const SMALLEST_TERM: f64 = 1e-7;
 
+/// Where a gap, or the part of one that a link can close, is less than this, a solver's tolerances
+/// are within reach of it.
+const SMALLEST_TRUSTED: f64 = 1e-5;
+
 /// `lower ≤ Σ value·column ≤ upper`.
 #[derive(Clone, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the formula says it")]
@@ -53,6 +57,17 @@ impl<'a> Program<'a> {
     /// How many other columns it has. Each lies between 0 and 1.
     pub fn continuous(&self) -> usize {
         2 * self.covering.rooms.len()
+    }
+
+    /// Whether a solver's bound on it can be believed. HiGHS has been seen to prove false ones
+    /// where the equations have very small numbers.
+    pub fn is_well_scaled(&self) -> bool {
+        let is_faint = |equation: Constraint| {
+            let gap = equation.lower.max(-equation.upper);
+            let terms = equation.terms.iter().map(|&(_, term)| term.abs());
+            terms.chain((gap > 0.0).then_some(gap)).any(|number| number < SMALLEST_TRUSTED)
+        };
+        !(0..self.switches.coupled.row_count()).filter_map(|row| self.equation(row)).any(is_faint)
     }
 
     /// All its constraints.

@@ -225,7 +225,8 @@ impl Coupled {
             sets.push(hall.shrink(asking));
         }
         let root = sets.first().map_or(cut.members()[0] as usize, |set| set[0]);
-        let sides = self.reverses.as_ref().and_then(|_| hall.unequal_sides(root));
+        let has_sides = self.reverses.is_some() && overfull.is_empty();
+        let sides = has_sides.then(|| hall.unequal_sides(root)).flatten();
         Obstacles { overfull, sets, sides }
     }
 }

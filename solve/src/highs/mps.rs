@@ -51,8 +51,14 @@ fn write_columns(milp: &Milp, letter: char, out: &mut impl Write) -> io::Result<
         }
     }
     writeln!(out, " end 'MARKER' 'INTEND'")?;
-    for (column, row, value) in terms {
-        writeln!(out, " {letter}{} r{row} {value:?}", column as usize - milp.binaries)?;
+    for (place, column) in (milp.binaries..milp.column_lower.len()).enumerate() {
+        // A column must be declared, even one that stands in no row.
+        if terms.peek().is_none_or(|term| term.0 as usize != column) {
+            writeln!(out, " {letter}{place} nodes 0")?;
+        }
+        while let Some((_, row, value)) = terms.next_if(|term| term.0 as usize == column) {
+            writeln!(out, " {letter}{place} r{row} {value:?}")?;
+        }
     }
     Ok(())
 }

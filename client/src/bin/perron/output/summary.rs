@@ -34,9 +34,13 @@ pub(super) fn of(solved: &Solved, listed: Option<&Details>) -> String {
         format!("Certified: all {kept} are kept, and each node's equation holds {closely}.");
     for result in results.iter().filter(|result| !result.is_optimal()) {
         let (problem, bound) = (result.problem, objective(result.problem, result.bound));
-        let (ended, advice) = match problem.counts() {
+        let is_out_of_time = result.seconds >= spec.time_limit.as_secs_f64() || !spec.is_coupled();
+        let (ended, advice) = match problem.counts() && is_out_of_time {
             true => ("stopped", "A longer --time-limit may close the gap"),
-            false => ("ended", "The target is too ill-conditioned for a closer bound"),
+            false => (
+                "ended",
+                "The numbers in this target span too many orders of magnitude for a closer bound",
+            ),
         };
         verdict += &format!(
             "\n{problem} {ended} without a proof: its optimum is at least {bound}. {advice}."
