@@ -111,10 +111,7 @@ fn has_reversed_arc(network: &LabelledNetwork) -> bool {
 
 /// Goes on from the advice to take Katz centrality.
 fn or_pagerank(error: FileError) -> FileError {
-    error
-        .followed_by("; so does ")
-        .naming(NamedOption::PageRank, ", which is solved with ")
-        .naming(NamedOption::OthersFree, "")
+    error.followed_by("; so does ").naming(NamedOption::PageRank, "")
 }
 
 fn or_undirected(error: FileError) -> FileError {

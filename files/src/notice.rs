@@ -139,11 +139,9 @@ impl Notice {
             ),
             Self::Undirected { edges } => format!(
                 "took {} as two independent arcs each, whose new weights may differ ({} gives each \
-                 edge one weight; to solve, it needs {} or {})",
+                 edge one weight)",
                 counted(*edges, "undirected edge"),
                 spell(&NamedOption::Symmetric),
-                spell(&NamedOption::OthersFree),
-                spell(&NamedOption::Rank)
             ),
             Self::DirectionAssumed => format!(
                 "the file does not say whether it is directed: took it as directed \

@@ -95,9 +95,20 @@ fn the_hint_for_a_bipartite_graph_works_as_printed() {
     let graph = scratch.write("square.csv", "source,target\na,b\nb,c\nc,d\nd,a\n");
     let ran = solve(&graph, "--symmetric --scale a=1.2").exits(3, "the graph is bipartite");
     assert!(ran.stderr.contains("one side, nodes a and c,"), "{ran:?}");
-    let factor = ran.stderr.split("targets by ").nth(1).unwrap().split(',').next().unwrap();
+    let factor = ran.stderr.split("asks more by ").nth(1).unwrap().split(',').next().unwrap();
     solve(&graph, &format!("--symmetric --scale a=1.2 --scale a={factor} --scale c={factor}"))
         .succeeds();
+}
+
+#[test]
+fn a_rounded_target_on_a_tree_points_to_the_tolerance() {
+    let scratch = Scratch::new();
+    let graph = scratch.write("path.csv", "source,target\na,b\nb,c\n");
+    let target = scratch.write("target.csv", "node,centrality\na,0.2929\nb,0.4142\nc,0.2929\n");
+    let flags = format!("--symmetric --target {target}");
+    solve(&graph, &flags).exits(3, "raise --tolerance");
+    solve(&graph, &format!("{flags} --tolerance 1e-3")).succeeds();
+    assert!(!solve(&graph, "--symmetric --scale a=2").stderr.contains("--tolerance"));
 }
 
 #[test]
@@ -109,6 +120,17 @@ fn floors_that_are_too_high_get_a_remedy_that_works() {
     let epsilon = ran.stderr.split("--epsilon lowered to ").nth(1).unwrap();
     let epsilon = epsilon.split([',', '\n']).next().unwrap();
     solve(&graph, &format!("{flags} --epsilon {epsilon}")).succeeds();
+}
+
+#[test]
+fn the_value_that_stretches_the_range_is_blamed() {
+    let scratch = Scratch::new();
+    let graph = scratch.write("paw.csv", PAW);
+    for value in ["1e200", "1e-200"] {
+        let target = scratch.write("target.csv", format!("a,1\nb,{value}\nc,2\nd,1\n"));
+        let ran = solve(&graph, &format!("--symmetric --target {target}"));
+        ran.exits(2, &format!("node b is {value}, too extreme"));
+    }
 }
 
 #[test]

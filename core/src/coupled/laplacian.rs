@@ -131,8 +131,8 @@ impl<'a> Laplacian<'a> {
             for row in 0..rows {
                 solution[row] += length * direction[row];
                 residual[row] -= length * image[row];
-                image[row] = residual[row];
             }
+            image.copy_from_slice(&residual);
             forest.solve(&mut image);
             let before = std::mem::replace(&mut size, dot(&residual, &image));
             direction

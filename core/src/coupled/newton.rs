@@ -198,3 +198,33 @@ impl<'a> Dual<'a> {
         length
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use crate::coupled::Coupled;
+    use crate::{ArcColumns, Graph, Measure, Network, Problem, Settings};
+
+    #[test]
+    fn segments_prove_newtons_optimum_from_a_poor_start() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let edges = (0..40).flat_map(|node| [1, 2, 7].map(|step| (node, (node + step) % 40)));
+        let (tails, heads): (Vec<_>, Vec<_>) = edges.flat_map(|(a, b)| [(a, b), (b, a)]).unzip();
+        let graph = Graph::from_arcs(40, &tails, &heads).unwrap().0;
+        let network = Arc::new(Network::new(graph, ArcColumns::default()).unwrap());
+        let target = (0..40).map(|_| 1.0 + rng.f64()).collect();
+        let settings = Settings::new(Measure::Eigenvector { rho: 6.0 });
+        let coupled = Coupled::new(network, target, settings, &|| false).unwrap();
+        let newton = coupled.solve(Problem::P2, &|| false).unwrap().unwrap().weights;
+        let optimum = coupled.certify(&newton).unwrap().objectives[Problem::P2];
+
+        let solver = coupled.solver(&|| false);
+        let found = solver.by_segments(solver.flow(vec![2.0; 120])).unwrap();
+        let weights = coupled.arc_weights(&found.weights);
+        let objective = coupled.certify(&weights).unwrap().objectives[Problem::P2];
+        let bound = coupled.dual_bound(Problem::P2, &weights, objective, &found.multipliers[..40]);
+        assert!(coupled.is_proved(Problem::P2, &weights, objective, bound.unwrap()));
+        assert!((objective / optimum - 1.0).abs() < 1e-7);
+    }
+}

@@ -49,15 +49,18 @@ pub(super) fn all(study: &Study<'_>) -> Markup {
         Some(_) => (question::headline(study, |node| study.name(node)), GOAL_SECTIONS),
         None => (html! { (headline(study)) }, SECTIONS),
     };
+    // The paper bounds no coupled target.
+    let applies = |&(id, ..): &Section| id != "bounds" || !study.report.posed.spec.is_coupled();
+    let sections: Vec<_> = sections.into_iter().filter(applies).collect();
     html! {
         header {
             p.brand { "Perron" }
             h1 { (headline) }
             p.lead { (size(study)) ", " (measure(study)) ". " (moves(study)) }
-            nav { @for (id, heading, _) in sections { a href={ "#" (id) } { (heading) } } }
+            nav { @for (id, heading, _) in &sections { a href={ "#" (id) } { (heading) } } }
         }
         main {
-            @for (id, heading, content) in sections {
+            @for (id, heading, content) in &sections {
                 section id=(id) { h2 { (heading) } (content(study)) }
             }
         }

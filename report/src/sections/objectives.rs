@@ -77,7 +77,6 @@ pub(super) fn bounds(study: &Study<'_>) -> Markup {
         let other_measure = |_| "they hold for eigenvector centrality only";
         let reason = study.report.posed.spec.settings.measure.match_with(
             |_| match starts_at_one {
-                _ if study.arcs.are_edges() => "they hold for directed graphs only",
                 true => "they are more than a double holds",
                 false => "they hold only where every arc starts at 1",
             },

@@ -86,6 +86,30 @@ fn every_equation_holds_and_is_proved_where_centralities_span_many_orders() {
 }
 
 #[test]
+fn a_gap_within_the_default_tolerance_is_closed_along_with_the_others() {
+    let edges = [(0, 1, 1.0 + 1e-9), (1, 2, 1.0 - 5e-10), (2, 0, 1.2)];
+    let links = edges.map(|(tail, head, start)| Link::new(tail, head, start)).into();
+    let (measure, teleport) = (Measure::Eigenvector { rho: 2.0 }, vec![1.0; 3]);
+    let case = Case { links, target: vec![1.0; 3], measure, teleport };
+    let solutions = solved(&case, "weak", |request| request.problems = vec![Problem::P1]).unwrap();
+    assert!(solutions[0].result.certificate.residual < 1e-14, "{:?}", solutions[0].result);
+}
+
+#[test]
+fn a_count_on_badly_scaled_equations_claims_only_what_the_rows_prove() {
+    let ends = [(0, 1), (1, 2), (2, 3), (3, 4), (4, 0)];
+    let links = ends.map(|(tail, head)| Link::new(tail, head, 1.0)).into();
+    let (measure, teleport) = (Measure::Eigenvector { rho: 2.0 }, vec![1.0; 5]);
+    let mut case = Case { links, target: vec![1.0; 5], measure, teleport };
+    for (moved, is_trusted) in [(1.1, true), (1.0 + 1e-6, false)] {
+        case.target[0] = moved;
+        let solutions = solved(&case, "ring", |request| request.problems = vec![Problem::P6]);
+        let result = &solutions.unwrap()[0].result;
+        assert_eq!((result.objective(), result.is_optimal()), (5.0, is_trusted), "{result:?}");
+    }
+}
+
+#[test]
 fn counts_have_an_answer_and_a_bound_however_short_the_time() {
     for (seed, millis) in seeds(8).zip([0, 100].into_iter().cycle()) {
         let (case, what) = (Case::steep(seed, 200), format!("seed {seed}"));

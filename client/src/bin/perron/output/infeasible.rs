@@ -32,7 +32,8 @@ pub(crate) fn failure(
     let details = match &why.shortfall {
         Some(found) => {
             let mut lines = vec![shortfall::details(found, network, posed.spec.settings.measure)];
-            if why.bipartite_sides.is_some() {
+            if why.bipartite_sides.as_ref().is_some_and(|sides| sides[0].count != found.nodes.count)
+            {
                 lines.insert(0, format!("For one, {}.", shortfall::headline(found, network)));
             }
             if let others @ 1.. = why.node_count.saturating_sub(found.nodes.count) {
@@ -86,28 +87,19 @@ pub(crate) fn remedies(why: &Infeasibility, posed: &Posed) -> String {
             "Katz centrality is exactly 1 at a node without in-arcs, and above 1 at every other. {way_on}"
         );
     }
-    if let Some(sides) = &why.bipartite_sides {
-        return shortfall::bipartite_remedies(sides, posed.spec.settings.measure);
-    }
     let as_flag = |Remedy { setting, value, is_raised, .. }| {
         let way = if is_raised { "raised" } else { "lowered" };
         format!("--{setting} {way} to {}", significant(value, 17))
     };
     let remedies: Vec<_> = posed.remedies(why).into_iter().map(as_flag).collect();
-    match remedies.is_empty() {
-        true if posed.spec.settings.measure.damping().is_some() => {
-            "a node's PageRank lies between its share of the jumps and that plus all that its \
-             neighbours pass on. Widen the bounds, raise --damping, or ask for less; or name only \
-             the nodes that are to move, with --others free"
-                .to_owned()
-        }
-        true if posed.spec.symmetric => {
-            "bring these targets closer to their neighbours', or widen the bounds of their edges; \
-             or name only the nodes that are to move, with --others free"
-                .to_owned()
-        }
+    let advice = match remedies.is_empty() {
+        true if posed.spec.is_coupled() => shortfall::advice(why, posed.spec.settings.measure),
         true => "widen the bounds of those arcs, unlock some, or ask for less".to_owned(),
         false => format!("it would work with {}", remedies.join(", or with ")),
+    };
+    match posed.spec.is_coupled() && shortfall::is_near_miss(why) {
+        true => format!("{advice}. If the target was rounded, raise --tolerance"),
+        false => advice,
     }
 }
 

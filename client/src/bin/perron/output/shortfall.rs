@@ -1,23 +1,26 @@
 //! Explains a set of nodes that asks more than its neighbours can give.
 
 use perron_client::files::LabelledNetwork;
-use perron_core::{Measure, NodeSet, Shortfall};
+use perron_core::{Infeasibility, InfeasibleNode, Measure, NodeSet, Shortfall};
 use serde_json::{Value, json};
 
 use super::json;
 use super::table::Table;
 use super::text::{label, list, number, significant};
 
-/// So many nodes are named in a sentence, and so many in a table.
+/// Of a set with more than `LISTED` nodes, a sentence names `NAMED`.
 const NAMED: usize = 3;
 const LISTED: usize = 10;
+/// A relative miss below this could come of rounding.
+const ROUNDING: f64 = 1e-3;
 
 /// "node a", "nodes a and b", or "12 nodes (a, b, c and 9 more)".
 fn name(set: &NodeSet, network: &LabelledNetwork) -> String {
-    let labels = set.largest.iter().take(NAMED).map(|each| label(network, each.node));
+    let named = if set.count <= LISTED { LISTED } else { NAMED };
+    let labels = set.largest.iter().take(named).map(|each| label(network, each.node));
     match set.count {
         1 => format!("node {}", list(labels)),
-        ..=NAMED => format!("nodes {}", list(labels)),
+        ..=LISTED => format!("nodes {}", list(labels)),
         count => {
             format!("{count} nodes ({})", list(labels.chain([format!("{} more", count - NAMED)])))
         }
@@ -58,7 +61,7 @@ pub(super) fn details(
         }
         match set.count {
             0 => String::new(),
-            ..=LISTED => format!("{table}\n"),
+            1..=LISTED => format!("{table}\n"),
             count => format!("{table}\nand {} more\n", count - LISTED),
         }
     };
@@ -73,7 +76,9 @@ pub(super) fn details(
         table(["node", asks], &shortfall.nodes),
         table(["neighbour", gives], &shortfall.neighbours),
     );
-    format!("{nodes}{neighbours}{unit}")
+    format!(
+        "{nodes}{neighbours}{unit}\nEach neighbour also has to keep the floors that it has with other nodes."
+    )
 }
 
 pub(super) fn bipartite([more, less]: &[NodeSet; 2], network: &LabelledNetwork) -> String {
@@ -86,15 +91,43 @@ pub(super) fn bipartite([more, less]: &[NodeSet; 2], network: &LabelledNetwork) 
     )
 }
 
-pub(super) fn bipartite_remedies([more, less]: &[NodeSet; 2], measure: Measure) -> String {
-    let balance = match measure.rho() {
-        Some(_) => {
-            let factor = significant((less.total / more.total).sqrt(), 12);
-            format!("multiply the first side's targets by {factor}, which makes the two equal")
+/// What to try where no ε or ρ helps.
+pub(super) fn advice(why: &Infeasibility, measure: Measure) -> String {
+    let own = match (why.bipartite_sides.as_deref(), &why.shortfall) {
+        (Some([more, less]), _) if measure.rho().is_some() => format!(
+            "multiply the targets of the side that asks more by {}, which makes the two equal; or \
+             add an edge within that side",
+            significant((less.total / more.total).sqrt(), 12)
+        ),
+        (Some(_), _) => {
+            "make the two sides ask the same, or add an edge within the one that asks more".into()
         }
-        None => "change the target so that the two sides ask the same".to_owned(),
+        (None, Some(found)) if found.neighbours.count > 0 => {
+            "lower these targets, raise their neighbours', or widen the bounds".into()
+        }
+        (None, _) if measure.damping().is_some() => {
+            "every node gets at least its share of the jumps, and one without in-arcs gets just \
+             that. The target is scaled to sum to 1, so raising one node lowers all others. Give \
+             these nodes targets within their reach"
+                .into()
+        }
+        (None, _) => "raise these targets, or lower the floors of their edges".into(),
     };
-    format!("{balance}; or add an edge within the first side; or use --others free")
+    format!("{own}; or name only the nodes that are to move, with --others free")
+}
+
+/// Whether the miss is small enough to come of rounding the target to a few decimals.
+pub(super) fn is_near_miss(why: &Infeasibility) -> bool {
+    let is_near = |one: f64, other: f64| (one / other - 1.0).abs() < ROUNDING;
+    let is_near_node = |node: &InfeasibleNode| {
+        let highest = node.highest.filter(|&highest| highest < node.target);
+        let limit = highest.or(Some(node.lowest).filter(|&lowest| lowest > node.target));
+        limit.map(|limit| is_near(limit, node.target))
+    };
+    let of_set = why.shortfall.as_ref().map(|it| is_near(it.neighbours.total, it.nodes.total));
+    let of_sides =
+        why.bipartite_sides.as_deref().map(|[more, less]| is_near(less.total, more.total));
+    of_sides.or_else(|| why.nodes.first().and_then(is_near_node)).or(of_set).unwrap_or(false)
 }
 
 pub(super) fn to_json(shortfall: &Shortfall, network: Option<&LabelledNetwork>) -> Value {
