@@ -1,5 +1,8 @@
 //! An undirected network is one that has both arcs of each edge, with the same numbers on them.
 
+use rayon::prelude::*;
+
+use crate::vectors::PIECE_NODES;
 use crate::{ArcId, Column, Graph, Network};
 
 /// An arc that keeps a network from being undirected.
@@ -52,7 +55,10 @@ fn first_unequal<T: PartialEq>(column: &Option<Vec<T>>, reverses: &[ArcId]) -> O
 fn pair(graph: &Graph) -> Result<Vec<ArcId>, ArcId> {
     let tail = |arc: ArcId| graph.tails()[arc.index()];
     let mut sorted: Vec<_> = (0..graph.arc_count() as u32).map(ArcId).collect();
-    graph.nodes().for_each(|head| sorted[graph.in_arcs(head)].sort_by_key(|&arc| tail(arc)));
+    let mut rest = sorted.as_mut_slice();
+    let lists = graph.nodes().map_while(|head| rest.split_off_mut(..graph.in_arcs(head).len()));
+    let lists = Vec::from_iter(lists).into_par_iter().with_min_len(PIECE_NODES);
+    lists.for_each(|list| list.sort_unstable_by_key(|&arc| (tail(arc), arc)));
     let mut unpaired: Vec<_> = graph.nodes().map(|node| graph.in_arcs(node)).collect();
     let mut reverses = vec![ArcId(0); sorted.len()];
     for (&arc, head) in sorted.iter().zip(graph.heads()) {

@@ -13,7 +13,7 @@ use crate::highs::wire::{Event, whole_bound};
 use crate::{BoundOn, Control, Error, JobSpec, ProblemResult, Rejection, Status};
 
 /// Before HiGHS, the search may look at so many links, which takes about a second.
-const SEARCH_WORK: u64 = 10_000_000;
+const SEARCH_WORK: u64 = 7_000_000;
 /// It hands over sooner after so many descents in a row without a gain.
 const IDLE_DESCENTS: usize = 30;
 /// With more links than this, HiGHS does not get past its first relaxation.

@@ -24,6 +24,9 @@ impl Segment {
 
 /// A cost, as the next segment of a link that has some weight, and rises or else falls.
 pub(super) trait Cost {
+    /// The share of its play that a weak link uses up before a search follows it.
+    const WEAK_PLAY: f64 = 1.0;
+
     fn segment(&self, link: usize, weight: f64, rises: bool) -> Segment;
 }
 
@@ -70,6 +73,10 @@ pub(super) struct Linear<V> {
 }
 
 impl<V: PerArc> Cost for Linear<V> {
+    /// Small rows lean wholly on hubs here. With more, the hubs' multipliers overshoot, and the next
+    /// phase has to bring them back.
+    const WEAK_PLAY: f64 = 0.1;
+
     #[inline(always)]
     fn segment(&self, link: usize, _: f64, rises: bool) -> Segment {
         let (limit, price) = (self.limits.bound(link, rises), self.prices.at(link));

@@ -42,7 +42,7 @@ impl Coupled {
         if !(0..links).all(|link| price(link).is_finite()) {
             return None;
         }
-        let weight = |link: usize| weights[self.equations.arcs[link].index()];
+        let weight = |link: usize| weights[self.arcs[link].index()];
         let change = |link: usize| weight(link) - transport.start(link);
         let room = |link, rises| transport.bound(link, rises) - transport.start(link);
 
@@ -104,13 +104,14 @@ impl Coupled {
     /// Whether `bound` proves that `weights`, with that `objective`, are optimal.
     pub fn is_proved(&self, problem: Problem, weights: &[f64], objective: f64, bound: f64) -> bool {
         let share = if problem.counts() { 0.0 } else { OPTIMALITY_GAP };
-        objective - bound <= share * objective.abs() + self.rounding_of(problem, weights)
+        let excess = objective - bound - share * objective.abs();
+        excess <= 0.0 || excess <= self.rounding_of(problem, weights)
     }
 
     /// The part of the objective that the rounding of the weights can account for.
     fn rounding_of(&self, problem: Problem, weights: &[f64]) -> f64 {
         let transport = self.transport();
-        let links = self.equations.arcs.iter().enumerate();
+        let links = self.arcs.iter().enumerate();
         let weights = links.map(|(link, arc)| (link, weights[arc.index()]));
         let changed = weights.clone().filter(|&(link, weight)| weight != transport.start(link));
         let changes = changed.clone().map(|(link, weight)| (weight - transport.start(link)).abs());

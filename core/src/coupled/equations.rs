@@ -17,17 +17,15 @@ use crate::bounds::Bounds;
 use crate::centrality::pagerank::{out_totals, teleport_shares};
 use crate::row::sum;
 use crate::settings::slack;
-use crate::{ArcId, InstanceError, Measure, NodeId};
+use crate::{ArcId, InstanceError, NodeId};
 
 /// Within this range, a rate's square and its product with any weight fit a double.
 const RATES: RangeInclusive<f64> = 1e-140..=1e140;
 
-/// A target's equations, and the way back from them to arcs and centralities.
+/// A target's equations, and the way back from them to centralities.
 #[derive(Debug)]
 pub(super) struct Equations {
     pub(super) transport: Transport,
-    /// The arc of each link: for an edge, the earlier of its two.
-    pub(super) arcs: Vec<ArcId>,
     /// Node `j` has the centrality `offset + factor·total` when its row has that total.
     conversions: Vec<(f64, f64)>,
     /// Turns a flow into the amount that users are shown.
@@ -35,15 +33,16 @@ pub(super) struct Equations {
 }
 
 impl Equations {
-    /// `reverses` is given for symmetric weights, and is `None` for PageRank.
+    /// Each of `arcs` becomes a link. They are in their order.
     pub(super) fn new(
         bounds: Bounds<'_>,
         target: &[f64],
-        reverses: Option<&[ArcId]>,
+        arcs: &[ArcId],
     ) -> Result<Self, InstanceError> {
-        let equations = match reverses {
-            Some(reverses) => symmetric(bounds, target, reverses),
-            None => pagerank(bounds, target),
+        let damping = bounds.settings.measure.damping();
+        let equations = match damping {
+            Some(damping) => pagerank(bounds, target, arcs, damping),
+            None => symmetric(bounds, target, arcs),
         };
         let Transport { rows, links, .. } = &equations.transport;
         let extreme_link = links.iter().position(|link| !RATES.contains(&link.rate)).map(|link| {
@@ -52,8 +51,8 @@ impl Equations {
             order.sort_by(|&a, &b| target[a].total_cmp(&target[b]));
             let [least, median, most] = [0, order.len() / 2, order.len() - 1].map(|at| order[at]);
             let is_low = target[median] / target[least] >= target[most] / target[median];
-            let tail = bounds.network.graph().tails()[equations.arcs[link].index()];
-            reverses.map_or(tail.index(), |_| if is_low { least } else { most })
+            let tail = bounds.network.graph().tails()[arcs[link].index()];
+            damping.map_or(if is_low { least } else { most }, |_| tail.index())
         });
         match extreme_link.or_else(|| rows.iter().position(|row| !row.scale.is_finite())) {
             Some(node) => {
@@ -89,7 +88,7 @@ fn columns(bounds: Bounds<'_>, arcs: &[ArcId]) -> [Vec<f64>; 3] {
     [arcs.iter().map(|&arc| bounds.network.starting_weight(arc)).collect(), floors, caps]
 }
 
-fn symmetric(bounds: Bounds<'_>, target: &[f64], reverses: &[ArcId]) -> Equations {
+fn symmetric(bounds: Bounds<'_>, target: &[f64], arcs: &[ArcId]) -> Equations {
     let (graph, settings) = (bounds.network.graph(), bounds.settings);
     let (measure, nodes) = (settings.measure, graph.node_count());
     // A power of two in the middle of the target's range, so that dividing by it loses nothing.
@@ -98,16 +97,17 @@ fn symmetric(bounds: Bounds<'_>, target: &[f64], reverses: &[ArcId]) -> Equation
     let unit = libm::scalbn(1.0, (libm::ilogb(least) + libm::ilogb(most)).div_euclid(2));
     let c = |node: usize| target[node] / unit;
 
-    let edges = (0..).map(ArcId).zip(reverses).filter(|&(arc, &back)| arc <= back).count();
-    let (mut arcs, mut links) = (Vec::with_capacity(edges), Vec::with_capacity(edges));
-    for ((arc, &tail), head) in (0..).map(ArcId).zip(graph.tails()).zip(graph.heads()) {
-        if arc <= reverses[arc.index()] {
-            let rows = [head.0, if tail == head { nodes as u32 } else { tail.0 }];
-            links.push(Link { rows, rate: c(head.index()) * c(tail.index()) });
-            arcs.push(arc);
+    let mut head = NodeId(0);
+    let link = |arc: &ArcId| {
+        while graph.in_arcs(head).end <= arc.index() {
+            head.0 += 1;
         }
-    }
-    let mut transport = Transport::new(nodes, links, columns(bounds, &arcs));
+        let tail = graph.tails()[arc.index()];
+        let rows = [head.0, if tail == head { nodes as u32 } else { tail.0 }];
+        Link { rows, rate: c(head.index()) * c(tail.index()) }
+    };
+    let links = arcs.iter().map(link).collect();
+    let mut transport = Transport::new(nodes, links, columns(bounds, arcs));
 
     for (node, &value) in target.iter().enumerate() {
         let flow = |inflow: f64| inflow / unit * c(node);
@@ -128,12 +128,11 @@ fn symmetric(bounds: Bounds<'_>, target: &[f64], reverses: &[ArcId]) -> Equation
     let per_inflow = measure.match_with(f64::recip, |alpha| alpha, |_| 1.0);
     let conversions = (0..nodes).map(|node| (offset, per_inflow * unit / c(node))).collect();
     let shown = if measure.is_scale_free() { sum(nodes, c).recip() } else { unit };
-    Equations { transport, arcs, conversions, flow_unit: shown * shown }
+    Equations { transport, conversions, flow_unit: shown * shown }
 }
 
-fn pagerank(bounds: Bounds<'_>, target: &[f64]) -> Equations {
+fn pagerank(bounds: Bounds<'_>, target: &[f64], arcs: &[ArcId], damping: f64) -> Equations {
     let (network, graph, nodes) = (bounds.network, bounds.network.graph(), target.len());
-    let damping = Measure::parameter(bounds.settings.measure).1;
     let (pi, teleport) =
         (teleport_shares(Some(target), nodes), teleport_shares(network.teleport(), nodes));
     let out = out_totals(graph, |arc| network.starting_weight(ArcId(arc as u32)));
@@ -148,8 +147,7 @@ fn pagerank(bounds: Bounds<'_>, target: &[f64]) -> Equations {
     };
     let mut links = Vec::with_capacity(graph.arc_count());
     links.extend(graph.tails().iter().zip(graph.heads()).map(link));
-    let arcs: Vec<_> = (0..graph.arc_count() as u32).map(ArcId).collect();
-    let mut transport = Transport::new(2 * nodes, links, columns(bounds, &arcs));
+    let mut transport = Transport::new(2 * nodes, links, columns(bounds, arcs));
 
     let dangling = sum(nodes, |node| if out[node] > 0.0 { 0.0 } else { pi[node] });
     let jumps = |node: usize| (1.0 - damping + damping * dangling) * teleport[node];
@@ -164,5 +162,5 @@ fn pagerank(bounds: Bounds<'_>, target: &[f64]) -> Equations {
     let largest = (0..nodes).max_by(|&a, &b| target[a].total_cmp(&target[b])).unwrap_or(0);
     let given = target[largest] / pi[largest];
     let conversions = (0..nodes).map(|node| (given * jumps(node), given * damping)).collect();
-    Equations { transport, arcs, conversions, flow_unit: damping }
+    Equations { transport, conversions, flow_unit: damping }
 }

@@ -62,7 +62,7 @@ impl Coupled {
         for _ in 0..MAX_ROUNDS {
             in_all *= factor;
             (setting.scale)(&mut self.settings, factor);
-            let equations = Equations::new(self.bounds(), &self.target, self.reverses.as_deref());
+            let equations = Equations::new(self.bounds(), &self.target, &self.arcs);
             let is_usable =
                 (1.0 / MAX_FACTOR..MAX_FACTOR).contains(&in_all) && self.settings.check().is_ok();
             let (Ok(equations), true) = (equations, is_usable) else { break };

@@ -20,7 +20,7 @@ const PARALLEL_LINKS: usize = 1 << 16;
 /// The rows of so many links stay in the nearest cache.
 const BLOCK: usize = 128;
 /// Where Jacobi's preconditioner needs more steps, the solve ends early, and later ones get a forest.
-const JACOBI_STEPS: usize = 10;
+const JACOBI_STEPS: usize = 8;
 /// How many of each row's links may be in the forest.
 const STRONGEST: usize = 3;
 

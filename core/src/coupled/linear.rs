@@ -161,6 +161,6 @@ impl Coupled {
             *multiplier = self.cost(first) / transport.links[first].rate;
             links.all(|link| self.cost(link) == self.cost(first)).then_some(())?;
         }
-        self.reverses.is_none().then_some(multipliers)
+        (!self.is_symmetric()).then_some(multipliers)
     }
 }

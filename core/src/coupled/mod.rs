@@ -77,8 +77,10 @@ pub struct Coupled {
     network: Arc<Network>,
     target: Arc<[f64]>,
     settings: Settings,
-    /// Each arc's reverse, for symmetric weights.
-    reverses: Option<Vec<ArcId>>,
+    /// The arc of each link: for an edge, the earlier of its two.
+    arcs: Vec<ArcId>,
+    /// For symmetric weights, the other arc of each link.
+    backs: Option<Vec<ArcId>>,
     equations: Equations,
     /// The rows by rising demand.
     order: Vec<u32>,
@@ -110,16 +112,20 @@ impl Coupled {
         check_connectivity(&network, settings.measure)?;
         let bounds = Bounds { network: &network, settings: &settings };
         bounds.check()?;
-        let reverses = match settings.measure {
+        let mut arcs: Vec<_> = (0..network.graph().arc_count() as u32).map(ArcId).collect();
+        let backs = match settings.measure {
             Measure::PageRank { .. } => None,
             Measure::Eigenvector { .. } | Measure::Katz { .. } => {
-                Some(network.reverse_arcs().map_err(InstanceError::Asymmetry)?)
+                let reverses = network.reverse_arcs().map_err(InstanceError::Asymmetry)?;
+                arcs.retain(|arc| *arc <= reverses[arc.index()]);
+                arcs.shrink_to_fit();
+                Some(arcs.iter().map(|arc| reverses[arc.index()]).collect())
             }
         };
-        let equations = Equations::new(bounds, &target, reverses.as_deref())?;
+        let equations = Equations::new(bounds, &target, &arcs)?;
         let order = equations.transport.rising_rows();
         let mut coupled =
-            Self { network, target, settings, reverses, equations, order, wanted: Vec::new() };
+            Self { network, target, settings, arcs, backs, equations, order, wanted: Vec::new() };
         match coupled.settle(interrupted)? {
             Ok(totals) => Ok(Self { wanted: totals, ..coupled }),
             Err(obstacles) => {
@@ -210,7 +216,7 @@ impl Coupled {
     /// As [`Self::objectives`], and checks every equation too.
     pub fn certify(&self, weights: &[f64]) -> Result<Certificate, Violation> {
         let (transport, objectives) = (self.transport(), self.objectives(weights)?);
-        let of_links: Vec<_> = self.equations.arcs.iter().map(|arc| weights[arc.index()]).collect();
+        let of_links: Vec<_> = self.arcs.iter().map(|arc| weights[arc.index()]).collect();
         let totals = transport.totals(|link| of_links[link]);
         let mut worst = 0.0;
         for (row, (own, total)) in transport.rows.iter().zip(totals).enumerate() {
@@ -229,24 +235,24 @@ impl Coupled {
         &self.equations.transport
     }
 
+    fn is_symmetric(&self) -> bool {
+        self.backs.is_some()
+    }
+
     fn bounds(&self) -> Bounds<'_> {
         Bounds { network: &self.network, settings: &self.settings }
     }
 
     /// Each link's two arcs, which are one unless it is an edge between two nodes.
     fn pairs(&self) -> impl Iterator<Item = (ArcId, ArcId)> {
-        let reverses = self.reverses.as_deref();
-        self.equations
-            .arcs
-            .iter()
-            .map(move |&arc| (arc, reverses.map_or(arc, |all| all[arc.index()])))
+        self.arcs.iter().copied().zip(self.backs.as_ref().unwrap_or(&self.arcs).iter().copied())
     }
 
     /// What a unit of `link` costs in P4.
     #[inline]
     fn cost(&self, link: usize) -> f64 {
         let costs = self.network.columns().costs.as_ref();
-        costs.map_or(1.0, |costs| costs[self.equations.arcs[link].index()])
+        costs.map_or(1.0, |costs| costs[self.arcs[link].index()])
     }
 
     fn solver<'a>(&'a self, interrupted: &'a dyn Fn() -> bool) -> Solver<'a> {

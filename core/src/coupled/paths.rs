@@ -5,8 +5,8 @@
 //! ```
 //!
 //! A path ends at a row that is not held or has the opposite gap, or by closing an odd cycle, which
-//! is how a graph that is not bipartite takes up flow. After a search of radius `D`, each `λ` in the tree moves by
-//! `±(D − distance)`, so that no reduced cost turns negative.
+//! is how a graph that is not bipartite takes up flow. After a search of radius `D`, each `λ` in the
+//! tree moves by `±(D − distance)`, so that no reduced cost turns negative.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -198,11 +198,11 @@ impl<C: Cost> Paths<'_, '_, C> {
         let reduced = price - f64::from(sign) * (multipliers[row] + multipliers[beyond]);
         // A strong link within its play counts as tight, so that one tree holds many paths. A weak
         // one is followed only once its play is used up, which keeps small rows out of the tree.
-        let (early, late) = match price.abs() > self.errand.weak_price {
-            true => (0.0, play * price.abs()),
+        let (mut early, late) = match price.abs() > self.errand.weak_price {
+            true => (0.0, C::WEAK_PLAY * play * price.abs()),
             false => (play * price.abs(), 0.0),
         };
-        let (mut distance, mut early) = (tree.distance(row) + reduced + late, early);
+        let mut distance = tree.distance(row) + reduced + late;
         let closes_cycle = tree.sign(beyond) != 0;
         if closes_cycle {
             (distance, early) = ((distance + tree.distance(beyond)) / 2.0, early / 2.0);

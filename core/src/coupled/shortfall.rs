@@ -201,7 +201,7 @@ const MAX_SHRINK_WORK: usize = 20_000_000;
 impl Coupled {
     /// The floor of `link` if that follows ε, and else 0.
     fn epsilon_floor(&self, link: usize) -> f64 {
-        let follows = self.bounds().floor_follows_epsilon(self.equations.arcs[link]);
+        let follows = self.bounds().floor_follows_epsilon(self.arcs[link]);
         if follows { self.transport().floor(link) } else { 0.0 }
     }
 
@@ -225,7 +225,7 @@ impl Coupled {
             sets.push(hall.shrink(asking));
         }
         let root = sets.first().map_or(cut.members()[0] as usize, |set| set[0]);
-        let has_sides = self.reverses.is_some() && overfull.is_empty();
+        let has_sides = self.is_symmetric() && overfull.is_empty();
         let sides = has_sides.then(|| hall.unequal_sides(root)).flatten();
         Obstacles { overfull, sets, sides }
     }

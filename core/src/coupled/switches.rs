@@ -18,7 +18,7 @@ impl<'a> Switches<'a> {
     }
 
     pub(super) fn count(self) -> usize {
-        if self.are_nodes { self.coupled.target.len() } else { self.coupled.equations.arcs.len() }
+        if self.are_nodes { self.coupled.target.len() } else { self.coupled.arcs.len() }
     }
 
     /// The one or two switches of `link`.
@@ -28,7 +28,7 @@ impl<'a> Switches<'a> {
             self.coupled.transport().links[link].rows.map(|row| row as usize),
             self.coupled.target.len(),
         );
-        let (switches, count) = match (self.are_nodes, self.coupled.reverses.is_some()) {
+        let (switches, count) = match (self.are_nodes, self.coupled.is_symmetric()) {
             (false, _) => ([link, 0], 1),
             (true, true) => ([first, second], if second < nodes { 2 } else { 1 }),
             (true, false) => ([if first < nodes { second } else { first } - nodes, 0], 1),
@@ -38,7 +38,7 @@ impl<'a> Switches<'a> {
 
     /// The links that need `switch`.
     pub(super) fn links(self, switch: usize) -> Vec<usize> {
-        let first_row = if self.coupled.reverses.is_some() { 0 } else { self.coupled.target.len() };
+        let first_row = if self.coupled.is_symmetric() { 0 } else { self.coupled.target.len() };
         match self.are_nodes {
             true => self.coupled.transport().links_of(first_row + switch).collect(),
             false => vec![switch],
@@ -47,7 +47,7 @@ impl<'a> Switches<'a> {
 
     /// The switch that every link of `row` needs, if there is one.
     pub(super) fn of_row(self, row: usize) -> Option<usize> {
-        (self.are_nodes && self.coupled.reverses.is_some()).then_some(row)
+        (self.are_nodes && self.coupled.is_symmetric()).then_some(row)
     }
 
     /// For each switch, how many of its links `weights` change.
