@@ -199,8 +199,11 @@ impl Client {
         let send = |mut stub: Stub| async move {
             let messages: Box<dyn Iterator<Item = _> + Send> = Box::new(submission.messages());
             match parts::send(messages, |messages| stub.submit_job(messages)).await {
-                // This client always names a measure, and every release knows all but goals.
-                Err(status) if blames(&status, "spec.measure") => Err(too_old("goals")),
+                // This client always names a measure, and every release knows all others.
+                Err(status) if blames(&status, "spec.measure") => {
+                    let is_coupled = submission.spec.is_coupled();
+                    Err(too_old(if is_coupled { "symmetric or PageRank targets" } else { "goals" }))
+                }
                 reply => reply,
             }
         };

@@ -95,8 +95,10 @@ async fn a_teleport_of_several_parts_comes_from_the_store_to_workers_and_clients
 
     let client = Client::builder(&cluster.url).build().unwrap();
     let graph = client.upload(&star).await.unwrap();
+    spec.symmetric = true;
     let refusal = client.submit(&Submission::new(&graph, &teleport, &spec)).await.unwrap_err();
-    assert!(refusal.to_string().contains("a whole target takes neither"), "{refusal}");
+    assert!(refusal.to_string().contains("solved only for goals"), "{refusal}");
+    spec.symmetric = false;
     spec.goals = Some(Goals::new(vec![Goal::Rank(NodeId(0), 1)]));
     let job = client.submit(&Submission::of_goals(&graph, &spec)).await.unwrap();
     assert_eq!(job.spec, spec);
