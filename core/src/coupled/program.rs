@@ -13,13 +13,9 @@ use super::covering::Covering;
 use super::switches::Switches;
 use crate::Problem;
 
-/// A term that can add less than this share of its row is left out, and the row is widened by it.
-/// A solver's tolerances are of that size, and it has been seen to prove false bounds with them.
-const SMALLEST_TERM: f64 = 1e-7;
-
-/// Where a gap, or the part of one that a link can close, is less than this, a solver's tolerances
-/// are within reach of it.
-const SMALLEST_TRUSTED: f64 = 1e-5;
+/// Below this share of its row, a number is within reach of a solver's tolerances. A term that can
+/// add less is left out, and the row is widened by it.
+const SMALLEST: f64 = 1e-5;
 
 /// `lower ≤ Σ value·column ≤ upper`.
 #[derive(Clone, Debug, PartialEq)]
@@ -60,14 +56,18 @@ impl<'a> Program<'a> {
     }
 
     /// Whether a solver's bound on it can be believed. HiGHS has been seen to prove false ones
-    /// where the equations have very small numbers.
+    /// where a row's gap is very small, or is small and some terms are very small.
     pub fn is_well_scaled(&self) -> bool {
-        let is_faint = |equation: Constraint| {
-            let gap = equation.lower.max(-equation.upper);
-            let terms = equation.terms.iter().map(|&(_, term)| term.abs());
-            terms.chain((gap > 0.0).then_some(gap)).any(|number| number < SMALLEST_TRUSTED)
-        };
-        !(0..self.switches.coupled.row_count()).filter_map(|row| self.equation(row)).any(is_faint)
+        let transport = self.switches.coupled.transport();
+        let rows = || 0..transport.rows.len();
+        let mut terms = rows().flat_map(|row| self.terms(row));
+        let has_faint = terms.any(|(_, term)| (SMALLEST / 100.0..SMALLEST).contains(&term.abs()));
+        let least_gap = if has_faint { 100.0 * SMALLEST } else { SMALLEST };
+        rows().all(|row| {
+            let (own, start) =
+                (transport.rows[row], transport.total(row, |at| transport.start(at)));
+            own.admits(start) || own.gap(start).abs() >= least_gap
+        })
     }
 
     /// All its constraints.
@@ -93,20 +93,27 @@ impl<'a> Program<'a> {
         [0, 1].map(|rises| (self.binaries() + 2 * link + rises) as u32)
     }
 
+    /// Each column of `row`, and the share of the row that it can add.
+    fn terms(&self, row: usize) -> impl Iterator<Item = (u32, f64)> {
+        let transport = self.switches.coupled.transport();
+        transport.links_of(row).flat_map(move |link| {
+            let [fall, rise] = self.covering.rooms[link];
+            let share = |change| transport.links[link].rate * change / transport.rows[row].scale;
+            self.columns(link).into_iter().zip([-fall, rise].map(share))
+        })
+    }
+
     fn equation(&self, row: usize) -> Option<Constraint> {
         let transport = self.switches.coupled.transport();
         let own = transport.rows[row];
         let gap = own.gap(transport.total(row, |link| transport.start(link)));
         let slack = own.slack / own.scale;
         let mut equation = Constraint { lower: gap - slack, terms: Vec::new(), upper: gap + slack };
-        for link in transport.links_of(row) {
-            let [fall, rise] = self.covering.rooms[link];
-            for (column, change) in self.columns(link).into_iter().zip([-fall, rise]) {
-                match transport.links[link].rate * change / own.scale {
-                    term if term.abs() >= SMALLEST_TERM => equation.terms.push((column, term)),
-                    term if term > 0.0 => equation.lower -= term,
-                    term => equation.upper -= term,
-                }
+        for (column, term) in self.terms(row) {
+            match term {
+                _ if term.abs() >= SMALLEST => equation.terms.push((column, term)),
+                _ if term > 0.0 => equation.lower -= term,
+                _ => equation.upper -= term,
             }
         }
         Some(equation).filter(|equation| !equation.terms.is_empty())
