@@ -134,6 +134,20 @@ fn the_value_that_stretches_the_range_is_blamed() {
 }
 
 #[test]
+fn a_katz_target_close_to_one_is_not_refused_for_its_rounding() {
+    let (scratch, katz) = (Scratch::new(), "--weights w --symmetric --measure katz --alpha 0.1");
+    let path =
+        |name, first| scratch.write(name, format!("source,target,w\na,b,{first}\nb,c,1e-9\n"));
+    let (before, after) = (path("before.csv", "1e-9"), path("after.csv", "1.7e-9"));
+    let target = perron(&["centrality", &after]).args(katz.split(' ')).run().succeeds().stdout;
+    let (target, out) = (scratch.write("target.csv", target), scratch.path("out.csv"));
+    let flags = format!("{katz} --target {target} --problem p1 --json --out {out}");
+    let change = solve(&before, &flags).succeeds().json()["results"][0]["objective"].as_f64();
+    assert!((change.unwrap() / 7e-10 - 1.0).abs() < 1e-4, "{change:?}");
+    perron(&["verify", &out, "--target", &target]).args(katz.split(' ').skip(2)).run().succeeds();
+}
+
+#[test]
 fn a_walk_with_several_stationary_distributions_is_refused() {
     let scratch = Scratch::new();
     let graph = scratch.write("apart.csv", "source,target\na,b\nb,a\nc,d\nd,c\n");

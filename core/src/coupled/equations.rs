@@ -120,7 +120,8 @@ fn symmetric(bounds: Bounds<'_>, target: &[f64], arcs: &[ArcId]) -> Equations {
         let scale = match transport.links_of(node).len() {
             // Its Katz centrality is 1, and its error is relative to that.
             0 => flow(measure.inflow_for(value + 1.0)),
-            _ => demand.max(0.0),
+            // So its slack holds the digits that a Katz target close to 1 has lost, too.
+            _ => demand.max(0.0) + flow(rounding) / settings.tolerance,
         };
         transport.rows[node] = Row { demand, scale, slack: slack(settings.tolerance) * scale };
     }

@@ -76,15 +76,15 @@ pub(super) fn details(
         table(["node", asks], &shortfall.nodes),
         table(["neighbour", gives], &shortfall.neighbours),
     );
-    format!(
-        "{nodes}{neighbours}{unit}\nEach neighbour also has to keep the floors that it has with other nodes."
-    )
+    format!("{nodes}{neighbours}{unit}\nThe amounts allow for all floors, caps and locks.")
 }
 
 pub(super) fn bipartite([more, less]: &[NodeSet; 2], network: &LabelledNetwork) -> String {
     let [asked, other] = apart(more.total, less.total);
+    let is_whole = more.count + less.count == network.node_count();
+    let what = if is_whole { "the graph" } else { "a component of the graph" };
     format!(
-        "the graph is bipartite, so every edge gives its two sides the same, whatever the weights. \
+        "{what} is bipartite, so every edge gives its two sides the same, whatever the weights. \
          But one side, {}, asks for {asked}, and the other, {}, for {other}",
         name(more, network),
         name(less, network)
@@ -103,7 +103,7 @@ pub(super) fn advice(why: &Infeasibility, measure: Measure) -> String {
             "make the two sides ask the same, or add an edge within the one that asks more".into()
         }
         (None, Some(found)) if found.neighbours.count > 0 => {
-            "lower these targets, raise their neighbours', or widen the bounds".into()
+            "lower these targets, raise their neighbours', or loosen bounds and locks".into()
         }
         (None, _) if measure.damping().is_some() => {
             "every node gets at least its share of the jumps, and one without in-arcs gets just \
@@ -111,7 +111,7 @@ pub(super) fn advice(why: &Infeasibility, measure: Measure) -> String {
              these nodes targets within their reach"
                 .into()
         }
-        (None, _) => "raise these targets, or lower the floors of their edges".into(),
+        (None, _) => "raise these targets, or loosen the floors and locks of their edges".into(),
     };
     format!("{own}; or name only the nodes that are to move, with --others free")
 }
