@@ -95,6 +95,14 @@ need_prometheus() {
   )
 }
 
+# An S3 server on a folder. It is compiled once, unoptimised, into the cache.
+need_s3_server() {
+  export PATH=$PATH:$cache/s3s-fs/bin
+  if command -v s3s-fs >/dev/null; then return; fi
+  echo "Compiling s3s-fs into $cache/s3s-fs" >&2
+  env -u CARGO_TARGET_DIR cargo install --quiet --locked --debug --features binary --root "$cache/s3s-fs" s3s-fs@0.14.1
+}
+
 # Debian 12 has only a kubectl that is too old, so this may leave none.
 want_kubectl() {
   if command -v kubectl >/dev/null; then return; fi

@@ -61,7 +61,9 @@ pub fn describe(notice: &Notice) -> String {
     notice.describe(flag)
 }
 
-fn flag(option: &NamedOption) -> String {
+/// `option` as the command line spells it.
+#[doc(hidden)]
+pub fn flag(option: &NamedOption) -> String {
     match option {
         NamedOption::Format(None) => "--format".into(),
         NamedOption::Format(Some(Format::EdgeList)) => "--format edges".into(),
@@ -91,6 +93,7 @@ fn flag(option: &NamedOption) -> String {
         NamedOption::Negative(NegativeWeights::Drop) => "--negative drop".into(),
         NamedOption::Negative(NegativeWeights::Absolute) => "--negative absolute".into(),
         NamedOption::KeepTotals => "--keep-totals".into(),
+        NamedOption::InstanceCredentials => "--instance-credentials".into(),
         NamedOption::Sheet => "--sheet".into(),
         NamedOption::TargetSheet => "--target-sheet".into(),
         NamedOption::Member => "--member".into(),

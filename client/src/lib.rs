@@ -32,6 +32,8 @@ mod remote;
 /// The mathematics: graphs, measures, problems and certificates.
 pub use perron_core as core;
 pub use perron_solve::{APrioriBounds, BoundOn, JobSpec, ProblemResult, Status, Unreached};
+#[doc(hidden)]
+pub use remote::DatasetJob;
 pub use remote::{
     Client, ClientBuilder, Error, ErrorKind, GoalProgress, Job, JobPage, JobState, P5Progress,
     Submission, UploadedGraph, Watch, Worker,

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use perron_proto::token::{Pass, Token};
+use perron_solve::dataset::Storage;
 
 /// How a coordinator runs.
 #[derive(Clone, Debug)]
@@ -30,6 +31,8 @@ pub struct Config {
     pub retention: Option<Duration>,
     /// What clients may ask of it.
     pub limits: Limits,
+    /// Its way to datasets. Without a root, it refuses jobs on them.
+    pub storage: Storage,
 }
 
 /// Any one token lets its holder in. Without any, everyone may come in.

@@ -8,6 +8,7 @@ mod access;
 mod api;
 mod blocking;
 mod config;
+mod datasets;
 mod dispatch;
 mod gauges;
 mod graphs;

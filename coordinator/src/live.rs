@@ -1,13 +1,14 @@
 //! A job that has not ended, as callers see and steer it.
 
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, Mutex, Weak};
 
 use perron_proto::trace::TraceContext;
 use perron_proto::v1;
 use perron_solve::{Control, Error};
 use tokio::sync::{Notify, SetOnce, watch};
 
+use crate::datasets::OpenStage;
 use crate::ids::{JobId, Owner};
 use crate::memory::Resident;
 use crate::running::{Loaded, RunningJob};
@@ -18,6 +19,8 @@ use crate::store::{JobRecord, Place};
 pub(crate) enum Ending {
     Cancelled,
     Unreached(Box<v1::Unreached>),
+    /// Only a job on a dataset learns this after it was accepted.
+    Infeasible(Box<v1::Infeasibility>),
     Failed(String),
 }
 
@@ -37,6 +40,10 @@ impl Default for SpanBudget {
 }
 
 impl SpanBudget {
+    pub(crate) fn set(&self, spans: u32) {
+        self.0.store(spans, Ordering::Relaxed);
+    }
+
     pub(crate) fn spend(&self) -> bool {
         self.0
             .fetch_update(Ordering::Relaxed, Ordering::Relaxed, |left| left.checked_sub(1))
@@ -67,6 +74,8 @@ pub(crate) struct LiveJob {
     pub(crate) wanted: Notify,
     /// What it took to load it the last time.
     pub(crate) bytes: AtomicU64,
+    /// For a job on a dataset, which is never loaded.
+    pub(crate) stage: Mutex<Option<Arc<OpenStage>>>,
 }
 
 impl LiveJob {
@@ -82,6 +91,7 @@ impl LiveJob {
             loaded: watch::Sender::default(),
             wanted: Notify::new(),
             bytes: AtomicU64::new(0),
+            stage: Mutex::default(),
         }
     }
 
@@ -128,6 +138,11 @@ impl LiveJob {
     /// Asks the job's driver to end it. The first reason stands.
     pub(crate) fn stop(&self, ending: Ending) {
         self.ending.set(ending).ok();
+    }
+
+    /// Why it has been stopped, if it has.
+    pub(crate) fn ending(&self) -> Option<Ending> {
+        self.ending.get().cloned()
     }
 
     /// Gives up a step of the solver's once the job is stopped.

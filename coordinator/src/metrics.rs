@@ -7,6 +7,7 @@ use opentelemetry::{KeyValue, global};
 use perron_core::Problem;
 use perron_proto::timing::Timing;
 use perron_proto::v1::JobState;
+use perron_solve::dataset::STAGE_NAMES;
 
 use crate::scheduler::Outcome;
 
@@ -40,8 +41,15 @@ const ATTEMPT_DURATION: Timing = Timing {
     },
 };
 
+const STAGE_DURATION: Timing = Timing {
+    name: "perron.stage.duration",
+    description: "Time from the start of a dataset's stage to its end",
+    bounds: &SECONDS,
+    series: || STAGE_NAMES.iter().map(|&stage| vec![("stage", stage)]).collect(),
+};
+
 /// Every histogram of the coordinator.
-pub const TIMINGS: &[Timing] = &[JOB_DURATION, QUEUE_WAIT, ATTEMPT_DURATION];
+pub const TIMINGS: &[Timing] = &[JOB_DURATION, QUEUE_WAIT, ATTEMPT_DURATION, STAGE_DURATION];
 
 pub(crate) fn meter() -> Meter {
     global::meter("perron-coordinator")
@@ -84,6 +92,8 @@ pub(crate) struct Metrics {
     job_duration: Histogram<f64>,
     queue_wait: Histogram<f64>,
     attempt_duration: Histogram<f64>,
+    stage_duration: Histogram<f64>,
+    storage_bytes: Counter<u64>,
     retries: Counter<u64>,
     expired_leases: Counter<u64>,
     arcs_solved: Counter<u64>,
@@ -98,6 +108,11 @@ impl Metrics {
             job_duration: JOB_DURATION.histogram(&meter()),
             queue_wait: QUEUE_WAIT.histogram(&meter()),
             attempt_duration: ATTEMPT_DURATION.histogram(&meter()),
+            stage_duration: STAGE_DURATION.histogram(&meter()),
+            storage_bytes: counter(
+                "perron.storage.bytes",
+                "Bytes that accepted steps read or wrote",
+            ),
             retries: counter("perron.task.retries", "Tasks that were queued again"),
             expired_leases: counter("perron.leases.expired", "Leases that ended in silence"),
             arcs_solved: counter("perron.arcs.solved", "Arcs in accepted answers"),
@@ -109,6 +124,7 @@ impl Metrics {
     /// A series that first appears at 1 shows no increase, and so raises no alert.
     fn start_at_zero(&self) {
         self.expired_leases.add(0, &[]);
+        self.moved([0, 0]);
         for cause in RETRY_CAUSES {
             self.retries.add(0, &[KeyValue::new("cause", cause)]);
         }
@@ -138,6 +154,17 @@ impl Metrics {
         self.attempt_duration.record(took.as_secs_f64(), &attributes);
         if *outcome == Outcome::Expired {
             self.expired_leases.add(1, &[]);
+        }
+    }
+
+    pub(crate) fn stage_ended(&self, stage: &'static str, took: Duration) {
+        self.stage_duration.record(took.as_secs_f64(), &[KeyValue::new("stage", stage)]);
+    }
+
+    /// Takes the bytes read, and those written.
+    pub(crate) fn moved(&self, bytes: [u64; 2]) {
+        for (direction, bytes) in ["read", "written"].into_iter().zip(bytes) {
+            self.storage_bytes.add(bytes, &[KeyValue::new("direction", direction)]);
         }
     }
 

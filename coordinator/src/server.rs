@@ -20,6 +20,7 @@ use tonic_health::server::HealthReporter;
 use crate::access::Access;
 use crate::api::{Inflow, JobApi, WorkerApi};
 use crate::blocking::blocking;
+use crate::datasets::{Datasets, clear_left_over};
 use crate::dispatch::Dispatcher;
 use crate::graphs::Graphs;
 use crate::memory::{Budget, Memory};
@@ -109,6 +110,7 @@ impl Coordinator {
         let memory = Memory::new(budget);
         let shared = Arc::new(Shared {
             graphs: Arc::new(Graphs::recover(store.clone(), memory.clone())?),
+            datasets: Datasets::new(config.storage.clone()),
             store,
             memory,
             access: Access(watch::Sender::new(config.tokens.clone())),
@@ -180,6 +182,7 @@ impl Coordinator {
         };
         let mut serving = AbortOnDropHandle::new(tokio::spawn(serving));
         let _expiry = AbortOnDropHandle::new(tokio::spawn(expire_leases(shared.clone())));
+        let _clearing = AbortOnDropHandle::new(tokio::spawn(clear_left_over(shared.clone())));
         let _housekeeping =
             AbortOnDropHandle::new(tokio::spawn(keep_house(shared.clone(), config.retention)));
 

@@ -10,6 +10,7 @@ use tonic::Status;
 use crate::access::Access;
 use crate::api::Inflow;
 use crate::config::Limits;
+use crate::datasets::Datasets;
 use crate::dispatch::Dispatcher;
 use crate::graphs::Graphs;
 use crate::memory::Memory;
@@ -22,6 +23,7 @@ pub(crate) struct Shared {
     pub(crate) memory: Arc<Memory>,
     pub(crate) access: Access,
     pub(crate) graphs: Arc<Graphs>,
+    pub(crate) datasets: Datasets,
     pub(crate) jobs: Registry,
     pub(crate) dispatcher: Dispatcher,
     pub(crate) metrics: Arc<Metrics>,

@@ -23,6 +23,21 @@ impl Certificate {
     pub fn new(residual: f64, objectives: PerProblem<f64>) -> Self {
         Self { residual, objectives }
     }
+
+    /// That of these arcs and some others together. A node may act in both, so the caller must
+    /// count P5's objective itself.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn join(&self, other: &Self) -> Self {
+        let objectives = PerProblem::from_fn(|problem| match problem {
+            Problem::P3 => self.objectives[problem].max(other.objectives[problem]),
+            Problem::P5 => 0.0,
+            Problem::P1 | Problem::P2 | Problem::P4 | Problem::P6 => {
+                self.objectives[problem] + other.objectives[problem]
+            }
+        });
+        Self { residual: self.residual.max(other.residual), objectives }
+    }
 }
 
 /// The first thing found wrong with some weights.
@@ -47,7 +62,7 @@ impl Instance {
     pub fn certify(&self, weights: &[f64]) -> Result<Certificate, Violation> {
         let graph = self.network().graph();
         check_length(weights, graph.arc_count())?;
-        let changed = Marks::new(graph.node_count());
+        let changed = Marks::new(self.target().len());
         let parts = self.pass(|range, shard| {
             let (tails, weights) = (&graph.tails()[range.arcs()], &weights[range.arcs()]);
             let residual = self.check_gathered(range, shard, weights)?;
@@ -60,14 +75,7 @@ impl Instance {
 
         let mut whole = Certificate::default();
         for part in parts {
-            let Certificate { residual, objectives } = part?;
-            whole.residual = whole.residual.max(residual);
-            whole.objectives = PerProblem::from_fn(|problem| match problem {
-                Problem::P3 => whole.objectives[problem].max(objectives[problem]),
-                Problem::P1 | Problem::P2 | Problem::P4 | Problem::P5 | Problem::P6 => {
-                    whole.objectives[problem] + objectives[problem]
-                }
-            });
+            whole = whole.join(&part?);
         }
         whole.objectives[Problem::P5] = changed.count() as f64;
         Ok(whole)

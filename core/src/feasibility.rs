@@ -5,19 +5,23 @@ use crate::infeasibility::LISTED_NODES;
 use crate::row::{PerArc, Row, greater};
 use crate::settings::slack;
 use crate::{
-    ArcId, Infeasibility, InfeasibleNode, Instance, MAX_WEIGHT, MIN_WEIGHT, Measure, NodeId,
+    ArcId, Infeasibility, InfeasibleNode, Instance, MAX_WEIGHT, MIN_WEIGHT, NodeId, Settings,
     ShardRange,
 };
 
 pub(crate) fn check(instance: &Instance) -> Result<(), Infeasibility> {
+    match infeasible_nodes(instance).as_slice() {
+        [] => Ok(()),
+        nodes => Err(Obstacles::of(instance, nodes).explain(instance.settings())),
+    }
+}
+
+pub(crate) fn infeasible_nodes(instance: &Instance) -> Vec<NodeId> {
     let nodes = instance.pass(|range, shard| match shard.uniform_arcs() {
         Some(arcs) => infeasible(instance, range, shard.rows_of(arcs)),
         None => infeasible(instance, range, shard.rows_of(shard.arcs())),
     });
-    match nodes.concat().as_slice() {
-        [] => Ok(()),
-        nodes => Err(explain(instance, nodes)),
-    }
+    nodes.concat()
 }
 
 fn infeasible<'a, V: PerArc>(
@@ -65,39 +69,72 @@ fn largest_epsilon(instance: &Instance, node: NodeId) -> f64 {
     if scaled > 0.0 { (instance.right_hand_side(node) - fixed) / scaled } else { 0.0 }
 }
 
-/// The least and the greatest ρ at which every node is feasible, if there is any.
-fn feasible_rho(instance: &Instance, rho: f64) -> Option<(f64, f64)> {
-    let (mut smallest, mut largest) = (0.0_f64, f64::INFINITY);
-    for node in instance.network().graph().nodes().map(|node| describe(instance, node)) {
-        smallest = smallest.max(rho * node.lowest / node.target);
-        largest =
-            largest.min(node.highest.map_or(f64::INFINITY, |highest| rho * highest / node.target));
-    }
-    // Locked nodes allow one value only, on which they agree only up to rounding.
-    let leeway = 1.0 + slack(instance.settings().tolerance) / 2.0;
-    (smallest <= largest * leeway && smallest.is_finite()).then_some((smallest, largest))
+/// What is known against a target, from some of the nodes or from all.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Obstacles {
+    /// How many of them are infeasible.
+    pub count: usize,
+    /// The worst of those, worst first.
+    pub worst: Vec<InfeasibleNode>,
+    /// The largest ε at which all are feasible, or 0.
+    pub epsilon: f64,
+    /// The least and the greatest ρ at which they are.
+    pub rho: (f64, f64),
 }
 
-fn explain(instance: &Instance, infeasible: &[NodeId]) -> Infeasibility {
-    let mut nodes: Vec<_> = infeasible.iter().map(|&node| describe(instance, node)).collect();
-    let mut why = Infeasibility { node_count: nodes.len(), ..Infeasibility::default() };
-
-    if nodes.iter().all(|node| node.lowest > node.target) {
-        let epsilon =
-            infeasible.iter().map(|&node| largest_epsilon(instance, node)).fold(1.0, f64::min);
-        why.largest_epsilon = (epsilon >= MIN_WEIGHT).then_some(epsilon);
+impl Default for Obstacles {
+    fn default() -> Self {
+        Self { count: 0, worst: Vec::new(), epsilon: 1.0, rho: (0.0, f64::INFINITY) }
     }
-    match instance.settings().measure {
-        Measure::Eigenvector { rho } => {
-            if let Some((smallest, largest)) = feasible_rho(instance, rho) {
-                why.smallest_rho = (rho < smallest).then_some(smallest);
-                why.largest_rho = (rho > largest).then_some(largest);
+}
+
+impl Obstacles {
+    pub(crate) fn of(instance: &Instance, infeasible: &[NodeId]) -> Self {
+        let worst = Vec::from_iter(infeasible.iter().map(|&node| describe(instance, node)));
+        let epsilon = |node: &InfeasibleNode| match node.lowest > node.target {
+            true => largest_epsilon(instance, node.node),
+            false => 0.0,
+        };
+        let epsilon = worst.iter().map(epsilon).fold(1.0, f64::min);
+        let (mut smallest, mut largest) = (0.0_f64, f64::INFINITY);
+        if let Some(rho) = instance.settings().measure.rho() {
+            for node in instance.network().graph().nodes().map(|node| describe(instance, node)) {
+                smallest = smallest.max(rho * node.lowest / node.target);
+                largest = largest.min(rho * node.highest.unwrap_or(f64::INFINITY) / node.target);
             }
         }
-        Measure::Katz { .. } | Measure::PageRank { .. } => {}
+        Self::default().join(Self { count: worst.len(), worst, epsilon, rho: (smallest, largest) })
     }
 
-    nodes.sort_by(|a, b| b.miss().total_cmp(&a.miss()).then(a.node.cmp(&b.node)));
-    nodes.truncate(LISTED_NODES);
-    Infeasibility { nodes, ..why }
+    /// Those of these nodes and some others together.
+    #[must_use]
+    pub fn join(mut self, other: Self) -> Self {
+        self.worst.extend(other.worst);
+        self.worst.sort_by(|a, b| b.miss().total_cmp(&a.miss()).then(a.node.cmp(&b.node)));
+        self.worst.truncate(LISTED_NODES);
+        let rho = (self.rho.0.max(other.rho.0), self.rho.1.min(other.rho.1));
+        Self {
+            count: self.count + other.count,
+            epsilon: self.epsilon.min(other.epsilon),
+            rho,
+            ..self
+        }
+    }
+
+    /// The verdict, once all nodes have been joined.
+    pub fn explain(self, settings: &Settings) -> Infeasibility {
+        let Self { count: node_count, worst: nodes, epsilon, rho: (smallest, largest) } = self;
+        // Locked nodes allow one value only, on which they agree only up to rounding.
+        let leeway = 1.0 + slack(settings.tolerance) / 2.0;
+        let rho = settings.measure.rho();
+        let rho = rho.filter(|_| smallest <= largest * leeway && smallest.is_finite());
+        Infeasibility {
+            node_count,
+            nodes,
+            largest_epsilon: (epsilon >= MIN_WEIGHT).then_some(epsilon),
+            smallest_rho: rho.filter(|&rho| rho < smallest).map(|_| smallest),
+            largest_rho: rho.filter(|&rho| rho > largest).map(|_| largest),
+            ..Infeasibility::default()
+        }
+    }
 }

@@ -77,10 +77,15 @@ impl Instance {
         }
         check_target(&network, &target, settings.measure)?;
         check_connectivity(&network, settings.measure)?;
-        let instance = Self { network, target, settings, a_priori: OnceLock::new() };
+        let instance = Self::unchecked(network, target, settings);
         instance.all_bounds().check()?;
         feasibility::check(&instance)?;
         Ok(instance)
+    }
+
+    /// The target may go on past the graph's nodes, for tails that have no equation here.
+    pub(crate) fn unchecked(network: Arc<Network>, target: Arc<[f64]>, settings: Settings) -> Self {
+        Self { network, target, settings, a_priori: OnceLock::new() }
     }
 
     /// The network.
@@ -246,21 +251,24 @@ pub(crate) fn check_target(
         return Err(InstanceError::TargetLength { found, nodes });
     }
     let has_positive = target.iter().any(|&value| value > 0.0);
-    let usable = |value: f64| {
-        let (is_positive, inflow) = (value > 0.0 && value.is_normal(), measure.inflow_for(value));
-        match measure {
-            Measure::Eigenvector { .. } => is_positive && inflow.recip().is_normal(),
-            // A target of 1 or less is well formed; whether it is feasible is asked later.
-            Measure::Katz { .. } => is_positive && (inflow.recip().is_normal() || inflow <= 0.0),
-            // With a teleport, there may be nodes that the walk never reaches.
-            Measure::PageRank { .. } => is_positive || value == 0.0 && has_positive,
-        }
-    };
+    let usable = |value: f64| is_usable_target(measure, value) && has_positive;
     match target.iter().position(|&value| !usable(value)) {
         Some(node) => {
             Err(InstanceError::TargetValue { node: NodeId(node as u32), value: target[node] })
         }
         None => Ok(()),
+    }
+}
+
+/// Whether a node's equation can be computed with for this `value`.
+pub fn is_usable_target(measure: Measure, value: f64) -> bool {
+    let (is_positive, inflow) = (value > 0.0 && value.is_normal(), measure.inflow_for(value));
+    match measure {
+        Measure::Eigenvector { .. } => is_positive && inflow.recip().is_normal(),
+        // A target of 1 or less is well formed; whether it is feasible is asked later.
+        Measure::Katz { .. } => is_positive && (inflow.recip().is_normal() || inflow <= 0.0),
+        // With a teleport, there may be nodes that the walk never reaches.
+        Measure::PageRank { .. } => is_positive || value == 0.0,
     }
 }
 

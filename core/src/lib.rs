@@ -40,6 +40,9 @@ mod marks;
 mod measure;
 mod network;
 pub mod p5;
+// Perron's own plan for datasets drives this, and it is no promise.
+#[doc(hidden)]
+pub mod passes;
 mod problem;
 #[doc(hidden)]
 pub mod ranking;

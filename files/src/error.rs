@@ -40,6 +40,14 @@ pub enum FileErrorKind {
     TooLarge,
     /// The teleport values are not 0 or more, or are all 0.
     BadTeleport,
+    /// A dataset's storage does not answer, or has failed. That may pass.
+    Outage,
+    /// A dataset's place lies under no root, or the storage refuses this process.
+    Forbidden,
+    /// A dataset's part, or a scratch file, is missing or is no longer what it was.
+    Changed,
+    /// The caller has asked for the reading to end.
+    Interrupted,
 }
 
 /// Why a file was not read or written. It displays as file, line and cause.
@@ -83,7 +91,8 @@ impl FileError {
 
     /// Whether the fault lies in the files or options given, and not in the machine.
     pub fn is_bad_input(&self) -> bool {
-        self.0.kind != FileErrorKind::WriteFailed
+        use FileErrorKind::{Interrupted, Outage, WriteFailed};
+        !matches!(self.0.kind, WriteFailed | Outage | Interrupted)
     }
 
     /// The same error, displayed with a front end's words for the options.
@@ -184,6 +193,16 @@ impl FileError {
     pub(crate) fn at(mut self, line: u64) -> Self {
         self.0.line.get_or_insert(line);
         self
+    }
+
+    /// Moves its line down, past so many that came before those which were counted.
+    pub(crate) fn lines_later(mut self, lines: u64) -> Self {
+        self.0.line = self.0.line.map(|line| line + lines);
+        self
+    }
+
+    pub(crate) fn in_file_unless_named(self, path: &Path) -> Self {
+        if self.0.file.is_some() { self } else { self.in_file(path, "") }
     }
 
     /// Names the file. `stream` is what the path `-` stands for.

@@ -46,6 +46,28 @@ impl Texts {
         self.joined.push_str(text);
         self.ends.push(self.joined.len());
     }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &str> {
+        (0..self.len()).map(|index| self.get(index))
+    }
+
+    /// `None` if the `lengths` do not cut `joined` into texts.
+    pub(crate) fn of_lengths(joined: String, lengths: &[u32]) -> Option<Self> {
+        let ends = lengths.iter().scan(0, |end, &length| {
+            *end += length as usize;
+            Some(*end)
+        });
+        let ends = Vec::from_iter(ends);
+        ends.iter().all(|&end| joined.is_char_boundary(end)).then_some(Self { joined, ends })
+    }
+}
+
+impl<T: AsRef<str>> FromIterator<T> for Texts {
+    fn from_iter<I: IntoIterator<Item = T>>(all: I) -> Self {
+        let mut texts = Self::default();
+        all.into_iter().for_each(|text| texts.push(text.as_ref()));
+        texts
+    }
 }
 
 impl Labels {
@@ -58,6 +80,14 @@ impl Labels {
         labels
     }
 
+    /// The `texts` must differ.
+    pub(crate) fn of_distinct(texts: Texts) -> Self {
+        let (hasher, mut hashed) = (RandomState::default(), HashTable::with_capacity(texts.len()));
+        let hash = |&node: &u32| hasher.hash_one(texts.get(node as usize));
+        (0..texts.len() as u32).for_each(|node| _ = hashed.insert_unique(hash(&node), node, hash));
+        Self { texts, direct: Vec::new(), hashed, hasher }
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.texts.len()
     }
@@ -68,7 +98,7 @@ impl Labels {
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = &str> {
-        (0..self.len()).map(|node| self.texts.get(node))
+        self.texts.iter()
     }
 
     pub(crate) fn find(&self, label: &str) -> Option<u32> {

@@ -20,6 +20,9 @@
 
 mod cell;
 mod connectivity;
+// Perron's own plan for datasets drives this, and it is no promise.
+#[doc(hidden)]
+pub mod dataset;
 mod error;
 mod format;
 mod labelled;

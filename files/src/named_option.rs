@@ -48,6 +48,8 @@ pub enum NamedOption {
     Scale,
     /// No option of reading, but the measure that every graph has.
     PageRank,
+    /// No option of reading, but leave to use the machine's own keys to a bucket.
+    InstanceCredentials,
 }
 
 impl fmt::Display for NamedOption {
@@ -77,6 +79,7 @@ impl fmt::Display for NamedOption {
             Self::Rank => f.write_str("a goal for a rank"),
             Self::Scale => f.write_str("a goal for a multiple of today's value"),
             Self::PageRank => f.write_str("PageRank"),
+            Self::InstanceCredentials => f.write_str("`instance_credentials`"),
             Self::Sheet => f.write_str("`sheet`"),
             Self::TargetSheet => f.write_str("`target_sheet`"),
             Self::Member => f.write_str("`member`"),

@@ -52,6 +52,7 @@ pub enum Notice {
     EdgesLeftOut { nodes: usize, edges: usize, nodes_kept: usize, edges_kept: usize },
     TeleportEntriesUnused { entries: usize },
     TeleportColumnAssumed { taken: String, other: String },
+    FilesIgnored { files: usize, first: String },
 }
 
 impl Notice {
@@ -90,6 +91,7 @@ impl Notice {
                 "direction_ignored"
             }
             Self::FirstArcAssumed { .. } | Self::LastArcAssumed { .. } => "arc_assumed",
+            Self::FilesIgnored { .. } => "files_ignored",
             Self::TargetColumnAssumed { .. } => "target_column_assumed",
             Self::TeleportEntriesUnused { .. } => "teleport_entries_unused",
             Self::TeleportColumnAssumed { .. } => "teleport_column_assumed",
@@ -121,6 +123,11 @@ impl Notice {
                 "merged {} into the first with the same ends ({})",
                 counted(*arcs, "repeated arc"),
                 if *weighted { "weights summed" } else { "it starts at 1, like every arc" }
+            ),
+            Self::FilesIgnored { files, first } => format!(
+                "passed over {} named neither as Parquet nor as CSV, first {}",
+                counted(*files, "file"),
+                quoted(first)
             ),
             Self::ZeroWeightsDropped { arcs } => {
                 format!("dropped {} of weight 0", counted(*arcs, "arc"))

@@ -26,6 +26,7 @@ impl From<Answer> for SendAnswerRequest {
             Answer::Bounded(Bounded { weights, multipliers, objective, bound }) => {
                 Self { weights, multipliers, objective, lower_bound: bound, ..Self::default() }
             }
+            Answer::Reply(reply) => Self { reply, ..Self::default() },
         };
         Self { length: whole.values(), ..whole }
     }
@@ -42,10 +43,12 @@ pub fn parts(
     let mut weights = std::mem::take(&mut head.weights).into_iter();
     let mut nodes = std::mem::take(&mut head.nodes).into_iter();
     let mut multipliers = std::mem::take(&mut head.multipliers).into_iter();
-    let longest = weights.len().max(nodes.len()).max(multipliers.len());
+    let mut reply = std::mem::take(&mut head.reply).into_iter();
+    let longest = weights.len().max(nodes.len()).max(multipliers.len()).max(reply.len());
     (0..longest.div_ceil(PART_VALUES).max(1)).map(move |_| {
         let (weights, nodes) = (parts::take(&mut weights), parts::take(&mut nodes));
-        SendAnswerRequest { weights, nodes, multipliers: parts::take(&mut multipliers), ..head }
+        let (multipliers, reply) = (parts::take(&mut multipliers), parts::take(&mut reply));
+        SendAnswerRequest { weights, nodes, multipliers, reply, ..head }
     })
 }
 
@@ -56,7 +59,7 @@ impl SendAnswerRequest {
     }
 
     fn values(&self) -> u64 {
-        (self.weights.len() + self.nodes.len() + self.multipliers.len()) as u64
+        (self.weights.len() + self.nodes.len() + self.multipliers.len() + self.reply.len()) as u64
     }
 
     /// Joins the next part to this one.
@@ -64,6 +67,7 @@ impl SendAnswerRequest {
         parts::append(&mut self.weights, part.weights);
         parts::append(&mut self.nodes, part.nodes);
         parts::append(&mut self.multipliers, part.multipliers);
+        parts::append(&mut self.reply, part.reply);
     }
 
     /// Reads a whole answer to a task of `kind`.
@@ -80,6 +84,7 @@ impl SendAnswerRequest {
                 objective: self.objective,
                 bound: self.lower_bound,
             }),
+            TaskKind::Dataset => Answer::Reply(self.reply),
             TaskKind::Goals => match self.step {
                 Some(step) => Answer::Step(step.into()),
                 None => Answer::Found(Found {
@@ -109,7 +114,11 @@ impl From<v1::GoalStep> for Step {
 /// What to show of an `answer` that is mere progress, with nothing to check or keep.
 pub fn progress(problem: Problem, answer: &Answer) -> Option<v1::GoalProgress> {
     match *answer {
-        Answer::Weights(_) | Answer::Selection(_) | Answer::Found(_) | Answer::Bounded(_) => None,
+        Answer::Weights(_)
+        | Answer::Selection(_)
+        | Answer::Found(_)
+        | Answer::Bounded(_)
+        | Answer::Reply(_) => None,
         Answer::Step(step) => {
             Some(v1::GoalProgress { problem: problem_number(problem), step: Some(step.into()) })
         }

@@ -129,8 +129,11 @@ impl v1::Job {
     pub fn abridge(&mut self) {
         (self.results, self.infeasibility, self.unreached, self.annotations) = Default::default();
         let measure = self.spec.as_mut().and_then(|spec| spec.measure.as_mut());
-        if let Some(job_spec::Measure::Goals(goals)) = measure {
-            goals.list = Vec::new();
+        match measure {
+            Some(job_spec::Measure::Goals(goals)) => goals.list = Vec::new(),
+            Some(job_spec::Measure::Dataset(dataset)) => *dataset = v1::Dataset::default(),
+            _ => {}
         }
+        self.dataset = None;
     }
 }

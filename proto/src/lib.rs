@@ -5,6 +5,7 @@
 
 pub mod answer;
 pub mod channel;
+mod dataset;
 mod goals;
 pub mod graph;
 mod infeasibility;

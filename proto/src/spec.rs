@@ -45,7 +45,7 @@ impl v1::JobSpec {
     /// Reads a spec whose defaults have been filled in.
     pub fn read(&self) -> Result<JobSpec, FieldError> {
         match self.read_open()? {
-            (_, None) if !self.has_goals() => {
+            (_, None) if !self.has_goals() && self.dataset().is_none() => {
                 Err(FieldError::missing(&format!("{}eigenvector.rho", self.measure_path())))
             }
             (spec, _) => Ok(spec),
@@ -72,7 +72,7 @@ impl v1::JobSpec {
     }
 
     /// The spec, and its measure unless that is only a stand-in for a ρ that is left open.
-    fn read_open(&self) -> Result<(JobSpec, Option<Measure>), FieldError> {
+    pub(crate) fn read_open(&self) -> Result<(JobSpec, Option<Measure>), FieldError> {
         let measure = self.read_measure()?;
         Ok((self.read_under(measure.unwrap_or(Measure::Eigenvector { rho: 1.0 }))?, measure))
     }
@@ -80,7 +80,8 @@ impl v1::JobSpec {
     /// `None` if ρ is left to the network.
     fn read_measure(&self) -> Result<Option<Measure>, FieldError> {
         // A measure from a later release arrives as none, and must not be taken for a default.
-        let known = "set eigenvector, katz, pagerank, symmetric or goals; no other is known here";
+        let known =
+            "set eigenvector, katz, pagerank, symmetric, goals or dataset; no other is known here";
         let plain = |kind| read_measure(Some(v1::Measure { kind: Some(kind) }));
         match self.measure.as_ref().ok_or_else(|| FieldError::new("measure", known))? {
             job_spec::Measure::Eigenvector(eigenvector) => plain(Kind::Eigenvector(*eigenvector)),
@@ -92,6 +93,9 @@ impl v1::JobSpec {
                 }
                 read => read.map_err(|error| error.within("symmetric")),
             },
+            job_spec::Measure::Dataset(dataset) => {
+                read_measure(dataset.measure).map_err(|error| error.within("dataset"))
+            }
             job_spec::Measure::Goals(goals) => {
                 goals.read_measure().map_err(|error| error.within("goals"))
             }
@@ -99,7 +103,10 @@ impl v1::JobSpec {
     }
 
     fn measure_path(&self) -> &'static str {
-        measure_path(self.has_goals(), self.is_symmetric())
+        match self.dataset() {
+            Some(_) => "dataset.measure.",
+            None => measure_path(self.has_goals(), self.is_symmetric()),
+        }
     }
 
     fn is_symmetric(&self) -> bool {
@@ -170,10 +177,10 @@ impl v1::Job {
     /// Whether the first release, which knew only directed targets of eigenvector and Katz
     /// centrality, could read it.
     pub fn suits_first_release(&self) -> bool {
-        use job_spec::Measure::{Eigenvector, Goals, Katz, Pagerank, Symmetric};
+        use job_spec::Measure::{Dataset, Eigenvector, Goals, Katz, Pagerank, Symmetric};
         match self.spec.as_ref().and_then(|spec| spec.measure.as_ref()) {
             None | Some(Eigenvector(_) | Katz(_)) => true,
-            Some(Goals(_) | Pagerank(_) | Symmetric(_)) => false,
+            Some(Goals(_) | Pagerank(_) | Symmetric(_) | Dataset(_)) => false,
         }
     }
 }

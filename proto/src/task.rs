@@ -22,6 +22,7 @@ pub fn kind_number(kind: TaskKind) -> i32 {
         TaskKind::P5 => v1::TaskKind::P5.into(),
         TaskKind::Goals => v1::TaskKind::Goals.into(),
         TaskKind::Coupled => v1::TaskKind::Coupled.into(),
+        TaskKind::Dataset => v1::TaskKind::Dataset.into(),
     }
 }
 
@@ -51,6 +52,9 @@ pub fn parts(task: Task) -> impl Iterator<Item = ReadTaskResponse> {
         Task::Goals(question, spec, _) => {
             Box::new(network_parts(question.network().clone(), &spec).map(Part::Instance))
         }
+        Task::Step(step) => Box::new(
+            Vec::from_iter(step.chunks(PART_VALUES).map(|it| Part::Step(it.to_vec()))).into_iter(),
+        ),
     };
     parts.map(|part| ReadTaskResponse { part: Some(part) })
 }
@@ -106,6 +110,7 @@ pub struct TaskAssembly {
     shard: Option<(ShardColumns, f64)>,
     whole: Option<(Assembly, JobSpec)>,
     target: Vec<f64>,
+    step: Vec<u8>,
 }
 
 impl TaskAssembly {
@@ -122,6 +127,7 @@ impl TaskAssembly {
                 parts::append(&mut shard.upper, part.upper);
                 parts::append(&mut shard.costs, part.costs);
             }
+            Part::Step(part) => parts::append(&mut self.step, part),
             Part::Instance(part) => {
                 if let (Some(size), Some(spec)) = (part.size, &part.spec) {
                     self.whole = Some((Assembly::new(size), spec.read()?));
@@ -134,6 +140,11 @@ impl TaskAssembly {
         Ok(())
     }
 
+    /// Whether the task is a step of a job on a dataset.
+    pub fn is_step(&self) -> bool {
+        !self.step.is_empty()
+    }
+
     /// Whether the task takes so little time that it is not worth a thread.
     pub fn is_trivial(&self) -> bool {
         self.shard.as_ref().is_some_and(|(shard, _)| shard.coefficients.len() <= TRIVIAL_ARCS)
@@ -142,6 +153,7 @@ impl TaskAssembly {
     /// The task of `problem`, if all of it came. For a whole task this takes time.
     pub fn finish(self, problem: Problem, control: &Control) -> Result<Task, FieldError> {
         match (problem.method(), self.shard, self.whole) {
+            (_, None, None) if !self.step.is_empty() => Ok(Task::Step(self.step)),
             (Method::Rule(rule), Some((columns, tolerance)), None) => {
                 let shard = Shard::new(columns, tolerance);
                 Ok(Task::Shard(shard.map_err(|error| FieldError::new("shard", error))?, rule))

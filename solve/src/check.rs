@@ -32,9 +32,14 @@ impl Plan {
             (Task::Coupled(instance, _, problem), Answer::Bounded(answer)) => {
                 coupled::check(instance, *problem, answer)
             }
-            (Task::Shard(..) | Task::P5(..) | Task::Goals(..) | Task::Coupled(..), _) => {
-                Err(Rejection::OtherKind)
-            }
+            (
+                Task::Shard(..)
+                | Task::P5(..)
+                | Task::Goals(..)
+                | Task::Coupled(..)
+                | Task::Step(_),
+                _,
+            ) => Err(Rejection::OtherKind),
         }
     }
 }

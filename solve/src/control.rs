@@ -25,6 +25,9 @@ pub enum Progress {
     /// A search for weights that meet goals has taken another step.
     #[non_exhaustive]
     Step { problem: Problem, step: Step },
+    /// So many steps of a dataset's stage are done. A stage of one `name` may have many passes.
+    #[non_exhaustive]
+    Stage { name: &'static str, pass: u32, residual: Option<f64>, done: usize, total: usize },
 }
 
 /// Reaches every long step of a solve; only a plain pass over the arcs always runs to its end.
@@ -35,6 +38,8 @@ pub struct Control<'a> {
     pub(crate) highs: Option<Highs>,
     cancelled: Option<Box<dyn Fn() -> bool + Send + Sync + 'a>>,
     on_progress: Option<Box<dyn Fn(Progress) + Send + Sync + 'a>>,
+    #[cfg(feature = "datasets")]
+    site: Option<std::sync::Arc<crate::dataset::Site>>,
 }
 
 impl<'a> Control<'a> {
@@ -53,6 +58,22 @@ impl<'a> Control<'a> {
     /// Tells `on_progress`, from any thread, where the solve stands.
     pub fn on_progress(self, on_progress: impl Fn(Progress) + Send + Sync + 'a) -> Self {
         Self { on_progress: Some(Box::new(on_progress)), ..self }
+    }
+
+    /// Lets the steps of jobs on datasets run, at this `site`.
+    #[cfg(feature = "datasets")]
+    #[doc(hidden)]
+    pub fn site(self, site: Option<std::sync::Arc<crate::dataset::Site>>) -> Self {
+        Self { site, ..self }
+    }
+
+    #[cfg_attr(not(feature = "datasets"), expect(unused_variables, reason = "none can run"))]
+    pub(crate) fn run_step(&self, step: &[u8]) -> Result<Vec<u8>, Error> {
+        #[cfg(feature = "datasets")]
+        if let Some(site) = &self.site {
+            return site.run(step, self).map_err(|error| Error::Step(error.to_string()));
+        }
+        Err(Error::Step("this process has no way to datasets".to_owned()))
     }
 
     pub(crate) fn is_cancelled(&self) -> bool {

@@ -49,6 +49,10 @@ pub enum Error {
     WrongAnswer { problem: Problem, cause: Rejection },
     #[error("the target lies so close to what the bounds allow that rounding decides")]
     Rounding,
+    /// A step of a job on a dataset has failed in a way that another attempt may not.
+    #[doc(hidden)]
+    #[error("{0}")]
+    Step(String),
     #[error("the solve was cancelled")]
     Cancelled,
 }
@@ -103,7 +107,7 @@ impl Error {
     /// Whether the fault lay with a process and not with the request, so that another attempt
     /// could succeed.
     pub fn is_retryable(&self) -> bool {
-        matches!(self, Self::Cancelled)
+        matches!(self, Self::Cancelled | Self::Step(_))
             || matches!(self, Self::Highs(error) if error.is_retryable())
     }
 }

@@ -16,6 +16,10 @@
 mod check;
 mod control;
 mod coupled;
+// Perron's own client and cluster drive this, and it is no promise.
+#[cfg(feature = "datasets")]
+#[doc(hidden)]
+pub mod dataset;
 mod error;
 mod goals;
 mod highs;

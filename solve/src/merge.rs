@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use perron_core::p5::Selection;
-use perron_core::{Instance, Method, Problem};
+use perron_core::{Certificate, Instance, Method, Problem};
 
 use crate::check::check_bound;
 use crate::plan::Model;
@@ -49,7 +49,8 @@ impl Answer {
                 | Self::Selection(_)
                 | Self::Found(_)
                 | Self::Step(_)
-                | Self::Bounded(_)),
+                | Self::Bounded(_)
+                | Self::Reply(_)),
                 _,
             ) => new,
         }
@@ -67,10 +68,9 @@ impl Plan {
             }
             (Answer::Found(found), _) => (found.weights, None, found.is_converged),
             (Answer::Bounded(answer), _) => (answer.weights, Some(answer.bound), false),
-            // Neither is a checked and final answer. Without weights, the merge refuses them.
-            (Answer::Selection(_), Model::Goals(_) | Model::Coupled(_)) | (Answer::Step(_), _) => {
-                (Vec::new(), None, false)
-            }
+            // None is a checked and final answer. Without weights, the merge refuses them.
+            (Answer::Selection(_), Model::Goals(_) | Model::Coupled(_))
+            | (Answer::Step(_) | Answer::Reply(_), _) => (Vec::new(), None, false),
         };
         (weights, Receipt { arcs: self.arcs(id), seconds, bound, is_converged })
     }
@@ -108,19 +108,30 @@ fn certify(
     weights: &[f64],
     receipts: &[Receipt],
 ) -> Result<ProblemResult, Rejection> {
-    let mut result = ProblemResult::new(problem, instance.certify(weights)?);
-    let objective = result.objective();
-    result.bound = match problem.method() {
-        // The proof stands beside each rule, and holds for whatever the rule gives.
-        Method::Rule(_) => objective,
-        Method::Covering => receipts.iter().find_map(|task| task.bound).unwrap_or(0.0),
-    };
-    check_bound(result.bound, objective)?;
-    result.status = if result.bound == objective { Status::Optimal } else { Status::Feasible };
+    let bound = receipts.iter().find_map(|task| task.bound);
+    let mut result = judge(problem, instance.certify(weights)?, bound)?;
     result.a_priori = instance.a_priori_weight_bounds().map(|lemma| APrioriBounds {
         objective: instance.a_priori_bounds()[problem],
         largest_weight: lemma.largest_weight,
         total_weight: lemma.total_weight,
     });
+    Ok(result)
+}
+
+/// What is proved of certified weights for a target that falls apart by node. Only P5 has a `bound`.
+pub(crate) fn judge(
+    problem: Problem,
+    certificate: Certificate,
+    bound: Option<f64>,
+) -> Result<ProblemResult, Rejection> {
+    let mut result = ProblemResult::new(problem, certificate);
+    let objective = result.objective();
+    result.bound = match problem.method() {
+        // The proof stands beside each rule, and holds for whatever the rule gives.
+        Method::Rule(_) => objective,
+        Method::Covering => bound.unwrap_or(0.0),
+    };
+    check_bound(result.bound, objective)?;
+    result.status = if result.bound == objective { Status::Optimal } else { Status::Feasible };
     Ok(result)
 }

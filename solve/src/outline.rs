@@ -53,7 +53,7 @@ impl Demand {
     pub(crate) fn of(task: TaskId, nodes: u64, arcs: u64, spec: &JobSpec) -> Self {
         let TaskId { problem, kind, .. } = task;
         let bytes = match kind {
-            TaskKind::Shard => SHARD_BYTES_PER_ARC * arcs + 16 * nodes,
+            TaskKind::Shard | TaskKind::Dataset => SHARD_BYTES_PER_ARC * arcs + 16 * nodes,
             TaskKind::P5 => p5_bytes(nodes, arcs, spec),
             TaskKind::Coupled => coupled_bytes(nodes, arcs, problem, spec),
             TaskKind::Goals => goal_bytes(nodes, arcs, spec),
@@ -64,12 +64,12 @@ impl Demand {
 
 pub(crate) fn cost_of_an_arc(kind: TaskKind) -> u64 {
     match kind {
-        TaskKind::Shard => 1,
+        TaskKind::Shard | TaskKind::Dataset => 1,
         TaskKind::P5 | TaskKind::Goals | TaskKind::Coupled => P5_COST,
     }
 }
 
-fn p5_bytes(nodes: u64, arcs: u64, spec: &JobSpec) -> u64 {
+pub(crate) fn p5_bytes(nodes: u64, arcs: u64, spec: &JobSpec) -> u64 {
     let search = 96 * arcs + 256 * nodes;
     // HiGHS is given no covering model of over a million entries.
     let model = spec.p5_model.match_with(1000 * arcs.min(1_000_000), 5000 * arcs);

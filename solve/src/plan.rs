@@ -105,9 +105,31 @@ impl Plan {
             Model::Coupled(instance) => instance.gaps(),
             Model::Goals(_) => return None,
         };
-        let is_tiny = |gap: &f64| *gap > settings.tolerance && *gap < ROUNDING_GAP;
-        let tiny = gaps.iter().map(|gap| gap.abs()).filter(is_tiny);
-        let (nodes, of, gap) = (tiny.clone().count(), gaps.len(), tiny.fold(0.0, f64::max));
+        TinyGaps::among(&gaps, settings.tolerance).notice(gaps.len())
+    }
+}
+
+/// The nodes whose gap could come of rounding.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct TinyGaps {
+    pub(crate) nodes: usize,
+    pub(crate) largest: f64,
+}
+
+impl TinyGaps {
+    pub(crate) fn among(gaps: &[f64], tolerance: f64) -> Self {
+        let tiny =
+            gaps.iter().map(|gap| gap.abs()).filter(|&gap| gap > tolerance && gap < ROUNDING_GAP);
+        tiny.map(|largest| Self { nodes: 1, largest }).fold(Self::default(), Self::join)
+    }
+
+    pub(crate) fn join(self, other: Self) -> Self {
+        Self { nodes: self.nodes + other.nodes, largest: self.largest.max(other.largest) }
+    }
+
+    /// Set if they are many, `of` all nodes.
+    pub(crate) fn notice(self, of: usize) -> Option<Notice> {
+        let Self { nodes, largest: gap } = self;
         (nodes > 1 && 4 * nodes >= of).then(|| {
             let tolerance = format!("1e{}", gap.log10().ceil()).parse().unwrap_or(gap);
             Notice::TargetLooksRounded { nodes, of, gap, tolerance }
@@ -129,7 +151,7 @@ impl Plan {
             let kind = TaskKind::of(problem, self.spec());
             let count = match kind {
                 TaskKind::Shard => self.shards.len() as u32,
-                TaskKind::P5 | TaskKind::Goals | TaskKind::Coupled => 1,
+                TaskKind::P5 | TaskKind::Goals | TaskKind::Coupled | TaskKind::Dataset => 1,
             };
             (0..count).map(move |index| TaskId { problem, kind, index })
         })
@@ -165,7 +187,9 @@ impl Plan {
     pub fn arcs(&self, id: TaskId) -> Range<usize> {
         match id.kind {
             TaskKind::Shard => self.shards[id.index as usize].arcs(),
-            TaskKind::P5 | TaskKind::Goals | TaskKind::Coupled => 0..self.arc_count(),
+            TaskKind::P5 | TaskKind::Goals | TaskKind::Coupled | TaskKind::Dataset => {
+                0..self.arc_count()
+            }
         }
     }
 
@@ -173,7 +197,7 @@ impl Plan {
     pub fn demand(&self, id: TaskId) -> Demand {
         let nodes = match id.kind {
             TaskKind::Shard => self.shards[id.index as usize].nodes().len(),
-            TaskKind::P5 | TaskKind::Goals | TaskKind::Coupled => {
+            TaskKind::P5 | TaskKind::Goals | TaskKind::Coupled | TaskKind::Dataset => {
                 self.posed.network.graph().node_count()
             }
         };
@@ -185,6 +209,7 @@ impl Plan {
         match id.kind {
             TaskKind::Shard | TaskKind::Goals => self.arcs(id).len(),
             TaskKind::P5 => self.posed.target.len(),
+            TaskKind::Dataset => 0,
             // A node has at most two equations, each with its multiplier.
             TaskKind::Coupled => self.arc_count() + 2 * self.posed.target.len(),
         }

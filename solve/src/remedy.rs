@@ -17,6 +17,25 @@ pub struct Remedy {
     pub is_raised: bool,
 }
 
+impl Remedy {
+    /// Those that `why` offers, where trying them would take passes over a dataset. A lower ε
+    /// always works too, so that is rounded; ρ is not.
+    #[doc(hidden)]
+    pub fn untried(why: &Infeasibility) -> Vec<Self> {
+        let epsilon = why.largest_epsilon.map(|limit| rounded(limit, 7, false));
+        let all = [
+            ("epsilon", epsilon, false),
+            ("rho", why.smallest_rho, true),
+            ("rho", why.largest_rho, false),
+        ];
+        all.into_iter()
+            .filter_map(|(setting, value, is_raised)| {
+                Some(Self { setting, value: value?, is_raised })
+            })
+            .collect()
+    }
+}
+
 impl Posed {
     /// The remedies that `why` offers. Each is rounded and then tried, since locked arcs can leave
     /// a range that is too narrow for a short number.

@@ -21,11 +21,13 @@ pub enum TaskKind {
     Goals,
     /// The whole of one problem, for a target with symmetric weights or under PageRank.
     Coupled,
+    /// One step of a job on a dataset, whose plan is not a [`Plan`](crate::Plan).
+    Dataset,
 }
 
 impl TaskKind {
     /// The kinds that this build can run.
-    pub const ALL: [Self; 4] = [Self::Shard, Self::P5, Self::Goals, Self::Coupled];
+    pub const ALL: [Self; 5] = [Self::Shard, Self::P5, Self::Goals, Self::Coupled, Self::Dataset];
 
     /// The kind that solves `problem`. All later steps go by the kind.
     pub(crate) fn of(problem: Problem, spec: &JobSpec) -> Self {
@@ -37,11 +39,11 @@ impl TaskKind {
         }
     }
 
-    /// Whether it is a whole problem, which may run for hours. Other tasks take moments.
+    /// Whether it may run for hours, as a whole problem does. Other tasks take moments.
     pub fn is_whole(self) -> bool {
         match self {
             Self::Shard => false,
-            Self::P5 | Self::Goals | Self::Coupled => true,
+            Self::P5 | Self::Goals | Self::Coupled | Self::Dataset => true,
         }
     }
 }
@@ -61,6 +63,7 @@ impl fmt::Display for TaskId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.kind {
             TaskKind::Shard => write!(f, "shard {} of {}", self.index, self.problem),
+            TaskKind::Dataset => write!(f, "task {}", self.index + 1),
             TaskKind::P5 | TaskKind::Goals | TaskKind::Coupled => self.problem.fmt(f),
         }
     }
@@ -74,6 +77,7 @@ pub enum Task {
     P5(Arc<Instance>, JobSpec),
     Goals(Arc<Question>, JobSpec, Problem),
     Coupled(Arc<Coupled>, JobSpec, Problem),
+    Step(Vec<u8>),
 }
 
 /// What a task found.
@@ -89,6 +93,8 @@ pub enum Answer {
     Step(Step),
     /// A coupled problem's weights and bound.
     Bounded(Bounded),
+    /// What a dataset's step has found.
+    Reply(Vec<u8>),
 }
 
 impl Task {
@@ -119,10 +125,11 @@ impl Task {
         Ok(Self::Coupled(Arc::new(instance), spec, problem))
     }
 
-    /// How many arcs it is about.
+    /// How many arcs it holds.
     pub fn arc_count(&self) -> usize {
         match self {
             Self::Shard(shard, _) => shard.arc_count(),
+            Self::Step(_) => 0,
             Self::P5(instance, _) => instance.network().graph().arc_count(),
             Self::Goals(question, ..) => question.network().graph().arc_count(),
             Self::Coupled(instance, ..) => instance.network().graph().arc_count(),
@@ -139,6 +146,7 @@ impl Task {
         control.proceed()?;
         match self {
             Self::Shard(shard, rule) => Ok(Answer::Weights(shard.solve(*rule))),
+            Self::Step(step) => control.run_step(step).map(Answer::Reply),
             Self::P5(instance, spec) => {
                 let mut tell = |best: &Selection| on_interim(Answer::Selection(best.clone()));
                 p5::solve(instance, spec, control, &mut tell).map(Answer::Selection)
@@ -159,7 +167,7 @@ impl Answer {
     /// Whether its task goes on, where its sender has `marked` it so or not.
     pub fn is_interim(&self, marked: bool) -> bool {
         match self {
-            Self::Weights(_) | Self::Found(_) => false,
+            Self::Weights(_) | Self::Found(_) | Self::Reply(_) => false,
             Self::Selection(_) | Self::Bounded(_) => marked,
             Self::Step(_) => true,
         }
@@ -168,7 +176,7 @@ impl Answer {
     /// A search's objective so far, and its lower bound.
     pub fn objective_and_bound(&self) -> Option<(f64, f64)> {
         match self {
-            Self::Weights(_) | Self::Found(_) | Self::Step(_) => None,
+            Self::Weights(_) | Self::Found(_) | Self::Step(_) | Self::Reply(_) => None,
             Self::Selection(best) => Some((best.nodes.len() as f64, best.bound as f64)),
             // An answer with multipliers is exact, and no search's.
             Self::Bounded(best) => {

@@ -1,5 +1,7 @@
 //! One attempt at one task: read it, run it off the async threads, and send the answer.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use opentelemetry::metrics::{Histogram, UpDownCounter};
@@ -12,6 +14,7 @@ use perron_proto::trace::TraceContext;
 use perron_proto::v1::worker_service_client::WorkerServiceClient;
 use perron_proto::v1::{Assignment, ReadTaskRequest};
 use perron_proto::{answer, spec};
+use perron_solve::dataset::Site;
 use perron_solve::{Answer, Control, Highs};
 use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;
@@ -23,6 +26,8 @@ use crate::slot::{Failure, Perform};
 
 /// A search's progress is sent at most this often, since the coordinator may check and store each.
 const REPORT_PACE: Duration = Duration::from_millis(200);
+/// What a dataset's steps share is kept for so long after the last.
+const KEEP_SHARED: Duration = Duration::from_secs(2);
 
 impl Failure {
     fn passing(cause: impl ToString) -> Self {
@@ -57,6 +62,9 @@ pub(crate) struct Runner {
     client: watch::Receiver<WorkerServiceClient<Channel>>,
     name: String,
     highs: Highs,
+    site: Option<Arc<Site>>,
+    /// How many steps have begun.
+    begun: Arc<AtomicU64>,
     busy_slots: UpDownCounter<i64>,
     solve_seconds: Histogram<f64>,
 }
@@ -74,6 +82,34 @@ impl<'a> Busy<'a> {
 impl Drop for Busy<'_> {
     fn drop(&mut self) {
         self.0.add(-1, &[]);
+    }
+}
+
+/// Gives back what a dataset's steps share, which no lease accounts for: before another kind of
+/// task, and soon after a step unless another has begun.
+struct Shared(Option<(Arc<Site>, Arc<AtomicU64>)>);
+
+impl Shared {
+    fn during(site: Arc<Site>, begun: &Arc<AtomicU64>, is_step: bool) -> Self {
+        if is_step {
+            begun.fetch_add(1, Relaxed);
+        } else {
+            site.forget();
+        }
+        Self(is_step.then(|| (site, begun.clone())))
+    }
+}
+
+impl Drop for Shared {
+    fn drop(&mut self) {
+        let Some((site, begun)) = self.0.take() else { return };
+        let so_far = begun.load(Relaxed);
+        tokio::spawn(async move {
+            tokio::time::sleep(KEEP_SHARED).await;
+            if begun.load(Relaxed) == so_far {
+                site.forget();
+            }
+        });
     }
 }
 
@@ -120,6 +156,7 @@ impl Runner {
         client: watch::Receiver<WorkerServiceClient<Channel>>,
         name: String,
         highs: Highs,
+        site: Option<Arc<Site>>,
     ) -> Self {
         let meter = global::meter("perron-worker");
         let busy_slots = meter
@@ -128,7 +165,7 @@ impl Runner {
             .build();
         busy_slots.add(0, &[]);
         let solve_seconds = crate::metrics::SOLVE_DURATION.histogram(&meter);
-        Self { client, name, highs, busy_slots, solve_seconds }
+        Self { client, name, highs, site, begun: Arc::default(), busy_slots, solve_seconds }
     }
 
     async fn attempt(
@@ -146,10 +183,14 @@ impl Runner {
         } else {
             info_span!(parent: span, "solve", problem = problem.id(), arcs = Empty)
         };
+        let _shared =
+            self.site.clone().map(|site| Shared::during(site, &self.begun, assembly.is_step()));
         let (progress, mut best) = watch::channel(None);
         let (stop, is_trivial) = (revoked.clone(), assembly.is_trivial());
-        let control =
-            Control::default().highs(self.highs.clone()).cancel_when(move || stop.is_cancelled());
+        let control = Control::default()
+            .highs(self.highs.clone())
+            .site(self.site.clone())
+            .cancel_when(move || stop.is_cancelled());
         let work = move || {
             let (_entered, task) = (span.enter(), assembly.finish(problem, &control)?);
             span.record("arcs", task.arc_count());

@@ -10,6 +10,7 @@ use perron_proto::status::explain;
 use perron_proto::task::kind_number;
 use perron_proto::v1::worker_service_client::WorkerServiceClient;
 use perron_proto::v1::{self, attend_request, attend_response};
+use perron_solve::dataset::Site;
 use perron_solve::{Highs, TaskKind};
 use tokio::sync::{mpsc, watch};
 use tokio::time::{MissedTickBehavior, sleep, timeout};
@@ -48,6 +49,8 @@ pub struct Config {
     pub drain_timeout: Duration,
     /// How to start the process that runs HiGHS.
     pub highs: Highs,
+    /// Its way to datasets. Without one, it is given no steps of jobs on them.
+    pub site: Option<Arc<Site>>,
     /// True while the worker is connected, for a readiness probe to read.
     pub connected: Arc<AtomicBool>,
 }
@@ -116,11 +119,12 @@ impl Session {
         let connection = dialer.connection();
         let mut client = WorkerServiceClient::new(dialer.channel_over(connection.clone()));
         let (outbound, events) = mpsc::channel(16 * config.slots as usize + 64);
+        let can_run = |&kind: &TaskKind| kind != TaskKind::Dataset || config.site.is_some();
         let hello = v1::Hello {
             name: config.name.clone(),
             version: env!("CARGO_PKG_VERSION").to_owned(),
             slots: config.slots,
-            task_kinds: TaskKind::ALL.map(kind_number).into(),
+            task_kinds: TaskKind::ALL.into_iter().filter(can_run).map(kind_number).collect(),
             memory: Some(config.memory),
         };
         let events = tokio_stream::once(attend_request::Event::Hello(hello))
@@ -140,7 +144,8 @@ impl Session {
         let (renewed, client) = watch::channel(client);
         let renewal = tokio::spawn(renew_tokens(dialers, connection, welcome.worker_id, renewed));
         let _renewal = AbortOnDropHandle::new(renewal);
-        let runner = Runner::new(client, config.name.clone(), config.highs.clone());
+        let runner =
+            Runner::new(client, config.name.clone(), config.highs.clone(), config.site.clone());
         let slots = Slots::start(runner, config.slots, outbound.clone())
             .await
             .map_err(|error| Status::internal(error.to_string()))?;

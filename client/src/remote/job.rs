@@ -9,7 +9,7 @@ use perron_core::text::visible;
 use perron_core::{Infeasibility, Problem};
 use perron_proto::v1;
 
-use super::Error;
+use super::{DatasetJob, Error};
 use crate::{JobSpec, ProblemResult, Unreached};
 
 /// Where a job stands, with what it has come to.
@@ -125,6 +125,9 @@ pub struct Job {
     pub trace_id: Option<String>,
     /// As submitted.
     pub annotations: BTreeMap<String, String>,
+    /// Set for a job on a dataset.
+    #[doc(hidden)]
+    pub dataset: Option<DatasetJob>,
 }
 
 impl Job {
@@ -161,11 +164,15 @@ impl Job {
         let goal_progress = goal_progress.transpose().map_err(Error::unreadable)?;
         let size = wire.graph_size.unwrap_or_default();
         let best = |v1::P5Progress { objective, bound }| P5Progress { objective, bound };
+        let spec = wire.spec.unwrap_or_default();
+        let request = spec.read_dataset().map_err(Error::unreadable)?;
+        let status = wire.dataset.unwrap_or_default();
         Ok(Self {
+            dataset: request.map(|request| DatasetJob { request, status }),
             id: wire.id,
             request_id: wire.request_id,
             state,
-            spec: wire.spec.unwrap_or_default().read().map_err(Error::unreadable)?,
+            spec: spec.read().map_err(Error::unreadable)?,
             graph_id: wire.graph_id,
             node_count: size.nodes as usize,
             arc_count: size.arcs as usize,

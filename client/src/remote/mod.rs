@@ -2,6 +2,7 @@
 
 mod client;
 mod connection;
+mod dataset;
 mod error;
 mod job;
 mod submit;
@@ -9,6 +10,7 @@ mod watch;
 
 pub use client::Client;
 pub use connection::ClientBuilder;
+pub use dataset::DatasetJob;
 pub use error::{Error, ErrorKind};
 pub use job::{GoalProgress, Job, JobPage, JobState, P5Progress, Worker};
 pub use submit::{Submission, UploadedGraph};

@@ -63,7 +63,7 @@ fn parts_of(network: &LabelledNetwork) -> impl Iterator<Item = v1::GraphColumns>
 }
 
 /// Stands for a refusal whose own words would not say that the coordinator's release is the cause.
-fn too_old(unknown: &str) -> Status {
+pub(super) fn too_old(unknown: &str) -> Status {
     Status::invalid_argument(format!(
         "the coordinator is of a release that cannot take {unknown}: upgrade it and its workers"
     ))

@@ -5,6 +5,7 @@ mod answers;
 mod blame;
 mod chaos;
 mod coupled;
+mod datasets;
 mod disk;
 mod goal_faults;
 mod goal_requests;

@@ -197,9 +197,12 @@ impl Rendered {
                     assert!(container["resources"][bound][resource].is_string(), "{container}");
                 }
             }
-            items(&pod["volumes"])
-                .filter(|volume| volume["emptyDir"].is_null())
-                .for_each(|volume| _ = self.source_of(volume));
+            for volume in items(&pod["volumes"]).filter(|volume| volume["emptyDir"].is_null()) {
+                match &volume["persistentVolumeClaim"]["claimName"] {
+                    Value::Null => self.source_of(volume),
+                    claim => self.object("PersistentVolumeClaim", claim),
+                };
+            }
         }
     }
 
@@ -232,6 +235,22 @@ fn every_kustomization_is_valid_and_consistent() {
         assert!(
             rendered.all("StatefulSet").all(|set| set["spec"]["podManagementPolicy"] == "Parallel")
         );
+    }
+}
+
+#[test]
+fn both_roles_get_the_same_dataset_root() {
+    let Some(deploy) = Deploy::copy(&[]) else { return };
+    let (volume, bucket) = (deploy.render("overlays/volume"), deploy.render("overlays/bucket"));
+    assert_eq!([volume.workloads().count(), bucket.workloads().count()], [2, 2]);
+    for container in volume.workloads().map(|workload| &pod(workload)["containers"][0]) {
+        let mount = named(&container["volumeMounts"], &json!("datasets")).unwrap();
+        assert_eq!(container["args"][1], format!("--dataset-root={}", text(&mount["mountPath"])));
+    }
+    for container in bucket.workloads().map(|workload| &pod(workload)["containers"][0]) {
+        let settings = bucket.object("ConfigMap", &container["envFrom"][0]["configMapRef"]["name"]);
+        assert_eq!(container["args"][1], "--dataset-root=$(BUCKET_ROOT)");
+        assert!(text(&settings["data"]["BUCKET_ROOT"]).starts_with("s3://"));
     }
 }
 

@@ -153,17 +153,27 @@ fn prometheus_follows_a_job_and_answers_every_deployed_query() {
 
 #[test]
 fn one_job_fills_the_timing_panels() {
-    let mut cluster = Cluster::start(&["--metrics-listen", "127.0.0.1:0"], 0);
+    let scratch = Scratch::new();
+    let root = scratch.path("");
+    fs::create_dir(scratch.path("arcs")).unwrap();
+    fs::copy(eight(), scratch.path("arcs/part.csv")).unwrap();
+    let mut cluster =
+        Cluster::start(&["--metrics-listen", "127.0.0.1:0", "--dataset-root", &root], 0);
     let (coordinator, worker) =
         (cluster.coordinator.logged("metrics_address"), format!("{}:9464", own_host()));
-    cluster.add_worker(&["--metrics-listen", &worker]);
+    cluster.add_worker(&["--metrics-listen", &worker, "--dataset-root", &root]);
     let prometheus = Prometheus::start(&cluster.scratch, [&coordinator, &worker]);
     prometheus.reaches("sum(up)", 2.0);
     prometheus.reaches(&keda_query(), 0.0);
     let counts = prometheus.values(r#"{__name__=~"perron_.*_(bucket|count|sum|total)"}"#);
     assert!(!counts.is_empty() && counts.iter().all(|&count| count == 0.0), "{counts:?}");
 
-    cluster.perron(&["solve", &eight(), "--swap", "1,2"]).run().succeeds();
+    let solved = cluster.perron(&["solve", &scratch.path("arcs"), "--swap", "1,2", "--json"]).run();
+    let solved = solved.succeeds().json();
+    let read =
+        solved["stages"].as_array().unwrap().iter().map(|it| it["bytes_read"].as_f64().unwrap());
+    prometheus.reaches(r#"perron_storage_bytes_total{direction="read"}"#, read.sum());
+    prometheus.reaches(r#"perron_stage_duration_seconds_count{stage="solve"}"#, 1.0);
     let timings: Vec<_> =
         panel_queries().into_iter().filter(|query| query.contains("_bucket")).collect();
     assert!(timings.len() >= 4);

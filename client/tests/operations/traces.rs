@@ -181,3 +181,27 @@ fn a_sweep_is_one_trace_and_each_of_its_scenarios_another() {
         assert_eq!((traces.len(), traces), (4, spans.values("Trace ID")));
     }
 }
+
+#[test]
+fn each_stage_of_a_dataset_is_a_span() {
+    let (mut collector, root) = (Collector::start(), Scratch::new());
+    std::fs::create_dir(root.path("arcs")).unwrap();
+    std::fs::copy(eight(), root.path("arcs/part.csv")).unwrap();
+    let environment =
+        [(ENDPOINT, &*collector.url()), PATIENT, ("PERRON_DATASET_ROOT", &root.path(""))];
+    let mut cluster = Cluster::start_in(Scratch::new(), &[], &environment);
+    cluster.add_worker(&["--metrics-listen", "127.0.0.1:0"]);
+    let solve =
+        ["solve", &root.path("arcs"), "--swap", "1,2", "--json", "--out", &root.path("out")];
+    let solved = cluster.perron(&solve).run().succeeds().json();
+    stop_all(&mut cluster);
+
+    let spans = collector.finish();
+    assert_eq!(spans.root().get("Trace ID"), solved["trace_id"]);
+    let stages =
+        solved["stages"].as_array().unwrap().iter().map(|it| it["stage"].as_str().unwrap());
+    assert_eq!(spans.named("attempt").values("stage"), stages.clone().collect());
+    for stage in stages.chain(["publish"]) {
+        assert!(spans.named(stage).services().contains("perron-coordinator"), "{stage}");
+    }
+}

@@ -75,6 +75,7 @@ pub(super) async fn target(
     id: JobId,
 ) -> Result<Outgoing<StreamTargetResponse>, Status> {
     let record = shared.record(id).await?;
+    refuse_dataset(&record.job)?;
     if record.job.has_goals() {
         return Err(Status::failed_precondition(format!("job {id} has goals, and no target")));
     }
@@ -98,6 +99,7 @@ pub(super) async fn weights(
         )));
     }
     let record = shared.record(id).await?;
+    refuse_dataset(&record.job)?;
     let problem = choose_problem(&record.job, problem)?;
     let loaded = shared.graphs.load(&shared.jobs.graph_of(id)?, needs::download).await;
     let (graph, mut room) = unless_deleted(&shared, id, loaded)?;
@@ -125,5 +127,14 @@ fn choose_problem(job: &v1::Job, asked: i32) -> Result<Problem, FieldError> {
     match job.results.iter().any(|result| result.problem == number) {
         true => Ok(problem),
         false => Err(FieldError::new("problem", format_args!("the job did not ask for {problem}"))),
+    }
+}
+
+fn refuse_dataset(job: &v1::Job) -> Result<(), Status> {
+    match job.dataset {
+        Some(_) => Err(Status::failed_precondition(
+            "no arc or target of a dataset passes through the coordinator",
+        )),
+        None => Ok(()),
     }
 }

@@ -3,6 +3,7 @@
 mod downloads;
 mod inflow;
 mod job_service;
+mod steps;
 mod uploads;
 mod watch;
 mod worker_service;

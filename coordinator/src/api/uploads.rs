@@ -5,6 +5,7 @@ use std::sync::Arc;
 use perron_proto::status::FieldError;
 use perron_proto::trace::TraceContext;
 use perron_proto::v1::{self, SubmitJobRequest, UploadGraphRequest, submit_job_request};
+use prost::Message;
 use tonic::{Status, Streaming};
 use tracing::field::Empty;
 use tracing::{Instrument, Span, info_span};
@@ -14,11 +15,12 @@ use super::{graph_id, next_message, shutting_down};
 use crate::blocking::{blocking, compute};
 use crate::graphs::Arrival;
 use crate::ids::{GraphId, Owner};
-use crate::jobs::{self, Submission};
+use crate::jobs::{self, Heading, Submission};
 use crate::memory::needs;
 use crate::shared::Shared;
 use crate::store::Spool;
 
+const MAX_DATASET_BYTES: usize = 64 << 10;
 const MAX_REQUEST_ID_BYTES: usize = 256;
 const MAX_ANNOTATION_BYTES: usize = 16 << 10;
 
@@ -73,17 +75,17 @@ pub(super) async fn job(
         // The job hangs from the caller's span, which outlives a crash of this process.
         let trace =
             if caller.trace_id().is_some() { caller } else { TraceContext::of(&Span::current()) };
-        jobs::submit(shared.clone(), receive_job(shared, stream, owner, trace).await?).await
+        take_job(shared, stream, owner, trace).await
     };
     accept.instrument(span).await
 }
 
-async fn receive_job(
+async fn take_job(
     shared: &Arc<Shared>,
     mut stream: Streaming<SubmitJobRequest>,
     owner: Owner,
     trace: TraceContext,
-) -> Result<Submission, Status> {
+) -> Result<v1::Job, Status> {
     let (first, door) = shared.inflow.first(&mut stream).await?;
     let SubmitJobRequest { request_id, graph, spec, target, annotations } = first;
     if request_id.len() > MAX_REQUEST_ID_BYTES || request_id.contains(char::is_control) {
@@ -103,10 +105,28 @@ async fn receive_job(
         // Their number says how much memory the seat takes, so they are checked first.
         spec.read().map_err(|error| error.within("spec"))?;
     }
+    let dataset = spec.read_dataset().map_err(|error| error.within("spec"))?;
+    if dataset.is_some() && spec.encoded_len() > MAX_DATASET_BYTES {
+        return Err(FieldError::new("spec.dataset", "it may take 64 KiB").into());
+    }
     let seat = match shared.jobs.take_seat(needs::record(&spec, &annotations)) {
         Err(full) if shared.jobs.find_request(&owner, &request_id).is_none() => return Err(full),
         seat => seat,
     };
+
+    let heading = Heading { owner: owner.clone(), request_id, annotations, trace, seat };
+    if let Some(request) = dataset {
+        let mut door = door;
+        if graph.is_some() || !target.is_empty() || door.next(&mut stream).await?.is_some() {
+            return Err(FieldError::new(
+                "graph",
+                "a job on a dataset has no other graph, and no target",
+            )
+            .into());
+        }
+        drop((door, stream));
+        return jobs::submit_dataset(shared.clone(), heading, request).await;
+    }
 
     let target = spool(shared, Spool::default(), target).await?;
     let graph = graph.ok_or_else(|| FieldError::new("graph", "give graph_id or inline_graph"))?;
@@ -129,7 +149,7 @@ async fn receive_job(
         Arrival::Stored(claim) => claim,
         Arrival::New(intake) => shared.graphs.finish(*intake, None, owner.clone()).await?,
     };
-    Ok(Submission { owner, request_id, graph, spec, target, annotations, trace, seat })
+    jobs::submit(shared.clone(), Submission { heading, graph, spec, target }).await
 }
 
 /// Reads on until the stream ends, or the target is longer than its graph's `nodes`.

@@ -10,10 +10,11 @@ use perron_proto::v1::attend_request::Event;
 use perron_proto::v1::worker_service_server::WorkerService;
 use perron_proto::v1::*;
 use perron_proto::{answer, task};
+use perron_solve::{Answer, TaskKind};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status, Streaming};
 
-use super::{Outgoing, first_message, next_message, outgoing, shutting_down};
+use super::{Outgoing, first_message, next_message, outgoing, shutting_down, steps};
 use crate::access::Caller;
 use crate::blocking::{blocking, compute};
 use crate::dispatch::{Begun, Connection};
@@ -27,7 +28,7 @@ const MAX_SLOTS: u32 = 4096;
 
 pub(crate) struct WorkerApi(pub(crate) Arc<Shared>);
 
-fn lease_ended() -> Status {
+pub(super) fn lease_ended() -> Status {
     Status::aborted("the lease has ended")
 }
 
@@ -93,6 +94,9 @@ impl WorkerService for WorkerApi {
     ) -> Result<Response<Self::ReadTaskStream>, Status> {
         let Begun { task: id, job, running, .. } =
             self.0.dispatcher.start(LeaseId(request.get_ref().lease)).ok_or_else(lease_ended)?;
+        if id.kind == TaskKind::Dataset {
+            return steps::send(&job, id).map(Response::new);
+        }
         let running = hold(&job, running).await?;
         if !id.kind.is_whole() {
             let task = compute(running.plan.arcs(id).len(), move || running.plan.task(id)).await;
@@ -121,6 +125,7 @@ impl WorkerService for WorkerApi {
             Status::from(FieldError::new("answer", cause))
         };
 
+        let longest = if task.kind == TaskKind::Dataset { steps::LONGEST_REPLY } else { longest };
         if first.length > longest as u64 {
             return Err(reject(format!(
                 "it has {} values where at most {longest} fit",
@@ -131,6 +136,12 @@ impl WorkerService for WorkerApi {
         let seconds =
             Some(first.seconds).filter(|seconds| (0.0..1e9).contains(seconds)).unwrap_or_default();
         let answer = receive_answer(first, &mut inbound).await?.read(task.kind);
+        if let Answer::Reply(reply) = answer {
+            return match steps::take(dispatcher, (&job, task, lease), reply)? {
+                true => Ok(Response::new(SendAnswerResponse {})),
+                false => Err(reject("it is no reply to its step".to_owned())),
+            };
+        }
         // Mere progress is neither checked nor stored, so the job may stay on disk.
         if let Some(progress) = answer::progress(task.problem, &answer) {
             job.update(|job| job.show_progress(progress));

@@ -9,6 +9,7 @@ use perron_solve::Plan;
 use tracing::Span;
 
 use super::{Attempt, QueuedJob, State};
+use crate::blocking::lock;
 use crate::ids::WorkerId;
 use crate::live::{Ending, LiveJob};
 use crate::metrics::outcome_name;
@@ -94,6 +95,7 @@ impl State {
             job = %lease.job,
             problem = lease.task.problem.id(),
             shard = lease.task.index,
+            stage = lock(&job.stage).as_ref().map(|open| open.stage.name),
             arcs,
             worker = self.name_of(lease.worker),
             attempt = lease.attempt,

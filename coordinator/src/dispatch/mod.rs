@@ -129,6 +129,17 @@ impl Dispatcher {
         });
     }
 
+    /// Queues the steps of a dataset's stage, for which nothing has to be loaded.
+    pub(crate) fn queue_steps(&self, job: &Arc<LiveJob>, tasks: Vec<(TaskId, Demand)>) {
+        if lock(&self.state).jobs.contains_key(&job.id) {
+            self.handle(|state| state.scheduler.add_job(job.id, job.owner.clone(), tasks));
+        } else {
+            let count = tasks.len() as u64;
+            self.queue(job, tasks, count);
+        }
+        self.handle(|state| state.scheduler.set_residence(job.id, Residence::Loaded));
+    }
+
     /// The job is in memory, and its tasks may be leased.
     pub(crate) fn loaded(&self, running: &Loaded) {
         self.handle(|state| {

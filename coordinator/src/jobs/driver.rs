@@ -14,6 +14,7 @@ use tokio::time::timeout;
 use super::loading::{self, Planned};
 use super::results::{self, Answered};
 use crate::blocking::blocking;
+use crate::datasets;
 use crate::live::{Ending, LiveJob};
 use crate::memory::needs;
 use crate::metrics::state_name;
@@ -26,7 +27,7 @@ use crate::store::JobRecord;
 const LINGER: Duration = Duration::from_millis(10);
 
 /// Why a job's run ends without results.
-enum Halt {
+pub(crate) enum Halt {
     Ended(Ending),
     /// The next coordinator resumes the job.
     Shutdown,
@@ -38,10 +39,10 @@ impl<E: Into<Ending>> From<E> for Halt {
     }
 }
 
-type Run = Result<Vec<v1::ProblemResult>, Halt>;
+pub(crate) type Run = Result<Vec<v1::ProblemResult>, Halt>;
 
 /// Gives `work` up if the job is stopped, or the coordinator. So it must write nothing.
-async fn unless_halted<T>(
+pub(crate) async fn unless_halted<T>(
     shared: &Shared,
     job: &LiveJob,
     work: impl Future<Output = T>,
@@ -66,10 +67,25 @@ pub(super) fn start(
     spawn(shared, job, record, Some(seat), run);
 }
 
+pub(super) fn start_on_dataset(
+    shared: &Arc<Shared>,
+    job: Arc<LiveJob>,
+    record: JobRecord,
+    seat: Option<Seat>,
+) {
+    let run = Box::pin(datasets::run(shared.clone(), job.clone()));
+    spawn(shared, job, record, seat, run);
+}
+
 /// Runs a job that an earlier coordinator left unfinished. One that `has_begun` is loaded at once,
 /// so that its progress shows.
 pub(crate) fn resume(shared: &Arc<Shared>, job: Arc<LiveJob>, record: JobRecord, has_begun: bool) {
     let (coordinator, live, tasks) = (shared.clone(), job.clone(), record.job.task_count);
+    let spec = record.job.spec.clone().unwrap_or_default();
+    let seat = shared.jobs.take_seat(needs::record(&spec, &record.job.annotations)).ok();
+    if spec.dataset().is_some() {
+        return start_on_dataset(shared, job, record, seat);
+    }
     let run = async move {
         let (outline, shape) = loading::outline(&live)?;
         coordinator.dispatcher.queue(&live, outline.tasks().collect(), tasks);
@@ -81,8 +97,6 @@ pub(crate) fn resume(shared: &Arc<Shared>, job: Arc<LiveJob>, record: JobRecord,
         // Boxed, so that a job that waits on disk takes little memory.
         Box::pin(run(coordinator, live, None)).await
     };
-    let spec = record.job.spec.clone().unwrap_or_default();
-    let seat = shared.jobs.take_seat(needs::record(&spec, &record.job.annotations)).ok();
     spawn(shared, job, record, seat, run);
 }
 
@@ -279,7 +293,7 @@ async fn finish(
 }
 
 fn conclude(job: &mut v1::Job, outcome: Result<Vec<v1::ProblemResult>, Ending>) {
-    (job.results, job.unreached, job.failure) = Default::default();
+    (job.results, job.unreached, job.infeasibility, job.failure) = Default::default();
     let state = match outcome {
         Ok(results) => {
             job.results = results;
@@ -288,6 +302,10 @@ fn conclude(job: &mut v1::Job, outcome: Result<Vec<v1::ProblemResult>, Ending>) 
         Err(Ending::Unreached(unreached)) => {
             job.unreached = Some(*unreached);
             v1::JobState::Unreached
+        }
+        Err(Ending::Infeasible(why)) => {
+            job.infeasibility = Some(*why);
+            v1::JobState::Infeasible
         }
         Err(Ending::Failed(failure)) => {
             job.failure = failure;

@@ -2,10 +2,10 @@
 //! it into memory whenever it is needed there (`loading`), and then kept until it is deleted (`calls`).
 
 mod calls;
-mod driver;
+pub(crate) mod driver;
 mod loading;
 mod results;
 mod submit;
 
 pub(crate) use driver::resume;
-pub(crate) use submit::{Submission, submit};
+pub(crate) use submit::{Heading, Submission, submit, submit_dataset};

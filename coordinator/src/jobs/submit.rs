@@ -6,8 +6,10 @@ use std::time::SystemTime;
 
 use perron_core::Infeasibility;
 use perron_proto::locate::locate;
+use perron_proto::status::FieldError;
 use perron_proto::trace::TraceContext;
 use perron_proto::v1;
+use perron_solve::dataset::Request;
 use perron_solve::{Control, Error, Plan, Posed, Size, pose};
 use prost::Message;
 use tonic::Status;
@@ -18,6 +20,7 @@ use super::loading::Planned;
 use crate::blocking::{blocking, uninterrupted};
 use crate::graphs::{Claim, LoadedGraph};
 use crate::ids::Owner;
+use crate::live::LiveJob;
 use crate::memory::{Resident, Room, needs};
 use crate::registry::Seat;
 use crate::shared::{Shared, shutting_down};
@@ -25,11 +28,16 @@ use crate::store::{JobRecord, Spool};
 
 /// A request that has arrived whole.
 pub(crate) struct Submission {
-    pub(crate) owner: Owner,
-    pub(crate) request_id: String,
+    pub(crate) heading: Heading,
     pub(crate) graph: Arc<Claim>,
     pub(crate) spec: v1::JobSpec,
     pub(crate) target: Spool,
+}
+
+/// What every request has, whatever it asks for.
+pub(crate) struct Heading {
+    pub(crate) owner: Owner,
+    pub(crate) request_id: String,
     pub(crate) annotations: BTreeMap<String, String>,
     pub(crate) trace: TraceContext,
     /// Only a request whose id is known gets this far without one.
@@ -92,12 +100,74 @@ fn check(
 
 async fn commit(
     shared: Arc<Shared>,
-    submission: Submission,
+    Submission { heading, graph, .. }: Submission,
     checked: Checked,
 ) -> Result<v1::Job, Status> {
-    let Submission { owner, request_id, graph, annotations, trace, seat, .. } = submission;
     let Checked { posed: Posed { target, spec, .. }, plan, digest, loaded, room } = checked;
+    let mut job = v1::Job {
+        spec: Some((&spec).into()),
+        graph_id: graph.graph.id.to_string(),
+        graph_size: Some(v1::GraphSize::of(loaded.network.graph())),
+        ..v1::Job::default()
+    };
+    match &plan {
+        Ok(plan) => {
+            (job.state, job.task_count) = (v1::JobState::Queued.into(), plan.tasks().count() as u64)
+        }
+        Err(why) => {
+            (job.state, job.infeasibility) =
+                (v1::JobState::Infeasible.into(), Some(why.clone().into()))
+        }
+    }
+    let start = |live, record, seat| {
+        if let Ok(plan) = plan {
+            driver::start(&shared, live, record, Planned { plan, graph: loaded, room }, seat);
+        }
+    };
+    record(&shared, heading, (job, digest), (Some(graph), target), start).await
+}
 
+/// As [`submit`]. It refuses at once what a dataset cannot have, and any place outside the roots.
+pub(crate) async fn submit_dataset(
+    shared: Arc<Shared>,
+    heading: Heading,
+    request: Request,
+) -> Result<v1::Job, Status> {
+    if shared.datasets.first_root().is_none() {
+        return Err(FieldError::new(
+            "spec.dataset",
+            "the coordinator has no --dataset-root, so it takes no datasets",
+        )
+        .into());
+    }
+    let (spec, storage) = (v1::JobSpec::from(&request), shared.datasets.storage.clone());
+    blocking(move || request.check(&storage))
+        .await
+        .map_err(|error| FieldError::new("spec.dataset", error))?;
+    let (state, digest) = (v1::JobState::Queued.into(), blake3::hash(&spec.encode_to_vec()));
+    let job = v1::Job {
+        state,
+        spec: Some(spec),
+        dataset: Some(Default::default()),
+        ..v1::Job::default()
+    };
+    uninterrupted(async move {
+        let start =
+            |live, record, seat| driver::start_on_dataset(&shared, live, record, Some(seat));
+        record(&shared, heading, (job, digest), (None, Arc::default()), start).await
+    })
+    .await
+}
+
+/// Stores the job, and has it `start` unless it has ended already. Or returns the one that the same
+/// request made before.
+async fn record(
+    shared: &Shared,
+    Heading { owner, request_id, annotations, trace, seat }: Heading,
+    (job, digest): (v1::Job, blake3::Hash),
+    (graph, target): (Option<Arc<Claim>>, Arc<[f64]>),
+    start: impl FnOnce(Arc<LiveJob>, JobRecord, Seat),
+) -> Result<v1::Job, Status> {
     let _turn = shared.jobs.lock_request(&request_id).await;
     if let Some(earlier) = shared.jobs.find_request(&owner, &request_id) {
         if shared.record(earlier).await?.digest != digest.as_bytes() {
@@ -111,27 +181,17 @@ async fn commit(
     let seat = seat?;
 
     let id = shared.jobs.next_id();
-    let mut job = v1::Job {
+    let now = Some(SystemTime::now().into());
+    let job = v1::Job {
         id: id.to_string(),
         request_id,
-        spec: Some((&spec).into()),
         owner: owner.map(|name| name.to_string()).unwrap_or_default(),
-        graph_id: graph.graph.id.to_string(),
-        graph_size: Some(v1::GraphSize::of(loaded.network.graph())),
-        create_time: Some(SystemTime::now().into()),
+        create_time: now,
+        finish_time: now.filter(|_| job.state().is_final()),
         trace_id: trace.trace_id().unwrap_or_default().to_owned(),
         annotations,
-        ..v1::Job::default()
+        ..job
     };
-    match &plan {
-        Ok(plan) => {
-            (job.state, job.task_count) = (v1::JobState::Queued.into(), plan.tasks().count() as u64)
-        }
-        Err(why) => {
-            (job.state, job.finish_time) = (v1::JobState::Infeasible.into(), job.create_time);
-            job.infeasibility = Some(why.clone().into());
-        }
-    }
     let (store, record) = (shared.store.clone(), JobRecord::new(job, digest, trace));
     let create = blocking(move || store.create_job(id, &record, &target).map(|()| record));
     let record = create.instrument(info_span!("store job", job = %id)).await?;
@@ -141,11 +201,9 @@ async fn commit(
     tracing::info!(job = %id, trace_id, owner, tasks = record.job.task_count, "a job was accepted");
 
     let job = shared.describe(id, record.job.clone());
-    match (shared.jobs.insert(id, &record, Some(graph)), plan) {
-        (Some(live), Ok(plan)) => {
-            driver::start(&shared, live, record, Planned { plan, graph: loaded, room }, seat)
-        }
-        _ => shared.metrics.job_finished(job.state(), std::time::Duration::ZERO),
+    match shared.jobs.insert(id, &record, graph) {
+        Some(live) => start(live, record, seat),
+        None => shared.metrics.job_finished(job.state(), std::time::Duration::ZERO),
     }
     Ok(job)
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use perron_core::{Measure, Problem, Settings};
 use perron_proto::v1::{self, GraphColumns, GraphSize};
 use perron_solve::{JobSpec, Outline, Size};
+use prost::Message;
 
 /// A stream's buffers, and the parts that are being decoded or encoded.
 pub(crate) const TRANSFER: u64 = 12 << 20;
@@ -22,7 +23,8 @@ const GOAL_OUTCOME: u64 = 640;
 pub(crate) fn record(spec: &v1::JobSpec, notes: &BTreeMap<String, String>) -> u64 {
     let notes: usize = notes.iter().map(|(key, value)| key.len() + value.len() + 64).sum();
     let goal = GOAL + GOAL_OUTCOME * spec.problems.len().max(1) as u64;
-    WAITING_JOB + notes as u64 + goal * spec.named_nodes() as u64
+    let dataset = spec.dataset().map_or(0, |dataset| 4 * dataset.encoded_len());
+    WAITING_JOB + (notes + dataset) as u64 + goal * spec.named_nodes() as u64
 }
 
 /// All that a graph's memory depends on.

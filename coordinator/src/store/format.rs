@@ -18,7 +18,8 @@ const DRAFT: &str = ".FORMAT.new";
 const PREFIX: &str = "perron store ";
 
 const FIRST: u32 = 1;
-/// Adds jobs with goals, symmetric weights or PageRank, long records, and graphs with a teleport.
+/// Adds jobs with goals, symmetric weights, PageRank or a dataset, long records, and graphs with a
+/// teleport.
 pub(super) const SECOND: u32 = 2;
 const NEWEST: u32 = SECOND;
 

@@ -5,7 +5,8 @@
 //! catalogue/      a sled database: every job's record, and small jobs' targets and answers
 //! graphs/ID       a graph, as it was uploaded
 //! graphs/ID.NAME  an empty file: the holder of NAME's token has uploaded that graph
-//! jobs/ID/        a large job's target, and its answers in a sled database of their own
+//! jobs/ID/        a large job's target, and its answers in a sled database of their own;
+//!                 for a job on a dataset, the replies of its steps
 //! reserve         room that is given up when the disk is full, so that jobs can still be deleted
 //! ```
 //!
@@ -23,6 +24,7 @@ mod interim;
 mod long_values;
 mod records;
 mod recovery;
+mod replies;
 mod shelves;
 mod spool;
 
@@ -60,6 +62,10 @@ mod kind {
     pub(super) const INTERIM: u8 = b'b';
     /// Written only by the first release.
     pub(super) const P5_INTERIM: u8 = b'i';
+    /// These two are only ever in a job's own database.
+    pub(super) const REPLY: u8 = b'r';
+    pub(super) const REPLY_LENGTH: u8 = b's';
+    pub(super) const WORKPLACE: u8 = b'p';
     pub(super) const ANSWERS: [u8; 4] = [RECEIPT, WEIGHTS, INTERIM, P5_INTERIM];
 }
 
@@ -155,7 +161,10 @@ impl Store {
     /// result.
     pub(crate) fn finish_job(&self, id: JobId, record: &JobRecord) -> Result<()> {
         self.disk.use_reserve_if_full();
-        let (place, succeeded) = (record.place(id), record.job.state() == v1::JobState::Succeeded);
+        // A dataset's weights are in its storage.
+        let succeeded =
+            record.job.state() == v1::JobState::Succeeded && record.job.dataset.is_none();
+        let place = record.place(id);
         if succeeded && place.has_folder {
             self.database(place).synced(|| Ok(()))?;
             disk::sync(&self.folder(id))?;

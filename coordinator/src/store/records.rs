@@ -39,8 +39,9 @@ impl JobRecord {
     pub(crate) fn new(job: v1::Job, digest: blake3::Hash, trace: TraceContext) -> Self {
         let size = job.graph_size.unwrap_or_default();
         let problems = job.spec.as_ref().map_or(0, |spec| spec.problems.len() as u64);
-        let has_folder =
-            8 * (size.nodes + problems * size.arcs) + 64 * job.task_count > SMALL_JOB_BYTES;
+        let has_folder = 8 * (size.nodes + problems * size.arcs) + 64 * job.task_count
+            > SMALL_JOB_BYTES
+            || job.dataset.is_some();
         let digest = digest.as_bytes().to_vec();
         Self { job, digest, trace_context: trace.0, has_folder, whole_bytes: None }
     }

@@ -62,7 +62,7 @@ impl Store {
         Ok(jobs)
     }
 
-    fn job_of(&self, key: &[u8]) -> Result<JobId> {
+    pub(super) fn job_of(&self, key: &[u8]) -> Result<JobId> {
         let id = key.get(1..9).and_then(|id| id.try_into().ok());
         id.map(|id| JobId(u64::from_be_bytes(id)))
             .ok_or_else(|| self.catalogue.damaged("a key is too short"))

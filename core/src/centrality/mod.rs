@@ -20,6 +20,7 @@ mod perron;
 mod radius;
 mod schedule;
 pub(crate) mod sensitivity;
+pub(crate) mod stepwise;
 mod system;
 mod tile;
 

@@ -21,7 +21,7 @@ pub(super) const TOTAL: f64 = f64::from_bits((1023 + 500) << 52);
 /// An entry below this would underflow in the answer, and its ratio is not waited for.
 const UNDERFLOW: f64 = TOTAL * f64::MIN_POSITIVE / 2.0;
 /// No entry falls below this.
-const FLOOR: f64 = UNDERFLOW * 1e-30;
+pub(super) const FLOOR: f64 = UNDERFLOW * 1e-30;
 /// Past this change in a logarithm, Newton's method overshoots, and its step is reined in.
 const TRUSTED_CHANGE: f64 = 2.0;
 /// The multiplications that inverse iteration may spend on factors and solves.
@@ -43,7 +43,7 @@ pub(super) struct Perron<'a> {
 
 /// The Collatz–Wielandt bounds on ρ, and the sums that the same product with the matrix gives.
 #[derive(Clone, Copy)]
-struct Bounds {
+pub(super) struct Bounds {
     total: f64,
     inflow: f64,
     /// The least and the greatest ratio among the entries that do not underflow.
@@ -56,7 +56,7 @@ struct Bounds {
 }
 
 impl Bounds {
-    const EMPTY: Self = Self {
+    pub(super) const EMPTY: Self = Self {
         total: 0.0,
         inflow: 0.0,
         lower: f64::INFINITY,
@@ -67,7 +67,7 @@ impl Bounds {
     };
 
     /// The bounds over some nodes. It replaces their `ratios`, which had `rho` as their mean.
-    fn of(x: &[f64], inflows: &[f64], ratios: &mut [f64], rho: f64) -> Self {
+    pub(super) fn of(x: &[f64], inflows: &[f64], ratios: &mut [f64], rho: f64) -> Self {
         let (mut bounds, scale) = (Self::EMPTY, rho.recip());
         for ((&x, &inflow), last) in x.iter().zip(inflows).zip(ratios) {
             let ratio = inflow / x;
@@ -87,7 +87,7 @@ impl Bounds {
         bounds
     }
 
-    fn join(self, other: Self) -> Self {
+    pub(super) fn join(self, other: Self) -> Self {
         Self {
             total: self.total + other.total,
             inflow: self.inflow + other.inflow,
@@ -99,9 +99,36 @@ impl Bounds {
         }
     }
 
-    fn spread(&self) -> f64 {
+    pub(super) fn spread(&self) -> f64 {
         1.0 - self.lower / self.upper
     }
+
+    /// The best estimate of ρ: the mean of the ratios, weighted by the entries.
+    pub(super) fn rho(&self) -> f64 {
+        (self.inflow / self.total).max(self.lower).min(self.upper)
+    }
+
+    /// The ω of minimal residual, judged by what the `last` one did.
+    pub(super) fn best_omega(&self, last: f64) -> f64 {
+        last * self.progress / self.movement
+    }
+
+    /// How much of `x` and of `Aᵀx` a pass takes, so that the entries sum to [`TOTAL`].
+    pub(super) fn mixture(&self, omega: f64) -> (f64, f64) {
+        ((1.0 - omega) * (TOTAL / self.total), omega * (TOTAL / self.inflow))
+    }
+}
+
+/// Scales `values` to 1 in sum. An entry of 0 is no node's.
+pub(super) fn shares(values: &mut [f64]) -> Result<(), CentralityError> {
+    let total = sum(values.len(), |node| values[node]);
+    let is_lost = |value: f64| value != 0.0 && !(value / total).is_normal();
+    let mut lost = (0..).map(NodeId).zip(&*values).filter(|&(_, &value)| is_lost(value));
+    if let Some((node, _)) = lost.next() {
+        return Err(CentralityError::Underflow { node, count: 1 + lost.count() });
+    }
+    values.iter_mut().for_each(|value| *value /= total);
+    Ok(())
 }
 
 impl<'a> Perron<'a> {
@@ -131,9 +158,8 @@ impl<'a> Perron<'a> {
         Ok(perron)
     }
 
-    /// The best estimate of ρ: the mean of the ratios, weighted by the entries.
     pub(super) fn rho(&self) -> f64 {
-        (self.bounds.inflow / self.bounds.total).max(self.bounds.lower).min(self.bounds.upper)
+        self.bounds.rho()
     }
 
     pub(super) fn ceiling(&self) -> f64 {
@@ -152,13 +178,7 @@ impl<'a> Perron<'a> {
 
     pub(super) fn into_eigenvector(self) -> Result<Eigenvector, CentralityError> {
         let (rho, mut values) = (self.rho(), self.x);
-        let total = sum(values.len(), |node| values[node]);
-        values.iter_mut().for_each(|value| *value /= total);
-        let mut lost = (0..).map(NodeId).zip(&values).filter(|(_, value)| !value.is_normal());
-        match lost.next() {
-            Some((node, _)) => Err(CentralityError::Underflow { node, count: 1 + lost.count() }),
-            None => Ok(Eigenvector { rho, values }),
-        }
+        shares(&mut values).map(|()| Eigenvector { rho, values })
     }
 
     fn measure(&mut self) {
@@ -226,8 +246,7 @@ impl Iteration for Perron<'_> {
     /// The shifted power method: `x ← (1 − ω)·x + ω·Aᵀx/ρ`. A shift damps the modes that oscillate
     /// and slows all others, so ω is chosen by minimal residual.
     fn pass(&mut self) {
-        let Bounds { total, inflow, .. } = self.bounds;
-        let (keep, take) = ((1.0 - self.omega) * (TOTAL / total), self.omega * (TOTAL / inflow));
+        let (keep, take) = self.bounds.mixture(self.omega);
         let pieces = self.x.par_chunks_mut(PIECE_NODES).zip(self.ratios.par_chunks(PIECE_NODES));
         pieces.for_each(|(x, ratios)| {
             for (x, ratio) in x.iter_mut().zip(ratios) {
@@ -235,7 +254,7 @@ impl Iteration for Perron<'_> {
             }
         });
         self.measure();
-        self.omega = relaxation(self.omega * self.bounds.progress / self.bounds.movement);
+        self.omega = relaxation(self.bounds.best_omega(self.omega));
     }
 
     /// Newton's method on the logarithms, in which a chain of arcs is linear: `x ← x·exp(δ)`, where

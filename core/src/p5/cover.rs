@@ -48,7 +48,8 @@ pub struct Cover {
 }
 
 impl Cover {
-    pub(super) fn new(column_count: usize) -> Self {
+    /// It has no rows yet.
+    pub fn new(column_count: usize) -> Self {
         let rows = SparseMatrix { starts: vec![0], entries: Vec::new() };
         Self { column_count, needs: Vec::new(), rows, columns: OnceCell::new() }
     }
@@ -63,6 +64,16 @@ impl Cover {
         self.rows.starts.push(self.rows.entries.len() as u32);
         self.needs.push(need);
         self.columns.take();
+    }
+
+    /// Adds a row that [`Self::whole_rows`] gave.
+    pub fn push_whole_row(&mut self, need: u64, entries: impl Iterator<Item = (u32, u64)>) {
+        self.push_row(need, entries.map(|(index, amount)| Entry { index, amount }));
+    }
+
+    /// Each row as its need, and its columns with their amounts.
+    pub fn whole_rows(&self) -> impl Iterator<Item = (u64, impl Iterator<Item = (u32, u64)>)> {
+        self.rows().map(|(need, entries)| (need, entries.iter().map(|e| (e.index, e.amount))))
     }
 
     /// The number of columns.

@@ -31,8 +31,8 @@ pub(super) fn eliminate_weights(
 ) -> Result<Cover, Interrupted> {
     let (graph, tolerance) = (instance.network().graph(), instance.settings().tolerance);
     let mut builder = Builder {
-        cover: Cover::new(graph.node_count()),
-        forced: FixedBitSet::with_capacity(graph.node_count()),
+        cover: Cover::new(instance.target().len()),
+        forced: FixedBitSet::with_capacity(instance.target().len()),
         amounts: Vec::new(),
         entries: Vec::new(),
     };

@@ -11,7 +11,7 @@ use super::local_search::LocalSearch;
 use super::part::Part;
 use super::reduce::{Reduced, reduce};
 use super::relaxation::{Relaxation, dual_fitting_bound};
-use super::{Selection, greedy};
+use super::{Cover, Selection, greedy};
 use crate::{Instance, NodeId};
 
 /// The bound gets 1, 2, 4, … rounds at a time, with a local search after each such stage. The first
@@ -52,8 +52,17 @@ impl<'a> Search<'a> {
         interrupted: &'a dyn Fn() -> bool,
         on_progress: &'a mut dyn FnMut(&Selection),
     ) -> Result<Self, Interrupted> {
+        let cover = eliminate_weights(instance, &mut Effort::new(interrupted))?;
+        Self::of_cover(cover, interrupted, on_progress)
+    }
+
+    /// As [`Self::start`], for rows that were built elsewhere. The answer's nodes are their columns.
+    pub fn of_cover(
+        cover: Cover,
+        interrupted: &'a dyn Fn() -> bool,
+        on_progress: &'a mut dyn FnMut(&Selection),
+    ) -> Result<Self, Interrupted> {
         let mut effort = Effort::new(interrupted);
-        let cover = eliminate_weights(instance, &mut effort)?;
         let first = greedy::row_by_row(&cover, &mut effort)?;
         let origins = (0..cover.column_count() as u32).collect();
         let whole = Part::new(Kernel { cover, origins }, first);

@@ -52,7 +52,7 @@ impl Instance {
     pub fn weights_changing_only(&self, nodes: &[NodeId]) -> Vec<f64> {
         let graph = self.network().graph();
         let indices = nodes.iter().map(|node| node.index());
-        let chosen: FixedBitSet = indices.filter(|&node| node < graph.node_count()).collect();
+        let chosen: FixedBitSet = indices.filter(|&node| node < self.target().len()).collect();
         self.solve_shards(Rule::P1, DEFAULT_SHARD_ARCS, |range| {
             let mut columns = self.shard(range).into_columns();
             let tails = &graph.tails()[range.arcs()];

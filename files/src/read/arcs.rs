@@ -1,6 +1,7 @@
 //! Arcs as a parser finds them, with the values that were asked for.
 
 use perron_core::Column;
+use perron_core::passes::keep as retain;
 use unicode_normalization::UnicodeNormalization;
 
 use super::near_name::NearName;
@@ -142,31 +143,9 @@ impl<'a> Arcs<'a> {
     /// Gives the next arc its value for `self.wanted[index]`.
     pub(super) fn value(&mut self, index: usize, text: &str) -> Result<()> {
         let wanted = &mut self.wanted[index];
-        let (column, name) = (wanted.column, wanted.name);
-        let refuse = || {
-            let text = if text.is_empty() { "empty".to_owned() } else { quoted(text) };
-            FileError::bad_value(format!("{} is {text}: {}", quoted(name), column.requirement()))
-        };
         (wanted.found, wanted.pending) = (true, None);
-        let value = match column {
-            Column::Lower | Column::Upper | Column::Locked if matches!(text, "" | "NA") => {
-                return Ok(());
-            }
-            _ if text.is_empty() => return Err(refuse()),
-            Column::Locked => truth(text).map(f64::from).ok_or_else(refuse)?,
-            _ => self.numbers.parse(text)?,
-        };
-        // A weight of 0 means that there is no arc, unless it only rounds to 0.
-        let is_zero = value == 0.0 && !has_nonzero_digit(text);
-        if !(column.admits(value) || (column == Column::Weights && is_zero)) {
-            if column != Column::Weights || !column.admits(-value) {
-                return Err(refuse());
-            }
-            if !self.admits_negative {
-                return Err(negative_weight(name, text));
-            }
-        }
-        wanted.pending = Some(value);
+        wanted.pending =
+            read_value(wanted.column, wanted.name, text, self.numbers, self.admits_negative)?;
         Ok(())
     }
 
@@ -230,14 +209,11 @@ impl<'a> Arcs<'a> {
         for wanted in &mut self.wanted {
             self.zero_floors +=
                 usize::from(wanted.column == Column::Lower && wanted.pending == Some(0.0));
-            let value = wanted.pending.take().unwrap_or_else(|| match wanted.column {
-                Column::Lower | Column::Locked => 0.0,
-                Column::Upper => f64::INFINITY,
-                _ => {
+            let value =
+                wanted.pending.take().or(absent_value(wanted.column)).unwrap_or_else(|| {
                     wanted.missing += 1;
                     1.0
-                }
-            });
+                });
             wanted.values.push(value);
         }
     }
@@ -318,28 +294,62 @@ impl<'a> Arcs<'a> {
     }
 }
 
-fn retain<T: Copy>(values: &mut Vec<T>, keep: &[bool]) {
-    let mut kept = 0;
-    for (position, &keep) in keep.iter().enumerate() {
-        values[kept] = values[position];
-        kept += usize::from(keep);
-    }
-    values.truncate(kept);
-}
-
 /// Whether two names of columns are the same but for case.
-pub(super) fn same_name(a: &str, b: &str) -> bool {
+pub(crate) fn same_name(a: &str, b: &str) -> bool {
     a.eq_ignore_ascii_case(b) || (!a.is_ascii() && a.to_lowercase() == b.to_lowercase())
 }
 
 /// A column's name without case, blanks or punctuation.
-pub(super) fn plain_name(name: &str) -> String {
+pub(crate) fn plain_name(name: &str) -> String {
     if name.is_ascii() {
         let mut plain = name.to_ascii_lowercase();
         plain.retain(|c| c.is_ascii_alphanumeric());
         return plain;
     }
     name.nfc().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// What `text` means in `column`, which is called `name`. `None` leaves an arc without a value.
+#[inline]
+pub(crate) fn read_value(
+    column: Column,
+    name: &str,
+    text: &str,
+    numbers: Numbers,
+    admits_negative: bool,
+) -> Result<Option<f64>> {
+    let refuse = || {
+        let text = if text.is_empty() { "empty".to_owned() } else { quoted(text) };
+        FileError::bad_value(format!("{} is {text}: {}", quoted(name), column.requirement()))
+    };
+    let value = match column {
+        Column::Lower | Column::Upper | Column::Locked if matches!(text, "" | "NA") => {
+            return Ok(None);
+        }
+        _ if text.is_empty() => return Err(refuse()),
+        Column::Locked => truth(text).map(f64::from).ok_or_else(refuse)?,
+        _ => numbers.parse(text)?,
+    };
+    // A weight of 0 means that there is no arc, unless it only rounds to 0.
+    let is_zero = value == 0.0 && !has_nonzero_digit(text);
+    if !(column.admits(value) || (column == Column::Weights && is_zero)) {
+        if column != Column::Weights || !column.admits(-value) {
+            return Err(refuse());
+        }
+        if !admits_negative {
+            return Err(negative_weight(name, text));
+        }
+    }
+    Ok(Some(value))
+}
+
+/// What stands for no floor, no cap and no lock. Nothing stands for no weight or no cost.
+pub(crate) fn absent_value(column: Column) -> Option<f64> {
+    match column {
+        Column::Lower | Column::Locked => Some(0.0),
+        Column::Upper => Some(f64::INFINITY),
+        _ => None,
+    }
 }
 
 fn negative_weight(name: &str, text: &str) -> FileError {
@@ -354,7 +364,7 @@ fn negative_weight(name: &str, text: &str) -> FileError {
         .naming(NamedOption::Negative(absolute), " ignores the sign")
 }
 
-pub(super) fn missing_column<'a>(
+pub(crate) fn missing_column<'a>(
     name: &str,
     offered: impl Iterator<Item = &'a String>,
 ) -> FileError {

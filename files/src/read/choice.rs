@@ -133,7 +133,7 @@ impl Fit {
 }
 
 /// The indices of the names that fit `wanted` best.
-pub(super) fn find(names: &[String], wanted: &str) -> Vec<usize> {
+pub(crate) fn find(names: &[String], wanted: &str) -> Vec<usize> {
     let fit = |index: usize| Fit::of(&names[index], index, wanted);
     let Some(best) = (0..names.len()).filter_map(fit).min() else { return Vec::new() };
     (0..names.len()).filter(|&index| fit(index) == Some(best)).collect()

@@ -10,7 +10,7 @@ use crate::error::{FileError, FileErrorKind, Result};
 const MIB: usize = 1 << 20;
 
 /// A line of a table, or one tag or text of XML.
-pub(super) const LINE_BYTES: usize = 16 * MIB;
+pub(crate) const LINE_BYTES: usize = 16 * MIB;
 pub(super) const CELL_BYTES: usize = 4 * MIB;
 /// The cells of a row, or the attributes of one node or edge.
 pub(super) const ROW_CELLS: usize = 1_000_000;
@@ -35,7 +35,7 @@ pub(super) fn too_large(cause: impl Into<String>) -> FileError {
 }
 
 /// The error for `what`, which has more than `limit` bytes.
-pub(super) fn too_long(what: &str, limit: usize) -> FileError {
+pub(crate) fn too_long(what: &str, limit: usize) -> FileError {
     too_large(format!("{what} is longer than the limit of {} MiB", limit / MIB))
 }
 

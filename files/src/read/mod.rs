@@ -1,8 +1,8 @@
 //! Reading: a [`Source`] gives [`Text`], a format's parser makes a [`RawGraph`] of it, and
 //! [`tidy`](tidy::tidy) makes that a network.
 
-mod arcs;
-mod choice;
+pub(crate) mod arcs;
+pub(crate) mod choice;
 mod detect;
 mod direction;
 mod document;
@@ -11,20 +11,20 @@ mod gexf;
 mod gml;
 mod graphml;
 mod json;
-mod limits;
+pub(crate) mod limits;
 mod lookalikes;
 mod matrix_market;
 mod near_name;
 mod node_names;
 mod node_values;
-mod number;
+pub(crate) mod number;
 mod pajek;
 mod raw_graph;
 pub(crate) mod repeats;
 mod sif;
-mod source;
+pub(crate) mod source;
 mod symmetric;
-mod table;
+pub(crate) mod table;
 mod target;
 mod teleport;
 mod text;

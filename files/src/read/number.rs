@@ -8,7 +8,7 @@ use crate::error::{FileError, Result, quoted};
 ///
 /// Most numbers can be read in one way only. The mark matters for `1,234` and `1.234`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Numbers {
+pub(crate) enum Numbers {
     /// The user has named the mark, so the other sign groups thousands.
     Given(DecimalMark),
     /// The file suggests the mark. A number that would then have thousands is asked about.
@@ -17,7 +17,7 @@ pub(super) enum Numbers {
 
 impl Numbers {
     /// For formats whose numbers have one syntax.
-    pub(super) const PLAIN: Self = Self::Inferred(Point);
+    pub(crate) const PLAIN: Self = Self::Inferred(Point);
 
     /// Takes the mark from the first of `cells` that shows it.
     pub(super) fn infer<'a>(cells: impl Iterator<Item = &'a str>, usual: DecimalMark) -> Self {
@@ -31,7 +31,7 @@ impl Numbers {
     }
 
     #[inline]
-    pub(super) fn parse(self, text: &str) -> Result<f64> {
+    pub(crate) fn parse(self, text: &str) -> Result<f64> {
         if let Self::Given(Point) | Self::Inferred(Point) = self
             && let Ok(value) = text.parse()
         {
@@ -58,7 +58,7 @@ impl Numbers {
 }
 
 /// Whether `text` is written in digits, and is a number with one decimal mark or the other.
-pub(super) fn is_number(text: &str) -> bool {
+pub(crate) fn is_number(text: &str) -> bool {
     is_decimal(text)
         || (text.bytes().any(|byte| byte.is_ascii_digit())
             && (read(text, Point).is_some() || read(text, Comma).is_some()))

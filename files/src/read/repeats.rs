@@ -66,7 +66,7 @@ pub(super) fn unmergeable(labels: &Labels, [tail, head]: [u32; 2], column: &str)
     ))
 }
 
-pub(super) fn merged(column: Column, a: f64, b: f64, weighted: bool) -> Option<f64> {
+pub(crate) fn merged(column: Column, a: f64, b: f64, weighted: bool) -> Option<f64> {
     match column {
         Column::Weights => Some(a + b),
         Column::Lower if weighted => ((a == 0.0) == (b == 0.0)).then_some(a + b),

@@ -4,7 +4,7 @@ mod atomic;
 mod json;
 mod lines;
 mod matrix_market;
-mod parquet;
+pub(crate) mod parquet;
 mod table;
 mod temporary;
 mod terminal;
@@ -15,6 +15,7 @@ use std::path::Path;
 use super::LabelledNetwork;
 use super::error::{FileError, FileErrorKind, Result, quoted};
 use super::format::extension;
+use super::labels::Labels;
 
 pub use self::atomic::{check_writable, is_terminal, write_atomically};
 pub use self::table::Style as TableStyle;
@@ -94,10 +95,7 @@ pub fn write_weights(path: &Path, network: &LabelledNetwork, columns: Columns<'_
         Output::Table { delimiter } => {
             table::write_weights(out, network, columns, table::Style::new(path, delimiter))
         }
-        Output::Parquet => {
-            let ends = [("source", &network.tails[..]), ("target", &network.heads[..])];
-            parquet::write(out, &network.labels, &ends, columns, network.links())
-        }
+        Output::Parquet => parquet::write_weights(out, network, columns),
         Output::GraphMl => xml::write_graphml(out, network, columns),
         Output::Gexf => xml::write_gexf(out, network, columns),
         Output::MatrixMarket => matrix_market::write(out, network, columns[0].1),
@@ -107,21 +105,25 @@ pub fn write_weights(path: &Path, network: &LabelledNetwork, columns: Columns<'_
 
 /// Writes `node,centrality` as CSV, TSV or Parquet, which is a valid target file.
 pub fn write_centrality(path: &Path, network: &LabelledNetwork, centrality: &[f64]) -> Result<()> {
+    write_labelled_centrality(path, &network.labels, centrality)
+}
+
+pub(crate) fn write_labelled_centrality(
+    path: &Path,
+    labels: &Labels,
+    centrality: &[f64],
+) -> Result<()> {
     let Ok(output @ (Output::Table { .. } | Output::Parquet)) = Output::of(path, 1) else {
         let cause = "a centrality is a table: end the name in .csv or .tsv, with or without .gz, \
                      or in .parquet";
         return Err(bad_output(path, cause));
     };
-    check_values(path, "centrality", centrality, network.labels.len())?;
+    check_values(path, "centrality", centrality, labels.len())?;
     write_atomically(path, |out| match output {
         Output::Table { delimiter } => {
-            table::write_centrality(out, network, centrality, table::Style::new(path, delimiter))
+            table::write_centrality(out, labels, centrality, table::Style::new(path, delimiter))
         }
-        _ => {
-            let nodes = Vec::from_iter(0..centrality.len() as u32);
-            let numbers = [("centrality", centrality)];
-            parquet::write(out, &network.labels, &[("node", &nodes)], &numbers, 0..nodes.len())
-        }
+        _ => parquet::write_centrality(out, labels, centrality),
     })
 }
 

@@ -11,14 +11,33 @@ use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
 use parquet::schema::types::Type;
 
 use super::Columns;
+use crate::LabelledNetwork;
 use crate::labels::Labels;
 
 /// DuckDB and Polars read row groups in parallel, and make theirs about this long.
 const GROUP_ROWS: usize = 1 << 17;
 
+pub(crate) fn write_weights(
+    out: &mut dyn Write,
+    network: &LabelledNetwork,
+    columns: Columns<'_>,
+) -> io::Result<()> {
+    let ends = [("source", &network.tails[..]), ("target", &network.heads[..])];
+    write(out, &network.labels, &ends, columns, network.links())
+}
+
+pub(crate) fn write_centrality(
+    out: &mut dyn Write,
+    labels: &Labels,
+    values: &[f64],
+) -> io::Result<()> {
+    let nodes = Vec::from_iter(0..values.len() as u32);
+    write(out, labels, &[("node", &nodes)], &[("centrality", values)], 0..nodes.len())
+}
+
 /// Writes the named columns of `nodes` as their labels, and then the columns of `numbers`. The
 /// file's rows are those at `positions` in each.
-pub(super) fn write(
+fn write(
     out: &mut dyn Write,
     labels: &Labels,
     nodes: &[(&str, &[u32])],
@@ -27,8 +46,8 @@ pub(super) fn write(
 ) -> io::Result<()> {
     let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).build();
     // The writer wants a sink that can change threads, so it fills a buffer that is handed on.
-    let mut file =
-        SerializedFileWriter::new(Vec::new(), schema(nodes, numbers)?, Arc::new(properties))?;
+    let schema = schema(&names(nodes), true, &names(numbers))?;
+    let mut file = SerializedFileWriter::new(Vec::new(), schema, Arc::new(properties))?;
     let labels: Vec<ByteArray> = labels.iter().map(ByteArray::from).collect();
     while positions.len() > 0 {
         let run = Vec::from_iter(positions.by_ref().take(GROUP_ROWS));
@@ -49,19 +68,26 @@ pub(super) fn write(
     out.write_all(&file.into_inner()?)
 }
 
-fn schema(nodes: &[(&str, &[u32])], numbers: Columns<'_>) -> Result<Arc<Type>> {
+fn names<'a, T>(columns: &[(&'a str, T)]) -> Vec<&'a str> {
+    columns.iter().map(|(name, _)| *name).collect()
+}
+
+/// Nodes are integers unless they `are_texts`.
+pub(crate) fn schema(nodes: &[&str], are_texts: bool, numbers: &[&str]) -> Result<Arc<Type>> {
     let field = |name, physical, logical| {
         let field = Type::primitive_type_builder(name, physical).with_logical_type(logical);
         field.with_repetition(Repetition::REQUIRED).build().map(Arc::new)
     };
-    let nodes =
-        nodes.iter().map(|(name, _)| field(name, Physical::BYTE_ARRAY, Some(LogicalType::String)));
-    let numbers = numbers.iter().map(|(name, _)| field(name, Physical::DOUBLE, None));
+    let nodes = nodes.iter().map(|name| match are_texts {
+        true => field(name, Physical::BYTE_ARRAY, Some(LogicalType::String)),
+        false => field(name, Physical::INT64, None),
+    });
+    let numbers = numbers.iter().map(|name| field(name, Physical::DOUBLE, None));
     let fields = nodes.chain(numbers).collect::<Result<_>>()?;
     Type::group_type_builder("schema").with_fields(fields).build().map(Arc::new)
 }
 
-fn write_column<T: DataType>(
+pub(crate) fn write_column<T: DataType>(
     group: &mut SerializedRowGroupWriter<'_, Vec<u8>>,
     values: &[T::T],
 ) -> Result<()> {

@@ -8,6 +8,7 @@ use perron_core::text::printable;
 
 use super::lines::{Names, append, write_links, write_runs};
 use super::{Columns, is_terminal};
+use crate::labels::Labels;
 use crate::{LabelledNetwork, csv_cell};
 
 /// How the cells of a table are written to one destination.
@@ -61,14 +62,14 @@ pub(super) fn write_weights(
 
 pub(super) fn write_centrality(
     out: &mut dyn Write,
-    network: &LabelledNetwork,
+    labels: &Labels,
     centrality: &[f64],
     style @ Style { delimiter, .. }: Style,
 ) -> io::Result<()> {
     writeln!(out, "node{}centrality", char::from(delimiter))?;
     write_runs(out, centrality.len(), |nodes, text| {
         for node in nodes {
-            let label = style.cell(network.labels.get(node as u32));
+            let label = style.cell(labels.get(node as u32));
             append!(text, label.as_ref(), delimiter, centrality[node], b'\n');
         }
     })

@@ -9,8 +9,8 @@ use std::cell::Cell;
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
-use perron_core::Instance;
 use perron_core::p5::{Cover, Interrupted, Model, Part, Search, Selection};
+use perron_core::{Instance, NodeId};
 
 use crate::highs::error::{Halt, HighsError};
 use crate::highs::milp::Milp;
@@ -33,15 +33,50 @@ pub fn solve(
     control: &Control,
     on_progress: &mut dyn FnMut(&Selection),
 ) -> Result<Selection, Error> {
+    search(Source::Instance(instance, spec.p5_model), spec.time_limit, control, on_progress)
+}
+
+/// As [`solve`], for covering rows that were built elsewhere. The answer's nodes are their columns.
+#[cfg(feature = "datasets")]
+pub(crate) fn solve_cover(
+    cover: Cover,
+    time_limit: Duration,
+    control: &Control,
+    on_progress: &mut dyn FnMut(&Selection),
+) -> Result<Selection, Error> {
+    search(Source::Cover(cover), time_limit, control, on_progress)
+}
+
+enum Source<'a> {
+    Instance(&'a Instance, Model),
+    #[cfg(feature = "datasets")]
+    Cover(Cover),
+}
+
+fn search(
+    source: Source<'_>,
+    time_limit: Duration,
+    control: &Control,
+    on_progress: &mut dyn FnMut(&Selection),
+) -> Result<Selection, Error> {
     let started = Instant::now();
-    let limit = Cell::new(spec.time_limit.saturating_add(GRACE));
+    let limit = Cell::new(time_limit.saturating_add(GRACE));
     let interrupted = || control.is_cancelled() || started.elapsed() >= limit.get();
 
-    let selection = match Search::start(instance, &interrupted, &mut *on_progress) {
+    let (columns, big_m, search) = match source {
+        Source::Instance(instance, model) => {
+            let search = Search::start(instance, &interrupted, &mut *on_progress);
+            (instance.target().len(), is_big_m(model).then_some(instance), search)
+        }
+        #[cfg(feature = "datasets")]
+        Source::Cover(cover) => {
+            (cover.column_count(), None, Search::of_cover(cover, &interrupted, &mut *on_progress))
+        }
+    };
+    let selection = match search {
         Ok(mut search) => {
-            limit.set(spec.time_limit);
-            match prove(&mut search, instance, spec.p5_model, control.highs.as_ref(), &interrupted)
-            {
+            limit.set(time_limit);
+            match prove(&mut search, big_m, control.highs.as_ref(), &interrupted) {
                 Ok(()) | Err(Halt::Interrupted) => Some(search.finish()),
                 Err(Halt::Unsolved(cause)) => {
                     tracing::warn!(cause, "HiGHS could not solve P5, so its answer has no proof");
@@ -55,8 +90,7 @@ pub fn solve(
     };
     control.proceed()?;
     Ok(selection.unwrap_or_else(|| {
-        let everything =
-            Selection { nodes: instance.network().graph().nodes().collect(), bound: 0 };
+        let everything = Selection { nodes: (0..columns as u32).map(NodeId).collect(), bound: 0 };
         on_progress(&everything);
         everything
     }))
@@ -79,14 +113,14 @@ fn is_big_m(model: Model) -> bool {
     model.match_with(false, true)
 }
 
+/// The paper's model of the `big_m` instance is tried first, if there is one.
 fn prove(
     search: &mut Search,
-    instance: &Instance,
-    model: Model,
+    big_m: Option<&Instance>,
     highs: Option<&Highs>,
     interrupted: &dyn Fn() -> bool,
 ) -> Result<(), Halt> {
-    if is_big_m(model) {
+    if let Some(instance) = big_m {
         let is_trusted = big_m::check(instance)?;
         search.try_greedy()?;
         let model = |_: &Part| big_m::model(instance, interrupted);

@@ -76,6 +76,14 @@ pub(crate) fn gap(problem: Problem, objective: u64, bound: u64) -> String {
     format!("{problem} has {objective} {counted}, bound {bound}, gap {:.1}%", 100.0 * share)
 }
 
+/// A dataset's stage.
+pub(crate) fn stage(name: &str, pass: u32, residual: Option<f64>) -> String {
+    let pass = if pass > 1 { format!(", pass {pass}") } else { String::new() };
+    let residual =
+        residual.map(|error| format!(", off by {}", significant(error, 2))).unwrap_or_default();
+    format!("stage {name}{pass}{residual}")
+}
+
 /// Where a search for goals stands.
 pub(crate) fn step(problem: Problem, step: &Step) -> String {
     let (objective, miss) = (significant(step.objective, 4), significant(step.miss, 2));

@@ -4,8 +4,8 @@
 mod archive;
 mod decode;
 mod open_document;
-mod parquet;
-mod producer;
+pub(crate) mod parquet;
+pub(crate) mod producer;
 mod rows;
 mod workbook;
 

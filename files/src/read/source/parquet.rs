@@ -1,5 +1,7 @@
 //! A Parquet file as a table: its column names, and then its rows from 1.
 
+use std::borrow::Cow;
+
 use bytes::Bytes;
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
@@ -8,7 +10,7 @@ use parquet::errors::ParquetError;
 use parquet::file::metadata::FileMetaData;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::record::Field;
-use parquet::schema::types::ColumnDescPtr;
+use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor};
 
 use super::rows::Rows;
 use crate::DecimalMark;
@@ -205,7 +207,7 @@ fn integer(signed: i64, unsigned: u64, column: &ColumnDescPtr, rows: &mut Rows<'
             return time(signed, per_second, rows);
         }
         (ConvertedType::DATE, _) => return time(signed.saturating_mul(24 * 60 * 60), 1, rows),
-        (ConvertedType::DECIMAL, _) => return decimal(signed.into(), column, rows),
+        (ConvertedType::DECIMAL, _) => return rows.digits(&decimal_text(signed.into(), column)),
         (ConvertedType::UINT_32 | ConvertedType::UINT_64, _) => rows.integer(unsigned),
         _ => rows.integer(signed),
     }
@@ -221,45 +223,54 @@ fn time(ticks: i64, per_second: i64, rows: &mut Rows<'_>) -> Result<()> {
 }
 
 /// The number `unscaled` × 10^−scale.
-fn decimal(unscaled: i128, column: &ColumnDescPtr, rows: &mut Rows<'_>) -> Result<()> {
+pub(crate) fn decimal_text(unscaled: i128, column: &ColumnDescriptor) -> String {
     let scale = column.type_scale();
     match 10_i128.checked_pow(scale.unsigned_abs()) {
-        Some(unit) if unscaled % unit == 0 => rows.digits(&(unscaled / unit).to_string()),
-        _ => rows.digits(&format!("{unscaled}e-{scale}")),
+        Some(unit) if unscaled % unit == 0 => (unscaled / unit).to_string(),
+        _ => format!("{unscaled}e-{scale}"),
     }
 }
 
-fn bytes(bytes: &[u8], column: &ColumnDescPtr, rows: &mut Rows<'_>) -> Result<()> {
+/// A decimal in digits, a UUID in its usual form, text as it is, and other bytes in hex.
+pub(crate) fn text_of_bytes<'a>(
+    bytes: &'a [u8],
+    column: &ColumnDescriptor,
+) -> Result<Cow<'a, str>> {
     let hex = |bytes: &[u8]| bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>();
-    match (column.converted_type(), column.logical_type_ref(), bytes) {
+    Ok(match (column.converted_type(), column.logical_type_ref(), bytes) {
         (ConvertedType::DECIMAL, _, [first, ..]) => {
             let sign = if *first < 0x80 { 0 } else { -1 };
             let unscaled = bytes
                 .iter()
                 .try_fold(sign, |sum: i128, &byte| Some(sum.checked_mul(256)? + i128::from(byte)));
             let too_long = || FileError::unsupported("a decimal has more than 38 digits");
-            decimal(unscaled.ok_or_else(too_long)?, column, rows)
-        }
-        (_, Some(LogicalType::Float16), _) => {
-            match Field::convert_byte_array(column, bytes.to_vec().into()).map_err(damaged)? {
-                Field::Float16(value) => rows.number(value.into()),
-                other => rows.text(&other.to_string()),
-            }
+            decimal_text(unscaled.ok_or_else(too_long)?, column).into()
         }
         (_, Some(LogicalType::Uuid), _) if bytes.len() == 16 => {
-            rows.text(&[0..4, 4..6, 6..8, 8..10, 10..16].map(|part| hex(&bytes[part])).join("-"))
+            [0..4, 4..6, 6..8, 8..10, 10..16].map(|part| hex(&bytes[part])).join("-").into()
         }
-        // The guard keeps a text whole, blanks and all, as it does in CSV.
-        _ => match std::str::from_utf8(bytes).map(|text| (text, guard(text))) {
-            Ok((text, guarded)) if guarded.len() == text.len() + 1 && is_number(text) => {
-                rows.text(text)
-            }
-            Ok((_, guarded)) => rows.text(&guarded),
-            Err(_) => rows.text(&hex(bytes)),
-        },
+        _ => std::str::from_utf8(bytes).map_or_else(|_| hex(bytes).into(), Cow::from),
+    })
+}
+
+fn bytes(bytes: &[u8], column: &ColumnDescPtr, rows: &mut Rows<'_>) -> Result<()> {
+    if let Some(LogicalType::Float16) = column.logical_type_ref() {
+        return match Field::convert_byte_array(column, bytes.to_vec().into()).map_err(damaged)? {
+            Field::Float16(value) => rows.number(value.into()),
+            other => rows.text(&other.to_string()),
+        };
+    }
+    let text = text_of_bytes(bytes, column)?;
+    if column.converted_type() == ConvertedType::DECIMAL && !bytes.is_empty() {
+        return rows.digits(&text);
+    }
+    // The guard keeps a text whole, blanks and all, as it does in CSV.
+    match guard(&text) {
+        guarded if guarded.len() == text.len() + 1 && is_number(&text) => rows.text(&text),
+        guarded => rows.text(&guarded),
     }
 }
 
-fn damaged(error: ParquetError) -> FileError {
+pub(crate) fn damaged(error: ParquetError) -> FileError {
     unparsable("a Parquet file that Perron can read (with Snappy, zstd, gzip or LZ4)", error)
 }

@@ -47,7 +47,7 @@ thread_local! {
 
 /// Makes an error of another crate's panic, which a damaged Parquet file can cause. The panic's
 /// own report is left out; all others still reach the hook that was there before.
-pub(super) fn guarded<T>(read: impl FnOnce() -> Result<T>) -> Result<T> {
+pub(crate) fn guarded<T>(read: impl FnOnce() -> Result<T>) -> Result<T> {
     static QUIET: Once = Once::new();
     QUIET.call_once(|| {
         let report = panic::take_hook();

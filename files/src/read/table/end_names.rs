@@ -134,6 +134,19 @@ pub(super) fn stated(row: &Record<'_>, options: &ReadOptions) -> Option<(usize, 
     CERTAIN.iter().find_map(|(source, target)| Some((find(source)?, find(target)?)))
 }
 
+/// The ends that a header names with no cells to bear it out: by words that leave no doubt, or as
+/// its first two columns.
+pub(crate) fn named_in_header(names: &[String]) -> Option<(usize, usize)> {
+    let row = Record { cells: names.iter().map(Into::into).collect(), ..Record::default() };
+    let leading = |pair: &Pair| pair.columns.0 + pair.columns.1 == 1;
+    let is_worded = |pair: &Pair| {
+        let words = [pair.columns.0, pair.columns.1].map(|column| split_name(&names[column]));
+        !pair.is_vague && words.iter().flatten().all(|word| word.len() > 1)
+    };
+    let pair = || pairs(&row).into_iter().filter(leading).find(is_worded);
+    stated(&row, &ReadOptions::default()).or_else(|| pair().map(|pair| pair.columns))
+}
+
 /// The ends, if two names in `row` differ only in a word for tail and head, and the cells in
 /// `body` bear that out. Those stand `shift` columns further right.
 pub(super) fn suggested(row: &Record<'_>, body: &[Record<'_>], shift: usize) -> Option<NamedEnds> {

@@ -12,20 +12,20 @@ use crate::{Delimiter, Notice};
 
 /// How a table is written.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Dialect {
-    pub(super) delimiter: Delimiter,
+pub(crate) struct Dialect {
+    pub(crate) delimiter: Delimiter,
     /// A row may end with a Python dict, as NetworkX writes them.
-    pub(super) dicts: bool,
+    pub(crate) dicts: bool,
     /// A line such as `#rust,#go` is a row, and only one such as `# note` is a comment.
-    pub(super) hashtags: bool,
+    pub(crate) hashtags: bool,
     /// It comes from a sheet or from Parquet, where a row is one line whatever its cells hold.
-    pub(super) is_grid: bool,
+    pub(crate) is_grid: bool,
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Record<'a> {
-    pub(super) cells: Vec<Cow<'a, str>>,
-    pub(super) line: u64,
+pub(crate) struct Record<'a> {
+    pub(crate) cells: Vec<Cow<'a, str>>,
+    pub(crate) line: u64,
     /// Where the row starts in its block.
     pub(super) offset: usize,
     /// Its first line, as written.
@@ -36,7 +36,7 @@ pub(super) struct Record<'a> {
 impl Record<'_> {
     /// The cell in `column`, which is empty if the row is too short.
     #[inline]
-    pub(super) fn cell(&self, column: usize) -> &str {
+    pub(crate) fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", |cell| cell)
     }
 
@@ -51,7 +51,7 @@ impl Record<'_> {
     }
 
     #[inline]
-    pub(super) fn check_width(&self, width: usize, dialect: Dialect) -> Result<()> {
+    pub(crate) fn check_width(&self, width: usize, dialect: Dialect) -> Result<()> {
         match self.cells.len() <= width || self.width() <= width {
             true => Ok(()),
             false => Err(self.too_wide(width, dialect)),
@@ -99,7 +99,7 @@ impl Skipped {
 }
 
 /// A cursor over the rows of one block. It passes over comments and empty rows.
-pub(super) struct Records<'a> {
+pub(crate) struct Records<'a> {
     text: &'a str,
     offset: usize,
     line: u64,
@@ -109,16 +109,16 @@ pub(super) struct Records<'a> {
 }
 
 impl<'a> Records<'a> {
-    pub(super) fn new(text: &'a str, line: u64, dialect: Dialect) -> Self {
+    pub(crate) fn new(text: &'a str, line: u64, dialect: Dialect) -> Self {
         Self { text, offset: 0, line, dialect, unquoter: None, skipped: Skipped::default() }
     }
 
     #[inline]
-    pub(super) fn rest(&self) -> &'a str {
+    pub(crate) fn rest(&self) -> &'a str {
         &self.text[self.offset..]
     }
 
-    pub(super) fn line(&self) -> u64 {
+    pub(crate) fn line(&self) -> u64 {
         self.line
     }
 
@@ -139,7 +139,7 @@ impl<'a> Records<'a> {
     }
 
     /// Fills `row` with the next row, if there is one.
-    pub(super) fn next(&mut self, row: &mut Record<'a>) -> Result<bool> {
+    pub(crate) fn next(&mut self, row: &mut Record<'a>) -> Result<bool> {
         while self.offset < self.text.len() {
             let rest = self.rest();
             row.cells.clear();

@@ -17,7 +17,8 @@ pub(super) fn centrality(flags: &CentralityFlags) -> Result<(), Failure> {
     check_distinct(inputs, [("--out", &flags.out)], flags.json.then_some("--json"))?;
     let stdout = Path::new("-");
     let out = flags.out.as_deref().filter(|&path| path != stdout);
-    out.map(files::check_writable).transpose()?;
+    let dataset = flags.storage.free_dataset(out)?;
+    out.filter(|_| dataset.is_none()).map(files::check_writable).transpose()?;
     let mut input = Input::read(&flags.path, flags.graph.read_options(), &flags.measure, None)?;
     let mut today = input.today()?;
     let found = today.centrality(&progress::posing()).cloned();
@@ -25,7 +26,9 @@ pub(super) fn centrality(flags: &CentralityFlags) -> Result<(), Failure> {
     input.notes.of_solving(&today.notice());
     let network = &input.network;
 
-    if out.is_some() || !flags.json {
+    if let Some((storage, out)) = &dataset {
+        files::dataset::write_centrality(storage, out, network, &values)?;
+    } else if out.is_some() || !flags.json {
         files::write_centrality(out.unwrap_or(stdout), network, &values)?;
     }
     if !flags.json {

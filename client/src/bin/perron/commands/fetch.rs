@@ -1,11 +1,12 @@
 //! `perron fetch`, and the steps that `solve --server` shares with it.
 
 use perron_client::files::LabelledNetwork;
-use perron_client::{Client, Job, JobState, ProblemResult};
+use perron_client::{Client, DatasetJob, Job, JobState, ProblemResult};
 use perron_core::Problem;
 use perron_solve::{Control, Posed, Wanted, pose};
 use tracing::{Instrument, Span, info_span};
 
+use super::dataset;
 use crate::failure::Failure;
 use crate::flags::{FetchFlags, check_distinct};
 use crate::output::goals::unreached;
@@ -21,9 +22,15 @@ pub(super) async fn fetch(flags: FetchFlags) -> Result<(), Failure> {
     let client = flags.server.required_client()?;
     let mut job = client.job(&flags.job).await?;
     Span::current().record("job", &job.id);
-    flags.output.check(job.spec.problems.len())?;
+    match &job.dataset {
+        Some(dataset) => dataset::check_fetch(dataset, &flags.output)?,
+        None => flags.output.check(job.spec.problems.len())?,
+    }
     if flags.wait {
         job = wait(&client, &job.id).await?;
+    }
+    if let Some(dataset) = job.dataset.clone() {
+        return dataset::ended(job, dataset)?.deliver(flags.output.json);
     }
     let annotation = |key| job.annotations.get(key).cloned().unwrap_or_default();
     let mut notes = Notes::recall(&annotation(NOTES_KEY));
@@ -86,10 +93,22 @@ pub(super) async fn wait(client: &Client, id: &str) -> Result<Job, Failure> {
         let obstacle = output::job::obstacle(job);
         if let Some(obstacle) = obstacle.as_ref().filter(|_| obstacle != told) {
             let is_memory = job.worker_memory_needed.or(job.coordinator_memory_needed).is_some();
-            let remedy = if is_memory { "" } else { "; start one with `perron worker`" };
+            let remedy = match job.dataset {
+                _ if is_memory => "",
+                Some(_) => "; start one with `perron worker --dataset-root PLACE`",
+                None => "; start one with `perron worker`",
+            };
             say("note", format_args!("the job is {obstacle}{remedy}"));
         }
         told = obstacle;
+        if let Some(DatasetJob { status, .. }) = &job.dataset {
+            return progress::show(
+                &bar,
+                status.stage_tasks_done,
+                status.stage_tasks,
+                output::job::standing(job),
+            );
+        }
         match job.p5_progress {
             // Under a coupled target, the task that is left may be another problem's.
             Some(best) if job.tasks_done + 1 == job.task_count && !job.spec.is_coupled() => {

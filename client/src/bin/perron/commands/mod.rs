@@ -1,6 +1,7 @@
 //! The commands.
 
 mod centrality;
+mod dataset;
 mod fetch;
 mod jobs;
 mod services;
@@ -10,6 +11,7 @@ mod verify;
 
 use std::io::Write;
 
+use perron_solve::dataset::Place;
 use tracing::field::Empty;
 use tracing::{Instrument, info_span};
 
@@ -35,9 +37,22 @@ pub(crate) async fn run(
     telemetry: &Telemetry,
 ) -> Result<(), Failure> {
     match command {
+        Command::Solve(flags) if Place::is_dataset(&flags.job.scenario.path) => {
+            traced("perron solve", dataset::solve(&flags, reproduction, memory)).await
+        }
         Command::Solve(flags) => traced("perron solve", solve::solve(*flags, reproduction)).await,
-        Command::Submit(flags) => {
-            traced("perron submit", solve::submit(*flags, reproduction)).await
+        Command::Submit { job, out } if Place::is_dataset(&job.scenario.path) => {
+            traced("perron submit", dataset::submit(&job, out.as_deref(), &reproduction)).await
+        }
+        Command::Submit { out: Some(_), .. } => {
+            Err(Failure::bad_input("`perron submit` takes --out only for a dataset")
+                .hint("`perron fetch JOB --out FILE` writes the weights of a graph in a file"))
+        }
+        Command::Submit { job, .. } => {
+            traced("perron submit", solve::submit(*job, reproduction)).await
+        }
+        Command::Centrality(flags) if Place::is_dataset(&flags.path) => {
+            traced("perron centrality", dataset::centrality(&flags, memory)).await
         }
         Command::Fetch(flags) => traced("perron fetch", fetch::fetch(flags)).await,
         Command::Sweep(flags) => traced("perron sweep", sweep::sweep(*flags)).await,

@@ -153,6 +153,14 @@ async fn solve_there(
     // Once this returns there is nothing to cancel, and Ctrl-C ends the process at once again.
     let _disarm = stop.drop_guard_ref();
     let job = send(client, planned, request_id, &stop).await?;
+    wait_or_cancel(client, &job, &stop).await
+}
+
+pub(super) async fn wait_or_cancel(
+    client: &Client,
+    job: &Job,
+    stop: &CancellationToken,
+) -> Result<Job, Failure> {
     say("job", &job.id);
     if let Some(ended) = stop.run_until_cancelled(fetch::wait(client, &job.id)).await {
         return ended;
@@ -210,6 +218,6 @@ async fn send(
     Ok(job)
 }
 
-fn announce_own_trace() -> Option<String> {
+pub(super) fn announce_own_trace() -> Option<String> {
     TraceContext::of(&Span::current()).trace_id().inspect(|id| say("trace", id)).map(str::to_owned)
 }

@@ -8,6 +8,7 @@ mod output;
 mod reproduction;
 mod server;
 mod services;
+mod storage;
 
 use std::path::PathBuf;
 
@@ -21,6 +22,7 @@ pub(crate) use self::output::{OutputFlags, check_distinct};
 pub(crate) use self::reproduction::{MAX_ANNOTATION_BYTES, reproduction};
 pub(crate) use self::server::ServerFlags;
 pub(crate) use self::services::{CoordinatorFlags, WorkerFlags};
+pub(crate) use self::storage::StorageFlags;
 use crate::embedded;
 use crate::failure::Failure;
 use crate::telemetry::{LogFormat, Role};
@@ -74,7 +76,8 @@ Examples:
   perron solve net.gml --symmetric --target wanted.csv --out weights.graphml
   perron solve net.txt.gz --giant --target wanted.csv --problem fewest-arcs --out weights.csv
   perron solve net.gml --weights value --scale Ann=1.5 --upper cap --locked fixed
-  perron solve net.csv --target uniform --server http://localhost:7117")]
+  perron solve net.csv --target uniform --server http://localhost:7117
+  perron solve arcs/ --giant --scale 17=2 --problem l1 --out weights/ --memory 2GiB")]
     Solve(Box<SolveFlags>),
 
     /// Start a job on a cluster, and print its id
@@ -84,7 +87,13 @@ Examples:
     #[command(after_help = "\
 Example:
   job=$(perron submit net.csv --swap 1,2 --problem p5 --server http://localhost:7117)")]
-    Submit(Box<SubmitFlags>),
+    Submit {
+        #[command(flatten)]
+        job: Box<SubmitFlags>,
+        /// For a dataset: the folder or s3://bucket/prefix/ that the workers write the weights to
+        #[arg(long, value_name = "PLACE", help_heading = output::HEADING)]
+        out: Option<PathBuf>,
+    },
 
     /// Get a job's results from a cluster
     #[command(after_help = "\
@@ -279,19 +288,27 @@ pub(crate) struct SweepFlags {
 
 #[derive(Debug, Args)]
 pub(crate) struct CentralityFlags {
-    /// The network, in any format that Perron reads; - is standard input
+    /// The network: a file in any format that Perron reads, - for standard input, or a dataset,
+    /// which is a folder or s3://bucket/prefix/ of Parquet or CSV parts. Only a dataset goes to --server
     #[arg(value_name = "GRAPH")]
     pub(crate) path: PathBuf,
-    /// Write `node,centrality` here instead of to standard output
+    /// Write `node,centrality` to this file or dataset, instead of to standard output
     #[arg(long, value_name = "FILE")]
     pub(crate) out: Option<PathBuf>,
     /// Print one JSON object, which holds the centrality unless --out is given
     #[arg(long)]
     pub(crate) json: bool,
+    /// For a dataset: a task has at least 16 times so many arcs
+    #[arg(long, value_name = "N", default_value_t = perron_core::DEFAULT_SHARD_ARCS as u32, value_parser = clap::value_parser!(u32).range(1..), help_heading = storage::HEADING)]
+    pub(crate) shard_arcs: u32,
     #[command(flatten)]
     pub(crate) measure: MeasureFlags,
     #[command(flatten)]
     pub(crate) graph: GraphFlags,
+    #[command(flatten)]
+    pub(crate) storage: StorageFlags,
+    #[command(flatten)]
+    pub(crate) server: ServerFlags,
 }
 
 #[derive(Debug, Args)]

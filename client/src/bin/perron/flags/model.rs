@@ -6,8 +6,8 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use clap::{ArgGroup, Args, ValueEnum};
-use perron_core::{DEFAULT_SHARD_ARCS, Problem, UnknownProblem, p5};
-use perron_solve::{MAX_TIME_LIMIT, Request, Wanted};
+use perron_core::{DEFAULT_SHARD_ARCS, Problem, Settings, UnknownProblem, p5};
+use perron_solve::{JobSpec, MAX_TIME_LIMIT, Request, Wanted};
 
 use super::server::duration;
 use super::{BoundedGraphFlags, GoalFlags, MeasureFlags};
@@ -39,7 +39,8 @@ impl FromStr for TargetSource {
 #[derive(Debug, Args)]
 #[command(group = ArgGroup::new("wanted").required(true).multiple(true))]
 pub(crate) struct ScenarioFlags {
-    /// The network, in any format that Perron reads; - is standard input
+    /// The network: a file in any format that Perron reads, - for standard input, or a dataset,
+    /// which is a folder or s3://bucket/prefix/ of Parquet or CSV parts
     #[arg(value_name = "GRAPH")]
     pub(crate) path: PathBuf,
 
@@ -193,7 +194,7 @@ pub(crate) struct ProblemFlags {
     #[arg(long, value_name = "MODEL", default_value = "covering", help_heading = PROBLEM)]
     p5_model: P5Model,
 
-    /// About how many arcs make one task; it never affects the weights
+    /// About how many arcs make one task; it never affects a file's weights. A dataset's tasks have at least 16 times as many
     #[arg(long, value_name = "N", default_value_t = DEFAULT_SHARD_ARCS as u32, value_parser = clap::value_parser!(u32).range(1..), help_heading = PROBLEM)]
     shard_arcs: u32,
 
@@ -234,10 +235,24 @@ impl ProblemFlags {
         (request.tolerance, request.symmetric) = (self.tolerance, graph.is_symmetric());
         (request.lower, request.upper) = (graph.lower(), graph.upper());
         (request.time_limit, request.shard_arcs) = (self.time_limit, self.shard_arcs as usize);
-        request.p5_model = match self.p5_model {
+        request.p5_model = self.p5_model();
+        request
+    }
+
+    /// As [`Self::complete`], for a whole target on a dataset.
+    pub(crate) fn spec(&self, mut settings: Settings, graph: &BoundedGraphFlags) -> JobSpec {
+        (settings.tolerance, settings.lower, settings.upper) =
+            (self.tolerance, graph.lower(), graph.upper());
+        let mut spec = JobSpec::new(self.problems(false), settings);
+        (spec.time_limit, spec.shard_arcs) = (self.time_limit, self.shard_arcs as usize);
+        spec.p5_model = self.p5_model();
+        spec
+    }
+
+    fn p5_model(&self) -> p5::Model {
+        match self.p5_model {
             P5Model::Covering => p5::Model::Covering,
             P5Model::BigM => p5::Model::BigM,
-        };
-        request
+        }
     }
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use perron_client::files;
 
+use super::StorageFlags;
 use crate::failure::Failure;
 
 pub(super) const HEADING: &str = "Output";
@@ -12,7 +13,7 @@ pub(super) const HEADING: &str = "Output";
 #[derive(Debug, Args)]
 pub(crate) struct OutputFlags {
     /// Write the weights: .csv, .tsv, .parquet, .graphml, .gexf, .mtx or .json, also with .gz; - is
-    /// CSV on standard output
+    /// CSV on standard output. A folder or s3://bucket/prefix/ gets Parquet parts
     #[arg(long, value_name = "FILE", help_heading = HEADING)]
     pub(crate) out: Option<PathBuf>,
 
@@ -23,12 +24,17 @@ pub(crate) struct OutputFlags {
     /// Print one JSON object instead of the summary
     #[arg(long, help_heading = HEADING)]
     pub(crate) json: bool,
+
+    #[command(flatten)]
+    pub(crate) storage: StorageFlags,
 }
 
 impl OutputFlags {
     /// Refuses what could not be written, before any time is spent on solving.
     pub(crate) fn check(&self, problem_count: usize) -> Result<(), Failure> {
-        self.out.as_deref().map(|path| files::check_output(path, problem_count)).transpose()?;
+        if self.storage.free_dataset(self.out.as_deref())?.is_none() {
+            self.out.as_deref().map(|path| files::check_output(path, problem_count)).transpose()?;
+        }
         self.report.as_deref().map(files::check_writable).transpose()?;
         Ok(())
     }

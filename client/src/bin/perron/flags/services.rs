@@ -2,6 +2,7 @@
 
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 use clap::builder::BoolishValueParser;
@@ -9,9 +10,11 @@ use clap::{Args, value_parser};
 use perron_coordinator::{Keys, Limits, Tls, Tokens};
 use perron_proto::channel::Dialer;
 use perron_proto::token::Pass;
+use perron_solve::dataset::Site;
 use tokio::sync::watch;
 
 use super::server::{duration, read, tokens};
+use super::storage::RootFlags;
 use crate::embedded;
 use crate::failure::Failure;
 use crate::reload::Snapshot;
@@ -95,6 +98,9 @@ pub(crate) struct CoordinatorFlags {
     /// The most jobs that are queued or running
     #[arg(long, env = "PERRON_MAX_QUEUED_JOBS", value_name = "N", default_value_t = 10_000, value_parser = value_parser!(u32).range(1..), help_heading = LIMITS)]
     max_queued_jobs: u32,
+
+    #[command(flatten)]
+    roots: RootFlags,
 }
 
 impl CoordinatorFlags {
@@ -141,6 +147,7 @@ impl CoordinatorFlags {
             max_attempts: self.max_attempts,
             drain_timeout: self.drain_timeout,
             retention: self.retention,
+            storage: self.roots.storage()?,
             limits: Limits {
                 memory,
                 max_arcs: self.max_arcs.into(),
@@ -186,6 +193,9 @@ pub(crate) struct WorkerFlags {
     /// The certificates to trust (PEM), in place of the system's
     #[arg(long, env = "PERRON_CA_FILE", value_name = "FILE", help_heading = ACCESS)]
     ca_file: Option<PathBuf>,
+
+    #[command(flatten)]
+    roots: RootFlags,
 }
 
 impl WorkerFlags {
@@ -216,6 +226,7 @@ impl WorkerFlags {
             slots: self.slots(),
             drain_timeout: self.drain_timeout,
             highs: embedded::highs()?,
+            site: Some(Arc::new(Site::new(self.roots.storage()?))).filter(|_| self.roots.has_any()),
             connected: Default::default(),
         })
     }

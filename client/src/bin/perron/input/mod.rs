@@ -8,8 +8,9 @@ use std::path::Path;
 use perron_client::files::{self, LabelledNetwork, ReadOptions};
 use perron_core::Measure;
 use perron_solve::Today;
+use perron_solve::dataset::Place;
 
-pub(crate) use self::wanted::Asked;
+pub(crate) use self::wanted::{Asked, read_scaling};
 use crate::failure::Failure;
 use crate::flags::MeasureFlags;
 use crate::output::Notes;
@@ -19,6 +20,16 @@ fn within_memory<T>(read: impl FnOnce() -> T) -> T {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     let read = || crate::allocator::while_reading(read);
     read()
+}
+
+fn refuse_dataset(path: &Path, why: &str) -> Result<(), Failure> {
+    match Place::is_dataset(path) {
+        true => Err(Failure::bad_input(format_args!(
+            "{} is a folder or a bucket, and {why}",
+            Place::of(path)?
+        ))),
+        false => Ok(()),
+    }
 }
 
 /// A graph that has been read, and the measure that is asked of it.
@@ -39,6 +50,7 @@ impl Input {
         rho: Option<f64>,
     ) -> Result<Self, Failure> {
         let measure = flags.with_rho(rho)?;
+        refuse_dataset(path, "only `solve`, `submit` and `centrality` take a dataset")?;
         let _span = tracing::info_span!("read graph").entered();
         let mut network = progress::reading(path, |bytes| {
             options.progress = bytes;

@@ -43,6 +43,7 @@ impl Input {
 
     pub(crate) fn whole_target(&mut self, source: &TargetSource) -> Result<Wanted, Failure> {
         let Some(path) = source.file() else { return Ok(Wanted::Uniform) };
+        super::refuse_dataset(path, "a graph in a file takes its target from a file")?;
         if self.measure.is_some_and(|measure| measure.damping().is_some()) {
             return self.whole_pagerank(path);
         }
@@ -98,7 +99,9 @@ impl Input {
         scale: fn(NodeId, f64) -> T,
     ) -> Result<Vec<T>, Failure> {
         let swaps = asked.swaps.iter().map(|text| self.read_swap(text).map(|(a, b)| swap(a, b)));
-        let scaling = |text: &String| self.read_scaling(text).map(|(node, by)| scale(node, by));
+        let scaling = |text: &String| {
+            read_scaling(text).and_then(|(node, by)| Ok(scale(self.node("--scale", node)?, by)))
+        };
         swaps.chain(asked.scalings.iter().map(scaling)).collect()
     }
 
@@ -120,20 +123,6 @@ impl Input {
         })
     }
 
-    fn read_scaling(&self, text: &str) -> Result<(NodeId, f64), Failure> {
-        let parts = text
-            .rsplit_once('=')
-            .and_then(|(node, factor)| Some((node, factor.trim().parse::<f64>().ok()?)));
-        match parts {
-            Some((node, factor)) if factor > 0.0 && factor.is_finite() => {
-                Ok((self.node("--scale", node)?, factor))
-            }
-            _ => Err(Failure::bad_input(format_args!(
-                "--scale takes a node and a positive number, as NODE=1.5, not {text:?}"
-            ))),
-        }
-    }
-
     fn node(&self, flag: &str, name: &str) -> Result<NodeId, Failure> {
         self.network.node(name).or_else(|| self.network.node(name.trim())).ok_or_else(|| {
             if self.network.was_left_out(name.trim()) {
@@ -152,4 +141,16 @@ impl Input {
             ))
         })
     }
+}
+
+/// The node's name and the factor in `NODE=FACTOR`.
+pub(crate) fn read_scaling(text: &str) -> Result<(&str, f64), Failure> {
+    let parts = text
+        .rsplit_once('=')
+        .and_then(|(node, factor)| Some((node, factor.trim().parse::<f64>().ok()?)));
+    parts.filter(|&(_, factor)| factor > 0.0 && factor.is_finite()).ok_or_else(|| {
+        Failure::bad_input(format_args!(
+            "--scale takes a node and a positive number, as NODE=1.5, not {text:?}"
+        ))
+    })
 }

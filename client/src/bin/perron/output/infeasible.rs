@@ -1,8 +1,8 @@
 //! Explains a target that cannot be reached.
 
 use perron_client::files::LabelledNetwork;
-use perron_core::{Infeasibility, InfeasibleNode, Measure};
-use perron_solve::{Posed, Remedy};
+use perron_core::{Infeasibility, InfeasibleNode, Measure, NodeId};
+use perron_solve::{JobSpec, Posed, Remedy};
 use serde_json::json;
 
 use super::table::Table;
@@ -42,18 +42,22 @@ pub(crate) fn failure(
             }
             lines.join("\n")
         }
-        None => ranges(why, network, posed.spec.is_coupled()),
+        None => ranges(why, &|node| label(network, node), posed.spec.is_coupled()),
     };
     Failure::infeasible(format_args!("{}\n{details}", headline(why, network)))
         .hint(remedies(why, posed))
 }
 
 /// Under a coupled target, only floors put a node here, and no more is known of it.
-fn ranges(why: &Infeasibility, network: &LabelledNetwork, is_coupled: bool) -> String {
+pub(super) fn ranges(
+    why: &Infeasibility,
+    label: &dyn Fn(NodeId) -> String,
+    is_coupled: bool,
+) -> String {
     let mut table = Table::new(1, ["node", "target", "least possible", "most possible"]);
     for node in why.nodes.iter().take(LISTED_NODES) {
         let most = node.highest.map_or(if is_coupled { "" } else { "no limit" }.to_owned(), number);
-        table.push([label(network, node.node), number(node.target), number(node.lowest), most]);
+        table.push([label(node.node), number(node.target), number(node.lowest), most]);
     }
     match why.node_count.saturating_sub(LISTED_NODES) {
         0 => table.to_string(),
@@ -63,12 +67,22 @@ fn ranges(why: &Infeasibility, network: &LabelledNetwork, is_coupled: bool) -> S
 
 pub(crate) fn headline(why: &Infeasibility, network: &LabelledNetwork) -> String {
     let links = if network.is_symmetric() { "edges" } else { "in-arcs" };
-    match (&why.bipartite_sides, &why.shortfall, &why.nodes[..]) {
-        (Some(sides), ..) => shortfall::bipartite(sides, network),
-        (_, Some(found), _) => shortfall::headline(found, network),
-        (.., [only]) => format!(
+    match (&why.bipartite_sides, &why.shortfall) {
+        (Some(sides), _) => shortfall::bipartite(sides, network),
+        (_, Some(found)) => shortfall::headline(found, network),
+        _ => nodes_headline(why, links, &|node| label(network, node)),
+    }
+}
+
+pub(super) fn nodes_headline(
+    why: &Infeasibility,
+    links: &str,
+    label: &dyn Fn(NodeId) -> String,
+) -> String {
+    match &why.nodes[..] {
+        [only] => format!(
             "node {} cannot reach its target within the bounds of its {links}",
-            label(network, only.node)
+            label(only.node)
         ),
         _ => format!(
             "{} nodes cannot reach their targets within the bounds of their {links}",
@@ -78,10 +92,20 @@ pub(crate) fn headline(why: &Infeasibility, network: &LabelledNetwork) -> String
 }
 
 pub(crate) fn remedies(why: &Infeasibility, posed: &Posed) -> String {
+    advice(why, &posed.spec, &posed.target, || posed.remedies(why))
+}
+
+/// The `target` is empty where it is not at hand.
+pub(super) fn advice(
+    why: &Infeasibility,
+    spec: &JobSpec,
+    target: &[f64],
+    remedies: impl FnOnce() -> Vec<Remedy>,
+) -> String {
     let off_scale = |node: &InfeasibleNode| node.target <= 1.0 || node.highest == Some(1.0);
-    if posed.spec.settings.measure.alpha().is_some() && why.nodes.iter().any(off_scale) {
+    if spec.settings.measure.alpha().is_some() && why.nodes.iter().any(off_scale) {
         let start = "Start from today's, with --swap, --scale or a file from `perron centrality`";
-        let way_on = normalised_katz(posed.spec.settings.measure, &posed.target);
+        let way_on = normalised_katz(spec.settings.measure, target);
         let way_on = way_on.unwrap_or_else(|| start.to_owned());
         return format!(
             "Katz centrality is exactly 1 at a node without in-arcs, and above 1 at every other. {way_on}"
@@ -91,13 +115,13 @@ pub(crate) fn remedies(why: &Infeasibility, posed: &Posed) -> String {
         let way = if is_raised { "raised" } else { "lowered" };
         format!("--{setting} {way} to {}", significant(value, 17))
     };
-    let remedies: Vec<_> = posed.remedies(why).into_iter().map(as_flag).collect();
+    let remedies: Vec<_> = remedies().into_iter().map(as_flag).collect();
     let advice = match remedies.is_empty() {
-        true if posed.spec.is_coupled() => shortfall::advice(why, posed.spec.settings.measure),
+        true if spec.is_coupled() => shortfall::advice(why, spec.settings.measure),
         true => "widen the bounds of those arcs, unlock some, or ask for less".to_owned(),
         false => format!("it would work with {}", remedies.join(", or with ")),
     };
-    match posed.spec.is_coupled() && shortfall::is_near_miss(why) {
+    match spec.is_coupled() && shortfall::is_near_miss(why) {
         true => format!("{advice}. If the target was rounded, raise --tolerance"),
         false => advice,
     }
@@ -112,7 +136,7 @@ pub(crate) fn normalised_katz(measure: Measure, target: &[f64]) -> Option<String
         false => "is below 1 at every node",
     };
     let alpha = number(alpha);
-    target.iter().all(|&value| value < 1.0).then(|| {
+    (!target.is_empty() && target.iter().all(|&value| value < 1.0)).then(|| {
         format!(
             "This target {sign}, like NetworkX's normalised Katz centrality. Build it on the \
              absolute one: `nx.katz_centrality(G, alpha={alpha}, normalized=False)`, or `perron \

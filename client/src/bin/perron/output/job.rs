@@ -2,15 +2,19 @@
 
 use std::time::SystemTime;
 
-use perron_client::{Job, JobState, Worker};
+use perron_client::{DatasetJob, Job, JobState, Worker};
 use perron_core::Problem;
 use perron_core::text::mebibytes;
+use perron_solve::dataset::Wanted;
 
 use super::table::Table;
 use super::text::{self, objective, printable};
 use crate::progress;
 
 fn problems(job: &Job) -> String {
+    if job.dataset.as_ref().is_some_and(|dataset| dataset.request.wanted == Wanted::Today) {
+        return "centrality".to_owned();
+    }
     job.spec.problems.iter().map(|problem| problem.id()).collect::<Vec<_>>().join(",")
 }
 
@@ -46,7 +50,13 @@ pub(crate) fn obstacle(job: &Job) -> Option<String> {
 /// Where a job stands, on one line.
 pub(crate) fn standing(job: &Job) -> String {
     let mut parts = vec![job.state.to_string()];
-    if job.task_count > 0 {
+    if let Some(DatasetJob { status, .. }) =
+        job.dataset.as_ref().filter(|it| !it.status.stage.is_empty())
+    {
+        parts.push(progress::stage(&printable(&status.stage), status.pass, status.residual));
+        let (done, all) = (status.stage_tasks_done, status.stage_tasks);
+        parts.extend((all > 0).then(|| format!("{done} of its {all} tasks done")));
+    } else if job.task_count > 0 {
         parts.push(format!("{} of {} tasks done", job.tasks_done, job.task_count));
     }
     parts.extend(obstacle(job));
@@ -68,21 +78,28 @@ fn goals(job: &Job) -> String {
     format!("{}, with the other nodes free", goals.list.len())
 }
 
+/// A dataset's size is known only at its job's end.
+fn graph(job: &Job) -> String {
+    let (Job { node_count, arc_count, .. }, measure) = (job, text::measure_of(&job.spec));
+    let symmetric = if job.spec.symmetric { "symmetric, " } else { "" };
+    match node_count {
+        0 => String::new(),
+        _ => format!("{node_count} nodes, {arc_count} arcs, {symmetric}{measure}"),
+    }
+}
+
 pub(crate) fn description(job: &Job) -> String {
+    let request = job.dataset.as_ref().map(|dataset| &dataset.request);
     let mut lines = vec![
         ("job", job.id.clone()),
         ("owner", owner(job)),
         ("state", standing(job)),
+        ("dataset", request.map(|request| request.graph.to_string()).unwrap_or_default()),
         (
-            "graph",
-            format!(
-                "{} nodes, {} arcs, {}{}",
-                job.node_count,
-                job.arc_count,
-                if job.spec.symmetric { "symmetric, " } else { "" },
-                text::measure_of(&job.spec)
-            ),
+            "out",
+            request.and_then(|it| it.out.as_ref()).map(ToString::to_string).unwrap_or_default(),
         ),
+        ("graph", graph(job)),
         ("goals", goals(job)),
         ("slots", slots(job)),
         ("problems", problems(job)),
@@ -135,7 +152,7 @@ pub(crate) fn jobs(jobs: &[Job]) -> Table {
             obstacle(job).unwrap_or_else(|| job.state.to_string()),
             time(job.created),
             problems(job),
-            job.arc_count.to_string(),
+            if job.arc_count > 0 { job.arc_count.to_string() } else { String::new() },
             format!("{}/{}", job.tasks_done, job.task_count),
             took(job),
         ]);

@@ -3,9 +3,12 @@
 use std::time::SystemTime;
 
 use perron_client::files::LabelledNetwork;
-use perron_client::{GoalProgress, Job, JobSpec, JobState, P5Progress, ProblemResult, Worker};
+use perron_client::{
+    DatasetJob, GoalProgress, Job, JobSpec, JobState, P5Progress, ProblemResult, Worker,
+};
 use perron_core::goals::Goal;
 use perron_core::{Infeasibility, Interval, Measure, NodeId, Problem, Settings};
+use perron_solve::dataset::Wanted;
 use serde_json::{Map, Value, json};
 
 use super::{Solved, goals, shortfall, text};
@@ -40,7 +43,7 @@ pub(crate) fn node(node: NodeId, network: Option<&LabelledNetwork>) -> Value {
     merged([json!({"node": network.map(|network| network.label(node)), "node_index": node.0})])
 }
 
-fn size(node_count: usize, arc_count: usize) -> Value {
+pub(super) fn size(node_count: usize, arc_count: usize) -> Value {
     json!({"nodes": node_count, "arcs": arc_count})
 }
 
@@ -149,11 +152,32 @@ pub(crate) fn job(job: &Job) -> Value {
         JobState::Failed(cause) => json!({"failure": cause}),
         _ => Value::Null,
     };
+    let mut setup = setup(size(job.node_count, job.arc_count), &job.spec);
+    let mut problems = Value::from_iter(job.spec.problems.iter().map(|problem| problem.id()));
+    let mut dataset = Value::Null;
+    if let Some(DatasetJob { request, status }) = &job.dataset {
+        setup["rho"] = job.spec.settings.measure.rho().filter(|_| !request.finds_rho).into();
+        if request.wanted == Wanted::Today {
+            problems = json!([]);
+        }
+        let stage = json!({
+            "stage": status.stage,
+            "pass": status.pass,
+            "stage_tasks": status.stage_tasks,
+            "stage_tasks_done": status.stage_tasks_done,
+            "residual": status.residual,
+        });
+        dataset = merged([
+            super::dataset::places(request),
+            (!status.stage.is_empty()).then_some(stage).into(),
+        ]);
+    }
     merged([
         json!({"job": job.id, "state": job.state.to_string(), "request_id": job.request_id, "graph_id": job.graph_id}),
-        setup(size(job.node_count, job.arc_count), &job.spec),
+        setup,
+        dataset,
         json!({
-            "problems": Value::from_iter(job.spec.problems.iter().map(|problem| problem.id())),
+            "problems": problems,
             "created": time(job.created),
             "finished": job.finished.map(time),
             "tasks": job.task_count,

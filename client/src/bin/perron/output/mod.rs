@@ -1,5 +1,6 @@
 //! What commands show and write. Results go to standard output, and all else to standard error.
 
+pub(crate) mod dataset;
 pub(crate) mod goals;
 pub(crate) mod infeasible;
 pub(crate) mod job;

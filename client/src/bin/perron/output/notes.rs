@@ -17,7 +17,7 @@ pub(crate) struct Note {
 pub(crate) struct Notes(pub(crate) Vec<Note>);
 
 impl Notes {
-    fn add(&mut self, kind: &str, message: String) {
+    pub(super) fn add(&mut self, kind: &str, message: String) {
         if !self.0.iter().any(|note| note.message == message) {
             say("note", printable(&message));
             self.0.push(Note { kind: kind.to_owned(), message });

@@ -68,12 +68,11 @@ impl Solved {
         if let Some(details) = &self.details {
             let _span = tracing::info_span!("write").entered();
             let _busy = (!flags.fills_stdout()).then(|| progress::spinner("writing"));
-            if let Some(path) = &flags.out {
-                files::write_weights(
-                    path,
-                    &details.network,
-                    &weight_columns(&self.spec.problems, &details.weights),
-                )?;
+            let columns = weight_columns(&self.spec.problems, &details.weights);
+            if let Some((storage, out)) = flags.storage.free_dataset(flags.out.as_deref())? {
+                files::dataset::write_weights(&storage, &out, &details.network, &columns)?;
+            } else if let Some(path) = &flags.out {
+                files::write_weights(path, &details.network, &columns)?;
             }
             if let (Some(path), Some(posed)) = (&flags.report, &details.posed) {
                 let mut report =

@@ -67,5 +67,9 @@ pub(crate) fn list(items: impl IntoIterator<Item = String>) -> String {
 
 /// A node's label for a message or a table: printable, and not too long.
 pub(crate) fn label(network: &LabelledNetwork, node: NodeId) -> String {
-    visible(network.label(node), LABEL_CHARS)
+    short(network.label(node))
+}
+
+pub(crate) fn short(label: &str) -> String {
+    visible(label, LABEL_CHARS)
 }
