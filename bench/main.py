@@ -8,6 +8,7 @@ from pathlib import Path
 
 import bench_cluster
 import bench_coupled
+import bench_datasets
 import bench_faults
 import bench_goals
 import bench_memory
@@ -31,6 +32,8 @@ SECTIONS: dict[str, Callable[[Setup], Iterator[Figure]]] = {
     "hard": bench_p5.hard_case,
     "goals": bench_goals.goals,
     "coupled": bench_coupled.coupled,
+    "datasets": bench_datasets.datasets,
+    "billion": bench_datasets.billion,
 }
 
 
@@ -43,10 +46,11 @@ def processor() -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
-    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; default: all")
+    known = f"any of {', '.join(SECTIONS)}; default: all but billion"
+    parser.add_argument("sections", nargs="*", help=known)
     parser.add_argument("--graph", type=Path, help="for `solve`, `file` and `goals`: your graph")
     parser.add_argument("--target", type=Path, help="its target; default: uniform")
-    parser.add_argument("--arcs", type=int, default=10**8, help="the larger graph of `growth`")
+    parser.add_argument("--arcs", type=int, default=10**8, help="for `growth` and `datasets`")
     parser.add_argument("--work-dir", type=Path, required=True, help="keeps generated graphs")
     args = parser.parse_args()
     if unknown := set(args.sections) - set(SECTIONS):
@@ -56,7 +60,8 @@ def main() -> None:
     setup = Setup(args.work_dir, args.graph, args.target, args.arcs)
     print(f"{processor()}, {len(os.sched_getaffinity(0))} cores\n")
     print("| What | Perron | Beside | Ratio | Target | Met |\n|---|---|---|---|---|---|")
-    for name in args.sections or (["solve", "file"] if args.graph else SECTIONS):
+    usual = [name for name in SECTIONS if name != "billion"]
+    for name in args.sections or (["solve", "file"] if args.graph else usual):
         for figure in SECTIONS[name](setup):
             print(figure, flush=True)
 

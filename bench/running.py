@@ -87,10 +87,12 @@ def worker(log: Path, url: str, *flags: Word) -> AbstractContextManager[tuple[in
 
 
 @contextmanager
-def cluster(work_dir: Path, workers: int, *flags: Word) -> Iterator[Cluster]:
-    """A coordinator with `flags` on a new store, and workers of one slot each, on loopback."""
+def cluster(work_dir: Path, workers: int, *flags: Word, both: bool = False) -> Iterator[Cluster]:
+    """A coordinator with `flags` on a new store, and workers of one slot each, on loopback.
+    The workers get the flags too, if they are for `both`."""
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=work_dir)))
         process, url = stack.enter_context(coordinator(folder, *flags))
-        started = [worker(folder / f"log{n}", url, "--slots", 1) for n in range(workers)]
+        own = flags if both else ()
+        started = [worker(folder / f"log{n}", url, "--slots", 1, *own) for n in range(workers)]
         yield Cluster(url, folder / "data", process, [stack.enter_context(w)[0] for w in started])

@@ -94,6 +94,7 @@ pub fn flag(option: &NamedOption) -> String {
         NamedOption::Negative(NegativeWeights::Absolute) => "--negative absolute".into(),
         NamedOption::KeepTotals => "--keep-totals".into(),
         NamedOption::InstanceCredentials => "--instance-credentials".into(),
+        NamedOption::Tolerance(value) => format!("--tolerance {value:e}"),
         NamedOption::Sheet => "--sheet".into(),
         NamedOption::TargetSheet => "--target-sheet".into(),
         NamedOption::Member => "--member".into(),

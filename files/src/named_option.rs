@@ -50,6 +50,8 @@ pub enum NamedOption {
     PageRank,
     /// No option of reading, but leave to use the machine's own keys to a bucket.
     InstanceCredentials,
+    /// No option of reading, but the relative error that an equation may have.
+    Tolerance(f64),
 }
 
 impl fmt::Display for NamedOption {
@@ -80,6 +82,7 @@ impl fmt::Display for NamedOption {
             Self::Scale => f.write_str("a goal for a multiple of today's value"),
             Self::PageRank => f.write_str("PageRank"),
             Self::InstanceCredentials => f.write_str("`instance_credentials`"),
+            Self::Tolerance(value) => write!(f, "`tolerance = {value:e}`"),
             Self::Sheet => f.write_str("`sheet`"),
             Self::TargetSheet => f.write_str("`target_sheet`"),
             Self::Member => f.write_str("`member`"),

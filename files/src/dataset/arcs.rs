@@ -70,7 +70,7 @@ impl Table {
             let (Some(tails), Some(heads)) = (labels.next(), labels.next()) else { return Ok(()) };
             let admits_negative = reading.drops_negative.is_some();
             let columns = cells.zip(reading.columns()).map(|((at, cells), (kind, _))| {
-                values(cells, kind, self.name(at), admits_negative)
+                values(cells, (kind, self.name(at)), admits_negative, &mut dropped.zero_floors)
             });
             let ends = [tails?, heads?];
             let mut batch =
@@ -83,14 +83,15 @@ impl Table {
 
 fn values(
     cells: Cells,
-    kind: Column,
-    name: &str,
+    (kind, name): (Column, &str),
     admits_negative: bool,
+    zero_floors: &mut usize,
 ) -> Result<Vec<f64>, Fault> {
-    let read = |row, text: &str| match read_value(kind, name, text, Numbers::PLAIN, admits_negative)
-    {
-        Ok(value) => Ok(value.or(absent_value(kind)).unwrap_or_default()),
-        Err(error) => Err((Some(row), error)),
+    let mut read = |row, text: &str| {
+        let value = read_value(kind, name, text, Numbers::PLAIN, admits_negative);
+        let value = value.map_err(|error| (Some(row), error))?;
+        *zero_floors += usize::from(kind == Column::Lower && value == Some(0.0));
+        Ok(value.or(absent_value(kind)).unwrap_or_default())
     };
     let numbers = match cells.0 {
         Values::Texts(all) => {
@@ -102,15 +103,14 @@ fn values(
     for (row, number) in numbers.iter().enumerate().filter(|(_, number)| !kind.admits(**number)) {
         read(row, &format!("{number:?}"))?;
     }
+    if kind == Column::Lower {
+        *zero_floors += numbers.iter().filter(|&&floor| floor == 0.0).count();
+    }
     Ok(numbers)
 }
 
 impl ArcBatch {
     fn tidy(&mut self, reading: &Reading, counts: &mut Dropped) {
-        if let Some(floors) = reading.columns().position(|(kind, _)| kind == Column::Lower) {
-            counts.zero_floors +=
-                self.columns[floors].iter().filter(|&&floor| floor == 0.0).count();
-        }
         if reading.weights.is_some() {
             for (row, weight) in self.columns[0].iter_mut().enumerate().filter(|(_, w)| **w <= 0.0)
             {

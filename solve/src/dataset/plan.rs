@@ -63,7 +63,14 @@ impl Notes<'_> {
     }
 
     pub(super) fn of_solving(&mut self, notice: &Notice) {
-        self.add((notice.kind().to_owned(), notice.to_string()));
+        let message = match *notice {
+            Notice::TargetLooksRounded { tolerance, .. } => {
+                let option = (self.1.access().spelling)(&files::NamedOption::Tolerance(tolerance));
+                format!("{notice}. If the target was rounded, give {option}")
+            }
+            _ => notice.to_string(),
+        };
+        self.add((notice.kind().to_owned(), message));
     }
 
     fn of_listing(&mut self, listing: &Listing) {
