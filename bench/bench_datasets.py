@@ -164,7 +164,10 @@ def billion(setup: Setup) -> Iterator[Figure]:
     tenth = running.median_run([embedded(work_dir, small) for _ in range(3)])
     tenth_there = median([on_cluster(work_dir, small, 2) for _ in range(3)])
     alone, cluster = embedded(work_dir, large), on_cluster(work_dir, large, 2)
-    for where, ran, before in [("embedded", alone, tenth), ("cluster", cluster.ran, tenth_there.ran)]:
+    for where, ran, before in [
+        ("embedded", alone, tenth),
+        ("cluster", cluster.ran, tenth_there.ran),
+    ]:
         note_stages(ran)
         ratio = ran.seconds / before.seconds / 10
         took = f"{duration(ran.seconds)}, {ran.seconds / arcs * 1e9:.0f} ns an arc"

@@ -261,8 +261,8 @@ impl Step for Group {
         let kinds = Vec::from_iter(reading.columns());
         let columns = kinds.iter().map(|_| Vec::with_capacity(room)).collect();
         let mut arcs = Arcs { ends: Vec::with_capacity(room), columns };
-        match &self.source {
-            &Source::Shuffled(stage, ref counts) => {
+        match self.source {
+            Source::Shuffled(stage, ref counts) => {
                 let files =
                     |(step, &count)| (0..count).map(move |number| File { stage, step, number });
                 let files = Vec::from_iter((0..).zip(counts).flat_map(files));
@@ -281,7 +281,7 @@ impl Step for Group {
                     },
                 )?;
             }
-            &Source::Partition(ref pieces, [remainder, divisor]) => {
+            Source::Partition(ref pieces, [remainder, divisor]) => {
                 pieces.read(at, &*at.dictionary(self.labels.file)?, |mut batch| {
                     // The engine may have partitioned by a remainder too, so the heads are mixed first.
                     let share = |head: u32| (head.wrapping_mul(0x9e37_79b9) >> 16) % divisor;

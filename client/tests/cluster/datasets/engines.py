@@ -98,7 +98,11 @@ WRITERS = [
     (in_one_file, False),
     (by_polars, True),
 ]
-LABELS = [lambda k: 3 * k, lambda k: (k - 60) * 2**55, lambda k: f'é/{k}="%20'[: 3 + k % 9] + str(k)]
+LABELS = [
+    lambda k: 3 * k,
+    lambda k: (k - 60) * 2**55,
+    lambda k: f'é/{k}="%20'[: 3 + k % 9] + str(k),
+]
 
 
 def read_back(out):
@@ -138,7 +142,9 @@ def layouts():
             assert ("shuffle" in stages) != is_partitioned, (stages, sorted(folder.iterdir()))
             found.add_weighted_edges_from(read_back(out))
             assert set(found.edges) == set(start.edges) and solved["arcs"] == len(start.edges)
-            change = sum((found.edges[e]["weight"] - w) ** 2 for *e, w in start.edges.data("weight"))
+            change = sum(
+                (found.edges[e]["weight"] - w) ** 2 for *e, w in start.edges.data("weight")
+            )
             assert np.isclose(change, solved["results"][0]["objective"], rtol=1e-9)
             new_rho, achieved = centrality(found)
             scale = sum(wanted.values())
@@ -166,7 +172,9 @@ def faults():
         pq.write_table(other, folder / "b.parquet")
         ran = perron(*flags)
         assert ran.returncode == (2 if complaint else 0), ran.stderr
-        assert complaint is None or (complaint in ran.stderr and "b.parquet" in ran.stderr), ran.stderr
+        assert complaint is None or (complaint in ran.stderr and "b.parquet" in ran.stderr), (
+            ran.stderr
+        )
         yield
 
     sound, rng = json.loads(ran.stdout)["results"][0]["objective"], random.Random(2)

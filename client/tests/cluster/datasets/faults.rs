@@ -48,6 +48,22 @@ fn doomed(options: &[String], calls: &str, fault: &str) -> Command {
     command
 }
 
+/// As [`doomed`], for a `process` that is running.
+fn afflict(process: &Process, calls: &str, fault: &str) -> Process {
+    let (id, fault) = (process.id().to_string(), format!("inject={calls}:{fault}"));
+    let trace = Process::start(Command::new("strace").args([
+        "-f",
+        "-o",
+        "/dev/null",
+        "-e",
+        &fault,
+        "-p",
+        &id,
+    ]));
+    until("strace is attached", || trace.stderr().contains("attached"));
+    trace
+}
+
 fn doomed_worker(cluster: &Cluster, options: &[String], calls: &str, fault: &str) -> Process {
     let mut command = doomed(&[&["-f".to_owned()], options].concat(), calls, fault);
     command.args(["worker", "--slots", "1", "--coordinator", &cluster.url]);
@@ -82,7 +98,7 @@ fn tasks_left(status: &Value) -> u64 {
     status["tasks"].as_u64().unwrap() - status["tasks_done"].as_u64().unwrap()
 }
 
-pub(super) fn run_until(cluster: &Cluster, job: &str, stage: &str) {
+fn run_until(cluster: &Cluster, job: &str, stage: &str) {
     let mut status = open_stage(cluster, job, 0);
     while status["stage"] != stage {
         status = run_tasks(cluster, job, tasks_left(&status));
@@ -193,20 +209,7 @@ fn the_coordinator_may_die_while_it_publishes_or_clears() {
                 .all(|name| name.starts_with("_perron") && !name.ends_with(".parquet"))
         );
 
-        let (id, fault) = (
-            cluster.coordinator.id().to_string(),
-            format!("inject={calls}:signal=KILL:when={when}"),
-        );
-        let trace = Process::start(Command::new("strace").args([
-            "-f",
-            "-o",
-            "/dev/null",
-            "-e",
-            &fault,
-            "-p",
-            &id,
-        ]));
-        until("strace is attached", || trace.stderr().contains("attached"));
+        let _trace = afflict(&cluster.coordinator, calls, &format!("signal=KILL:when={when}"));
         cluster.add_workers(1);
         assert_eq!(cluster.coordinator.wait().code, None);
         let left = files(&out);
@@ -367,18 +370,7 @@ fn a_task_that_meets_a_full_disk_is_tried_again() {
     let holder = runtime.block_on(FakeWorker::join_for(&cluster, vec![TaskKind::Dataset.into()]));
     cluster.status_when(&job, "the task is held", |status| status["tasks_running"] == 1);
     cluster.add_worker(&["--slots", "2"]);
-    let (id, fault) =
-        (cluster.workers[0].id().to_string(), format!("inject={RENAME}:error=ENOSPC"));
-    let trace = Process::start(Command::new("strace").args([
-        "-f",
-        "-o",
-        "/dev/null",
-        "-e",
-        &fault,
-        "-p",
-        &id,
-    ]));
-    until("strace is attached", || trace.stderr().contains("attached"));
+    let _trace = afflict(&cluster.workers[0], RENAME, "error=ENOSPC");
     cluster.add_workers(1);
     drop((holder, runtime));
     assert_eq!(cluster.ended(&job)["state"], "succeeded");

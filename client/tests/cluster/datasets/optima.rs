@@ -13,7 +13,7 @@ fn public_networks_give_their_reference_optima() {
     let Some(data) = shared_data() else { return };
     let scratch = Scratch::new();
     let rows = check_expected(&data, usize::MAX, |args| {
-        let (name, weights) = (args[1], args.iter().any(|&arg| arg == "--weights"));
+        let (name, weights) = (args[1], args.contains(&"--weights"));
         let folder = format!("{}-{weights}", name.replace('/', "-"));
         if !fs::exists(scratch.path(&folder)).unwrap() {
             let mut options = perron_client::files::ReadOptions::default();
