@@ -101,6 +101,10 @@ impl Labels {
         self.texts.iter()
     }
 
+    pub(crate) fn text_bytes(&self) -> usize {
+        self.texts.joined.len()
+    }
+
     pub(crate) fn find(&self, label: &str) -> Option<u32> {
         small_integer(label).and_then(|n| self.find_direct(n)).or_else(|| self.find_hashed(label))
     }

@@ -8,6 +8,7 @@
 //! and their sums are taken in a fixed order, so no result depends on the machine's load or number
 //! of threads.
 
+pub(crate) mod anderson;
 mod condition;
 mod elimination;
 mod gmres;

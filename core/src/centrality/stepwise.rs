@@ -13,21 +13,31 @@ use crate::{MAX_WEIGHT, Measure};
 pub struct Iterate {
     /// The vector.
     pub x: Vec<f64>,
-    /// The last step's `(Aᵀx)_j / x_j`. Katz centrality has none.
-    pub ratios: Vec<f64>,
-    /// Their mean.
+    /// The last pass's `(Aᵀx)_j / x_j`, or once it [extrapolates](Self::extrapolate), its plain step.
+    pub last: Vec<f64>,
+    /// Once it extrapolates, the last change of `log x`.
+    pub taken: Vec<f32>,
+    /// And the Gram matrix of the passes that it remembers.
+    pub gram: Vec<f64>,
+    /// The mean of the ratios.
     pub rho: f64,
     /// The last step's ω.
     pub omega: f64,
 }
 
-/// What a step has come to.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Stepped {
-    /// The equations still disagree by this relative error.
-    Open(f64),
-    /// The vector is now this centrality.
-    Settled(Measure),
+/// What a product with the matrix says of the vector.
+pub struct Measured {
+    /// The relative error by which the equations disagree.
+    pub residual: f64,
+    pub(super) alpha: Option<f64>,
+    bounds: Bounds,
+}
+
+impl Measured {
+    /// The factor that keeps an eigenvector's entries in range.
+    pub(super) fn rescaling(&self) -> f64 {
+        self.alpha.map_or_else(|| self.bounds.mixture(0.0).0, |_| 1.0)
+    }
 }
 
 impl Iterate {
@@ -35,54 +45,74 @@ impl Iterate {
     pub fn start(nodes: &NodeSet, alpha: Option<f64>) -> Self {
         let even = alpha.map_or(TOTAL / nodes.count_ones(..).next_power_of_two() as f64, |_| 1.0);
         let x = (0..nodes.len()).map(|node| if nodes[node] { even } else { 0.0 }).collect();
-        Self { x, ratios: Vec::new(), rho: 1.0, omega: 0.0 }
+        Self { x, rho: 1.0, ..Self::default() }
     }
 
-    /// One step, given `Aᵀx`.
-    pub fn step(
+    /// Takes in `Aᵀx`. For the eigenvector, the residual is the spread of the Collatz–Wielandt
+    /// bounds on ρ.
+    pub fn measure(
         &mut self,
         inflows: &[f64],
         alpha: Option<f64>,
-    ) -> Result<Stepped, CentralityError> {
-        match alpha {
-            Some(alpha) => self.katz_step(inflows, alpha),
-            None => self.power_step(inflows),
+    ) -> Result<Measured, CentralityError> {
+        if let Some(by) = alpha {
+            let (mut residual, mut largest) = (0.0_f64, 0.0_f64);
+            for (x, inflow) in self.x.iter().zip(inflows).filter(|(x, _)| **x > 0.0) {
+                let next = by * inflow + 1.0;
+                (residual, largest) =
+                    (residual.max((next - x).abs() / next.max(*x)), largest.max(next));
+            }
+            // Where the 1 is lost in rounding, an extrapolation could meet equations that have no solution.
+            let is_void =
+                residual <= ACCURACY && largest * ACCURACY >= 0.01 && !self.taken.is_empty();
+            return match largest > MAX_WEIGHT || is_void {
+                true => Err(CentralityError::Overflow),
+                false => Ok(Measured { residual, alpha, bounds: Bounds::EMPTY }),
+            };
         }
-    }
-
-    /// `x ← α·Aᵀx + 1`.
-    fn katz_step(&mut self, inflows: &[f64], alpha: f64) -> Result<Stepped, CentralityError> {
-        let (mut error, mut largest) = (0.0_f64, 0.0_f64);
-        for (x, inflow) in self.x.iter_mut().zip(inflows).filter(|(x, _)| **x > 0.0) {
-            let next = alpha * inflow + 1.0;
-            (error, largest) = (error.max((next - *x).abs() / next), largest.max(next));
-            *x = next;
-        }
-        match () {
-            () if largest > MAX_WEIGHT => Err(CentralityError::Overflow),
-            () if error <= ACCURACY => Ok(Stepped::Settled(Measure::Katz { alpha })),
-            () => Ok(Stepped::Open(error)),
-        }
-    }
-
-    /// `x ← (1 − ω)·x + ω·Aᵀx/ρ`, until the Collatz–Wielandt bounds on ρ agree.
-    fn power_step(&mut self, inflows: &[f64]) -> Result<Stepped, CentralityError> {
-        let is_first = self.ratios.is_empty();
-        self.ratios.resize(self.x.len(), 0.0);
+        self.last.resize(self.x.len(), 0.0);
+        let mut unwanted = [0.0; PIECE_NODES];
         let pieces = self.x.chunks(PIECE_NODES).zip(inflows.chunks(PIECE_NODES));
-        let bounds = (pieces.zip(self.ratios.chunks_mut(PIECE_NODES)))
-            .map(|((x, inflows), ratios)| Bounds::of(x, inflows, ratios, self.rho))
-            .fold(Bounds::EMPTY, Bounds::join);
+        let of_piece = |((x, inflows), last)| {
+            Bounds::of(
+                x,
+                inflows,
+                if self.taken.is_empty() { last } else { &mut unwanted },
+                self.rho,
+            )
+        };
+        let pieces = pieces.zip(self.last.chunks_mut(PIECE_NODES));
+        let bounds = pieces.map(of_piece).fold(Bounds::EMPTY, Bounds::join);
         self.rho = bounds.rho();
-        if bounds.spread() <= ACCURACY {
-            shares(&mut self.x)?;
-            return Ok(Stepped::Settled(Measure::Eigenvector { rho: self.rho }));
+        Ok(Measured { residual: bounds.spread(), alpha, bounds })
+    }
+
+    /// If the equations hold, makes the vector the centrality, and says of which measure.
+    pub fn settle(
+        &mut self,
+        inflows: &[f64],
+        measured: &Measured,
+    ) -> Result<Option<Measure>, CentralityError> {
+        match measured.alpha {
+            _ if measured.residual > ACCURACY => Ok(None),
+            // The next vector's errors are small even against `c − 1`, which an instance divides by.
+            Some(alpha) => {
+                self.step(inflows, measured);
+                Ok(Some(Measure::Katz { alpha }))
+            }
+            None => shares(&mut self.x).map(|()| Some(Measure::Eigenvector { rho: self.rho })),
         }
-        self.omega = if is_first { 1.0 } else { relaxation(bounds.best_omega(self.omega)) };
+    }
+
+    /// `x ← α·Aᵀx + 1`, or `x ← (1 − ω)·x + ω·Aᵀx/ρ`.
+    pub fn step(&mut self, inflows: &[f64], Measured { alpha, bounds, .. }: &Measured) {
+        let nodes = self.x.iter_mut().zip(inflows).filter(|(x, _)| **x > 0.0);
+        if let Some(alpha) = alpha {
+            return nodes.for_each(|(x, inflow)| *x = alpha * inflow + 1.0);
+        }
+        self.omega =
+            if self.omega == 0.0 { 1.0 } else { relaxation(bounds.best_omega(self.omega)) };
         let (keep, take) = bounds.mixture(self.omega);
-        for (x, inflow) in self.x.iter_mut().zip(inflows).filter(|(x, _)| **x > 0.0) {
-            *x = (*x * keep + inflow * take).max(FLOOR);
-        }
-        Ok(Stepped::Open(bounds.spread()))
+        nodes.for_each(|(x, inflow)| *x = (*x * keep + inflow * take).max(FLOOR));
     }
 }

@@ -12,6 +12,7 @@ pub use self::block::{Arcs, Block, Conflict, Subgraph, keep};
 pub use self::ranked::{NodeSet, Ranked};
 pub use self::reach::{Findings, Next, Reach};
 pub use self::rows::{Rows, RowsError};
-pub use crate::centrality::stepwise::{Iterate, Stepped};
+pub use crate::centrality::anderson::{MEMORY, Secant};
+pub use crate::centrality::stepwise::{Iterate, Measured};
 pub use crate::feasibility::Obstacles;
 pub use crate::instance::is_usable_target;

@@ -224,15 +224,30 @@ impl Lines<'_> {
     fn batch(&mut self, records: &mut Records<'_>) -> Result<(Vec<Cells>, Vec<u64>)> {
         let (mut row, mut lines) = (Record::default(), Vec::new());
         let mut texts = vec![Texts::default(); self.columns.len()];
+        let ((delimiter, has_header), fields) =
+            (self.syntax, &self.layout.fields[..self.layout.in_file]);
+        // Engines do not quote a label such as `% a`, so in their tables only a title is a comment.
+        let has_comments =
+            |is_first| delimiter == b' ' || is_first && (has_header || delimiter == b'\t');
+        records.has_comments = has_comments(self.is_first);
         while lines.len() < BATCH_ROWS && records.next(&mut row)? {
             if std::mem::take(&mut self.is_first) {
                 self.check_first(&owned(&row))?;
-                if self.syntax.1 {
-                    continue;
-                }
+                records.has_comments = has_comments(false);
             }
-            row.check_width(self.layout.in_file, dialect(self.syntax.0))
-                .map_err(|e| e.at(row.line))?;
+            // Parts that were joined have their header more than once.
+            if has_header && row.cells.iter().eq(fields.iter().map(|field| &field.name)) {
+                continue;
+            }
+            row.check_width(fields.len(), dialect(delimiter)).map_err(|e| e.at(row.line))?;
+            if row.cells.len() < fields.len() {
+                let cause = format!(
+                    "the row is cut off: it has {} of {} cells",
+                    row.cells.len(),
+                    fields.len()
+                );
+                return Err(FileError::malformed(cause).at(row.line));
+            }
             for (texts, &column) in texts.iter_mut().zip(self.columns) {
                 texts.push(label_in(row.cell(column)));
             }

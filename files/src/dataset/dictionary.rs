@@ -1,6 +1,6 @@
 //! Numbers a dataset's nodes, in a way that depends only on their labels.
 //!
-//! Integers from 0 to 2²⁸ come first, and take a bit each. Other integers follow, and then texts,
+//! Small integers from 0 up come first, and take a bit each. Other integers follow, and then texts,
 //! each in rising order.
 
 use std::hash::BuildHasher;
@@ -12,15 +12,15 @@ use hashbrown::HashTable;
 use perron_core::passes::{NodeSet, Ranked};
 
 use super::cells::Values;
-use super::{Cells, Label, Sections, pack};
+use super::{Cells, Label, Sections, Sketch, pack};
 use crate::error::Result;
 use crate::labels::{Labels, Texts};
 
-const SMALL: u64 = 1 << 28;
-
 /// Distinct labels, as they are collected.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug)]
 pub struct LabelSet {
+    /// Integers below this are small.
+    limit: u32,
     small: NodeSet,
     wide: HashSet<i64>,
     texts: Labels,
@@ -30,11 +30,16 @@ impl LabelSet {
     /// How many sections it is stored in.
     pub const SECTIONS: usize = 4;
 
+    /// Integers from 0 up to `limit` are small. Sets that are united must agree on that.
+    pub fn new(limit: u32) -> Self {
+        Self { limit, small: NodeSet::new(), wide: HashSet::default(), texts: Labels::default() }
+    }
+
     /// Adds one label.
     #[inline]
     pub fn add(&mut self, label: Label<'_>) {
         match label {
-            Label::Integer(small) if (small as u64) < SMALL => {
+            Label::Integer(small) if (small as u64) < self.limit.into() => {
                 if small as usize >= self.small.len() {
                     self.small.grow((small as usize + 1).next_power_of_two());
                 }
@@ -69,30 +74,35 @@ impl LabelSet {
         Ok(())
     }
 
-    /// Adds those of `other`.
-    pub fn unite(&mut self, other: &Self) {
-        self.small.union_with(&other.small);
-        self.wide.extend(&other.wide);
-        other.texts.iter().for_each(|text| _ = self.texts.intern(text));
-    }
-
-    /// The memory that its dictionary takes for the small integers.
-    pub fn bits_bytes(&self) -> u64 {
-        (self.small.len() / 4 + 4 * self.small.count_ones(..)) as u64
-    }
-
     /// How many labels it has.
     pub fn count(&self) -> usize {
         self.small.count_ones(..) + self.wide.len() + self.texts.len()
     }
 
-    /// About how much memory it takes, or its dictionary, beside the bits of the small integers.
+    /// About how much memory it takes, beside the bits of the small integers.
     pub fn heap_bytes(&self) -> u64 {
-        (28 * self.wide.len() + self.texts.iter().map(|text| text.len() + 24).sum::<usize>()) as u64
+        (28 * self.wide.len() + 24 * self.texts.len() + self.texts.text_bytes()) as u64
+    }
+
+    /// About how much its dictionary takes.
+    pub fn dictionary_bytes(&self) -> u64 {
+        self.heap_bytes() + (self.small.len() / 4 + 4 * self.small.count_ones(..)) as u64
+    }
+
+    /// What the size of its union with others can be told from.
+    pub fn sketch(&self) -> Sketch {
+        let hasher = foldhash::quality::FixedState::default();
+        let wide = self.wide.iter().map(|wide| hasher.hash_one(wide));
+        let hashes = wide.chain(self.texts.iter().map(|text| hasher.hash_one(text))).collect();
+        Sketch::new(
+            hashes,
+            self.heap_bytes(),
+            [self.small.count_ones(..), self.small.len()].map(|it| it as u64),
+        )
     }
 
     /// Its sections. Only those that are `sorted` make a [`Dictionary`].
-    pub fn store(&self, sorted: bool) -> [Vec<u8>; Self::SECTIONS] {
+    pub fn store(self, sorted: bool) -> [Vec<u8>; Self::SECTIONS] {
         let (mut wide, mut texts) =
             (Vec::from_iter(self.wide.iter().copied()), Vec::from_iter(self.texts.iter()));
         if sorted {
@@ -159,7 +169,9 @@ impl Dictionary {
     #[inline]
     pub fn node(&self, label: Label<'_>) -> Option<u32> {
         match label {
-            Label::Integer(small) if (small as u64) < SMALL => self.small.rank(small as u32),
+            Label::Integer(small) if (small as u64) < self.small.set().len() as u64 => {
+                self.small.rank(small as u32)
+            }
             Label::Integer(wide) => {
                 let found = self
                     .wide_nodes

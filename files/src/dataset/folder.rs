@@ -3,6 +3,7 @@
 //! A path is first resolved, and must then lie under a root. It is opened from that root, step by
 //! step and following no link, so one that is swapped in meanwhile leads nowhere.
 
+use std::collections::HashSet;
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, Write};
@@ -18,8 +19,6 @@ use super::Place;
 use super::storage::{Backend, Entry, Object, changed, missing, outside};
 use crate::error::{FileError, FileErrorKind, Result};
 
-/// Deeper folders are taken for links that lead in a circle.
-const DEEPEST: usize = 32;
 const FOLDER: OFlags = OFlags::DIRECTORY.union(OFlags::CLOEXEC);
 
 pub(super) struct Folders {
@@ -113,24 +112,29 @@ impl Folders {
         &self,
         (top, name): (&Place, String),
         is_hidden: fn(&str) -> bool,
-        entries: &mut Vec<Entry>,
+        (entries, seen): (&mut Vec<Entry>, &mut HashSet<String>),
     ) -> Result<()> {
         let place = top.join(&name);
-        let about = fs::metadata(self.resolve(&place)?.path());
+        let real = self.resolve(&place)?;
+        if !seen.insert(real.as_str().to_owned()) {
+            let cause = "a link leads here a second time, so its arcs would count twice";
+            return Err(real.error(FileErrorKind::Unsupported, cause));
+        }
+        let about = fs::metadata(real.path());
         let about = about.map_err(|error| fault(&place, "read", error))?;
         if about.is_file() {
             entries.push(Entry { name, size: about.len(), version: version(&about) });
             return Ok(());
         }
-        if !about.is_dir() || name.matches('/').count() > DEEPEST {
-            let cause = "it is neither a file nor a folder, or its links lead in a circle";
+        if !about.is_dir() {
+            let cause = "it is neither a file nor a folder";
             return Err(place.error(FileErrorKind::Unsupported, cause));
         }
         for child in self.children(&place)? {
             let path = if name.is_empty() { child.clone() } else { format!("{name}/{child}") };
             match is_hidden(&child) {
                 true => entries.push(Entry { name: path, size: 0, version: String::new() }),
-                false => self.list_into((top, path), is_hidden, entries)?,
+                false => self.list_into((top, path), is_hidden, (entries, seen))?,
             }
         }
         Ok(())
@@ -180,7 +184,8 @@ impl Backend for Folders {
 
     fn list(&self, place: &Place, is_hidden: fn(&str) -> bool) -> Result<Vec<Entry>> {
         let mut entries = Vec::new();
-        self.list_into((place, String::new()), is_hidden, &mut entries).map(|()| entries)
+        self.list_into((place, String::new()), is_hidden, (&mut entries, &mut HashSet::new()))
+            .map(|()| entries)
     }
 
     fn children(&self, place: &Place) -> Result<Vec<String>> {
@@ -221,10 +226,10 @@ impl Backend for Folders {
                     fsync(folder)?;
                 }
                 renameat(folder, &draft, folder, name)?;
-                Ok(if is_durable {
-                    fsync(folder)?
-                } else {
-                })
+                if is_durable {
+                    fsync(folder)?;
+                }
+                Ok(())
             };
             finish().inspect_err(|_| _ = unlinkat(folder, &draft, AtFlags::empty()))
         };

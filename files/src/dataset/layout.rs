@@ -3,13 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::csv::CsvPart;
+use super::ends::{Columns, has_header};
 use super::parquet::ParquetPart;
 use super::{Piece, Place, Reading, Storage};
-use crate::error::{FileError, Result, listed, quoted};
-use crate::read::arcs::{missing_column, plain_name, same_name};
-use crate::read::choice;
-use crate::read::number::is_number;
-use crate::read::table::end_names::named_in_header;
+use crate::error::{FileError, Result, quoted};
 use crate::{Notice, Spelling};
 
 /// What a dataset holds.
@@ -70,6 +67,8 @@ pub struct Layout {
     pub(super) refuses_headers: bool,
     /// The fields that are read: the labels first, and then the numbers.
     pub(super) wanted: Vec<usize>,
+    /// The memory that reading takes for Parquet's pages, judged by the first parts.
+    pub page_bytes: u64,
     /// What was assumed or passed over, each with its kind.
     pub notices: Vec<(String, String)>,
 }
@@ -93,15 +92,17 @@ impl Layout {
             }
         }
         let Some((part, start)) = starts.first() else { return Ok(None) };
-        let mut notices = Vec::new();
+        let folders = Vec::from_iter(part.partition().into_iter().map(|(key, _)| key));
+        let (mut bare_row, mut is_guess, mut page_bytes) = (None, false, 0);
         let (syntax, mut fields) = match start {
-            Start::Parquet(fields) => (Syntax::Parquet, fields.clone()),
+            Start::Parquet(fields, _) => (Syntax::Parquet, fields.clone()),
             Start::Csv(delimiter, rows) => {
                 let is_repeated =
                     matches!(starts.get(1), Some((_, Start::Csv(_, other))) if other[0] == rows[0]);
-                let has_header = reading
-                    .header
-                    .unwrap_or_else(|| has_header(rows, is_repeated, role, reading, &mut notices));
+                let told = || has_header(rows, &folders, is_repeated, role, reading);
+                let has_header;
+                (has_header, is_guess) = reading.header.map_or_else(told, |given| (given, false));
+                bare_row = (!has_header).then_some(&rows[0][..]);
                 let name = |(column, cell): (usize, &String)| match column {
                     _ if has_header => cell.clone(),
                     2 => "weight".to_owned(),
@@ -112,94 +113,58 @@ impl Layout {
             }
         };
         let in_file = fields.len();
-        for (key, _) in part.partition() {
+        for key in folders {
             if fields.iter().all(|field| field.name != key) {
                 fields.push(Field::unstated(key));
             }
         }
-        let first = part.name().to_owned();
-        let mut layout = Self {
+        let (columns, mut notices) = (Columns { fields: &fields, in_file, bare_row }, Vec::new());
+        let wanted = match role {
+            Role::Arcs => columns.arc_fields(reading, &mut notices),
+            Role::NodeValues => columns.value_fields(),
+        };
+        let wanted = wanted.map_err(|error| dataset.join(part.name()).locate(error))?;
+        if is_guess {
+            let shown = |field: usize| {
+                bare_row.and_then(|row| row.get(field)).unwrap_or(&fields[field].name)
+            };
+            let (line, source, target) = (1, shown(wanted[0]).clone(), shown(wanted[1]).clone());
+            notices.insert(
+                0,
+                match bare_row {
+                    None => Notice::HeaderAssumed { line, source, target },
+                    Some(_) => Notice::EndsAssumed { line, source, target },
+                },
+            );
+        }
+        for (_, start) in &starts {
+            if let Start::Parquet(own, pages) = start {
+                let is_wanted = |(field, _): &(&Field, _)| {
+                    wanted.iter().any(|&at| fields[at].name == field.name)
+                };
+                page_bytes =
+                    page_bytes.max(own.iter().zip(pages).filter(is_wanted).map(|it| it.1).sum());
+            }
+        }
+        let spelling: Spelling = storage.access().spelling;
+        let notices =
+            notices.iter().map(|it| (it.kind().to_owned(), it.describe(spelling))).collect();
+        let (first, refuses_headers) = (part.name().to_owned(), reading.header.is_none());
+        Ok(Some(Self {
             first,
             syntax,
             fields,
             in_file,
-            refuses_headers: reading.header.is_none(),
-            wanted: Vec::new(),
-            notices: Vec::new(),
-        };
-        let wanted = match role {
-            Role::Arcs => layout.arc_fields(reading, &mut notices),
-            Role::NodeValues => layout.value_fields(),
-        };
-        layout.wanted = wanted.map_err(|error| dataset.join(part.name()).locate(error))?;
-        let spelling: Spelling = storage.access().spelling;
-        layout.notices =
-            notices.iter().map(|it| (it.kind().to_owned(), it.describe(spelling))).collect();
-        Ok(Some(layout))
+            refuses_headers,
+            wanted,
+            page_bytes,
+            notices,
+        }))
     }
 
     /// Whether the parts say that their labels are text, even where those spell integers.
     pub fn has_text_labels(&self) -> bool {
         self.wanted.iter().take(2).any(|&field| self.fields[field].kind == Kind::Texts)
-    }
-
-    fn names(&self) -> Vec<String> {
-        self.fields.iter().map(|field| field.name.clone()).collect()
-    }
-
-    fn arc_fields(&self, reading: &Reading, notices: &mut Vec<Notice>) -> Result<Vec<usize>> {
-        let names = self.names();
-        let find = |name: &str| match choice::find(&names, name)[..] {
-            [field] => Ok(field),
-            [] => Err(missing_column(name, names.iter())),
-            _ => Err(FileError::ambiguous(format!("two columns are called {}", quoted(name)))),
-        };
-        let values: Vec<usize> =
-            reading.columns().map(|(_, name)| find(name)).collect::<Result<_>>()?;
-        let given = |name: &Option<String>| name.as_deref().map(find).transpose();
-        let (source, target) = (given(&reading.source_column)?, given(&reading.target_column)?);
-        let is_bare = matches!(self.syntax, Syntax::Csv { has_header: false, .. });
-        // Other columns, and a folder that may stand for an end, leave the first two in doubt.
-        let is_plain = self.in_file >= 2 && (is_bare || self.in_file == 2 + values.len());
-        let usual = named_in_header(&names).or(is_plain.then_some((0, 1)));
-        let (Some(source), Some(target)) =
-            (source.or(usual.map(|it| it.0)), target.or(usual.map(|it| it.1)))
-        else {
-            let columns = listed(names.iter().map(|name| quoted(name)));
-            let cause = format!("it has {columns}: name the ends of the arcs with ");
-            return Err(FileError::ambiguous(cause).naming_ends(""));
-        };
-        if source == target || values.contains(&source) || values.contains(&target) {
-            let cause = "one column would be read for two things: name the ends of the arcs with ";
-            return Err(FileError::ambiguous(cause).naming_ends(""));
-        }
-        let wanted = [&[source, target], &values[..]].concat();
-        let unused =
-            (0..self.in_file).filter(|field| !wanted.contains(field)).map(|at| &self.fields[at]);
-        let mut weights =
-            unused.filter(|it| it.kind == Kind::Numbers || same_name(&it.name, "weight"));
-        if let (None, Some(Field { name, .. })) = (&reading.weights, weights.next()) {
-            notices.push(Notice::WeightsIgnored { column: name.clone() });
-        }
-        Ok(wanted)
-    }
-
-    fn value_fields(&self) -> Result<Vec<usize>> {
-        let names = self.names();
-        let among = |words: &[&str]| {
-            words.iter().find_map(|word| names.iter().position(|name| plain_name(name) == *word))
-        };
-        let node = among(&["node", "id", "nodeid", "label", "name", "vertex"]);
-        let value = among(&["centrality", "target", "value", "score"]);
-        match (node, value, self.in_file) {
-            (Some(node), Some(value), _) => Ok(vec![node, value]),
-            (Some(1), None, 2) | (None, Some(0), 2) => Ok(vec![1, 0]),
-            (.., 2) => Ok(vec![0, 1]),
-            _ => Err(FileError::ambiguous(format!(
-                "it has {}, but a target has two columns, or two called node and centrality",
-                listed(names.iter().map(|name| quoted(name)))
-            ))),
-        }
     }
 
     /// The error for a part that has `found` where the first has `expected`.
@@ -213,7 +178,8 @@ impl Layout {
 
 /// How a part begins.
 enum Start {
-    Parquet(Vec<Field>),
+    /// Its fields, and the memory that reading each takes.
+    Parquet(Vec<Field>, Vec<u64>),
     /// The delimiter, and one or two rows.
     Csv(u8, Vec<Vec<String>>),
 }
@@ -227,44 +193,10 @@ impl Start {
     ) -> Result<Option<Self>> {
         let object = storage.open(place, Some(&part.part))?;
         if ParquetPart::is_one(&*object, part)? {
-            return Ok(Some(Self::Parquet(ParquetPart::open(object, part)?.fields())));
+            let part = ParquetPart::open(object, part)?;
+            return Ok(part.page_bytes()?.map(|pages| Self::Parquet(part.fields(), pages)));
         }
         let (delimiter, rows) = CsvPart::new(object, part)?.start(reading.delimiter)?;
         Ok((!rows.is_empty()).then_some(Self::Csv(delimiter, rows)))
     }
-}
-
-/// Spark writes no header, and DuckDB and Polars write one.
-fn has_header(
-    rows: &[Vec<String>],
-    is_repeated: bool,
-    role: Role,
-    reading: &Reading,
-    notices: &mut Vec<Notice>,
-) -> bool {
-    let first = &rows[0];
-    let cell = |column: usize| first.get(column).cloned().unwrap_or_default();
-    if role == Role::NodeValues {
-        return !first.iter().any(|cell| is_number(cell));
-    }
-    let given = reading.columns().map(|(_, name)| name);
-    let mut given = given.chain(
-        [&reading.source_column, &reading.target_column].into_iter().flatten().map(String::as_str),
-    );
-    if named_in_header(first).is_some()
-        || given.any(|name| !is_number(name) && first.iter().any(|cell| same_name(cell, name)))
-    {
-        return true;
-    }
-    if first.iter().any(|cell| is_number(cell)) {
-        return false;
-    }
-    let is_over_numbers = rows.get(1).is_some_and(|row| row.iter().any(|cell| is_number(cell)));
-    let (line, source, target) = (1, cell(0), cell(1));
-    let is_header = is_repeated || is_over_numbers;
-    notices.push(match is_header {
-        true => Notice::HeaderAssumed { line, source, target },
-        false => Notice::EndsAssumed { line, source, target },
-    });
-    is_header
 }

@@ -41,6 +41,11 @@ fn kind_of(name: &str) -> String {
     extension(name.as_ref(), &["gz", "zst"])
 }
 
+fn is_read_me(path: &str) -> bool {
+    let stem = path.rsplit('/').next().and_then(|name| name.split('.').next()).unwrap_or_default();
+    ["readme", "license", "licence"].iter().any(|name| stem.eq_ignore_ascii_case(name))
+}
+
 fn is_parquet(part: &Entry) -> bool {
     matches!(kind_of(&part.name).as_str(), "parquet" | "parq" | "pq")
 }
@@ -70,7 +75,7 @@ impl Listing {
             if entry.name.split('/').any(is_hidden) || is_text && entry.size == 0 {
                 continue;
             }
-            if is_text || is_parquet(&entry) {
+            if is_text && !is_read_me(&entry.name) || is_parquet(&entry) {
                 parts.push(entry);
             } else if is_packed_otherwise(&entry.name) {
                 let cause = "a part is Parquet, or CSV that is plain or packed with gzip or zstd";

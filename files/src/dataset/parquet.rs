@@ -76,6 +76,43 @@ impl<'a> ParquetPart<'a> {
         self.leaves().map(|(_, field)| field).collect()
     }
 
+    /// For each field, the memory that reading its largest row group takes. `None` without rows.
+    ///
+    /// That is its dictionary and two pages. Most writers keep a page to a megabyte, but DuckDB
+    /// makes one of up to a hundred, and the footer does not tell. So the first ones are looked at.
+    pub(super) fn page_bytes(&self) -> Result<Option<Vec<u64>>> {
+        let groups = self.metadata.row_groups().iter().filter(|group| group.num_rows() > 0);
+        let Some(group) = groups.max_by_key(|group| group.total_byte_size()) else {
+            return Ok(None);
+        };
+        let of_leaf = |(leaf, _): (usize, Field)| {
+            let chunk = group.columns().get(leaf).ok_or_else(short)?;
+            let most = chunk.uncompressed_size().unsigned_abs().min(1 << 31);
+            let page = |at: Option<i64>| {
+                at.map_or(Ok(0), |at| Ok(self.page_size(at)?.unwrap_or(most).min(most)))
+            };
+            let [dictionary, data]: [Result<u64>; 2] =
+                [chunk.dictionary_page_offset(), Some(chunk.data_page_offset())].map(page);
+            Ok(2 * dictionary? + 5 * data? / 2)
+        };
+        self.leaves().map(of_leaf).collect::<Result<_>>().map(Some)
+    }
+
+    /// A page's header is in Thrift's compact form, and begins with its type and its unpacked size.
+    fn page_size(&self, at: i64) -> Result<Option<u64>> {
+        let mut header = [0; 8];
+        let Some(at) = u64::try_from(at).ok().filter(|at| at + 8 <= self.piece.part.size) else {
+            return Ok(None);
+        };
+        self.object.read(at, &mut header)?;
+        let [0x15, _, 0x15, digits @ ..] = header else { return Ok(None) };
+        let last = digits.iter().position(|digit| digit & 0x80 == 0);
+        let value = |last: usize| {
+            digits[..=last].iter().rev().fold(0, |sum, digit| sum << 7 | u64::from(digit & 0x7f))
+        };
+        Ok(last.map(|last| value(last) >> 1))
+    }
+
     /// The leaves of `columns`, which may stand in another order than in the first part.
     fn find(&self, layout: &Layout, columns: &[usize]) -> Result<Vec<usize>> {
         let (own, first) = (Vec::from_iter(self.leaves()), &layout.fields[..layout.in_file]);

@@ -18,6 +18,8 @@ use super::{Place, Storage};
 use crate::error::{FileErrorKind, Result, quoted};
 
 pub(super) const SCRATCH: &str = "_perron-";
+/// In place of that, beside files that are none of the run's, and may be a dataset.
+const GUEST: &str = ".perron-";
 /// Begins the id of a run that has no coordinator to clear up after it.
 const LOCAL: &str = "local-";
 const MARKER: &str = "_SUCCESS";
@@ -31,6 +33,10 @@ pub struct Workplace {
     folder: Place,
     is_output: bool,
     id: String,
+}
+
+fn is_local(id: &str) -> bool {
+    id.strip_prefix(LOCAL).is_some_and(|id| id.len() == 16 && u64::from_str_radix(id, 16).is_ok())
 }
 
 fn part_name(number: u32) -> String {
@@ -48,7 +54,7 @@ impl Workplace {
         Self { folder, is_output, id: job.to_owned() }
     }
 
-    /// That of a run without a coordinator. If it dies, the next run in this folder clears up.
+    /// That of a run without a coordinator, whose `id` is 16 hex digits. If it dies, the next run in this folder clears up.
     pub fn of_this_process(folder: Place, is_output: bool, id: &str) -> Self {
         Self { folder, is_output, id: format!("{LOCAL}{id}") }
     }
@@ -60,7 +66,18 @@ impl Workplace {
 
     /// The folder of its scratch files.
     pub fn scratch(&self) -> Place {
-        self.folder.join(format_args!("{SCRATCH}{}", self.id))
+        self.folder.join(format_args!("{}{}", self.prefix(), self.id))
+    }
+
+    fn prefix(&self) -> &'static str {
+        if self.is_output { SCRATCH } else { GUEST }
+    }
+
+    /// The names in its folder, but for that of its scratch files.
+    fn neighbours(&self, storage: &Storage) -> Result<Vec<String>> {
+        let mut names = storage.at(&self.folder)?.children(&self.folder)?;
+        names.retain(|name| self.folder.join(name) != self.scratch());
+        Ok(names)
     }
 
     /// Whether the run has claimed it, and it has not been cleared since.
@@ -68,15 +85,17 @@ impl Workplace {
         storage.at(&self.folder)?.has_file(&self.scratch().join(OWNER))
     }
 
-    /// Whether its output is whole.
+    /// Whether its output is whole. A marker from before it began to publish is someone else's.
     pub fn is_published(&self, storage: &Storage) -> Result<bool> {
-        Ok(self.is_output && storage.at(&self.folder)?.has_file(&self.folder.join(MARKER))?)
+        let has = |place: Place| storage.at(&self.folder)?.has_file(&place);
+        let may_be_own = || Ok(has(self.scratch().join(PUBLISHING))? || !self.is_claimed(storage)?);
+        if self.is_output && has(self.folder.join(MARKER))? { may_be_own() } else { Ok(false) }
     }
 
     /// Refuses an output folder that holds anything but what a dead run without a coordinator left.
     pub fn check_free(storage: &Storage, out: &Place) -> Result<()> {
         let names = storage.at(out)?.children(out)?;
-        let is_left = |name: &String| name.starts_with(&format!("{SCRATCH}{LOCAL}"));
+        let is_left = |name: &String| name.strip_prefix(SCRATCH).is_some_and(is_local);
         if names.iter().any(is_left) { Ok(()) } else { refuse_any(storage, out, names) }
     }
 
@@ -84,13 +103,8 @@ impl Workplace {
     /// must be empty otherwise. A run without a coordinator must hold the lock that this returns.
     pub fn claim(&self, storage: &Storage) -> Result<Option<File>> {
         let (backend, scratch) = (storage.at(&self.folder)?, self.scratch());
-        let others = || {
-            let mut names = backend.children(&self.folder)?;
-            names.retain(|name| self.folder.join(name) != scratch);
-            Ok(names)
-        };
-        for name in others()? {
-            if let Some(id) = name.strip_prefix(SCRATCH).filter(|id| id.starts_with(LOCAL))
+        for name in self.neighbours(storage)? {
+            if let Some(id) = name.strip_prefix(self.prefix()).filter(|id| is_local(id))
                 && let other = (Self { id: id.to_owned(), ..self.clone() })
                 && let Ok(_held) = other.lock()
             {
@@ -104,16 +118,21 @@ impl Workplace {
         }
         backend.make_folder(&scratch, false)?;
         let held = if self.id.starts_with(LOCAL) { self.lock()? } else { None };
-        if was_claimed {
-            return Ok(held);
-        }
         // Written before the look at the folder, so that of two runs at least one sees the other.
-        storage.write(&scratch.join(OWNER), &[], false)?;
-        if self.is_output {
-            let is_free = others().and_then(|names| refuse_any(storage, &self.folder, names));
-            is_free.inspect_err(|_| _ = self.clear(storage))?;
+        if !was_claimed {
+            storage.write(&scratch.join(OWNER), &[], false)?;
         }
-        Ok(held)
+        self.check_alone(storage).inspect_err(|_| _ = self.clear(storage)).map(|()| held)
+    }
+
+    /// Until it publishes, an output folder holds nothing but the run's scratch files.
+    fn check_alone(&self, storage: &Storage) -> Result<()> {
+        if !self.is_output
+            || storage.at(&self.folder)?.has_file(&self.scratch().join(PUBLISHING))?
+        {
+            return Ok(());
+        }
+        refuse_any(storage, &self.folder, self.neighbours(storage)?)
     }
 
     /// A bucket has no locks, so there a later run takes over.
@@ -145,6 +164,7 @@ impl Workplace {
         if self.is_published(storage)? {
             return Ok(());
         }
+        self.check_alone(storage)?;
         let backend = storage.at(&self.folder)?;
         storage.write(&self.scratch().join(PUBLISHING), &[], true)?;
         let place = |&number: &u32| {

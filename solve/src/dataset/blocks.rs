@@ -10,7 +10,8 @@ use perron_files::{FileError, FileErrorKind, Notice};
 use serde::{Deserialize, Serialize};
 
 use super::error::Fault;
-use super::nodes::{Census, Grouping, Labels};
+use super::grouping::Grouping;
+use super::nodes::{Census, Labels};
 use super::plan::Notes;
 use super::stages::Conductor;
 use super::step::{Context, File, Files, Step};
@@ -330,6 +331,7 @@ pub(super) fn build(
     notes: &mut Notes<'_>,
 ) -> Result<Graph> {
     let columns = plan.run.reading.columns().count() as u64;
+    let reading = labels.bytes + table.layout.page_bytes;
     let reread = |chosen: &[u32]| {
         let pieces = chosen.iter().flat_map(|&split| splits[split as usize].0.clone()).collect();
         Reread { table: table.clone(), pieces }
@@ -347,7 +349,7 @@ pub(super) fn build(
                 group(
                     Source::Partition(reread(chosen), [share, shares as u32]),
                     arcs / shares,
-                    labels.bytes,
+                    reading,
                 )
             })
         }))?,
@@ -356,7 +358,7 @@ pub(super) fn build(
             let shuffle = |(split, (_, arcs)): (u32, &(_, u64))| {
                 let step =
                     Shuffle { split: reread(&[split]), labels: labels.file, firsts, run_arcs };
-                (step, labels.bytes + 16 * (1 + columns) * run_arcs.min(*arcs))
+                (step, reading + 16 * (1 + columns) * run_arcs.min(*arcs))
             };
             let (counts, shuffled) = plan.all((0..).zip(&splits).map(shuffle))?;
             let source = || Source::Shuffled(shuffled.stage, counts.clone());

@@ -5,7 +5,7 @@ use std::ops::Range;
 use bytemuck::cast_slice;
 use perron_core::Measure;
 use perron_core::centrality::{self, ACCURACY, CentralityError};
-use perron_core::passes::{Iterate, Stepped};
+use perron_core::passes::{Iterate, MEMORY};
 use perron_core::text::significant;
 use perron_files::FileError;
 use perron_files::dataset::PartWriter;
@@ -25,6 +25,9 @@ const MAX_PASSES: usize = 10_000;
 /// After twice so many passes, the last so many tell whether the rest can suffice. Until then the
 /// residual may stand still while the smallest entries fall to their values.
 const TREND_PASSES: usize = 500;
+
+/// The section of a vector's file at which its secant begins.
+const SECANT: usize = 5;
 
 fn weight_columns(at: &Context<'_>) -> usize {
     at.run.reading.weights.iter().count()
@@ -92,8 +95,15 @@ impl Vector {
         if !is_whole {
             return Ok(Iterate { x, ..Iterate::default() });
         }
-        let [rho, omega] = file.read(2)?.try_into().map_err(|_| file.damaged())?;
-        Ok(Iterate { x, ratios: file.read(1)?, rho, omega })
+        let [rho, omega] = file.read(4)?.try_into().map_err(|_| file.damaged())?;
+        Ok(Iterate {
+            x,
+            last: file.read(1)?,
+            taken: file.read(2)?,
+            gram: file.read(3)?,
+            rho,
+            omega,
+        })
     }
 }
 
@@ -119,6 +129,8 @@ pub(super) struct Advance {
     labels: File,
     vector: Vector,
     products: Files,
+    /// Set if it extrapolates: what the last passes wrote, newest first.
+    remembered: Option<Vec<File>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -142,16 +154,35 @@ impl Step for Advance {
             },
         )?;
         let mut iterate = self.vector.read(at, self.graph, true)?;
-        let stepped =
-            iterate.step(&inflows, self.vector.alpha).map_err(|it| explain(at, self.labels, it))?;
-        drop(inflows);
-        let Iterate { x, ratios, rho, omega } = iterate;
-        at.write(&[cast_slice(&x), cast_slice(&ratios), cast_slice(&[rho, omega])])?;
-        Ok(match stepped {
-            Stepped::Open(residual) => Advanced::Open(residual),
-            Stepped::Settled(measure) => Advanced::Settled(measure.rho()),
-        })
+        let failed = |error| explain(at, self.labels, error);
+        let measured = iterate.measure(&inflows, self.vector.alpha).map_err(failed)?;
+        if let Some(measure) = iterate.settle(&inflows, &measured).map_err(failed)? {
+            at.write(&[cast_slice(&iterate.x)])?;
+            return Ok(Advanced::Settled(measure.rho()));
+        }
+        let [errors, steps] = match &self.remembered {
+            Some(files) => {
+                let recall = |age: usize, column| at.open(files[age])?.read(SECANT + column);
+                iterate.extrapolate(inflows, &measured, recall)?
+            }
+            None => {
+                iterate.step(&inflows, &measured);
+                Default::default()
+            }
+        };
+        let Iterate { x, last, taken, gram, rho, omega } = &iterate;
+        let state = [cast_slice(x), cast_slice(last), cast_slice(taken), cast_slice(gram)];
+        at.write(
+            &[&state[..], &[cast_slice(&[*rho, *omega]), cast_slice(&errors), cast_slice(&steps)]]
+                .concat(),
+        )?;
+        Ok(Advanced::Open(measured.residual))
     }
+}
+
+/// Whether plain passes no longer halve the `residuals`, so that extrapolation is worth its cost.
+fn is_slow(residuals: &[f64]) -> bool {
+    matches!(residuals, [_, _, _, _, .., before, _, _, _, now] if now * 16.0 > *before)
 }
 
 /// Whether the `residuals` fall too slowly ever to reach the accuracy.
@@ -189,26 +220,35 @@ pub(super) fn compute(
         return Ok((measure, values));
     }
     let (mut vector, mut residuals) = (Vector { file: None, alpha }, Vec::new());
+    let (mut vectors, mut extrapolates) = (Vec::new(), false);
     let per_arc = if plan.run.reading.weights.is_some() { 20 } else { 12 };
     while !is_hopeless(&residuals) {
         let (_, products) =
             plan.all(graph.each(|part| Multiply(part, vector), graph.per_node(8), per_arc))?;
+        extrapolates |= is_slow(&residuals);
+        let remembered = extrapolates.then(|| vectors.clone());
+        let bytes = graph.per_node(if extrapolates { 40 } else { 24 });
         let (advanced, next) =
-            plan.one(Advance { graph: stored, labels, vector, products }, graph.per_node(24))?;
-        plan.discard(
-            vector.file.replace(next).map(|last| last.stage).into_iter().chain([products.stage]),
-        );
+            plan.one(Advance { graph: stored, labels, vector, products, remembered }, bytes)?;
+        vector.file = Some(next);
+        vectors.insert(0, next);
+        let forgotten = vectors.split_off(vectors.len().min(if extrapolates { MEMORY } else { 1 }));
+        plan.discard(forgotten.iter().map(|file| file.stage).chain([products.stage]));
         plan.residual = None;
         match advanced {
             Advanced::Open(residual) => residuals.push(*plan.residual.insert(residual)),
-            Advanced::Settled(rho) => return Ok((measure(rho), next)),
+            Advanced::Settled(rho) => {
+                plan.discard(vectors[1..].iter().map(|file| file.stage));
+                return Ok((measure(rho), next));
+            }
         }
     }
     let (passes, residual) = (residuals.len(), significant(plan.residual.unwrap_or(1.0), 2));
     let cause = match alpha {
         Some(_) => "alpha may be too close to its limit of 1/rho, or past it",
         None => {
-            "the graph mixes too slowly. A target with rho given needs no centrality, and a file gets stronger methods"
+            "the graph mixes too slowly. Stronger methods apply to a file, and to a dataset whose \
+             shards are raised to half its arcs. A whole target with rho given needs no centrality"
         }
     };
     Err(Error::Failed(format!(

@@ -14,6 +14,7 @@ mod centrality;
 mod connectivity;
 mod cover;
 mod error;
+mod grouping;
 mod input;
 mod local;
 mod nodes;
@@ -22,6 +23,7 @@ mod request;
 mod site;
 mod stages;
 mod step;
+mod survey;
 mod target;
 mod weights;
 

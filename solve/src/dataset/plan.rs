@@ -8,7 +8,7 @@ use super::stages::Conductor;
 use super::step::{File, Run};
 use super::weights::Solved;
 use super::{Cost, Input, Request, Result, Stages, Storage, Wanted, Workplace};
-use super::{centrality, connectivity, nodes, target, weights};
+use super::{centrality, connectivity, nodes, survey, target, weights};
 use crate::{Notice, ProblemResult};
 
 /// What a run has come to.
@@ -102,7 +102,7 @@ pub fn conduct(
     let mut spec = request.spec.clone();
     let alpha = spec.settings.measure.alpha();
 
-    let (table, target_table) = nodes::inspect(plan, input, notes)?;
+    let (table, target_table) = survey::inspect(plan, input, notes)?;
     let census = nodes::number(plan, request, input, &table, notes)?;
     let mut graph = blocks::build(plan, table, census, notes)?;
     if alpha.is_none() || request.reading.giant {

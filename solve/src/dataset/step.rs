@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::error::Fault;
 use super::site::Memo;
 use super::{Error, Place, Reading, Storage, Workplace};
-use super::{blocks, centrality, connectivity, cover, nodes, target, weights};
+use super::{blocks, centrality, connectivity, cover, nodes, survey, target, weights};
 use crate::Control;
 
 /// Rises with any change to the plan, a step, a report or a scratch file. It then needs a new kind
@@ -70,8 +70,8 @@ macro_rules! steps {
 }
 
 steps! {
-    "inspect" => nodes::Inspect,
-    "survey" => nodes::Survey,
+    "inspect" => survey::Inspect,
+    "survey" => survey::Survey,
     "unite" => nodes::Unite,
     "index" => nodes::Index,
     "shuffle" => blocks::Shuffle,

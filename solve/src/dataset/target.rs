@@ -8,11 +8,12 @@ use serde::{Deserialize, Serialize};
 
 use super::blocks::{Graph, Stored};
 use super::error::Fault;
-use super::nodes::{TargetTable, find};
+use super::nodes::find;
 use super::plan::Notes;
 use super::request::Terms;
 use super::stages::Conductor;
 use super::step::{Context, File, Step};
+use super::survey::TargetTable;
 use super::weights::{Aim, GROUP_ROWS, Hindrance};
 use super::{Edit, Error, Result, Wanted};
 
@@ -109,8 +110,9 @@ pub(super) fn make(
 ) -> Result<(Aim, Hindrance)> {
     let (labels, terms) = (graph.labels, settings.into());
     let edits = if let Wanted::Edited(edits) = wanted { Some(edits.clone()) } else { None };
+    let pages = table.as_ref().map_or(0, |(table, _)| table.layout.page_bytes);
     let step = Target { graph: graph.stored, labels: labels.file, terms, table, edits, today };
-    let ((entries, sources), target) = plan.one(step, labels.bytes + graph.per_node(13))?;
+    let ((entries, sources), target) = plan.one(step, pages + labels.bytes + graph.per_node(13))?;
     if entries > 0 {
         notes.of_reading(&Notice::TargetEntriesUnused { entries });
     }

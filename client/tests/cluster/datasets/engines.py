@@ -3,6 +3,7 @@
 import json
 import os
 import random
+import re
 import shutil
 import subprocess
 import sys
@@ -193,4 +194,23 @@ def faults():
         yield
 
 
-print(json.dumps({"passed": sum(1 for _ in {"layouts": layouts, "faults": faults}[CHECK]())}))
+def memory():
+    """Labels that take far more room than their parts do. The run is stopped if it holds more."""
+    for label in ["repeat('x', 180) || k", "hash(k)", "k * 700"]:
+        folder = FOLDER / "arcs"
+        rows = f"SELECT {label} AS src, (SELECT {label} FROM (SELECT k + 1 AS k)) AS dst"
+        options = "FORMAT parquet, COMPRESSION zstd, PER_THREAD_OUTPUT"
+        duckdb.sql(f"COPY ({rows} FROM range(200000) arcs(k)) TO '{folder}' ({options})")
+        flags, size = ["--measure", "katz", "--alpha", 0.1, "--out", FOLDER / "out"], "64MiB"
+        while (ran := perron("centrality", folder, *flags, "--memory", size)).returncode:
+            needed = re.search(r'the stage "\w+" needs (\w+) of memory', ran.stderr)
+            assert needed and needed[1] != size, ran.stderr
+            size = needed[1]
+        assert json.loads(ran.stdout)["nodes"] == 200001 and int(size.removesuffix("MiB")) < 300
+        shutil.rmtree(folder)
+        shutil.rmtree(FOLDER / "out")
+        yield
+
+
+CHECKS = {"layouts": layouts, "faults": faults, "memory": memory}
+print(json.dumps({"passed": sum(1 for _ in CHECKS[CHECK]())}))

@@ -22,3 +22,8 @@ fn their_datasets_are_read_and_they_read_the_weights_back() {
 fn parts_that_differ_or_are_damaged_are_named() {
     holds("faults", 66);
 }
+
+#[test]
+fn a_run_stays_within_the_memory_that_it_asks_for() {
+    holds("memory", 3);
+}

@@ -190,7 +190,7 @@ fn each_role_may_die_in_each_stage() {
     );
     assert_eq!(refused["state"], "infeasible");
     assert_eq!(seen, STAGE_NAMES.iter().map(|&name| name.to_owned()).collect());
-    assert!(files(cluster.scratch.path("root")).keys().all(|name| !name.contains("_perron")));
+    assert!(files(cluster.scratch.path("root")).keys().all(|name| !name.contains("perron-")));
 }
 
 #[test]
@@ -376,4 +376,22 @@ fn a_task_that_meets_a_full_disk_is_tried_again() {
     assert_eq!(cluster.ended(&job)["state"], "succeeded");
     assert!(cluster.workers[0].stderr().contains("No space left on device"));
     assert_written(&out, &args);
+}
+
+#[test]
+fn what_someone_else_puts_into_the_output_meanwhile_is_kept() {
+    let scratch = Scratch::new();
+    let (_, dataset) = graph(&scratch, 20, 60);
+    let mut cluster = cluster(scratch, &[], 0);
+    for name in ["part-00000.parquet", "_SUCCESS"] {
+        let out = cluster.scratch.path(&format!("root/beside{name}/"));
+        let job = cluster.submit(&[&dataset, "--swap", "1,2", "--out", &out]);
+        run_until(&cluster, &job, "solve");
+        fs::write(format!("{out}{name}"), "mine").unwrap();
+        cluster.restart_coordinator();
+        cluster.add_workers(1);
+        cluster.perron(&["fetch", &job, "--wait"]).run().exits(2, &format!("it holds \"{name}\""));
+        assert_eq!(files(&out), [(name.to_owned(), b"mine".to_vec())].into());
+        cluster.workers.clear();
+    }
 }

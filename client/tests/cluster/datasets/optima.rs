@@ -255,3 +255,35 @@ fn each_row_may_stand_for_an_edge() {
     runs.iter_mut().for_each(|run| run["notices"] = serde_json::Value::Null);
     assert_agree(&runs[0], &runs[1]);
 }
+
+/// Plain passes would take tens of thousands.
+#[test]
+fn weakly_linked_communities_get_their_centrality() {
+    for (seed, communities) in [(1, 2), (2, 2), (3, 3), (4, 6)] {
+        let (scratch, mut rng) = (Scratch::new(), fastrand::Rng::with_seed(seed));
+        let mut text = String::from("source,target\n");
+        for arc in 0..communities * 2000 {
+            let (own, other) =
+                (arc % communities, (arc + u32::from(arc < communities)) % communities);
+            writeln!(text, "{},{}", own * 200 + rng.u32(..200), other * 200 + rng.u32(..200))
+                .unwrap();
+        }
+        let file = scratch.write("communities.csv", text);
+        let dataset = cut(&scratch, &file, "arcs", 2);
+        let centrality = |graph: &str, flags: &[&str]| {
+            let args = ["centrality", graph, "--giant", "--json", "--shard-arcs", "200"];
+            local(&scratch, &args).args(flags).run().succeeds().json()
+        };
+        let alpha = (0.999 / centrality(&file, &[])["rho"].as_f64().unwrap()).to_string();
+        for flags in [&[][..], &["--measure", "katz", "--alpha", &alpha]] {
+            let (found, expected) = (centrality(&dataset, flags), centrality(&file, flags));
+            let passes =
+                found["stages"].as_array().unwrap().iter().find(|it| it["stage"] == "multiply");
+            assert!(passes.unwrap()["passes"].as_u64() < Some(500), "{passes:?}");
+            for (node, value) in expected["centrality"].as_object().unwrap() {
+                let ratio = found["centrality"][node].as_f64().unwrap() / value.as_f64().unwrap();
+                assert!((ratio - 1.0).abs() < 1e-8, "seed {seed}, node {node}: {ratio}");
+            }
+        }
+    }
+}

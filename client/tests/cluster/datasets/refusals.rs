@@ -29,6 +29,7 @@ fn what_needs_all_arcs_in_one_place_is_refused_with_the_reason() {
         ("solve --swap 1,2 --upper 0.5", "above its cap of 0.5"),
         ("solve --swap 1,2 --epsilon 7", "--epsilon is 7"),
         ("solve --target absent.csv", "absent.csv: it is missing"),
+        ("centrality --out root/arcs/part-0.csv", "lies within the dataset"),
         ("sweep --swap 1,2", "only `solve`, `submit` and `centrality`"),
         ("verify --target uniform", "only `solve`, `submit` and `centrality`"),
     ] {
@@ -57,6 +58,7 @@ fn a_bad_part_is_named_with_its_line() {
         ("z.csv", b"source,target\n1,\xe9\n", "z.csv, line 2: it is not text in UTF-8"),
         ("z.csv", b"source,target\n1,2\0\0\0\n", "z.csv, line 2: it is not text"),
         ("z.csv.gz", b"\x1f\x8b\x08\0\0\0\0\0\0\x03\x2b\xce\x2f", "z.csv.gz"),
+        ("z.csv", b"source,target\n1,2\n3", "z.csv, line 3: the row is cut off"),
         ("z.csv.bz2", b"BZh", "z.csv.bz2: a part is Parquet, or CSV"),
         ("z.parquet", b"", "z.parquet: its schema differs"),
         ("a.parquet", b"PAR1 cut off", "a.parquet: it is cut off"),
@@ -118,4 +120,38 @@ fn a_centrality_that_does_not_exist_ends_the_passes() {
     let (_, dataset) = graph(&scratch, 50, 400);
     let args = ["centrality", &dataset, "--measure", "katz", "--alpha", "0.9", "--shard-arcs", "4"];
     local(&scratch, &args).run().exits(2, "lower alpha");
+}
+
+#[test]
+fn ends_that_are_in_doubt_are_asked_for() {
+    for (part, content) in [
+        ("dst=1/a.csv", "2,7\n3,7\n"),
+        ("v=1/a.csv", "u,n\n2,7\n3,7\n"),
+        ("a.csv", "0,a,b\n1,b,a\n"),
+        ("a.csv", "0,1,1,0\n1,0,0,1\n1,1,0,0\n0,1,1,0\n"),
+        ("a.csv", "gene1,gene2,source,target\na,b,biogrid,human\n"),
+    ] {
+        let scratch = Scratch::new();
+        fs::create_dir_all(scratch.path(&format!("arcs/{}", part.trim_end_matches("a.csv"))))
+            .unwrap();
+        scratch.write(&format!("arcs/{part}"), content);
+        local(&scratch, &["centrality", &scratch.path("arcs")])
+            .run()
+            .exits(2, "--source-column and --target-column");
+    }
+}
+
+#[test]
+fn every_row_counts_once_and_nothing_else_does() {
+    let scratch = Scratch::new();
+    let dataset = scratch.path("arcs");
+    fs::create_dir_all(scratch.path("arcs/day=1")).unwrap();
+    scratch.write("arcs/README.txt", "These are arcs");
+    scratch
+        .write("arcs/day=1/a.csv", "# a title\nnode1,node2\n1,% d\n% d,# e\nnode1,node2\n# e,1\n");
+    let args = ["centrality", &dataset, "--header", "--json"];
+    let found = local(&scratch, &args).run().exits(0, "passed over 1 file").json();
+    assert_eq!((&found["nodes"], &found["arcs"]), (&3.into(), &3.into()));
+    std::os::unix::fs::symlink("day=1", scratch.path("arcs/latest")).unwrap();
+    local(&scratch, &args).run().exits(2, "would count twice");
 }

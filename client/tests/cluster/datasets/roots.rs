@@ -98,3 +98,17 @@ async fn a_reply_that_fits_no_step_is_rejected() {
     let ended = tokio::task::spawn_blocking(move || cluster.ended(&job)).await.unwrap();
     assert_eq!(ended["state"], "succeeded");
 }
+
+#[test]
+fn jobs_may_share_a_dataset_that_is_the_root() {
+    let scratch = Scratch::new();
+    cut(&scratch, &crate::support::eight(), "root", 2);
+    let mut cluster = cluster(scratch, &[], 0);
+    let jobs = [(); 2].map(|()| {
+        let job = cluster.submit(&[&cluster.scratch.path("root"), "--swap", "1,2"]);
+        cluster.status_when(&job, "the parts are listed", |status| status["stage"] == "inspect");
+        job
+    });
+    cluster.add_workers(1);
+    assert!(jobs.iter().all(|job| cluster.ended(job)["state"] == "succeeded"));
+}

@@ -147,6 +147,12 @@ pub(crate) fn named_in_header(names: &[String]) -> Option<(usize, usize)> {
     stated(&row, &ReadOptions::default()).or_else(|| pair().map(|pair| pair.columns))
 }
 
+/// The ends, if the first two `names` are a pair of any kind, such as `node1` and `node2`.
+pub(crate) fn leading_pair(names: &[String]) -> Option<(usize, usize)> {
+    let row = Record { cells: names.iter().take(2).map(Into::into).collect(), ..Record::default() };
+    pairs(&row).iter().find(|pair| !pair.is_vague).map(|pair| pair.columns)
+}
+
 /// The ends, if two names in `row` differ only in a word for tail and head, and the cells in
 /// `body` bear that out. Those stand `shift` columns further right.
 pub(super) fn suggested(row: &Record<'_>, body: &[Record<'_>], shift: usize) -> Option<NamedEnds> {

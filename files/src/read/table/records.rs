@@ -106,11 +106,21 @@ pub(crate) struct Records<'a> {
     dialect: Dialect,
     unquoter: Option<Box<csv_core::Reader>>,
     pub(super) skipped: Skipped,
+    /// Without this, a line that begins with `#` or `%` is a row like any other.
+    pub(crate) has_comments: bool,
 }
 
 impl<'a> Records<'a> {
     pub(crate) fn new(text: &'a str, line: u64, dialect: Dialect) -> Self {
-        Self { text, offset: 0, line, dialect, unquoter: None, skipped: Skipped::default() }
+        Self {
+            text,
+            offset: 0,
+            line,
+            dialect,
+            unquoter: None,
+            skipped: Skipped::default(),
+            has_comments: true,
+        }
     }
 
     #[inline]
@@ -146,7 +156,7 @@ impl<'a> Records<'a> {
             (row.line, row.offset, row.dict) = (self.line, self.offset, None);
             row.text = &rest[..line_length(rest)];
             let mut length = row.text.len();
-            if !self.is_comment(row) {
+            if !(self.has_comments && self.is_comment(row)) {
                 match self.split(rest, row).map_err(|error| error.at(self.line))? {
                     Some(end) => length = end,
                     None => return Ok(false),

@@ -93,11 +93,7 @@ pub(super) async fn wait(client: &Client, id: &str) -> Result<Job, Failure> {
         let obstacle = output::job::obstacle(job);
         if let Some(obstacle) = obstacle.as_ref().filter(|_| obstacle != told) {
             let is_memory = job.worker_memory_needed.or(job.coordinator_memory_needed).is_some();
-            let remedy = match job.dataset {
-                _ if is_memory => "",
-                Some(_) => "; start one with `perron worker --dataset-root PLACE`",
-                None => "; start one with `perron worker`",
-            };
+            let remedy = if is_memory { "" } else { "; start one with `perron worker`" };
             say("note", format_args!("the job is {obstacle}{remedy}"));
         }
         told = obstacle;

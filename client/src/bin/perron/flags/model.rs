@@ -49,7 +49,8 @@ pub(crate) struct ScenarioFlags {
     positional_target: Option<TargetSource>,
 
     /// The centrality wanted: a file of `node,centrality` with every node, or `uniform`; with
-    /// --others free, a file of some nodes, on the scale that `perron centrality` prints
+    /// --others free, a file of some nodes, on the scale that `perron centrality` prints. A dataset's
+    /// target may be a dataset too
     #[arg(long, value_name = "FILE", group = "wanted", help_heading = TARGET)]
     target: Option<TargetSource>,
 

@@ -51,6 +51,10 @@ impl Input {
     ) -> Result<Self, Failure> {
         let measure = flags.with_rho(rho)?;
         refuse_dataset(path, "only `solve`, `submit` and `centrality` take a dataset")?;
+        if path.to_string_lossy().contains('*') && !path.exists() {
+            return Err(Failure::bad_input(format_args!("there is no file {path:?}"))
+                .hint("to read several parts as one graph, name their folder"));
+        }
         let _span = tracing::info_span!("read graph").entered();
         let mut network = progress::reading(path, |bytes| {
             options.progress = bytes;

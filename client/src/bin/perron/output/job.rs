@@ -42,9 +42,10 @@ fn took(job: &Job) -> String {
 /// What the job waits for, if that is more than its turn.
 pub(crate) fn obstacle(job: &Job) -> Option<String> {
     let with = |role, bytes| format!("waiting for a {role} with --memory {}", mebibytes(bytes));
+    let rooted = if job.dataset.is_some() { " with a --dataset-root" } else { "" };
     (job.coordinator_memory_needed.map(|bytes| with("coordinator", bytes)))
         .or(job.worker_memory_needed.map(|bytes| with("worker", bytes)))
-        .or(job.waiting_for_workers.then(|| "waiting for workers".to_owned()))
+        .or(job.waiting_for_workers.then(|| format!("waiting for workers{rooted}")))
 }
 
 /// Where a job stands, on one line.

@@ -100,7 +100,16 @@ pub(super) fn of_centrality(flags: &CentralityFlags) -> Result<(Request, Option<
     let out = flags.out.as_deref();
     let (file, folder) = (out.filter(|out| is_file(out)), out.filter(|out| !is_file(out)));
     crate::flags::check_distinct([], [("--out", &flags.out)], flags.json.then_some("--json"))?;
-    file.map(|file| files::check_output(file, 1)).transpose()?;
+    if let Some(file) = file {
+        files::check_output(file, 1)?;
+        let storage = flags.storage.storage()?;
+        let real = |path| Place::of(path).and_then(|place| storage.resolve(&place));
+        if file != "-" && real(file)?.starts_with(&real(&flags.path)?) {
+            return Err(Failure::bad_input(format_args!(
+                "{file:?} lies within the dataset: write elsewhere"
+            )));
+        }
+    }
     let (options, measure) = (flags.graph.read_options(), flags.measure.with_rho(None)?);
     let spec = |settings| {
         let mut spec = JobSpec::new([Problem::P2], settings);
