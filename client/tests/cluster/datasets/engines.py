@@ -196,9 +196,9 @@ def faults():
 
 def memory():
     """Labels that take far more room than their parts do. The run is stopped if it holds more."""
-    for label in ["repeat('x', 180) || k", "hash(k)", "k * 700"]:
+    for label in ["repeat('x', 180) || {}", "hash({})", "{} * 700"]:
         folder = FOLDER / "arcs"
-        rows = f"SELECT {label} AS src, (SELECT {label} FROM (SELECT k + 1 AS k)) AS dst"
+        rows = f"SELECT {label.format('k')} AS src, {label.format('(k + 1)')} AS dst"
         options = "FORMAT parquet, COMPRESSION zstd, PER_THREAD_OUTPUT"
         duckdb.sql(f"COPY ({rows} FROM range(200000) arcs(k)) TO '{folder}' ({options})")
         flags, size = ["--measure", "katz", "--alpha", 0.1, "--out", FOLDER / "out"], "64MiB"

@@ -109,7 +109,7 @@ fn a_bad_target_and_bad_numbers_name_their_place() {
 fn a_stage_that_cannot_fit_says_what_it_needs() {
     let scratch = Scratch::new();
     let (_, dataset) = graph(&scratch, 2000, 40_000);
-    let args = [&dataset, "--target", "uniform", "--memory", "64MiB", "--problem"];
+    let args = [&dataset, "--target", "uniform", "--memory", "80MiB", "--problem"];
     solved(&scratch, &[&args[..], &["p1"]].concat());
     local(&scratch, &["solve"]).args(args).arg("p5").run().exits(2, "P5 is solved whole");
 }
