@@ -105,7 +105,9 @@ impl Table {
     pub(super) fn labels(&self, position: usize, cells: Cells) -> Result<Cells, Fault> {
         cells.into_labels().map_err(|row| {
             let name = quoted(self.name(position));
-            let cause = format!("{name} names no node: it is empty, or a number that is not whole");
+            let cause = format!(
+                "the column {name} names no node: it is empty, or a number that is not whole"
+            );
             (Some(row), FileError::bad_value(cause))
         })
     }

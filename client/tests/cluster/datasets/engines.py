@@ -166,7 +166,7 @@ def faults():
         (arcs.drop_columns("w"), 'it has no such column, and that part "w" of numbers'),
         (arcs.set_column(0, "src", arcs["src"].cast(pa.string())), '"src" of text'),
         (arcs.append_column("more", arcs["w"]), '"more" of numbers'),
-        (arcs.set_column(1, "dst", nulls), 'b.parquet, row 3: "dst" names no node'),
+        (arcs.set_column(1, "dst", nulls), 'b.parquet, row 3: the column "dst" names no node'),
         (arcs.set_column(2, "w", nulls.cast(pa.float64())), 'b.parquet, row 3: "w" is empty'),
         (arcs.select([2, 1, 0]).set_column(1, "dst", arcs["dst"].cast(pa.uint16())), None),
     ]:

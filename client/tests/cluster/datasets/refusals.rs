@@ -53,7 +53,7 @@ fn a_bad_part_is_named_with_its_line() {
         ("z.csv", &b"from,to\n1,2\n"[..], "z.csv: its schema differs from that of \"part-0.csv\""),
         ("z.csv", b"1,2\n", "z.csv: its schema differs"),
         ("z.csv", b"source,target\n1,2\n1,2,3\n", "z.csv, line 3: \"1,2,3\" has 3 cells"),
-        ("z.csv", long.as_bytes(), "z.csv, line 5002: \"target\" names no node"),
+        ("z.csv", long.as_bytes(), "z.csv, line 5002: the column \"target\" names no node"),
         ("z.csv", b"source,target\n1,\"2\n", "z.csv, line 2: a quote is opened"),
         ("z.csv", b"source,target\n1,\xe9\n", "z.csv, line 2: it is not text in UTF-8"),
         ("z.csv", b"source,target\n1,2\0\0\0\n", "z.csv, line 2: it is not text"),
