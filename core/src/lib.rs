@@ -26,6 +26,7 @@ mod a_priori;
 mod bounds;
 pub mod centrality;
 mod certificate;
+mod cholesky;
 mod components;
 // Perron's own solver drives this, and it is no promise.
 #[doc(hidden)]

@@ -60,10 +60,9 @@ impl Stages for Leases<'_> {
         let mut replies = vec![None; stage.steps.len()];
         self.tasks += replies.len() as u32;
         for (step, reply) in shared.store.replies(job.place, stage.number).map_err(store_failed)? {
-            replies
-                .get_mut(step as usize)
-                .into_iter()
-                .for_each(|place| *place = Some(reply.clone()));
+            if let Some(place) = replies.get_mut(step as usize) {
+                *place = Some(reply);
+            }
         }
         let open = (0..).zip(&stage.steps).filter(|&(step, _)| replies[step as usize].is_none());
         let task = |step| TaskId { problem, kind: TaskKind::Dataset, index: first + step };

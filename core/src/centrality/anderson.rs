@@ -12,6 +12,7 @@
 
 use super::perron::FLOOR;
 use super::stepwise::{Iterate, Measured};
+use crate::cholesky;
 
 /// How many passes are remembered. On planted communities, ten did little better than six.
 pub const MEMORY: usize = 8;
@@ -91,7 +92,14 @@ impl Iterate {
             (i, j) => self.gram[(i - 1) * known + j - 1],
         };
         self.gram = (0..size * size).map(entry).collect();
-        Ok(solve(self.gram.clone(), row.iter().map(|dots| dots.1).collect()))
+        let (mut matrix, mut mixture) =
+            (self.gram.clone(), Vec::from_iter(row.iter().map(|dots| dots.1)));
+        for diagonal in matrix.iter_mut().step_by(size + 1) {
+            // With the last term, a column of zeros gets 0.
+            *diagonal = *diagonal * (1.0 + RIDGE) + f64::MIN_POSITIVE;
+        }
+        cholesky::solve(&mut matrix, &mut mixture);
+        Ok(mixture.into_iter().map(|share| share as f32).collect())
     }
 
     fn take_step(&mut self, plain: &[f64], mut extra: Vec<f32>, is_katz: bool) {
@@ -122,22 +130,4 @@ impl Iterate {
         }
         self.taken = extra;
     }
-}
-
-/// Gaussian elimination on a Gram matrix, which needs no pivoting. A column of zeros gets 0.
-fn solve(mut matrix: Vec<f64>, mut right: Vec<f64>) -> Vec<f32> {
-    let size = right.len();
-    (0..size).for_each(|k| {
-        matrix[k * (size + 1)] = matrix[k * (size + 1)] * (1.0 + RIDGE) + f64::MIN_POSITIVE
-    });
-    for pivot in 0..size {
-        for row in (0..size).filter(|&row| row != pivot) {
-            let factor = matrix[row * size + pivot] / matrix[pivot * (size + 1)];
-            (pivot..size).for_each(|column| {
-                matrix[row * size + column] -= factor * matrix[pivot * size + column]
-            });
-            right[row] -= factor * right[pivot];
-        }
-    }
-    (0..size).map(|k| (right[k] / matrix[k * (size + 1)]) as f32).collect()
 }

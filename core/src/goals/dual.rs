@@ -8,6 +8,7 @@ use std::cell::Cell;
 
 use super::constraints::Constraint;
 use super::subproblem::{Limit, Subproblem};
+use crate::cholesky::{self, REGULARISATION};
 use crate::vectors::dot;
 
 /// The line search ends once the slope has fallen to this share of what it was.
@@ -15,8 +16,6 @@ const FLAT: f64 = 0.2;
 /// The method gives up after so many steps, and one more for each constraint.
 const NEWTON_STEPS: usize = 30;
 const LINE_STEPS: usize = 60;
-/// Added to the diagonal, relative to it, for constraints that nearly repeat each other.
-const REGULARISATION: f64 = 1e-11;
 
 /// Each goal's `Λ`.
 pub(super) fn sums_by_goal(constraints: &[Constraint], multipliers: &[f64]) -> Vec<f64> {
@@ -157,7 +156,7 @@ impl Dual<'_> {
                 slope.gradient[a] - done - extra(a) * step[a]
             };
             let mut more: Vec<_> = free.iter().map(left).collect();
-            cholesky_solve(&mut matrix, &mut more);
+            cholesky::solve(&mut matrix, &mut more);
             let share = |(place, &at): (usize, &usize)| {
                 let (room, fall) = (multipliers[at] + step[at], -more[place]);
                 (self.constraints[at].over.is_some() && fall > room).then(|| (place, room / fall))
@@ -218,24 +217,5 @@ impl Dual<'_> {
             }
         }
         slope
-    }
-}
-
-/// Overwrites `right` with the solution, and the positive definite `matrix` with its factor.
-fn cholesky_solve(matrix: &mut [f64], right: &mut [f64]) {
-    let size = right.len();
-    for row in 0..size {
-        let (above, own) = matrix.split_at_mut(row * size);
-        for (column, other) in above.chunks(size).enumerate() {
-            own[column] = (own[column] - dot(&own[..column], &other[..column])) / other[column];
-        }
-        // Rounding can take the pivot of a dependent row below 0.
-        own[row] = (own[row] - dot(&own[..row], &own[..row])).max(REGULARISATION * own[row]).sqrt();
-        right[row] = (right[row] - dot(&own[..row], &right[..row])) / own[row];
-    }
-    for (row, own) in matrix.chunks(size).enumerate().rev() {
-        right[row] /= own[row];
-        let value = right[row];
-        right[..row].iter_mut().zip(own).for_each(|(right, entry)| *right -= entry * value);
     }
 }

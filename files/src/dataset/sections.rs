@@ -87,7 +87,7 @@ pub fn pack(set: &NodeSet) -> Vec<u32> {
 }
 
 /// The inverse of [`pack`].
-pub fn unpack(packed: &[u32]) -> Option<NodeSet> {
+fn unpack(packed: &[u32]) -> Option<NodeSet> {
     let (&[capacity, is_listed], rest) = packed.split_first_chunk()?;
     let mut set = NodeSet::with_capacity(capacity as usize);
     if is_listed == 1 {

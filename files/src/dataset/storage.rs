@@ -187,10 +187,12 @@ pub(super) fn outside(place: &Place) -> FileError {
     place.error(FileErrorKind::Forbidden, "it lies under no dataset root")
 }
 
-pub(super) fn missing(place: &Place) -> FileError {
+/// The error for a part or a scratch file that is not there.
+pub fn missing(place: &Place) -> FileError {
     place.error(FileErrorKind::Changed, "it is missing")
 }
 
-pub(super) fn changed(place: &Place) -> FileError {
+/// The error for one that is no longer as it was listed.
+pub fn changed(place: &Place) -> FileError {
     place.error(FileErrorKind::Changed, "it has changed since the run began")
 }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use bytemuck::cast_slice;
 use perron_core::passes::{Arcs, Block, Conflict, NodeSet, Subgraph};
-use perron_files::dataset::{Dictionary, Dropped, Piece, Table};
-use perron_files::{FileError, FileErrorKind, Notice};
+use perron_files::dataset::{Dictionary, Dropped, Piece, Table, changed};
+use perron_files::{FileError, Notice};
 use serde::{Deserialize, Serialize};
 
 use super::error::Fault;
@@ -73,9 +73,12 @@ struct Kept(NodeSet);
 
 impl Stored {
     pub(super) fn kept(&self, at: &Context<'_>) -> Result<NodeSet, FileError> {
+        if let Some(file) = self.kept {
+            return at.open(file)?.read_set(0);
+        }
         let mut all = NodeSet::with_capacity(self.nodes as usize);
         all.insert_range(..);
-        self.kept.map_or(Ok(all), |file| at.open(file)?.read_set(0))
+        Ok(all)
     }
 
     /// The arcs among `nodes`, with their first so many `columns`.
@@ -135,9 +138,7 @@ impl Reread {
                     let [tails, heads] =
                         batch.ends.each_ref().map(|labels| dictionary.nodes(labels));
                     if tails.contains(&u32::MAX) || heads.contains(&u32::MAX) {
-                        let part = self.table.place.join(piece.name());
-                        return Err(part
-                            .error(FileErrorKind::Changed, "it has changed since the run began"));
+                        return Err(changed(&self.table.place.join(piece.name())));
                     }
                     let ends = tails.into_iter().zip(heads).map(<[u32; 2]>::from).collect();
                     let mut arcs = Arcs { ends, columns: batch.columns };

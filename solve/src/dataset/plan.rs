@@ -6,7 +6,6 @@ use perron_files::{self as files, dataset::Listing};
 use super::blocks::{self, Graph};
 use super::stages::Conductor;
 use super::step::{File, Run};
-use super::weights::Solved;
 use super::{Cost, Input, Request, Result, Stages, Storage, Wanted, Workplace};
 use super::{centrality, connectivity, nodes, survey, target, weights};
 use crate::{Notice, ProblemResult};
@@ -129,13 +128,9 @@ pub fn conduct(
         (wanted, _) => {
             let aim =
                 target::make(plan, &graph, wanted, target_table, today, spec.settings, notes)?;
-            match weights::solve(plan, &graph, aim, request, &spec, notes)? {
-                Solved::Results(results) => (
-                    Ending::Solved(results),
-                    request.out.as_ref().map_or(0, |_| graph.blocks.len() as u32),
-                ),
-                Solved::Infeasible(why, labels) => (Ending::Infeasible(why, labels), 0),
-            }
+            let ending = weights::solve(plan, &graph, aim, request, &spec, notes)?;
+            let has_written = request.out.is_some() && matches!(ending, Ending::Solved(_));
+            (ending, if has_written { graph.blocks.len() as u32 } else { 0 })
         }
     };
     let (costs, notes) = (std::mem::take(&mut plan.costs), std::mem::take(&mut notes.0));

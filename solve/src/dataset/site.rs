@@ -4,6 +4,8 @@ use std::any::{Any, TypeId};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use perron_files::dataset::missing;
+
 use super::step::{Context, File, Reply, Run, Work, decode, encode};
 use super::{Error, Place, Result, Storage};
 use crate::Control;
@@ -105,7 +107,7 @@ impl Site {
         let scratch = run.workplace.scratch();
         if scratch.is_in_bucket() && run.workplace.is_claimed(storage).is_ok_and(|is| !is) {
             storage.remove_all(&scratch).ok();
-            return Err(Error::Unavailable(format!("{scratch}: it is missing")));
+            return Err(Error::of(missing(&scratch), storage));
         }
         match report {
             Err(error) if !error.is_final() => Err(error),

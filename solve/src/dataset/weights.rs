@@ -5,9 +5,7 @@ use std::time::Instant;
 
 use bytemuck::cast_slice;
 use perron_core::passes::{Block, NodeSet, Obstacles, Rows, RowsError};
-use perron_core::{
-    Certificate, Infeasibility, InfeasibleNode, Method, NodeId, PerProblem, Problem,
-};
+use perron_core::{Certificate, InfeasibleNode, Method, NodeId, PerProblem, Problem};
 use perron_files::dataset::{Dictionary, PartWriter, pack};
 use serde::{Deserialize, Serialize};
 
@@ -18,7 +16,7 @@ use super::plan::Notes;
 use super::request::Terms;
 use super::stages::Conductor;
 use super::step::{Context, File, Files, Step};
-use super::{Error, Reading, Request, Result, Wanted, cover};
+use super::{Ending, Error, Reading, Request, Result, Wanted, cover};
 use crate::merge::judge;
 use crate::plan::TinyGaps;
 use crate::{JobSpec, Notice, ProblemResult};
@@ -239,11 +237,6 @@ impl Step for Explain {
     }
 }
 
-pub(super) enum Solved {
-    Results(Vec<ProblemResult>),
-    Infeasible(Infeasibility, Vec<String>),
-}
-
 pub(super) fn solve(
     plan: &mut Conductor<'_>,
     graph: &Graph,
@@ -251,14 +244,14 @@ pub(super) fn solve(
     request: &Request,
     spec: &JobSpec,
     notes: &mut Notes<'_>,
-) -> Result<Solved> {
+) -> Result<Ending> {
     if spec.settings.lower == Some(0.0) {
         notes.of_solving(&Notice::ZeroFloors);
     }
     if sources.count == 0
         && let Some(results) = solve_if_feasible(plan, graph, aim, request, spec, notes)?
     {
-        return Ok(Solved::Results(results));
+        return Ok(Ending::Solved(results));
     }
     let (beside, per_arc) = Aim::memory(graph, &request.reading);
     let (mut found, _) =
@@ -272,7 +265,7 @@ pub(super) fn solve(
             .unwrap_or_default()
     };
     let labels = why.worst.iter().map(label).collect();
-    Ok(Solved::Infeasible(why.explain(&spec.settings), labels))
+    Ok(Ending::Infeasible(why.explain(&spec.settings), labels))
 }
 
 fn solve_if_feasible(
