@@ -51,6 +51,10 @@ impl Texts {
         (0..self.len()).map(|index| self.get(index))
     }
 
+    pub(crate) fn bytes(&self) -> usize {
+        self.joined.len()
+    }
+
     /// `None` if the `lengths` do not cut `joined` into texts.
     pub(crate) fn of_lengths(joined: String, lengths: &[u32]) -> Option<Self> {
         let ends = lengths.iter().scan(0, |end, &length| {
@@ -102,7 +106,7 @@ impl Labels {
     }
 
     pub(crate) fn text_bytes(&self) -> usize {
-        self.texts.joined.len()
+        self.texts.bytes()
     }
 
     pub(crate) fn find(&self, label: &str) -> Option<u32> {

@@ -53,6 +53,7 @@ pub enum Notice {
     TeleportEntriesUnused { entries: usize },
     TeleportColumnAssumed { taken: String, other: String },
     FilesIgnored { files: usize, first: String },
+    HeaderCopiesSkipped { lines: usize },
 }
 
 impl Notice {
@@ -74,7 +75,7 @@ impl Notice {
             Self::LinksByPosition => "links_by_position",
             Self::TimeIgnored => "time_ignored",
             Self::EncodingAssumed { .. } => "encoding_assumed",
-            Self::LinesSkipped { .. } => "lines_skipped",
+            Self::LinesSkipped { .. } | Self::HeaderCopiesSkipped { .. } => "lines_skipped",
             Self::HeaderAssumed { .. } => "header_assumed",
             Self::EndsAssumed { .. } => "ends_assumed",
             Self::SquareTable { .. } => "square_table",
@@ -129,6 +130,9 @@ impl Notice {
                 counted(*files, "file"),
                 quoted(first)
             ),
+            Self::HeaderCopiesSkipped { lines } => {
+                format!("skipped {} equal to the header", counted(*lines, "line"))
+            }
             Self::ZeroWeightsDropped { arcs } => {
                 format!("dropped {} of weight 0", counted(*arcs, "arc"))
             }

@@ -54,7 +54,7 @@ impl From<Reading> for v1::DatasetReading {
             delimiter: reading.delimiter.map(|byte| char::from(byte).into()),
             drop_negative: reading.drops_negative,
             keep_loops: reading.keep_loops,
-            undirected: reading.undirected,
+            directed: reading.directed,
             giant: reading.giant,
         }
     }
@@ -80,7 +80,7 @@ impl v1::DatasetReading {
             delimiter: self.delimiter.map(delimiter).transpose()?,
             drops_negative: self.drop_negative,
             keep_loops: self.keep_loops,
-            undirected: self.undirected,
+            directed: self.directed,
             giant: self.giant,
         })
     }

@@ -95,9 +95,14 @@ impl Reach {
         let mut is_followed = vec![false; rows.len()];
         let is_forward_whole = self.open.is_subset(&forward);
         let is_backward_whole = self.open.is_subset(&backward);
-        for place in (0..rows.len()).chain((0..rows.len()).rev()) {
+        // The way down can add only what the way up has found, and that is among the heads.
+        let ends = block.heads.first().zip(block.heads.last());
+        let among_heads = ends.map_or(0..=0, |(&first, &last)| first..=last);
+        let up = (0..rows.len()).map(|place| (place, &(0..=u32::MAX)));
+        for (place, news) in up.chain((0..rows.len()).rev().map(|place| (place, &among_heads))) {
             let (head, tails) = (rows[place].0 as usize, &block.tails[rows[place].1.clone()]);
-            if !is_forward_whole && !forward[head] && tails.iter().any(|&t| forward[t as usize]) {
+            let is_reached = |tail: &u32| news.contains(tail) && forward[*tail as usize];
+            if !is_forward_whole && !forward[head] && tails.iter().any(is_reached) {
                 forward.insert(head);
             }
             if !is_backward_whole && backward[head] && !is_followed[place] {

@@ -4,6 +4,7 @@ use perron_core::Column;
 use serde::{Deserialize, Serialize};
 
 use super::cells::Values;
+use super::directions::check_column;
 use super::table::Fault;
 use super::{Cells, Ending, Piece, Reading, Storage, Table};
 use crate::Notice;
@@ -29,6 +30,7 @@ pub struct Dropped {
     zero_weights: usize,
     negative_weights: usize,
     zero_floors: usize,
+    header_copies: usize,
 }
 
 impl Dropped {
@@ -38,13 +40,15 @@ impl Dropped {
         self.zero_weights += other.zero_weights;
         self.negative_weights += other.negative_weights;
         self.zero_floors += other.zero_floors;
+        self.header_copies += other.header_copies;
     }
 
     /// The same, for a user.
     pub fn notices(self, reading: &Reading) -> impl Iterator<Item = Notice> {
-        let Self { loops, zero_weights, negative_weights: arcs, zero_floors } = self;
+        let Self { loops, zero_weights, negative_weights: arcs, zero_floors, header_copies } = self;
         let dropped = reading.drops_negative == Some(true);
         let all = [
+            (header_copies, Notice::HeaderCopiesSkipped { lines: header_copies }),
             (zero_floors, Notice::ZeroFloors { arcs: zero_floors }),
             (arcs, Notice::NegativeWeights { arcs, dropped }),
             (zero_weights, Notice::ZeroWeightsDropped { arcs: zero_weights }),
@@ -64,7 +68,11 @@ impl Table {
         dropped: &mut Dropped,
         mut visit: impl FnMut(ArcBatch) -> Result<()>,
     ) -> Result<Ending> {
-        self.read(storage, piece, &mut |cells| {
+        let used = 2 + reading.columns().count();
+        let ending = self.read(storage, piece, &mut |mut cells| {
+            for (at, cells) in (used..).zip(cells.split_off(used)) {
+                check_column(self.name(at), &cells, reading)?;
+            }
             let mut cells = cells.into_iter().enumerate();
             let mut labels = cells.by_ref().take(2).map(|(at, cells)| self.labels(at, cells));
             let (Some(tails), Some(heads)) = (labels.next(), labels.next()) else { return Ok(()) };
@@ -77,7 +85,11 @@ impl Table {
                 ArcBatch { ends, columns: columns.collect::<Result<_, _>>()?, dropped: Vec::new() };
             batch.tidy(reading, dropped);
             visit(batch).map_err(|error| (None, error))
-        })
+        })?;
+        if let Ending::Whole { header_copies } = ending {
+            dropped.header_copies += header_copies;
+        }
+        Ok(ending)
     }
 }
 

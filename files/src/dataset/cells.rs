@@ -62,6 +62,11 @@ impl Cells {
         }
     }
 
+    /// The memory that it takes.
+    pub fn bytes(&self) -> usize {
+        8 * self.rows() + if let Values::Texts(all) = &self.0 { all.bytes() } else { 0 }
+    }
+
     /// The label in `row`, of a column of labels.
     pub fn label(&self, row: usize) -> Label<'_> {
         match &self.0 {

@@ -10,13 +10,13 @@ use super::cells::Values;
 use super::storage::Object;
 use super::table::{BATCH_ROWS, Visit};
 use super::{Cells, Ending, Layout, Piece};
-use crate::Delimiter;
 use crate::cell::label_in;
 use crate::error::{FileError, FileErrorKind, Result, listed, quoted, unclosed_quote, unparsable};
 use crate::labels::Texts;
 use crate::read::limits::{LINE_BYTES, too_long};
 use crate::read::table::end_names::named_in_header;
 use crate::read::table::records::{Dialect, Record, Records};
+use crate::{Delimiter, NamedOption};
 
 /// What is fetched at a time, and what is parsed at a time.
 const FETCH_BYTES: usize = 4 << 20;
@@ -33,6 +33,26 @@ pub(super) struct CsvPart<'a> {
     object: Arc<dyn Object>,
     piece: &'a Piece,
     packing: Packing,
+}
+
+/// How a part begins.
+pub(super) struct CsvStart {
+    pub(super) delimiter: u8,
+    /// The first two.
+    pub(super) rows: Vec<Vec<String>>,
+    /// The lines above them that begin with a mark, without it.
+    pub(super) comments: Vec<String>,
+}
+
+impl CsvStart {
+    /// Whether its last comment is a header with the ends elsewhere than in the first two columns.
+    pub(super) fn has_other_ends_in_comment(&self) -> bool {
+        let is_gap = |sign: char| sign == char::from(self.delimiter) || sign.is_whitespace();
+        let words = self.comments.last().into_iter().flat_map(|comment| comment.split(is_gap));
+        let names = Vec::from_iter(words.filter(|word| !word.is_empty()).map(str::to_owned));
+        names.len() == self.rows[0].len()
+            && named_in_header(&names).is_some_and(|ends| ends != (0, 1))
+    }
 }
 
 /// An object's bytes from `at` on.
@@ -117,8 +137,8 @@ impl<'a> CsvPart<'a> {
         })
     }
 
-    /// The delimiter, unless that is `given`, and the first two rows.
-    pub(super) fn start(&self, given: Option<u8>) -> Result<(u8, Vec<Vec<String>>)> {
+    /// It finds the delimiter, unless that is `given`.
+    pub(super) fn start(&self, given: Option<u8>) -> Result<CsvStart> {
         let mut bytes = Vec::new();
         read_lines(&mut *self.reader(0, 0)?, BLOCK_BYTES / 2, &mut bytes)?;
         let text = as_text(&bytes, 1)?;
@@ -133,11 +153,24 @@ impl<'a> CsvPart<'a> {
         };
         let splits =
             |(_, rows): &(u8, Vec<Vec<String>>)| rows.first().is_some_and(|row| row.len() > 1);
-        let mut usual = b"\t,;| ".iter().filter_map(|&delimiter| first_rows(delimiter).ok());
-        match given {
-            Some(delimiter) => first_rows(delimiter),
-            None => usual.find(splits).map_or_else(|| first_rows(b','), Ok),
-        }
+        let is_uneven =
+            |(_, rows): &(u8, Vec<Vec<String>>)| matches!(&rows[..], [a, b] if a.len() != b.len());
+        // The first is the least likely to be part of a cell.
+        let usual = b"\t;,| ".iter().filter_map(|&delimiter| first_rows(delimiter).ok());
+        let (delimiter, rows) = match given {
+            Some(delimiter) => first_rows(delimiter)?,
+            None => {
+                let best = usual.filter(splits).min_by_key(|it| it.0 == b' ' || is_uneven(it));
+                best.map_or_else(|| first_rows(b','), Ok)?
+            }
+        };
+        let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
+        let comments = lines.map_while(|line| line.strip_prefix(['#', '%']));
+        Ok(CsvStart {
+            delimiter,
+            rows,
+            comments: comments.map(|it| it.trim().to_owned()).collect(),
+        })
     }
 
     /// Reads the cells of `columns`.
@@ -150,16 +183,16 @@ impl<'a> CsvPart<'a> {
     ) -> Result<Ending> {
         let std::ops::Range { start, end } = self.piece.bytes;
         if self.packing != Packing::Plain && start > 0 {
-            return Ok(Ending::Whole);
+            return Ok(Ending::Whole { header_copies: 0 });
         }
         let end = if self.packing == Packing::Plain { end } else { u64::MAX };
         let (mut from, mut first) = (self.reader(start.saturating_sub(1), end)?, start);
         if start > 0 {
             first += read_lines(&mut *from, 0, &mut Vec::new())? - 1;
         }
-        let lines = Lines { layout, syntax, columns, is_first: start == 0 };
+        let mut lines = Lines { layout, syntax, columns, is_first: start == 0, header_copies: 0 };
         match lines.read(&mut *from, end.saturating_sub(first), visit) {
-            Ok(None) => Ok(Ending::Whole),
+            Ok(None) => Ok(Ending::Whole { header_copies: lines.header_copies }),
             Ok(Some(_)) if end < self.piece.part.size => Ok(Ending::Miscut),
             Ok(Some(line)) => self.place(unclosed_quote().at(line), first),
             Err(error) => self.place(error, first),
@@ -190,12 +223,13 @@ struct Lines<'a> {
     columns: &'a [usize],
     /// The next row is the first of its part.
     is_first: bool,
+    header_copies: usize,
 }
 
 impl Lines<'_> {
     /// Reads the lines that start within so many `bytes`. Returns the line of a quote that stays open.
     fn read(
-        mut self,
+        &mut self,
         from: &mut dyn BufRead,
         mut bytes: u64,
         visit: Visit<'_>,
@@ -231,12 +265,17 @@ impl Lines<'_> {
             |is_first| delimiter == b' ' || is_first && (has_header || delimiter == b'\t');
         records.has_comments = has_comments(self.is_first);
         while lines.len() < BATCH_ROWS && records.next(&mut row)? {
-            if std::mem::take(&mut self.is_first) {
+            if self.is_comment(&row)? {
+                continue;
+            }
+            let is_first = std::mem::take(&mut self.is_first);
+            if is_first {
                 self.check_first(&owned(&row))?;
                 records.has_comments = has_comments(false);
             }
             // Parts that were joined have their header more than once.
             if has_header && row.cells.iter().eq(fields.iter().map(|field| &field.name)) {
+                self.header_copies += usize::from(!is_first);
                 continue;
             }
             row.check_width(fields.len(), dialect(delimiter)).map_err(|e| e.at(row.line))?;
@@ -254,6 +293,34 @@ impl Lines<'_> {
             lines.push(row.line);
         }
         Ok((texts.into_iter().map(|texts| Cells(Values::Texts(texts))).collect(), lines))
+    }
+
+    /// Judges a row that begins like a comment. Where it could be either, that is an error.
+    fn is_comment(&self, row: &Record<'_>) -> Result<bool> {
+        let is_header = self.is_first && self.syntax.1;
+        let Some(after) =
+            row.text.trim_ascii_start().strip_prefix(['#', '%']).filter(|_| !is_header)
+        else {
+            return Ok(false);
+        };
+        let doubt = |advice: &str| {
+            let cause = format!("{} may be a comment or a row: {advice}", quoted(row.text));
+            FileError::ambiguous(cause).at(row.line)
+        };
+        if self.syntax.0 == b' ' {
+            return Err(doubt("put a blank after the mark, or quotes around the label"));
+        }
+        let is_title =
+            self.is_first && self.layout.refuses_headers && after.starts_with([' ', '#', '%']);
+        let fits =
+            || row.cells.len() == self.layout.in_file && named_in_header(&owned(row)).is_none();
+        match is_title && fits() {
+            true => {
+                Err(doubt("remove it, or make it a row with ")
+                    .naming(NamedOption::Header(false), ""))
+            }
+            false => Ok(is_title),
+        }
     }
 
     fn check_first(&self, row: &[String]) -> Result<()> {

@@ -101,12 +101,13 @@ impl LabelSet {
         )
     }
 
-    /// Its sections. Only those that are `sorted` make a [`Dictionary`].
+    /// Its sections, which depend only on what was added. Only with `sorted` texts do they make a
+    /// [`Dictionary`].
     pub fn store(self, sorted: bool) -> [Vec<u8>; Self::SECTIONS] {
         let (mut wide, mut texts) =
             (Vec::from_iter(self.wide.iter().copied()), Vec::from_iter(self.texts.iter()));
+        wide.sort_unstable();
         if sorted {
-            wide.sort_unstable();
             texts.sort_unstable();
         }
         let lengths = Vec::from_iter(texts.iter().map(|text| text.len() as u32));

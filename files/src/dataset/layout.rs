@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::csv::CsvPart;
+use super::csv::{CsvPart, CsvStart};
+use super::directions::check_comment;
 use super::ends::{Columns, has_header};
 use super::parquet::ParquetPart;
 use super::{Piece, Place, Reading, Storage};
@@ -65,7 +66,7 @@ pub struct Layout {
     pub(super) in_file: usize,
     /// That CSV has no header was told from the first part, so a part that has one differs.
     pub(super) refuses_headers: bool,
-    /// The fields that are read: the labels first, and then the numbers.
+    /// The fields that are read: the labels, the numbers, and any that may give directions.
     pub(super) wanted: Vec<usize>,
     /// The memory that reading takes for Parquet's pages, judged by the first parts.
     pub page_bytes: u64,
@@ -93,15 +94,19 @@ impl Layout {
         }
         let Some((part, start)) = starts.first() else { return Ok(None) };
         let folders = Vec::from_iter(part.partition().into_iter().map(|(key, _)| key));
-        let (mut bare_row, mut is_guess, mut page_bytes) = (None, false, 0);
+        let located = |error| dataset.join(part.name()).locate(error);
+        let (mut bare_row, mut is_guess, mut has_other_ends) = (None, false, false);
         let (syntax, mut fields) = match start {
             Start::Parquet(fields, _) => (Syntax::Parquet, fields.clone()),
-            Start::Csv(delimiter, rows) => {
-                let is_repeated =
-                    matches!(starts.get(1), Some((_, Start::Csv(_, other))) if other[0] == rows[0]);
+            Start::Csv(start @ CsvStart { delimiter, rows, comments }) => {
+                let is_repeated = matches!(starts.get(1), Some((_, Start::Csv(other))) if other.rows[0] == rows[0]);
                 let told = || has_header(rows, &folders, is_repeated, role, reading);
                 let has_header;
                 (has_header, is_guess) = reading.header.map_or_else(told, |given| (given, false));
+                if let (Role::Arcs, Some(comment)) = (role, comments.first()) {
+                    check_comment(comment, reading).map_err(located)?;
+                }
+                has_other_ends = !has_header && start.has_other_ends_in_comment();
                 bare_row = (!has_header).then_some(&rows[0][..]);
                 let name = |(column, cell): (usize, &String)| match column {
                     _ if has_header => cell.clone(),
@@ -118,12 +123,13 @@ impl Layout {
                 fields.push(Field::unstated(key));
             }
         }
-        let (columns, mut notices) = (Columns { fields: &fields, in_file, bare_row }, Vec::new());
+        let (columns, mut notices) =
+            (Columns { fields: &fields, in_file, bare_row, has_other_ends }, Vec::new());
         let wanted = match role {
             Role::Arcs => columns.arc_fields(reading, &mut notices),
-            Role::NodeValues => columns.value_fields(),
+            Role::NodeValues => columns.value_fields(&mut notices),
         };
-        let wanted = wanted.map_err(|error| dataset.join(part.name()).locate(error))?;
+        let wanted = wanted.map_err(located)?;
         if is_guess {
             let shown = |field: usize| {
                 bare_row.and_then(|row| row.get(field)).unwrap_or(&fields[field].name)
@@ -137,6 +143,7 @@ impl Layout {
                 },
             );
         }
+        let mut page_bytes = 0;
         for (_, start) in &starts {
             if let Start::Parquet(own, pages) = start {
                 let is_wanted = |(field, _): &(&Field, _)| {
@@ -180,8 +187,8 @@ impl Layout {
 enum Start {
     /// Its fields, and the memory that reading each takes.
     Parquet(Vec<Field>, Vec<u64>),
-    /// The delimiter, and one or two rows.
-    Csv(u8, Vec<Vec<String>>),
+    /// It has a row.
+    Csv(CsvStart),
 }
 
 impl Start {
@@ -196,7 +203,7 @@ impl Start {
             let part = ParquetPart::open(object, part)?;
             return Ok(part.page_bytes()?.map(|pages| Self::Parquet(part.fields(), pages)));
         }
-        let (delimiter, rows) = CsvPart::new(object, part)?.start(reading.delimiter)?;
-        Ok((!rows.is_empty()).then_some(Self::Csv(delimiter, rows)))
+        let start = CsvPart::new(object, part)?.start(reading.delimiter)?;
+        Ok((!start.rows.is_empty()).then_some(Self::Csv(start)))
     }
 }

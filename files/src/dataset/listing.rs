@@ -95,10 +95,10 @@ impl Listing {
         self.parts.iter().map(|part| part.size).sum()
     }
 
-    /// The first parts, whole.
-    pub fn first_parts(&self, count: usize) -> Vec<Piece> {
+    /// Each part as one piece.
+    pub fn whole_parts(&self) -> Vec<Piece> {
         let whole = |part: &Entry| Piece { part: part.clone(), bytes: 0..part.size };
-        self.parts.iter().take(count).map(whole).collect()
+        self.parts.iter().map(whole).collect()
     }
 
     /// Shares all rows out, in their order, into splits of about so many `bytes`.

@@ -10,6 +10,7 @@ mod bucket;
 mod cells;
 mod csv;
 mod dictionary;
+mod directions;
 mod ends;
 mod folder;
 mod layout;

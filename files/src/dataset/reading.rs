@@ -23,7 +23,7 @@ pub struct Reading {
     /// Whether negative weights are dropped, or else lose their sign. Without this they are refused.
     pub drops_negative: Option<bool>,
     pub keep_loops: bool,
-    pub undirected: bool,
+    pub directed: Option<bool>,
     pub giant: bool,
 }
 
@@ -70,7 +70,7 @@ impl Reading {
             }),
             drops_negative: options.negative.map(|how| how == NegativeWeights::Drop),
             keep_loops: options.keep_loops,
-            undirected: options.directed == Some(false),
+            directed: options.directed,
             giant: options.giant,
         };
         reading.check().map(|()| reading)
@@ -78,12 +78,17 @@ impl Reading {
 
     /// Refuses options that do not go together.
     pub fn check(&self) -> Result<()> {
-        if self.undirected && self.weights.is_some() {
+        if self.is_undirected() && self.weights.is_some() {
             let why = " cannot have starting weights in a dataset, where an edge that is listed both \
                        ways would weigh double: list each edge both ways, and leave it out";
             return Err(FileError::unsupported("").naming(NamedOption::Directed(false), why));
         }
         Ok(())
+    }
+
+    /// Whether each row stands for two arcs, one each way.
+    pub fn is_undirected(&self) -> bool {
+        self.directed == Some(false)
     }
 
     /// The columns that are asked for, each with its name. The weights come first.

@@ -33,7 +33,10 @@ pub struct Table {
 #[must_use]
 pub enum Ending {
     /// All its rows were read.
-    Whole,
+    Whole {
+        /// So many were passed over, as they repeat the header.
+        header_copies: usize,
+    },
     /// A quoted cell runs over one of its ends, so its part must be read in one piece.
     Miscut,
 }
@@ -61,7 +64,7 @@ impl Table {
             match (layout.syntax, ParquetPart::is_one(&*object, piece)?) {
                 (Syntax::Parquet, true) => {
                     ParquetPart::open(object.clone(), piece)?.read(layout, &in_file, visit)?;
-                    Ok(Ending::Whole)
+                    Ok(Ending::Whole { header_copies: 0 })
                 }
                 (Syntax::Csv { delimiter, has_header }, false) => CsvPart::new(
                     object.clone(),

@@ -122,7 +122,12 @@ impl Workplace {
         if !was_claimed {
             storage.write(&scratch.join(OWNER), &[], false)?;
         }
-        self.check_alone(storage).inspect_err(|_| _ = self.clear(storage)).map(|()| held)
+        let alone = self.check_alone(storage);
+        // A run that was under way can go on once the folder has been put right.
+        if alone.is_err() && !was_claimed {
+            self.clear(storage).ok();
+        }
+        alone.map(|()| held)
     }
 
     /// Until it publishes, an output folder holds nothing but the run's scratch files.
@@ -197,9 +202,14 @@ impl Workplace {
     }
 }
 
+/// Whether a system makes it unasked, as `.DS_Store`, and no reader heeds it. Hadoop heeds a `.crc`.
+fn is_harmless(name: &str) -> bool {
+    name == "lost+found" || name.starts_with('.') && !name.ends_with(".crc")
+}
+
 fn refuse_any(storage: &Storage, out: &Place, mut names: Vec<String>) -> Result<()> {
     names.sort();
-    for name in names.into_iter().filter(|name| name != "lost+found") {
+    for name in names.into_iter().filter(|name| !is_harmless(name)) {
         // Some servers keep showing a prefix whose last object is gone.
         let is_empty = |place| Ok(storage.at(out)?.list(&place, |_| false)?.is_empty());
         if out.is_in_bucket()

@@ -7,7 +7,7 @@ use crate::{NamedOption, Notice};
 
 /// Where two columns differ, the later of these prevails.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Direction {
+pub(crate) enum Direction {
     Forward,
     Backward,
     Both,
@@ -64,9 +64,23 @@ pub(super) fn is_directed(word: &str) -> Result<bool> {
     }
 }
 
+/// Whether the arcs are directed, if a first `comment` says so as in a KONECT or SNAP file.
+pub(crate) fn declared_in(comment: &str) -> Result<Option<bool>> {
+    match comment.split_whitespace().collect::<Vec<_>>()[..] {
+        ["bip", ..] => Err(FileError::unsupported(format!(
+            "{} marks a bipartite KONECT network, whose two columns number different nodes. \
+             Give the two kinds different labels, and remove this line",
+            quoted(comment)
+        ))),
+        ["sym", ..] | ["Undirected", "graph" | "graph:", ..] => Ok(Some(false)),
+        ["asym", ..] | ["Directed", "graph" | "graph:", ..] => Ok(Some(true)),
+        _ => Ok(None),
+    }
+}
+
 /// What a table's column, or a link's member, has to do with direction.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Role {
+pub(crate) enum Role {
     /// It gives directions in words.
     Words,
     /// It gives them by truth values, of which `edge` marks an undirected edge.
@@ -84,7 +98,7 @@ pub(super) enum Role {
 impl Role {
     /// Case, blanks and punctuation do not count. Each member of each JSON link comes here, so the
     /// name is not copied.
-    pub(super) fn of_name(name: &str) -> Option<Self> {
+    pub(crate) fn of_name(name: &str) -> Option<Self> {
         // Each name below has one of these letters, and those of ends and weights have neither.
         name.bytes().find(|byte| matches!(byte, b'd' | b'D' | b'y' | b'Y'))?;
         let plain = name.chars().filter(|c| c.is_alphanumeric()).map(|c| c.to_ascii_lowercase());
@@ -142,7 +156,7 @@ impl Role {
         matches!(self, Self::Words | Self::Flag { .. })
     }
 
-    pub(super) fn direction(self, word: &str) -> Option<Direction> {
+    pub(crate) fn direction(self, word: &str) -> Option<Direction> {
         match self {
             Self::Kind | Self::KindInDashes => Direction::among(CERTAIN, word),
             Self::Flag { edge } => Direction::among(CERTAIN, word)

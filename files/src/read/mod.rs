@@ -4,7 +4,7 @@
 pub(crate) mod arcs;
 pub(crate) mod choice;
 mod detect;
-mod direction;
+pub(crate) mod direction;
 mod document;
 mod foreign;
 mod gexf;

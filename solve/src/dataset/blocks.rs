@@ -145,7 +145,7 @@ impl Reread {
                     if !batch.dropped.is_empty() {
                         arcs.retain(|row, _| batch.dropped.binary_search(&row).is_err());
                     }
-                    if reading.undirected {
+                    if reading.is_undirected() {
                         let mut reversed = arcs.clone();
                         reversed.retain(|_, [tail, head]| tail != head);
                         reversed.ends.iter_mut().for_each(|ends| ends.reverse());

@@ -26,6 +26,10 @@ const MAX_PASSES: usize = 10_000;
 /// residual may stand still while the smallest entries fall to their values.
 const TREND_PASSES: usize = 500;
 
+/// Passes do not know ρ, and so cannot say more.
+const UNBOUNDED: &str = "the Katz centrality has grown past 1e11, where passes cannot tell it from \
+                         one that does not exist, as when alpha is 1/rho or more: lower alpha";
+
 /// The section of a vector's file at which its secant begins.
 const SECANT: usize = 5;
 
@@ -154,7 +158,10 @@ impl Step for Advance {
             },
         )?;
         let mut iterate = self.vector.read(at, self.graph, true)?;
-        let failed = |error| explain(at, self.labels, error);
+        let failed = |error| match error {
+            CentralityError::Overflow => Error::Input(UNBOUNDED.to_owned()).into(),
+            error => explain(at, self.labels, error),
+        };
         let measured = iterate.measure(&inflows, self.vector.alpha).map_err(failed)?;
         if let Some(measure) = iterate.settle(&inflows, &measured).map_err(failed)? {
             at.write(&[cast_slice(&iterate.x)])?;

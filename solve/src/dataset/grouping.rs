@@ -52,7 +52,7 @@ impl Surveys {
         if arcs.iter().sum::<u64>() <= self.block_arcs {
             return Ok(Some(vec![(0..arcs.len() as u32).collect()]));
         }
-        if at.run.reading.undirected {
+        if at.run.reading.is_undirected() {
             return Ok(None);
         }
         let mut set_of = Vec::from_iter(0..arcs.len());

@@ -2,7 +2,7 @@
 
 use perron_files::FileErrorKind;
 use perron_files::dataset::{
-    Dropped, Ending, LabelSet, Layout, Listing, Piece, Role, Sketch, Table,
+    Cells, Dropped, Ending, LabelSet, Layout, Listing, Piece, Role, Sketch, Table,
 };
 use serde::{Deserialize, Serialize};
 
@@ -12,12 +12,14 @@ use super::stages::Conductor;
 use super::step::{Context, File, Step, encode};
 use super::{Error, Input, Place, Reading, Result};
 
-/// How many parts are tried for a first one with any rows.
-const FIRST_PARTS: usize = 64;
 /// A split's heads are sampled about this often, for each split of the usual size.
 const SAMPLES: u64 = 8192;
 /// A survey may hold at least so many bytes of labels.
 const LEAST_HELD: u64 = 1 << 20;
+/// Labels go into their sets this much at a time. Between single batches, the sets of many nodes
+/// fall out of the caches.
+const WAITING_BYTES: usize = 4 << 20;
+const WAITING_BATCHES: usize = 64;
 /// The sections of a survey's file, after its tails.
 pub(super) const HEADS: usize = LabelSet::SECTIONS;
 pub(super) const SAMPLE: usize = 2 * LabelSet::SECTIONS;
@@ -44,17 +46,15 @@ pub(super) fn inspect(
     input: &Input,
     notes: &mut Notes<'_>,
 ) -> Result<(Table, Option<TargetTable>)> {
-    let step = |listing: &Listing, role| {
-        (Inspect(listing.place.clone(), listing.first_parts(FIRST_PARTS), role), 0)
-    };
+    let step =
+        |listing: &Listing, role| (Inspect(listing.place.clone(), listing.whole_parts(), role), 0);
     let target = input.target.as_ref().map(|listing| step(listing, Role::NodeValues));
     let (mut layouts, _) = plan.all([step(&input.graph, Role::Arcs)].into_iter().chain(target))?;
+    let notices = layouts.iter_mut().flat_map(|layout| layout.notices.drain(..));
+    notices.for_each(|notice| notes.add(notice));
     let table = |listing: &Listing, layout| Table { place: listing.place.clone(), layout };
-    let target =
-        input.target.as_ref().map(|it| (table(it, layouts.remove(1)), it.first_parts(usize::MAX)));
-    let mut layout = layouts.remove(0);
-    layout.notices.drain(..).for_each(|notice| notes.add(notice));
-    Ok((table(&input.graph, layout), target))
+    let target = input.target.as_ref().map(|it| (table(it, layouts.remove(1)), it.whole_parts()));
+    Ok((table(&input.graph, layouts.remove(0)), target))
 }
 
 /// Collects a split's tails, its heads, and a sample of those.
@@ -79,18 +79,46 @@ pub(super) struct Surveyed {
     sketches: Vec<[Sketch; 2]>,
 }
 
+/// What a survey has read since it last wrote a file.
+struct Collected {
+    ends: [LabelSet; 2],
+    waiting: Vec<[Cells; 2]>,
+    sample: Vec<String>,
+}
+
+impl Collected {
+    fn new(small: u32) -> Self {
+        Self { ends: [small; 2].map(LabelSet::new), waiting: Vec::new(), sample: Vec::new() }
+    }
+
+    fn add(&mut self, batch: [Cells; 2]) {
+        self.waiting.push(batch);
+        let bytes: usize = self.waiting.iter().flatten().map(Cells::bytes).sum();
+        if bytes >= WAITING_BYTES || self.waiting.len() >= WAITING_BATCHES {
+            self.add_waiting();
+        }
+    }
+
+    fn add_waiting(&mut self) {
+        for (end, labels) in self.ends.iter_mut().enumerate() {
+            self.waiting.iter().for_each(|batch| labels.add_all(&batch[end]));
+        }
+        self.waiting.clear();
+    }
+}
+
 impl Step for Survey {
     /// `None` if a piece is miscut.
     type Report = Option<Surveyed>;
 
     fn run(&self, at: &Context<'_>) -> Result<Self::Report, Fault> {
         let (reading, mut rng) = (&at.run.reading, fastrand::Rng::with_seed(at.own.step.into()));
-        let none = || ([(); 2].map(|()| LabelSet::new(self.small)), Vec::<String>::new());
-        let (mut held, mut found) = (none(), Surveyed::default());
-        let mut flush = |(ends, sample): ([LabelSet; 2], Vec<String>)| {
-            let (number, sample) = (found.sketches.len() as u32, encode(&sample));
-            found.sketches.push(ends.each_ref().map(LabelSet::sketch));
-            let stored = ends.map(|labels| labels.store(false));
+        let (mut held, mut found) = (Collected::new(self.small), Surveyed::default());
+        let mut flush = |mut held: Collected| {
+            held.add_waiting();
+            let (number, sample) = (found.sketches.len() as u32, encode(&held.sample));
+            found.sketches.push(held.ends.each_ref().map(LabelSet::sketch));
+            let stored = held.ends.map(|labels| labels.store(false));
             let sections = stored.iter().flatten().chain([&sample]).map(Vec::as_slice);
             at.write_numbered(number, &Vec::from_iter(sections)).map(drop)
         };
@@ -98,22 +126,19 @@ impl Step for Survey {
         for piece in &self.pieces {
             let ending =
                 self.table.read_arcs(at.storage, piece, reading, &mut found.dropped, |batch| {
-                    let ((labels, sample), count) = (&mut held, batch.ends[0].rows() as u64);
-                    labels
-                        .iter_mut()
-                        .zip(&batch.ends)
-                        .for_each(|(labels, end)| labels.add_all(end));
+                    let count = batch.ends[0].rows() as u64;
                     while next < rows + count {
-                        let heads = batch.ends[usize::from(!reading.undirected)..].iter();
-                        sample
+                        let heads = batch.ends[usize::from(!reading.is_undirected())..].iter();
+                        held.sample
                             .extend(heads.map(|end| end.label((next - rows) as usize).to_string()));
                         next += rng.u64(1..2 * self.stride);
                     }
                     rows += count;
                     found.arcs +=
-                        (count - batch.dropped.len() as u64) << u32::from(reading.undirected);
-                    if labels.iter().map(LabelSet::heap_bytes).sum::<u64>() > self.held_bytes {
-                        flush(std::mem::replace(&mut held, none()))?;
+                        (count - batch.dropped.len() as u64) << u32::from(reading.is_undirected());
+                    held.add(batch.ends);
+                    if held.ends.iter().map(LabelSet::heap_bytes).sum::<u64>() > self.held_bytes {
+                        flush(std::mem::replace(&mut held, Collected::new(self.small)))?;
                     }
                     at.proceed()
                 })?;

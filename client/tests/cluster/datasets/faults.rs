@@ -241,6 +241,11 @@ fn an_embedded_run_that_dies_resumes_after_its_last_stage() {
         Vec::from_iter(journal)
     };
     let (mut journal, mut deaths) = (die_at(3), 1);
+    // Being refused for another's file costs the run nothing.
+    let (stray, before) = (scratch.write("out/notes.txt", "mine"), files(&out));
+    local(&scratch, &["solve", "--out", &out]).args(args).run().exits(2, "it holds \"notes.txt\"");
+    assert!(files(&out) == before);
+    fs::remove_file(stray).unwrap();
     while let longer = die_at(2)
         && longer.len() > journal.len()
     {
@@ -376,6 +381,17 @@ fn a_task_that_meets_a_full_disk_is_tried_again() {
     assert_eq!(cluster.ended(&job)["state"], "succeeded");
     assert!(cluster.workers[0].stderr().contains("No space left on device"));
     assert_written(&out, &args);
+}
+
+#[test]
+fn a_hidden_file_in_the_output_stops_nothing() {
+    let scratch = Scratch::new();
+    let (_, dataset) = graph(&scratch, 20, 60);
+    let out = scratch.path("out");
+    fs::create_dir(&out).unwrap();
+    scratch.write("out/.DS_Store", "");
+    local(&scratch, &["solve", &dataset, "--swap", "1,2", "--out", &out]).run().succeeds();
+    assert!(files(&out).keys().eq([".DS_Store", "_SUCCESS", "part-00000.parquet"]));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Graphs that are datasets: embedded and on a cluster, in folders and in a bucket.
 
 mod buckets;
+mod doubts;
 mod engines;
 mod faults;
 mod optima;

@@ -217,6 +217,28 @@ fn the_parts_are_the_same_for_any_number_of_workers() {
     assert!(files(&there) == files(here) && files(there).len() == 2);
 }
 
+/// Such labels are kept in a hash table, whose order differs from run to run.
+#[test]
+fn a_part_that_joins_two_partitions_leaves_the_output_the_same() {
+    let scratch = Scratch::new();
+    fs::create_dir(scratch.path("arcs")).unwrap();
+    let arcs = |heads: &mut dyn Iterator<Item = i64>| {
+        let row = |head: i64| {
+            (1..=3).map(move |back| format!("{},{}\n", -1 - (head + back) % 90, -1 - head))
+        };
+        format!("source,target\n{}", String::from_iter(heads.flat_map(row)))
+    };
+    for part in 0..3 {
+        scratch.write(&format!("arcs/{part}.csv"), arcs(&mut (30 * part..30 * part + 30)));
+    }
+    scratch.write("arcs/3.csv", arcs(&mut (0..15).chain(60..75)));
+    let args = [&scratch.path("arcs"), "--target", "uniform", "--rho", "2", "--shard-arcs", "6"];
+    let out = scratch.path("out/");
+    let first = solved(&scratch, &[&args[..], &["--out", &out]].concat());
+    assert!(!stages(&first).contains(&"shuffle") && files(&out).len() == 3);
+    (0..10).for_each(|_| assert_written(&out, &args));
+}
+
 #[test]
 fn a_file_is_written_as_a_dataset_that_reads_back() {
     let scratch = Scratch::new();

@@ -119,39 +119,5 @@ fn a_centrality_that_does_not_exist_ends_the_passes() {
     let scratch = Scratch::new();
     let (_, dataset) = graph(&scratch, 50, 400);
     let args = ["centrality", &dataset, "--measure", "katz", "--alpha", "0.9", "--shard-arcs", "4"];
-    local(&scratch, &args).run().exits(2, "lower alpha");
-}
-
-#[test]
-fn ends_that_are_in_doubt_are_asked_for() {
-    for (part, content) in [
-        ("dst=1/a.csv", "2,7\n3,7\n"),
-        ("v=1/a.csv", "u,n\n2,7\n3,7\n"),
-        ("a.csv", "0,a,b\n1,b,a\n"),
-        ("a.csv", "0,1,1,0\n1,0,0,1\n1,1,0,0\n0,1,1,0\n"),
-        ("a.csv", "gene1,gene2,source,target\na,b,biogrid,human\n"),
-    ] {
-        let scratch = Scratch::new();
-        fs::create_dir_all(scratch.path(&format!("arcs/{}", part.trim_end_matches("a.csv"))))
-            .unwrap();
-        scratch.write(&format!("arcs/{part}"), content);
-        local(&scratch, &["centrality", &scratch.path("arcs")])
-            .run()
-            .exits(2, "--source-column and --target-column");
-    }
-}
-
-#[test]
-fn every_row_counts_once_and_nothing_else_does() {
-    let scratch = Scratch::new();
-    let dataset = scratch.path("arcs");
-    fs::create_dir_all(scratch.path("arcs/day=1")).unwrap();
-    scratch.write("arcs/README.txt", "These are arcs");
-    scratch
-        .write("arcs/day=1/a.csv", "# a title\nnode1,node2\n1,% d\n% d,# e\nnode1,node2\n# e,1\n");
-    let args = ["centrality", &dataset, "--header", "--json"];
-    let found = local(&scratch, &args).run().exits(0, "passed over 1 file").json();
-    assert_eq!((&found["nodes"], &found["arcs"]), (&3.into(), &3.into()));
-    std::os::unix::fs::symlink("day=1", scratch.path("arcs/latest")).unwrap();
-    local(&scratch, &args).run().exits(2, "would count twice");
+    local(&scratch, &args).run().exits(2, "as when alpha is 1/rho or more: lower alpha");
 }

@@ -6,8 +6,8 @@ use super::end_names::{NamedEnds, Trust};
 use super::header::{Body, Preamble};
 use super::records::{Dialect, Record, Skipped};
 use super::sample::Sample;
-use crate::error::{FileError, Result, quoted};
-use crate::read::direction::Role;
+use crate::error::Result;
+use crate::read::direction::{Role, declared_in};
 use crate::read::number::{Numbers, is_number};
 use crate::{Notice, ReadOptions};
 
@@ -77,7 +77,7 @@ impl EdgeLayout {
             (names[*column].clone(), has_numbers && !is_flag)
         });
 
-        let declared = declared_direction(sample)?;
+        let declared = declared_in(sample.comments().next().unwrap_or_default())?;
         let trust = named.map(|named| named.trust);
         let is_given = options.source_column.is_some() || options.target_column.is_some();
         let is_open = !is_given && declared.is_none();
@@ -134,19 +134,4 @@ fn assumption(
     let [source, target] = columns.ends.map(|end| row.cell(end).to_owned());
     let has_more_words = row.filled().any(|c| c > columns.ends[1] && !is_number(row.cell(c)));
     has_more_words.then_some(Notice::EndsAssumed { line: row.line, source, target })
-}
-
-/// Whether the arcs are directed, if a first comment says so as in a KONECT or SNAP file.
-fn declared_direction(sample: &Sample<'_>) -> Result<Option<bool>> {
-    let comment = sample.comments().next().unwrap_or_default();
-    match comment.split_whitespace().collect::<Vec<_>>()[..] {
-        ["bip", ..] => Err(FileError::unsupported(format!(
-            "{} marks a bipartite KONECT network, whose two columns number different nodes. \
-             Give the two kinds different labels, and remove this line",
-            quoted(comment)
-        ))),
-        ["sym", ..] | ["Undirected", "graph" | "graph:", ..] => Ok(Some(false)),
-        ["asym", ..] | ["Directed", "graph" | "graph:", ..] => Ok(Some(true)),
-        _ => Ok(None),
-    }
 }

@@ -137,7 +137,7 @@ pub(super) fn stated(row: &Record<'_>, options: &ReadOptions) -> Option<(usize, 
 /// The ends that a header names with no cells to bear it out: by words that leave no doubt, or as
 /// its first two columns.
 pub(crate) fn named_in_header(names: &[String]) -> Option<(usize, usize)> {
-    let row = Record { cells: names.iter().map(Into::into).collect(), ..Record::default() };
+    let row = Record::of(names);
     let leading = |pair: &Pair| pair.columns.0 + pair.columns.1 == 1;
     let is_worded = |pair: &Pair| {
         let words = [pair.columns.0, pair.columns.1].map(|column| split_name(&names[column]));
@@ -149,7 +149,7 @@ pub(crate) fn named_in_header(names: &[String]) -> Option<(usize, usize)> {
 
 /// The ends, if the first two `names` are a pair of any kind, such as `node1` and `node2`.
 pub(crate) fn leading_pair(names: &[String]) -> Option<(usize, usize)> {
-    let row = Record { cells: names.iter().take(2).map(Into::into).collect(), ..Record::default() };
+    let row = Record::of(&names[..names.len().min(2)]);
     pairs(&row).iter().find(|pair| !pair.is_vague).map(|pair| pair.columns)
 }
 
@@ -296,12 +296,12 @@ pub(in crate::read) fn names_a_node(name: &str) -> bool {
 }
 
 /// Whether a column's name says that it weighs the arcs.
-pub(super) fn names_a_weight(name: &str) -> bool {
+pub(crate) fn names_a_weight(name: &str) -> bool {
     WEIGHTS.contains(&plain_name(name).as_str())
 }
 
 /// Whether `row` is `0,1,2`, as pandas heads columns that have no names.
-pub(super) fn has_default_names(row: &Record<'_>) -> bool {
+pub(crate) fn has_default_names(row: &Record<'_>) -> bool {
     let cells = || row.filled().map(|column| row.cell(column));
     cells().next() == Some("0") && cells().count() > 1 && counts_up(cells())
 }

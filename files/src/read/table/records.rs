@@ -29,11 +29,16 @@ pub(crate) struct Record<'a> {
     /// Where the row starts in its block.
     pub(super) offset: usize,
     /// Its first line, as written.
-    pub(super) text: &'a str,
+    pub(crate) text: &'a str,
     pub(super) dict: Option<&'a str>,
 }
 
-impl Record<'_> {
+impl<'a> Record<'a> {
+    /// A row that stands on no line.
+    pub(crate) fn of(cells: &'a [String]) -> Self {
+        Self { cells: cells.iter().map(Into::into).collect(), ..Self::default() }
+    }
+
     /// The cell in `column`, which is empty if the row is too short.
     #[inline]
     pub(crate) fn cell(&self, column: usize) -> &str {
