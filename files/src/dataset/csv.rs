@@ -45,13 +45,14 @@ pub(super) struct CsvStart {
 }
 
 impl CsvStart {
-    /// Whether its last comment is a header with the ends elsewhere than in the first two columns.
-    pub(super) fn has_other_ends_in_comment(&self) -> bool {
+    /// The ends, if its last comment is a header that names them.
+    pub(super) fn ends_in_comment(&self) -> Option<(usize, usize)> {
         let is_gap = |sign: char| sign == char::from(self.delimiter) || sign.is_whitespace();
         let words = self.comments.last().into_iter().flat_map(|comment| comment.split(is_gap));
         let names = Vec::from_iter(words.filter(|word| !word.is_empty()).map(str::to_owned));
-        names.len() == self.rows[0].len()
-            && named_in_header(&names).is_some_and(|ends| ends != (0, 1))
+        let is_header =
+            names.len() == self.rows[0].len() && named_in_header(&self.rows[0]).is_none();
+        named_in_header(&names).filter(|_| is_header)
     }
 }
 

@@ -8,7 +8,7 @@ use super::ends::{Columns, has_header};
 use super::parquet::ParquetPart;
 use super::{Piece, Place, Reading, Storage};
 use crate::error::{FileError, Result, quoted};
-use crate::{Notice, Spelling};
+use crate::{NamedOption, Notice, Spelling};
 
 /// What a dataset holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -99,14 +99,23 @@ impl Layout {
         let (syntax, mut fields) = match start {
             Start::Parquet(fields, _) => (Syntax::Parquet, fields.clone()),
             Start::Csv(start @ CsvStart { delimiter, rows, comments }) => {
-                let is_repeated = matches!(starts.get(1), Some((_, Start::Csv(other))) if other.rows[0] == rows[0]);
+                let is_repeated =
+                    starts[1..].iter().any(|(_, other)| other.first_row() == rows.first());
                 let told = || has_header(rows, &folders, is_repeated, role, reading);
                 let has_header;
                 (has_header, is_guess) = reading.header.map_or_else(told, |given| (given, false));
                 if let (Role::Arcs, Some(comment)) = (role, comments.first()) {
                     check_comment(comment, reading).map_err(located)?;
                 }
-                has_other_ends = !has_header && start.has_other_ends_in_comment();
+                let in_comment = start.ends_in_comment();
+                if in_comment.is_some() && reading.header == Some(true) {
+                    let cause = "its header may be the comment or the row below: remove the comment \
+                                 or its mark, or leave out ";
+                    return Err(located(
+                        FileError::ambiguous(cause).naming(NamedOption::Header(true), ""),
+                    ));
+                }
+                has_other_ends = in_comment.is_some_and(|ends| ends != (0, 1));
                 bare_row = (!has_header).then_some(&rows[0][..]);
                 let name = |(column, cell): (usize, &String)| match column {
                     _ if has_header => cell.clone(),
@@ -192,6 +201,10 @@ enum Start {
 }
 
 impl Start {
+    fn first_row(&self) -> Option<&Vec<String>> {
+        if let Self::Csv(start) = self { start.rows.first() } else { None }
+    }
+
     fn of(
         storage: &Storage,
         place: &Place,

@@ -58,6 +58,7 @@ fn what_a_file_would_read_otherwise_is_refused() {
         ("type=mutual/a.csv", "source,target\n1,2\n", "", edges),
         ("a.csv", "source,target,dir\n1,2,reverse\n", "--directed", "swap the ends of such rows"),
         ("a.txt", "1 2\n#old arcs\n2 3\n", "", "line 2: \"#old arcs\" may be a comment or a row"),
+        ("a.txt", "# source target\n1 2\n2 3\n", "--header", "or leave out --header"),
         ("a.csv", "# made by me, 2024\n1,2\n", "", "make it a row with --no-header"),
     ] {
         let scratch = Scratch::new();
