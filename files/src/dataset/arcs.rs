@@ -58,7 +58,17 @@ impl Dropped {
     }
 }
 
+/// How many of a table's wanted columns make up its arcs. The others may give directions.
+fn used_columns(reading: &Reading) -> usize {
+    2 + reading.columns().count()
+}
+
 impl Table {
+    /// For a second reading: the first has checked the columns of directions.
+    pub fn pass_over_directions(&mut self, reading: &Reading) {
+        self.layout.wanted.truncate(used_columns(reading));
+    }
+
     /// Hands `visit` the arcs of a piece, in batches, and counts what is `dropped`.
     pub fn read_arcs(
         &self,
@@ -68,7 +78,7 @@ impl Table {
         dropped: &mut Dropped,
         mut visit: impl FnMut(ArcBatch) -> Result<()>,
     ) -> Result<Ending> {
-        let used = 2 + reading.columns().count();
+        let used = used_columns(reading);
         let ending = self.read(storage, piece, &mut |mut cells| {
             for (at, cells) in (used..).zip(cells.split_off(used)) {
                 check_column(self.name(at), &cells, reading)?;

@@ -15,7 +15,8 @@ use crate::error::{FileError, FileErrorKind, Result, listed, quoted, unclosed_qu
 use crate::labels::Texts;
 use crate::read::limits::{LINE_BYTES, too_long};
 use crate::read::table::end_names::named_in_header;
-use crate::read::table::records::{Dialect, Record, Records};
+use crate::read::table::records::{Dialect, Record, Records, after_comment_mark};
+use crate::read::table::sample::DELIMITERS;
 use crate::{Delimiter, NamedOption};
 
 /// What is fetched at a time, and what is parsed at a time.
@@ -77,6 +78,14 @@ impl Read for Bytes {
 
 fn unpacking(error: io::Error) -> FileError {
     error.downcast().unwrap_or_else(|error| unparsable("a whole packed file", error))
+}
+
+/// A blank stands for any run of blanks and tabs.
+pub(super) fn byte_of(delimiter: Delimiter) -> u8 {
+    match delimiter {
+        Delimiter::Whitespace => b' ',
+        Delimiter::Byte(byte) => byte,
+    }
 }
 
 fn dialect(delimiter: u8) -> Dialect {
@@ -156,8 +165,7 @@ impl<'a> CsvPart<'a> {
             |(_, rows): &(u8, Vec<Vec<String>>)| rows.first().is_some_and(|row| row.len() > 1);
         let is_uneven =
             |(_, rows): &(u8, Vec<Vec<String>>)| matches!(&rows[..], [a, b] if a.len() != b.len());
-        // The first is the least likely to be part of a cell.
-        let usual = b"\t;,| ".iter().filter_map(|&delimiter| first_rows(delimiter).ok());
+        let usual = DELIMITERS.into_iter().filter_map(|usual| first_rows(byte_of(usual)).ok());
         let (delimiter, rows) = match given {
             Some(delimiter) => first_rows(delimiter)?,
             None => {
@@ -166,7 +174,7 @@ impl<'a> CsvPart<'a> {
             }
         };
         let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
-        let comments = lines.map_while(|line| line.strip_prefix(['#', '%']));
+        let comments = lines.map_while(after_comment_mark);
         Ok(CsvStart {
             delimiter,
             rows,
@@ -299,9 +307,7 @@ impl Lines<'_> {
     /// Judges a row that begins like a comment. Where it could be either, that is an error.
     fn is_comment(&self, row: &Record<'_>) -> Result<bool> {
         let is_header = self.is_first && self.syntax.1;
-        let Some(after) =
-            row.text.trim_ascii_start().strip_prefix(['#', '%']).filter(|_| !is_header)
-        else {
+        let Some(after) = after_comment_mark(row.text).filter(|_| !is_header) else {
             return Ok(false);
         };
         let doubt = |advice: &str| {

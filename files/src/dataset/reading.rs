@@ -3,8 +3,9 @@
 use perron_core::Column;
 use serde::{Deserialize, Serialize};
 
+use super::csv::byte_of;
 use crate::error::{FileError, Result};
-use crate::{DecimalMark, Delimiter, Format, NamedOption, NegativeWeights, ReadOptions};
+use crate::{DecimalMark, Format, NamedOption, NegativeWeights, ReadOptions};
 
 /// Those of [`ReadOptions`] that apply to a dataset, as a value that can travel.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -64,10 +65,7 @@ impl Reading {
             costs,
             locked,
             header: options.header,
-            delimiter: options.delimiter.map(|delimiter| match delimiter {
-                Delimiter::Whitespace => b' ',
-                Delimiter::Byte(byte) => byte,
-            }),
+            delimiter: options.delimiter.map(byte_of),
             drops_negative: options.negative.map(|how| how == NegativeWeights::Drop),
             keep_loops: options.keep_loops,
             directed: options.directed,

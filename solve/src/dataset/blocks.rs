@@ -327,10 +327,11 @@ pub(super) fn arc_name(dictionary: Arc<Dictionary>, ends: [u32; 2]) -> String {
 /// Reads the graph a second time, and leaves it in blocks.
 pub(super) fn build(
     plan: &mut Conductor<'_>,
-    table: Table,
+    mut table: Table,
     Census { labels, splits, grouping, block_arcs }: Census,
     notes: &mut Notes<'_>,
 ) -> Result<Graph> {
+    table.pass_over_directions(&plan.run.reading);
     let columns = plan.run.reading.columns().count() as u64;
     let reading = labels.bytes + table.layout.page_bytes;
     let reread = |chosen: &[u32]| {

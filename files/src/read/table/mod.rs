@@ -20,7 +20,7 @@ mod matrix;
 mod matrix_labels;
 mod matrix_layout;
 pub(crate) mod records;
-mod sample;
+pub(crate) mod sample;
 mod stray_rows;
 mod target_layout;
 mod totals;

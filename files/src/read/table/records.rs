@@ -187,7 +187,7 @@ impl<'a> Records<'a> {
     }
 
     fn is_comment(&mut self, row: &Record<'_>) -> bool {
-        let Some(after) = row.text.trim_ascii_start().strip_prefix(['#', '%']) else {
+        let Some(after) = after_comment_mark(row.text) else {
             return false;
         };
         let could_be_row = match self.dialect.delimiter {
@@ -276,6 +276,12 @@ impl<'a> Records<'a> {
         }
         Ok(Some((trim(&String::from_utf8_lossy(&cell)).to_owned(), length)))
     }
+}
+
+/// The rest of a `line` that begins like a comment.
+#[inline]
+pub(crate) fn after_comment_mark(line: &str) -> Option<&str> {
+    line.trim_ascii_start().strip_prefix(['#', '%'])
 }
 
 #[inline]

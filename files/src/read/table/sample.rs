@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::records::{Dialect, Record, Records, Skipped};
+use super::records::{Dialect, Record, Records, Skipped, after_comment_mark};
 use crate::error::{FileError, FileErrorKind, Result, unclosed_quote};
 use crate::read::number::{Numbers, is_number};
 use crate::read::text::{Origin, Text, line_ends};
@@ -16,7 +16,7 @@ const TAB: Delimiter = Delimiter::Byte(b'\t');
 const SEMICOLON: Delimiter = Delimiter::Byte(b';');
 const COMMA: Delimiter = Delimiter::Byte(b',');
 /// Of those that suit a table equally well, the first is least likely to be part of a cell.
-const DELIMITERS: [Delimiter; 5] =
+pub(crate) const DELIMITERS: [Delimiter; 5] =
     [TAB, SEMICOLON, COMMA, Delimiter::Byte(b'|'), Delimiter::Whitespace];
 
 pub(super) struct Sample<'a> {
@@ -192,7 +192,7 @@ impl<'a> Sample<'a> {
     /// The comment lines above the first row, without their marks.
     pub(super) fn comments(&self) -> impl DoubleEndedIterator<Item = &'a str> {
         let above = &self.head[..self.start_of(0).0];
-        above.lines().filter_map(|line| line.trim().strip_prefix(['#', '%'])).map(str::trim)
+        above.lines().filter_map(|line| after_comment_mark(line.trim())).map(str::trim)
     }
 
     /// The last comment above the first row, split at `delimiter` as if it were a row.
