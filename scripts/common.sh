@@ -56,10 +56,14 @@ need_build_tools() {
   fi
 }
 
-# Runs a cargo command that builds. Cargo shows nothing of a build script's work, so this reports
+# Runs a command that builds with cargo. Cargo shows nothing of a build script's work, so this reports
 # on HiGHS every 20 seconds, from a loop that ends when its pipe is closed.
+with_progress() {
+  { "$@" 9>&-; } 9> >(while read -rt 20 || [ $? -gt 128 ]; do report_on_highs >&2; done)
+}
+
 cargo_with_progress() {
-  { cargo "$@" 9>&-; } 9> >(while read -rt 20 || [ $? -gt 128 ]; do report_on_highs >&2; done)
+  with_progress cargo "$@"
 }
 
 report_on_highs() {

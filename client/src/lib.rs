@@ -26,7 +26,14 @@
 //! With default features off, it builds without HiGHS and sled. To solve without a cluster, use the
 //! crate `perron-solve`.
 
+// The command, and what it shares with the Python package. Neither is a promise.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 pub mod files;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod front;
 mod remote;
 
 /// The mathematics: graphs, measures, problems and certificates.

@@ -45,6 +45,9 @@ pub use read::{
     PartialTarget, read_graph, read_partial_target, read_target, read_target_with_zeros,
     read_teleport,
 };
+// These serve Perron's own Python package, and are no promise.
+#[doc(hidden)]
+pub use read::{Entries, NodeNames, ends_in_header, overrules_direction, read_entries};
 pub use write::{
     TableStyle, check_output, check_writable, is_terminal, write_atomically, write_centrality,
     write_weights,

@@ -230,7 +230,7 @@ impl Notice {
                 format!("ignored teleport for {nodes} that {} left out", spell(&Giant))
             }
             Self::EdgesBothWays { both_ways, once } => format!(
-                "the file lists {} both ways{}: took each as one edge, so that no weight doubles",
+                "the input lists {} both ways{}: took each as one edge, so that no weight doubles",
                 counted(*both_ways, "edge"),
                 if *once > 0 { format!(", and {once} one way only") } else { String::new() }
             ),
@@ -241,7 +241,7 @@ impl Notice {
                 format!("took the absolute value of {}", counted(*arcs, "negative weight"))
             }
             Self::ListedBothWays { edges } => format!(
-                "the file lists {} both ways with one weight: took each such entry as one arc, so \
+                "the input lists {} both ways with one weight: took each such entry as one arc, so \
                  that no weight doubles",
                 counted(*edges, "undirected edge")
             ),

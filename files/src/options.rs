@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use perron_core::Column;
 
@@ -40,6 +40,8 @@ pub struct ReadOptions {
     /// The graph is undirected, and each edge has one weight, whatever the file or `directed` says.
     /// An edge may be listed once, or both ways with equal values.
     pub symmetric: bool,
+    /// If the file calls every entry an undirected edge, read it as [`Self::symmetric`] would.
+    pub symmetric_if_undirected: bool,
     /// The encoding of text that is not UTF-8 and has no byte-order mark.
     pub encoding: Option<Encoding>,
     /// What separates a table's cells.
@@ -65,6 +67,8 @@ pub struct ReadOptions {
     pub network: Option<String>,
     /// Grows by the bytes read from the graph's file, as they are stored.
     pub progress: Option<Arc<AtomicU64>>,
+    /// Once it is set, reading the graph's file ends with an error.
+    pub interrupt: Option<Arc<AtomicBool>>,
 }
 
 impl ReadOptions {

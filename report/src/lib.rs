@@ -43,6 +43,9 @@ pub struct Report<'a> {
     pub command: &'a str,
     /// What the reader should know about the input and the solutions.
     pub notes: Vec<&'a str>,
+    /// How the reader would ask for every problem.
+    #[doc(hidden)]
+    pub all_problems: String,
 }
 
 impl<'a> Report<'a> {
@@ -74,13 +77,21 @@ impl<'a> Report<'a> {
         weights: &'a [Vec<f64>],
     ) -> Self {
         let (results, weights) = (results.to_vec(), weights.into());
-        Self { network, posed, results, weights, command: "", notes: Vec::new() }
+        let all_problems = "--problem all".to_owned();
+        Self { network, posed, results, weights, command: "", notes: Vec::new(), all_problems }
     }
 
     /// The page. It computes a centrality for each solution, which `control` can follow and stop.
     pub fn html(&self, control: &Control) -> Result<String, Error> {
         let study = Study::new(self, control)?;
-        Ok(document(&study).into_string())
+        Ok(document(&study, sections::all(&study)).into_string())
+    }
+
+    /// A short page with the answer and the drawings, for a frame within another.
+    #[doc(hidden)]
+    pub fn preview(&self, control: &Control) -> Result<String, Error> {
+        let study = Study::new(self, control)?;
+        Ok(document(&study, sections::preview(&study)).into_string())
     }
 }
 
@@ -91,8 +102,7 @@ fn asks_alike(a: &JobSpec, b: &JobSpec) -> bool {
         && (a.goals.is_none() || a.settings == b.settings)
 }
 
-fn document(study: &Study<'_>) -> Markup {
-    let body = sections::all(study);
+fn document(study: &Study<'_>, body: Markup) -> Markup {
     // No label can hold the digest of a text that holds that label, so only our script may run.
     let nonce = blake3::hash(body.0.as_bytes()).to_hex();
     let policy = format!(

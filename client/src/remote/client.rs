@@ -8,7 +8,7 @@ use tonic::{Code, Status, Streaming};
 
 use super::connection::{Connection, Stub};
 use super::{ClientBuilder, Error, Job, JobPage, Worker};
-use crate::files::LabelledNetwork;
+use crate::files::{FileError, LabelledNetwork};
 
 /// A coordinator's client. Clones share one connection.
 ///
@@ -128,19 +128,24 @@ impl Client {
             }
             Ok((labels, assembly.into_arcs().map_err(damaged)?))
         };
-        let (mut labels, Arcs { tails, heads, columns, teleport }) = self.0.call(download).await?;
-        if labels.is_empty() {
-            labels.extend((0..job.node_count).map(|node| node.to_string()));
-        }
-        let mut network = LabelledNetwork::new(labels, tails, heads, columns);
-        if let Some(teleport) = teleport {
-            network = network.and_then(|network| network.with_teleport(teleport));
-        }
-        if job.spec.symmetric {
-            network = network.and_then(LabelledNetwork::into_symmetric);
-        }
-        network.map_err(Error::unreadable)
+        let (labels, arcs) = self.0.call(download).await?;
+        labelled(labels, arcs, job.node_count, job.spec.symmetric).map_err(Error::unreadable)
     }
+}
+
+/// Without `labels`, the nodes are labelled by their numbers.
+pub(crate) fn labelled(
+    mut labels: Vec<String>,
+    Arcs { tails, heads, columns, teleport }: Arcs,
+    node_count: usize,
+    is_symmetric: bool,
+) -> Result<LabelledNetwork, FileError> {
+    if labels.is_empty() {
+        labels.extend((0..node_count).map(|node| node.to_string()));
+    }
+    let network = LabelledNetwork::new(labels, tails, heads, columns)?;
+    let network = teleport.into_iter().try_fold(network, LabelledNetwork::with_teleport)?;
+    if is_symmetric { network.into_symmetric() } else { Ok(network) }
 }
 
 /// Joins a streamed column, which must come to `length` values.

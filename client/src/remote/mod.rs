@@ -1,11 +1,11 @@
 //! Talks to a coordinator.
 
-mod client;
+pub(crate) mod client;
 mod connection;
 mod dataset;
 mod error;
 mod job;
-mod submit;
+pub(crate) mod submit;
 mod watch;
 
 pub use client::Client;

@@ -53,7 +53,7 @@ impl<'a> UploadedGraph<'a> {
     }
 }
 
-fn parts_of(network: &LabelledNetwork) -> impl Iterator<Item = v1::GraphColumns> {
+pub(crate) fn parts_of(network: &LabelledNetwork) -> impl Iterator<Item = v1::GraphColumns> {
     let arcs = graph::arc_parts(network.graph()).map(|positions| {
         let arcs = positions.clone().map(|position| network.order().arc(position));
         graph::arc_part(network.network(), arcs, positions.map(|position| network.ends(position)))

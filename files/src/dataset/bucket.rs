@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::future::ready;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::Duration;
 
 use futures_util::{StreamExt, TryStreamExt};
@@ -93,17 +93,26 @@ fn without_secrets(message: String) -> String {
     visible(&secrets.fold(message, |text, secret| text.replace(&secret, "…")), 300)
 }
 
+/// This process's. A fork has none of its parent's threads, and so starts another.
+fn runtime() -> Option<&'static Runtime> {
+    static STARTED: Mutex<Option<(u32, &'static Runtime)>> = Mutex::new(None);
+    let mut started = STARTED.lock().unwrap_or_else(PoisonError::into_inner);
+    if started.is_none_or(|(process, _)| process != std::process::id()) {
+        let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().build().ok()?;
+        *started = Some((std::process::id(), Box::leak(Box::new(runtime))));
+    }
+    started.map(|(_, runtime)| runtime)
+}
+
 impl Key {
     /// Waits for a request. It runs on threads of its own, so any thread may call this.
     fn ask<T: Send + 'static, F: Future<Output = Result<T, Error>> + Send + 'static>(
         &self,
         request: impl FnOnce(Arc<AmazonS3>, Path) -> F,
     ) -> Result<T> {
-        static RUNTIME: OnceLock<Option<Runtime>> = OnceLock::new();
-        let start = || tokio::runtime::Builder::new_multi_thread().enable_all().build().ok();
         let (sender, answer) = mpsc::channel();
         let request = request(self.client.clone(), self.path.clone());
-        if let Some(runtime) = RUNTIME.get_or_init(start) {
+        if let Some(runtime) = runtime() {
             runtime.spawn(async move { sender.send(request.await).ok() });
         } else {
             drop(sender);

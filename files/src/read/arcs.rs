@@ -98,6 +98,43 @@ impl<'a> Arcs<'a> {
         self.directed.is_some()
     }
 
+    /// Whether every entry is an undirected edge. If so, none will be given a reverse.
+    pub(super) fn take_as_edges(&mut self) -> bool {
+        let are_edges = self.is_edge.len() == self.tails.len() && !self.is_edge.contains(&false);
+        if are_edges {
+            self.is_edge.clear();
+        }
+        are_edges
+    }
+
+    /// Gives every arc its value for `self.wanted[index]`. NaN is none. An error comes with the
+    /// position of its arc.
+    pub(super) fn fill(
+        &mut self,
+        index: usize,
+        mut values: Vec<f64>,
+    ) -> Result<(), (usize, FileError)> {
+        let wanted = &mut self.wanted[index];
+        let column = wanted.column;
+        if column == Column::Lower {
+            self.zero_floors = values.iter().filter(|&&floor| floor == 0.0).count();
+        }
+        for (arc, value) in
+            values.iter_mut().enumerate().filter(|(_, value)| !column.admits(**value))
+        {
+            match absent_value(column) {
+                Some(absent) if value.is_nan() => *value = absent,
+                _ => {
+                    let text = format!("{value:?}");
+                    read_value(column, wanted.name, &text, Numbers::PLAIN, self.admits_negative)
+                        .map_err(|error| (arc, error))?;
+                }
+            }
+        }
+        (wanted.values, wanted.found) = (values, true);
+        Ok(())
+    }
+
     /// Notes that the file has a column of this name.
     pub(super) fn offer(&mut self, name: &str, is_numeric: impl FnOnce() -> bool) {
         const REMEMBERED: usize = 64;

@@ -6,6 +6,7 @@ pub(crate) mod choice;
 mod detect;
 pub(crate) mod direction;
 mod document;
+mod entries;
 mod foreign;
 mod gexf;
 mod gml;
@@ -43,6 +44,7 @@ use self::text::{Origin, Text};
 use super::error::{FileError, Result};
 use super::{Format, LabelledNetwork, NamedOption, ReadOptions};
 
+pub use self::entries::{Entries, NodeNames, ends_in_header, overrules_direction, read_entries};
 pub use self::target::{PartialTarget, read_partial_target, read_target, read_target_with_zeros};
 pub use self::teleport::read_teleport;
 
@@ -60,7 +62,10 @@ pub fn read_graph(path: &Path, options: &ReadOptions) -> Result<LabelledNetwork>
     let mut source = Source::of_graph(path, options);
     let network = source.open(options).and_then(|text| {
         let is_from_sheet = text.origin == Origin::Sheet;
-        let network = tidy::tidy(parse(text, &source.name, options)?, options)?;
+        let mut raw = parse(text, &source.name, options)?;
+        let symmetric =
+            options.symmetric || options.symmetric_if_undirected && raw.arcs.take_as_edges();
+        let network = tidy::tidy(raw, &ReadOptions { symmetric, ..options.clone() })?;
         Ok(LabelledNetwork { is_from_sheet, ..network })
     });
     network.map_err(|error| source.locate(error).in_file(path, STANDARD_INPUT))

@@ -45,29 +45,53 @@ const GOAL_SECTIONS: [Section; 8] = [
 ];
 
 pub(super) fn all(study: &Study<'_>) -> Markup {
-    let (headline, sections) = match study.question() {
-        Some(_) => (question::headline(study, |node| study.name(node)), GOAL_SECTIONS),
-        None => (html! { (headline(study)) }, SECTIONS),
-    };
     // The paper bounds no coupled target.
-    let applies = |&(id, ..): &Section| id != "bounds" || !study.report.posed.spec.is_coupled();
-    let sections: Vec<_> = sections.into_iter().filter(applies).collect();
+    let sections = chosen(study, |id| id != "bounds" || !study.report.posed.spec.is_coupled());
     html! {
         header {
             p.brand { "Perron" }
-            h1 { (headline) }
-            p.lead { (size(study)) ", " (measure(study)) ". " (moves(study)) }
+            (introduction(study))
             nav { @for (id, heading, _) in &sections { a href={ "#" (id) } { (heading) } } }
         }
-        main {
-            @for (id, heading, content) in &sections {
-                section id=(id) { h2 { (heading) } (content(study)) }
-            }
-        }
+        (content(study, &sections))
         footer {
             @if study.question().is_some() { "The objectives" } @else { "The problems and their bounds" }
             " are from Mauro Passacantando and Fabio Raciti, "
             cite { "Optimizing edge weights in the inverse eigenvector centrality problem" } "."
+        }
+    }
+}
+
+pub(super) fn preview(study: &Study<'_>) -> Markup {
+    let compares = study.solutions.len() > 1;
+    let is_shown = |id: &str| matches!(id, "answer" | "networks") || id == "objectives" && compares;
+    html! {
+        header.preview { (introduction(study)) }
+        (content(study, &chosen(study, is_shown)))
+    }
+}
+
+fn chosen(study: &Study<'_>, is_shown: impl Fn(&str) -> bool) -> Vec<Section> {
+    let sections = if study.question().is_some() { GOAL_SECTIONS } else { SECTIONS };
+    sections.into_iter().filter(|(id, ..)| is_shown(id)).collect()
+}
+
+fn introduction(study: &Study<'_>) -> Markup {
+    html! {
+        h1 {
+            @if study.question().is_some() { (question::headline(study, |node| study.name(node))) }
+            @else { (headline(study)) }
+        }
+        p.lead { (size(study)) ", " (measure(study)) ". " (moves(study)) }
+    }
+}
+
+fn content(study: &Study<'_>, sections: &[Section]) -> Markup {
+    html! {
+        main {
+            @for (id, heading, content) in sections {
+                section id=(id) { h2 { (heading) } (content(study)) }
+            }
         }
     }
 }

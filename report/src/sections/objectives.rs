@@ -30,7 +30,7 @@ pub(super) fn cross_table(study: &Study<'_>) -> Markup {
                 }
             }
         } @else {
-            p { "The solution, measured in " (ways) " ways. " code { "--problem all" } " compares it with the others." }
+            p { "The solution, measured in " (ways) " ways. " code { (study.report.all_problems) } " compares it with the others." }
         }
         (scrolling(html! {
             table.cross.lone[results.len() == 1] {

@@ -13,7 +13,7 @@ use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use bytes::Bytes;
 
@@ -22,7 +22,7 @@ use self::decode::Decoder;
 use super::choice::Choice;
 use super::limits::{Allowance, MOST_LAYERS, too_large};
 use super::text::{Origin, Text};
-use crate::error::{FileError, Result, quoted, unreadable};
+use crate::error::{FileError, FileErrorKind, Result, quoted, unreadable};
 use crate::{NamedOption, ReadOptions};
 
 pub(super) use self::workbook::is_failed_formula;
@@ -95,7 +95,12 @@ impl Source {
             _ => Box::new(File::open(&self.name).map_err(unreadable)?),
         };
         let (progress, allowance) = (self.progress.take(), Allowance::default());
-        let mut reader: Reader = Box::new(Counted { file, progress, allowance: allowance.clone() });
+        let mut reader: Reader = Box::new(Counted {
+            file,
+            progress,
+            interrupt: options.interrupt.clone(),
+            allowance: allowance.clone(),
+        });
         for _ in 0..=MOST_LAYERS {
             let (start, stored) = peek(reader)?;
             let unpacked: Reader = match Signature::of(&start) {
@@ -206,11 +211,16 @@ fn whole(mut reader: Reader) -> Result<Bytes> {
 struct Counted {
     file: Reader,
     progress: Option<Arc<AtomicU64>>,
+    interrupt: Option<Arc<AtomicBool>>,
     allowance: Allowance,
 }
 
 impl Read for Counted {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.interrupt.as_ref().is_some_and(|interrupt| interrupt.load(Ordering::Relaxed)) {
+            let stopped = FileError::new(FileErrorKind::Interrupted, "the reading was stopped");
+            return Err(io::Error::other(stopped));
+        }
         let count = self.file.read(buffer)?;
         self.allowance.earn(count);
         if let Some(progress) = &self.progress {

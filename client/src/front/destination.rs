@@ -1,0 +1,87 @@
+//! Where results may be written.
+
+use std::path::{Path, PathBuf};
+
+use perron_files::dataset::{self, Place, Storage, Workplace};
+use perron_files::{self as files, LabelledNetwork};
+
+use super::Failure;
+use super::voice::option;
+
+/// A file, or a dataset that is new or empty.
+#[derive(Debug)]
+pub enum Destination<'a> {
+    File(&'a Path),
+    Dataset(Storage, Place),
+}
+
+impl<'a> Destination<'a> {
+    /// Refuses what could not take so many `columns`, before any time is spent on solving.
+    pub fn new(out: &'a Path, columns: usize, instance_credentials: bool) -> Result<Self, Failure> {
+        if !Place::is_dataset(out) {
+            return Ok(files::check_output(out, columns).map(|()| Self::File(out))?);
+        }
+        let (storage, out) =
+            (super::dataset::storage(None, instance_credentials)?, Place::of(out)?);
+        Workplace::check_free(&storage, &out)?;
+        Ok(Self::Dataset(storage, out))
+    }
+
+    pub fn write_weights(
+        &self,
+        network: &LabelledNetwork,
+        columns: &[(&str, &[f64])],
+    ) -> Result<(), Failure> {
+        Ok(match self {
+            Self::File(path) => files::write_weights(path, network, columns),
+            Self::Dataset(storage, out) => dataset::write_weights(storage, out, network, columns),
+        }?)
+    }
+
+    pub fn write_centrality(
+        &self,
+        network: &LabelledNetwork,
+        values: &[f64],
+    ) -> Result<(), Failure> {
+        Ok(match self {
+            Self::File(path) => files::write_centrality(path, network, values),
+            Self::Dataset(storage, out) => dataset::write_centrality(storage, out, network, values),
+        }?)
+    }
+}
+
+pub(crate) fn is_stdout(path: &Path) -> bool {
+    path == "-" || path == "/dev/stdout"
+}
+
+/// Refuses an output that would overwrite one of the `inputs`, or another output. Each comes with its option's name. `stdout_user`
+/// names what else needs standard output for itself.
+pub fn check_distinct<'a>(
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+    outputs: impl IntoIterator<Item = (&'a str, &'a Option<PathBuf>)>,
+    stdout_user: Option<&'a str>,
+) -> Result<(), Failure> {
+    let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    let read = inputs.into_iter().filter(|path| path.is_file());
+    // Standard output is the place `None`.
+    let mut taken: Vec<_> = read
+        .map(|path| ("an input".to_owned(), resolved(path)))
+        .chain(stdout_user.map(|user| (user.to_owned(), None)))
+        .collect();
+    for (flag, path) in outputs.into_iter().filter_map(|(flag, path)| Some((flag, path.as_ref()?)))
+    {
+        let flag = option(flag, None);
+        let place = if is_stdout(path) { None } else { resolved(path) };
+        if let Some((other, _)) =
+            taken.iter().find(|(_, other)| *other == place && path != "/dev/null")
+        {
+            let place = place.map_or("standard output".to_owned(), |_| path.display().to_string());
+            return Err(Failure::bad_input(format_args!(
+                "{flag} and {other} would both be {place}"
+            ))
+            .hint(format_args!("give {flag} a file of its own")));
+        }
+        taken.push((flag, place));
+    }
+    Ok(())
+}

@@ -1,0 +1,184 @@
+"""Jobs that are left on a cluster, and fetched later."""
+
+import json
+from collections.abc import Callable, Iterable
+from typing import Any, Unpack
+
+from . import _keywords as keywords
+from . import _native
+from ._asking import Cluster, Terms
+from ._call import Call
+from ._errors import InputError, shown
+from ._keywords import ServerKeywords, SolveKeywords
+from ._loading import origin_of, starting_weights, take
+from ._nodes import Nodes
+from ._origin import Origin
+from ._progress import Progress
+from ._solution import Comparison, Run, Solution
+from ._solving import run
+from ._values import Json
+
+
+class FetchKeywords(ServerKeywords, total=False):
+    weights: Any
+    negative: str | None
+    directed: bool | None
+    source_column: Any
+    target_column: Any
+    node_key: str | None
+    progress: bool | Callable[[Progress], object] | None
+
+
+class Job:
+    """A job on a cluster. `submit` returns one, and `Job(id, server=...)` finds it again."""
+
+    id: str
+
+    def __init__(self, id: str, **options: Unpack[ServerKeywords]) -> None:
+        if not isinstance(id, str):
+            raise keywords.refuse("id", "a job's id", id)
+        self.id = keywords.encodable(id)
+        self._cluster = Cluster.required(keywords.given("Job", options, ServerKeywords))
+        self._origin: Origin | None = None
+
+    def _ask(self, ask: Callable[[str, Cluster, Call], str]) -> Any:
+        with Call() as call:
+            return json.loads(ask(self.id, self._cluster, call))
+
+    def status(self) -> Json:
+        """Where it stands now, with the fields of `perron status --json`."""
+        return dict(self._ask(_native.job))
+
+    @property
+    def state(self) -> str:
+        """`queued`, `running`, `succeeded`, `infeasible`, `unreached`, `failed` or `cancelled`."""
+        return str(self.status()["state"])
+
+    def result(
+        self, *, wait: bool = True, progress: bool | Callable[[Progress], object] | None = None
+    ) -> Solution | Comparison:
+        """The solution, or a comparison if the job has several problems. Ctrl-C leaves it running.
+
+        It raises what `solve` would have. If `submit` made this object, the nodes are the graph's.
+        """
+        with Call(progress) as call:
+            return self._fetch(self._origin, wait, call)
+
+    def _fetch(self, origin: Origin | None, wait: bool, call: Call) -> Solution | Comparison:
+        if origin:
+            source = origin.source
+            place_of = {str(label): place for place, label in enumerate(source.labels)}
+            call.node_of = lambda it: (
+                source.node(place_of[it["node"]]) if it["node"] in place_of else it["node"]
+            )
+        text, solved = _native.fetch(self.id, bool(wait), self._cluster, call)
+        if origin and solved:
+            _require_match(origin, solved.network, place_of)
+        fetched = Run(call.read(text), solved, origin, call)
+        if "results" not in fetched.figures:
+            raise InputError(
+                f"the job has no weights, and wrote a centrality to {fetched.figures['out']}"
+            )
+        return Solution(fetched, 0) if len(fetched.figures["results"]) == 1 else Comparison(fetched)
+
+    def cancel(self) -> None:
+        """Stops it. One that has ended stays as it is."""
+        self._ask(_native.cancel)
+
+    def delete(self) -> None:
+        """Stops it, and removes all that the coordinator has stored for it."""
+        self._ask(_native.delete)
+
+    def __repr__(self) -> str:
+        return f"<Job {self.id}>"
+
+
+def _require_match(origin: Origin, network: _native.Network, place_of: dict[str, int]) -> None:
+    places = [place_of.get(label, -1) for label in network.labels()]
+    if -1 in places:
+        missing = shown(network.labels()[places.index(-1)])
+        raise InputError(f"the job has a node {missing}, which this graph does not have")
+    if places != sorted(places):
+        raise InputError("this graph has the job's nodes in another order")
+    if not origin.is_doubled:
+        origin.match(network, Nodes(network, origin).kept)
+
+
+def submit(
+    graph: Any,
+    target: Any = None,
+    *,
+    problem: str | Iterable[str] = "p2",
+    **options: Unpack[SolveKeywords],
+) -> Job:
+    """Starts a job on a cluster, and returns once that is safe on the coordinator's disk.
+
+    The keywords are those of `solve`, and there may be several problems. A target that is
+    infeasible raises here, unless the graph is a dataset.
+
+    >>> families = nx.florentine_families_graph()
+    >>> job = perron.submit(families, rank={"Pazzi": 3}, server=url)
+    >>> job.result().goals[0].rank
+    3
+    """
+    given = keywords.given("submit", options, SolveKeywords)
+    submitted = run(graph, target, Terms(problem, given), given, waits=False)
+    job = _job(submitted.figures["job"], given)
+    job._origin = submitted.origin
+    return job
+
+
+def _job(id: str, options: dict[str, Any]) -> Job:
+    return Job(
+        id, **{name: options[name] for name in options.keys() & ServerKeywords.__optional_keys__}
+    )
+
+
+def fetch(
+    job: str | Job, graph: Any = None, *, wait: bool = True, **options: Unpack[FetchKeywords]
+) -> Solution | Comparison:
+    """What a job has come to, in any process and at any later time. See `Job.result`.
+
+    A cluster knows nodes only as text, so the result is like that of a file. Give the `graph` that
+    was submitted, with the same `weights` and keywords for its layout, to get it in its own terms.
+
+    >>> ring = nx.DiGraph([(1, 2), (2, 1)])
+    >>> job_id = perron.submit(ring, {1: 2, 2: 1}, server=url).id
+    >>> perron.fetch(job_id, server=url).edges
+    [('1', '2'), ('2', '1')]
+    >>> perron.fetch(job_id, ring, server=url).graph[2][1]
+    {'weight': 2.0}
+    """
+    given = keywords.given("fetch", options, FetchKeywords)
+    found = job if isinstance(job, Job) else _job(job, given)
+    with Call(given.get("progress")) as call:
+        origin = found._origin
+        if graph is not None and not keywords.is_path(graph):
+            is_symmetric = found.status().get("symmetric", False)
+            source, reading = take(graph, given | {"symmetric": is_symmetric}, call)
+            origin = origin_of(source, reading, given, starting_weights(source, given, call))
+        return found._fetch(origin, wait, call)
+
+
+def jobs(*, limit: int | None = 100, **options: Unpack[ServerKeywords]) -> list[Json]:
+    """The newest jobs, each as `Job.status` gives it. With no `limit`, all.
+
+    >>> job = perron.submit(np.array([[0, 2], [1, 0]]), "uniform", server=url)
+    >>> perron.jobs(limit=1, server=url)[0]["job"] == job.id
+    True
+    """
+    cluster = Cluster.required(keywords.given("jobs", options, ServerKeywords))
+    count = 0 if limit is None else keywords.as_count("limit", limit)
+    with Call() as call:
+        return list(json.loads(_native.jobs(count, cluster, call)))
+
+
+def workers(**options: Unpack[ServerKeywords]) -> list[Json]:
+    """The workers that are connected, with the fields of `perron workers --json`.
+
+    >>> [worker["slots"] for worker in perron.workers(server=url)]
+    [2]
+    """
+    cluster = Cluster.required(keywords.given("workers", options, ServerKeywords))
+    with Call() as call:
+        return list(json.loads(_native.workers(cluster, call)))

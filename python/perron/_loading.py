@@ -1,0 +1,171 @@
+"""Hands a graph to the native module, with the keywords that say how it is read."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from . import _keywords as keywords
+from . import _native, _sources
+from ._call import Call
+from ._columns import column, is_name
+from ._errors import InputError, shown
+from ._keywords import Options
+from ._nodes import Nodes
+from ._origin import Origin
+from ._sources import Source
+from ._sources.matrices import Matrix
+from ._targets import teleport
+from ._values import Floats, packed
+
+_COLUMNS = ("weights", "lower", "upper", "costs", "locked")
+_ONLY_FILES = (
+    *("source_column", "target_column", "node_key", "format", "header", "keep_totals"),
+    *("sheet", "member", "network"),
+)
+_TEXTS = (
+    *("negative", "target_sheet", "delimiter", "decimal", "encoding"),
+    *("source_column", "target_column", "node_key", "format", "sheet", "member", "network"),
+)
+_NO_WEIGHTS = {"id", "key", "index", "suid"}
+
+
+def _columns(options: Options) -> Iterator[tuple[str, Any]]:
+    """Those that differ from edge to edge."""
+    for keyword in _COLUMNS:
+        given = options.get(keyword)
+        is_common = keyword in ("lower", "upper") and keywords.is_number(given)
+        if given is not None and not is_common and (keyword, type(given)) != ("weights", bool):
+            yield keyword, given
+        elif given is True:
+            raise keywords.refuse(keyword, 'a name such as "weight"', given)
+
+
+def _reading(options: Options, call: Call) -> dict[str, Any]:
+    if options.get("weights") is False:
+        call.expected.add("weights_ignored")
+    directed, symmetric = (keywords.switch(options, name) for name in ("directed", "symmetric"))
+    if symmetric is False:
+        call.expected.add("undirected")
+    reading: dict[str, Any] = dict.fromkeys(_COLUMNS)
+    reading |= {name: keywords.text(options, name) for name in _TEXTS}
+    reading |= {name: keywords.number(options, name) for name in ("alpha", "damping", "rho")}
+    for name in "giant", "keep_loops", "keep_totals":
+        reading[name] = bool(keywords.switch(options, name))
+    return reading | {
+        "directed": directed,
+        "symmetric": True if symmetric is None and directed is False else symmetric,
+        "header": keywords.switch(options, "header"),
+        "measure": keywords.text({"measure": "eigenvector", **options}, "measure"),
+        "has_teleport": "teleport" in options,
+    }
+
+
+def file_reading(options: Options, call: Call) -> dict[str, Any]:
+    reading = _reading(options, call)
+    for keyword, given in _columns(options):
+        if not is_name(given):
+            raise keywords.refuse(keyword, "a column's name when the graph is a path", given)
+        reading[keyword] = keywords.encodable(given)
+    return reading
+
+
+def is_dataset(graph: Any) -> bool:
+    return keywords.is_path(graph) and _native.is_dataset(keywords.as_path("graph", graph))
+
+
+def load(graph: Any, options: Options, call: Call, solves: bool) -> tuple[_native.Graph, Nodes]:
+    """Reads `graph`, and warns of what that gives reason to say. `solves` is for new weights."""
+    if keywords.is_path(graph):
+        path, origin = keywords.as_path("graph", graph), None
+        loaded = _native.read(path, file_reading(options, call), call)
+    else:
+        source, reading = take(graph, options, call)
+        loaded, origin = _assemble(source, reading, options, call)
+        is_in_doubt = solves and not {"symmetric", "directed"} & options.keys()
+        if is_in_doubt and isinstance(source, Matrix) and source.is_its_transpose():
+            call.warn(
+                "direction_assumed",
+                "the matrix is symmetric, but was taken as directed, so the new weights need not "
+                "be (`symmetric=True` or `symmetric=False` settles it)",
+            )
+    call.warn_of(json.loads(loaded.notices))
+    nodes = Nodes(loaded.network, origin)
+    call.node_of = nodes.named
+    if "teleport" in options:
+        loaded = loaded.with_teleport(teleport(options["teleport"], nodes, call), call)
+    return loaded, nodes
+
+
+def take(graph: Any, options: Options, call: Call) -> tuple[Source, dict[str, Any]]:
+    """A graph in memory as entries, and how they are read."""
+    source = _sources.source(graph, options)
+    for keyword in _ONLY_FILES:
+        if keyword in options and keyword not in source.keywords:
+            raise InputError(f"`{keyword}` is for a file, and not for a {type(graph).__name__}")
+    reading = _reading({name: options[name] for name in options.keys() - _ONLY_FILES}, call)
+    if source.is_undirected and reading["directed"]:
+        raise InputError(
+            "the graph is undirected, so `directed=True` does not apply. `symmetric=False` takes "
+            "each edge as two independent arcs"
+        )
+    if source.is_undirected and reading["symmetric"] is False:
+        source, reading["directed"] = source.both_ways(), None
+    elif source.is_undirected or reading["symmetric"]:
+        source.is_undirected = reading["symmetric"] = True
+    return source, reading
+
+
+def starting_weights(source: Source, options: Options, call: Call) -> Floats | None:
+    """None where all are 1."""
+    given = dict(_columns(options)).get("weights")
+    if given is not None:
+        return column(source, "weights", given, call)
+    if isinstance(source, Matrix):
+        values = source.values != 0 if options.get("weights") is False else source.values
+        return None if (values == 1).all() else column(source, "weights", values, call)
+    used = {str(name).lower() for _, name in _columns(options) if is_name(name)} | _NO_WEIGHTS
+    unused = [name for name in source.numeric_attributes() if str(name).lower() not in used]
+    if unused:
+        name = shown(min(unused, key=lambda name: str(name).lower() != "weight"))
+        call.warn(
+            "weights_ignored",
+            f"ignored the numbers in {name}: every edge starts at 1 (`weights={name}` uses them, "
+            "and `weights=False` confirms this)",
+        )
+    return None
+
+
+def origin_of(source: Source, reading: Options, options: Options, start: Floats | None) -> Origin:
+    given = options.get("weights")
+    return Origin(
+        source=source,
+        start=start,
+        attribute=given if is_name(given) or keywords.is_number(given) else "weight",
+        drops_negative=reading["negative"] == "drop",
+        is_doubled=reading["directed"] is False and not reading["symmetric"],
+    )
+
+
+def _assemble(
+    source: Source, reading: dict[str, Any], options: Options, call: Call
+) -> tuple[_native.Graph, Origin]:
+    labels = source.labels
+    for kind, message in source.notices:
+        call.warn(kind, message)
+    if not len(source.tails):
+        raise InputError("the graph has no edges")
+    columns: dict[str, Floats | None] = dict.fromkeys(_COLUMNS)
+    columns["weights"] = starting_weights(source, options, call)
+    for keyword, given in _columns(options):
+        if keyword != "weights":
+            columns[keyword] = column(source, keyword, given, call)
+    for keyword, values in columns.items():
+        given = options.get(keyword)
+        if values is not None:
+            reading[keyword] = keywords.encodable(str(given)) if is_name(given) else keyword
+    ends = packed(source.tails), packed(source.heads)
+    arrays = [None if it is None else packed(it) for it in columns.values()]
+    loaded = _native.assemble(labels, ends, arrays, source.is_matrix, reading, call)
+    return loaded, origin_of(source, reading, options, columns["weights"])

@@ -1,0 +1,83 @@
+"""The way back from the weights that were solved for to the entries of the user's graph."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._errors import InputError
+from ._sources import Source
+from ._values import Floats
+
+Places = NDArray[np.intp]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Origin:
+    """A graph in memory, and how its entries became the network's links."""
+
+    source: Source
+    start: Floats | None
+    """The entries' weights as they were given, unless all are 1."""
+    attribute: Any
+    """Where the new weights go."""
+    drops_negative: bool
+    is_doubled: bool
+    """Each entry became two arcs, so the new weights fit no copy of the graph."""
+
+    def spread(self, weights: Floats, network: _native.Network, kept: Places | None) -> Floats:
+        """From a weight for each link to one for each entry.
+
+        An entry that was dropped gets 0, since the answer holds without it. One outside the giant
+        component keeps its weight. Repeats share their link's weight as they shared its start.
+        """
+        if len(weights) == len(self.source.tails):
+            return weights
+        start = np.ones(len(self.source.tails)) if self.start is None else self.start
+        is_inside, entries, groups = self.match(network, kept)
+        links, amounts = groups // 2, np.abs(start[entries])
+        spread = np.where(is_inside, 0.0, start)
+        spread[entries] = weights[links] * (amounts / np.bincount(groups, amounts)[groups])
+        if self.start is not None:
+            is_unchanged = (weights == network.links()[2])[links]
+            spread[entries[is_unchanged]] = amounts[is_unchanged]
+        return spread
+
+    def match(
+        self, network: _native.Network, kept: Places | None
+    ) -> tuple[NDArray[np.bool_], Places, Places]:
+        """Which entries are between nodes that were `kept`, the entries in links, and their groups.
+
+        Group 2k has the entries of link k, and group 2k + 1 those that list that edge backwards.
+        """
+        link_tails, link_heads, _ = network.links()
+        tails, heads = self.source.tails, self.source.heads
+        is_inside = np.ones(len(tails), bool)
+        if kept is not None:
+            link_tails, link_heads = (
+                kept[end].astype(np.uint32) for end in (link_tails, link_heads)
+            )
+            is_kept = np.zeros(len(self.source.nodes), bool)
+            is_kept[kept] = True
+            is_inside = is_kept[tails] & is_kept[heads]
+        is_taken = is_inside & ((tails != heads) | (link_tails == link_heads).any())
+        if self.start is not None:
+            is_taken &= self.start > 0 if self.drops_negative else self.start != 0
+        entries = np.flatnonzero(is_taken)
+        tails, heads = tails[entries], heads[entries]
+        if np.array_equal(tails, link_tails) and np.array_equal(heads, link_heads):
+            return is_inside, entries, 2 * np.arange(len(entries))
+
+        def codes(tails: Any, heads: Any) -> NDArray[np.uint64]:
+            if network.is_symmetric:
+                tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
+            return np.asarray(tails.astype(np.uint64) << np.uint64(32) | heads)
+
+        distinct, firsts, places = np.unique(codes(tails, heads), True, True)
+        by_turn = np.argsort(firsts)
+        if not np.array_equal(distinct[by_turn], codes(link_tails, link_heads)):
+            raise InputError("this graph does not have the edges that were solved, in their order")
+        links = np.argsort(by_turn)[places]
+        return is_inside, entries, 2 * links + (tails != link_tails[links])

@@ -1,0 +1,88 @@
+"""What every kind of graph in memory comes to."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InputError, listed, shown
+from .._keywords import encodable
+from .._values import Floats, Indices
+
+
+class Source(ABC):
+    """A user's graph as entries. An entry is an edge or an arc, a row, or a matrix's nonzero."""
+
+    nodes: Sequence[Any] | NDArray[np.int64]
+    """The user's own objects, or an array of them where all are integers."""
+    tails: Indices
+    heads: Indices
+    is_undirected = False
+    is_matrix = False
+    fills_gaps = False
+    """An entry without a weight or a cost has 1, as NetworkX would take it."""
+    library = "pandas"
+    """The one in which tables about this graph are given back."""
+    keywords: Collection[str] = ()
+    """Those of the keywords for files that it takes too."""
+    notices: Sequence[tuple[str, str]] = ()
+
+    @abstractmethod
+    def attribute(self, name: Any) -> Any:
+        """A list or an array with each entry's value, or with None."""
+
+    def numeric_attributes(self) -> Iterator[Any]:
+        """The names of those that could be meant as weights."""
+        return iter(())
+
+    @abstractmethod
+    def with_weights(self, weights: Floats, name: Any) -> Any:
+        """A copy of the graph, of its own type."""
+
+    def both_ways(self) -> "Source":
+        """Of an undirected graph: the directed one that has each edge as two arcs."""
+        return self
+
+    @cached_property
+    def labels(self) -> list[str] | NDArray[np.int64]:
+        """The nodes' names in messages, in reports and on a cluster. All differ."""
+        if isinstance(self.nodes, np.ndarray):
+            return self.nodes
+        labels = [encodable(str(node)) for node in self.nodes]
+        if len(set(labels)) < len(labels):
+            self._tell_apart(labels)
+        return labels
+
+    def _tell_apart(self, labels: list[str]) -> None:
+        taken, first = set(labels), dict[str, int]()
+        for place, label in enumerate(labels):
+            if first.setdefault(label, place) != place:
+                pair = f"{shown(self.nodes[first[label]])} and {shown(self.nodes[place])}"
+                label = f"{label} (node {place})"
+                while label in taken:
+                    label += "'"
+                labels[place] = label
+                taken.add(label)
+        alike = f"kept {pair} as different nodes, though they print alike"
+        self.notices = [*self.notices, ("labels_alike", alike)]
+
+    def node(self, place: int) -> Any:
+        return int(self.nodes[place]) if isinstance(self.nodes, np.ndarray) else self.nodes[place]
+
+    def entry(self, place: int) -> str:
+        ends = self.node(self.tails[place]), self.node(self.heads[place])
+        return f"the edge {shown(ends)}"
+
+    def require_same(self, now: "Source") -> None:
+        """Weights are put back by position, so the graph must still be the one that was solved."""
+        ends = zip((self.tails, self.heads), (now.tails, now.heads), strict=True)
+        if list(self.nodes) != list(now.nodes) or not all(np.array_equal(*pair) for pair in ends):
+            raise InputError("the graph's nodes or edges have changed since it was solved")
+
+
+def no_attribute(name: Any, known: Collection[Any], noun: str = "edge attribute") -> InputError:
+    has = listed(list(known)) or "none"
+    return InputError(f"there is no {noun} {shown(name)}; the graph has {has}")

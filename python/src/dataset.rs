@@ -1,0 +1,99 @@
+//! What is asked of a dataset.
+
+use std::path::PathBuf;
+
+use perron_client::front::dataset::{self, needs_a_file};
+use perron_client::front::describe::json;
+use perron_client::front::{Caller, Failure, budget};
+use perron_solve::dataset::{Edit, Place, Request, Today, Wanted};
+use pyo3::prelude::*;
+
+use crate::cluster::Answer;
+use crate::keywords::{Delivery, Reading, Terms, Wish};
+use crate::run::{Host, UNKNOWN_SIZE};
+
+#[pyfunction]
+pub(crate) fn is_dataset(path: PathBuf) -> bool {
+    Place::is_dataset(&path)
+}
+
+/// Returns JSON of the run, or of the job that was only submitted.
+fn run(
+    request: Request,
+    delivery: &Delivery,
+    caller: &Caller,
+) -> Result<(String, Option<Today>), Failure> {
+    if let Some(address) = &delivery.cluster {
+        let session = address.connect()?;
+        let submission =
+            dataset::submit(&session.client, &request, delivery.request_id.as_deref(), "");
+        let job = session.follow(submission, delivery.waits, caller)?;
+        let figures = if delivery.waits { dataset::ended(job)?.to_json() } else { json::job(&job) };
+        return Ok((figures.to_string(), None));
+    }
+    let memory =
+        delivery.memory.as_deref().map_or_else(|| Ok(budget::default_budget()), budget::size);
+    let memory = memory.map_err(|cause| Failure::bad_input(format_args!("`memory`: {cause}")))?;
+    let storage = dataset::storage(None, delivery.instance_credentials)?;
+    let (ended, today) = dataset::solve(request, &storage, memory, caller)?;
+    Ok((ended.to_json().to_string(), today))
+}
+
+#[pyfunction]
+pub(crate) fn solve_dataset(
+    path: PathBuf,
+    reading: Reading,
+    wish: Wish,
+    terms: Terms,
+    delivery: Delivery,
+    host: Host<'_>,
+) -> PyResult<Answer> {
+    host.run(UNKNOWN_SIZE, move |caller| {
+        if terms.is_free {
+            return Err(dataset::refuse_free_nodes());
+        }
+        terms.check(std::slice::from_ref(&wish), false)?;
+        if terms.export_model.is_some() {
+            return Err(needs_a_file("[export-model] brings the arcs to the client"));
+        }
+        let wanted = match wish {
+            Wish { is_uniform: true, .. } => Wanted::Uniform,
+            Wish { file: Some(target), .. } => Wanted::Target(dataset::place(&target)?),
+            Wish { swaps, scalings, .. } => {
+                let swaps = swaps.into_iter().map(|(a, b)| Edit::Swap(a, b));
+                let scalings = scalings.into_iter().map(|(node, by)| Edit::Scale(node, by));
+                Wanted::Edited(swaps.chain(scalings).collect())
+            }
+        };
+        let ((options, measure), mut spec) = (reading.split()?, terms.spec()?);
+        let ends = (wanted, delivery.out.as_deref());
+        let request = dataset::of_weights(&path, &options, ends, measure, |defaults| {
+            spec.settings.measure = defaults.measure;
+            spec
+        })?;
+        Ok((run(request, &delivery, caller)?.0, None))
+    })
+}
+
+/// Returns JSON of the run, and unless they went into a dataset, the labels and their values.
+#[pyfunction]
+pub(crate) fn centrality_of_dataset(
+    path: PathBuf,
+    reading: Reading,
+    terms: Terms,
+    delivery: Delivery,
+    host: Host<'_>,
+) -> PyResult<(String, Vec<(String, f64)>)> {
+    host.run(UNKNOWN_SIZE, move |caller| {
+        let (options, measure) = reading.split()?;
+        let out =
+            (delivery.out.as_deref(), &dataset::storage(None, delivery.instance_credentials)?);
+        let (request, file) =
+            dataset::of_centrality(&path, &options, out, measure, terms.shard_arcs())?;
+        let (figures, today) = run(request, &delivery, caller)?;
+        let values = today.iter().flat_map(Today::values);
+        let values = values.map(|(label, value)| (label.to_string(), value)).collect();
+        today.zip(file).map(|(today, file)| today.write(file)).transpose()?;
+        Ok((figures, values))
+    })
+}

@@ -1,0 +1,195 @@
+//! The keywords of a call, as the libraries take them. Python has checked their types.
+
+use std::fmt::Display;
+use std::path::PathBuf;
+use std::str::FromStr;
+use std::time::Duration;
+
+use perron_client::front::{Combination, Failure, MeasureChoice, ProblemChoice};
+use perron_core::{DEFAULT_EPSILON, DEFAULT_SHARD_ARCS, DEFAULT_TOLERANCE, Measure, Problem, p5};
+use perron_files::ReadOptions;
+use perron_solve::{JobSpec, MAX_TIME_LIMIT};
+use pyo3::prelude::*;
+
+use crate::arrays::Copied;
+
+fn parsed<T: FromStr<Err: Display>>(
+    name: &str,
+    text: &Option<String>,
+) -> Result<Option<T>, Failure> {
+    let refuse = |text, error| Failure::bad_input(format_args!("`{name}` is {text:?}: {error}"));
+    text.as_ref().map(|text| text.parse().map_err(|error| refuse(text, error))).transpose()
+}
+
+pub(crate) fn duration(name: &str, seconds: f64) -> Result<Duration, Failure> {
+    let duration = Duration::try_from_secs_f64(seconds).ok().filter(|&it| it <= MAX_TIME_LIMIT);
+    duration.ok_or_else(|| {
+        Failure::bad_input(format_args!(
+            "`{name}` is {seconds}, but it is in seconds, from 0 to a year"
+        ))
+    })
+}
+
+/// How a graph is read, and which centrality is meant.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct Reading {
+    weights: Option<String>,
+    costs: Option<String>,
+    locked: Option<String>,
+    lower: Option<String>,
+    upper: Option<String>,
+    giant: bool,
+    keep_loops: bool,
+    keep_totals: bool,
+    directed: Option<bool>,
+    symmetric: Option<bool>,
+    header: Option<bool>,
+    node_key: Option<String>,
+    negative: Option<String>,
+    sheet: Option<String>,
+    target_sheet: Option<String>,
+    member: Option<String>,
+    network: Option<String>,
+    format: Option<String>,
+    delimiter: Option<String>,
+    source_column: Option<String>,
+    target_column: Option<String>,
+    decimal: Option<String>,
+    encoding: Option<String>,
+    measure: String,
+    alpha: Option<f64>,
+    damping: Option<f64>,
+    has_teleport: bool,
+    rho: Option<f64>,
+}
+
+impl Reading {
+    pub(crate) fn split(self) -> Result<(ReadOptions, Option<Measure>), Failure> {
+        let Self { alpha, damping, has_teleport, .. } = self;
+        let measure = MeasureChoice { name: &self.measure, alpha, damping, has_teleport };
+        let measure = measure.with_rho(self.rho)?;
+        let mut options = ReadOptions::default();
+        (options.weights, options.costs, options.locked) = (self.weights, self.costs, self.locked);
+        (options.lower, options.upper) = (self.lower, self.upper);
+        (options.giant, options.keep_loops) = (self.giant, self.keep_loops);
+        (options.directed, options.symmetric) = (self.directed, self.symmetric == Some(true));
+        options.symmetric_if_undirected = self.symmetric.is_none();
+        (options.keep_totals, options.header) = (self.keep_totals, self.header);
+        (options.sheet, options.target_sheet) = (self.sheet, self.target_sheet);
+        (options.member, options.network, options.node_key) =
+            (self.member, self.network, self.node_key);
+        (options.source_column, options.target_column) = (self.source_column, self.target_column);
+        options.negative = parsed("negative", &self.negative)?;
+        options.format = parsed("format", &self.format)?;
+        options.delimiter = parsed("delimiter", &self.delimiter)?;
+        options.decimal = parsed("decimal", &self.decimal)?;
+        options.encoding = parsed("encoding", &self.encoding)?;
+        Ok((options, measure))
+    }
+}
+
+/// What one scenario wants of the nodes, which it names by their labels.
+#[derive(FromPyObject)]
+pub(crate) struct Wish {
+    pub(crate) name: String,
+    pub(crate) is_uniform: bool,
+    pub(crate) file: Option<PathBuf>,
+    /// A value for every node.
+    pub(crate) target: Option<Copied<f64>>,
+    /// Values for some nodes, which the others follow.
+    pub(crate) values: Vec<(String, f64)>,
+    pub(crate) swaps: Vec<(String, String)>,
+    pub(crate) scalings: Vec<(String, f64)>,
+    pub(crate) ranks: Vec<(String, usize)>,
+}
+
+/// What is minimised, and within which limits.
+#[derive(FromPyObject)]
+pub(crate) struct Terms {
+    problems: Vec<String>,
+    pub(crate) is_free: bool,
+    pub(crate) margin: Option<f64>,
+    pub(crate) rhos: Vec<f64>,
+    epsilons: Vec<f64>,
+    tolerance: Option<f64>,
+    lower: Option<f64>,
+    upper: Option<f64>,
+    time_limit: Option<f64>,
+    is_big_m: bool,
+    shard_arcs: Option<u32>,
+    pub(crate) export_model: Option<PathBuf>,
+}
+
+impl Terms {
+    fn choices(&self) -> Result<Vec<ProblemChoice>, Failure> {
+        self.problems.iter().map(|name| name.parse().map_err(Failure::bad_input)).collect()
+    }
+
+    pub(crate) fn problems(&self) -> Result<Vec<Problem>, Failure> {
+        Ok(ProblemChoice::problems(&self.choices()?, self.is_free))
+    }
+
+    pub(crate) fn epsilons(&self) -> &[f64] {
+        if self.epsilons.is_empty() { &[DEFAULT_EPSILON] } else { &self.epsilons }
+    }
+
+    pub(crate) fn tolerance(&self) -> f64 {
+        self.tolerance.unwrap_or(DEFAULT_TOLERANCE)
+    }
+
+    pub(crate) fn shard_arcs(&self) -> usize {
+        self.shard_arcs.map_or(DEFAULT_SHARD_ARCS, |arcs| arcs as usize)
+    }
+
+    /// Refuses keywords that do not go together.
+    pub(crate) fn check(
+        &self,
+        wishes: &[Wish],
+        is_symmetric_pagerank: bool,
+    ) -> Result<(), Failure> {
+        let any = |holds: fn(&Wish) -> bool| wishes.iter().any(holds);
+        let combination = Combination {
+            is_free: self.is_free,
+            has_rank: any(|wish| !wish.ranks.is_empty()),
+            has_margin: self.margin.is_some(),
+            has_rho: !self.rhos.is_empty(),
+            has_uniform_target: any(|wish| wish.is_uniform),
+            has_target_and_edits: any(|wish| {
+                (wish.is_uniform || wish.file.is_some() || wish.target.is_some())
+                    && wish.swaps.len() + wish.scalings.len() > 0
+            }),
+            is_symmetric_pagerank,
+            names_p4: self.choices()?.contains(&ProblemChoice::One(Problem::P4)),
+            is_big_m: self.is_big_m,
+            exports_model: self.export_model.is_some(),
+        };
+        combination.check()
+    }
+
+    /// With the first epsilon. Its measure is for the caller to set.
+    pub(crate) fn spec(&self) -> Result<JobSpec, Failure> {
+        let mut settings = perron_core::Settings::new(Measure::Eigenvector { rho: 1.0 });
+        (settings.epsilon, settings.tolerance) = (self.epsilons()[0], self.tolerance());
+        (settings.lower, settings.upper) = (self.lower, self.upper);
+        let mut spec = JobSpec::new(self.problems()?, settings);
+        if let Some(seconds) = self.time_limit {
+            spec.time_limit = duration("time_limit", seconds)?;
+        }
+        spec.p5_model = if self.is_big_m { p5::Model::BigM } else { p5::Model::Covering };
+        spec.shard_arcs = self.shard_arcs();
+        Ok(spec)
+    }
+}
+
+/// Where a run happens, and where its answer goes.
+#[derive(FromPyObject)]
+pub(crate) struct Delivery {
+    pub(crate) out: Option<PathBuf>,
+    pub(crate) instance_credentials: bool,
+    pub(crate) memory: Option<String>,
+    pub(crate) cluster: Option<crate::cluster::Cluster>,
+    pub(crate) request_id: Option<String>,
+    /// Or else the job is only submitted.
+    pub(crate) waits: bool,
+}
