@@ -13,6 +13,7 @@ import bench_faults
 import bench_goals
 import bench_memory
 import bench_p5
+import bench_python
 import bench_scale
 import bench_solve
 from figures import Figure, Setup
@@ -32,6 +33,7 @@ SECTIONS: dict[str, Callable[[Setup], Iterator[Figure]]] = {
     "hard": bench_p5.hard_case,
     "goals": bench_goals.goals,
     "coupled": bench_coupled.coupled,
+    "python": bench_python.python,
     "datasets": bench_datasets.datasets,
     "billion": bench_datasets.billion,
 }

@@ -1,6 +1,7 @@
 //! The measurements that starting a process would drown. `bench/run` calls this, and reads the
 //! JSON that it prints.
 
+mod arrays;
 mod coupled;
 mod goals;
 
@@ -18,7 +19,7 @@ use serde_json::{Value, json};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const USAGE: &str = "usage: perron-bench GRAPH TARGET RHO [SERVER [JOBS]], or goals GRAPH JSON, \
+const USAGE: &str = "usage: perron-bench GRAPH TARGET RHO [arrays | SERVER [JOBS]], or goals GRAPH JSON, \
                      or coupled GRAPH TARGET PROBLEM";
 
 /// No further run is begun after this long, so that a slow problem is timed once.
@@ -55,6 +56,7 @@ async fn whole_target(graph: &str, target: &str, rho: &str, rest: &[String]) -> 
     };
     match rest {
         [] => rules(case),
+        [word] if word == "arrays" => arrays::measure(&case),
         [server] => small_jobs(&case, server).await,
         [server, jobs, ..] => queue(&case, server, jobs.parse()?).await,
     }

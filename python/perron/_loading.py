@@ -4,8 +4,6 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from . import _keywords as keywords
 from . import _native, _sources
 from ._call import Call
@@ -105,6 +103,8 @@ def take(graph: Any, options: Options, call: Call) -> tuple[Source, dict[str, An
         if keyword in options and keyword not in source.keywords:
             raise InputError(f"`{keyword}` is for a file, and not for a {type(graph).__name__}")
     reading = _reading({name: options[name] for name in options.keys() - _ONLY_FILES}, call)
+    if source.is_matrix:
+        call.expected.add("listed_both_ways")
     if source.is_undirected and reading["directed"]:
         raise InputError(
             "the graph is undirected, so `directed=True` does not apply. `symmetric=False` takes "

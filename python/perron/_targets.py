@@ -1,7 +1,7 @@
 """A value for each node, or for some: targets and teleports."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,7 @@ def pairs(keyword: str, given: Any) -> tuple[list[Any], Any] | None:
             raise InputError(f'a table as `{keyword}` has the column "node", and one of values')
         names.remove("node")
         return np.asarray(given["node"]).tolist(), given[names[0]]
-    if not hasattr(given, "__len__") or getattr(given, "ndim", 1) != 1:
+    if isinstance(given, Set) or not hasattr(given, "__len__") or getattr(given, "ndim", 1) != 1:
         raise keywords.refuse(keyword, "a mapping, a series, a flat array or a path", given)
     return None
 

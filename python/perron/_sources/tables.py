@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 
 from .. import _native
 from .._errors import InputError, listed, shown
-from .._keywords import Options, encodable
+from .._keywords import Options, encodable, is_number
 from .._values import Floats, Indices
 from .base import Source, no_attribute
 from .libraries import Columns
 
 
 class Table(Source):
-    """Its nodes are in rising order if they are integers, and else as the columns bring them."""
+    """Its nodes are in rising order if they are numbers, and else as the columns bring them."""
 
     keywords = ("source_column", "target_column")
 
@@ -37,6 +37,9 @@ class Table(Source):
         for place in np.flatnonzero(codes < 0)[:1]:
             end, row = divmod(int(place), len(codes) // 2)
             raise InputError(f"row {row} has no node in {shown(self._ends[end])}")
+        if len(codes) and all(map(is_number, self.nodes)):
+            rising = sorted(range(len(self.nodes)), key=self.nodes.__getitem__)
+            self.nodes, codes = [self.nodes[at] for at in rising], np.argsort(rising)[codes]
         self.tails, self.heads = np.split(codes.astype(np.uint32), 2)
 
     def _find_ends(self, source: Any, target: Any) -> tuple[Any, Any]:

@@ -23,6 +23,9 @@ pub(crate) fn report(failure: &Failure) -> u8 {
         FailureKind::Interrupted => ("interrupted", 130),
     };
     say(heading, &failure.message);
+    if failure.kind == FailureKind::Unreached && failure.json.is_some() {
+        say("note", "no weights were written");
+    }
     code
 }
 

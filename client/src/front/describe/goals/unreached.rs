@@ -30,8 +30,7 @@ pub(crate) fn failure(
     let (problem, closest) = (unreached.problem, &unreached.closest);
     let failure = Failure::unreached(format_args!(
         "the search for {problem} found no weights for {}\n{}\n\
-         This is the best that was found, and no proof that nothing gets further. \
-         No file was written.",
+         This is the best that was found, and no proof that nothing gets further.",
         question(spec, network),
         nodes::goals(&[(problem, closest)], "reached", network)
     ))

@@ -1,0 +1,133 @@
+"""Real coordinators and workers, which are the wheel's own command."""
+
+import json
+import pickle
+import socket
+import subprocess
+import sys
+
+import networkx as nx
+import numpy as np
+import perron
+import pytest
+
+from support import COMMAND, close, cluster, hard_p5, notices, random_graph, until
+
+GRAPH = nx.relabel_nodes(random_graph(), lambda node: (node, "x"))
+ASKED = {"scale": {(3, "x"): 1.3}, "weights": "weight"}
+
+
+@pytest.mark.parametrize(
+    ("graph", "options"),
+    [
+        (GRAPH, {}),
+        (GRAPH, {"p5_model": "big-m", "upper": 4}),
+        (GRAPH.to_undirected(), {"problem": ["p1", "p2"]}),
+        (
+            GRAPH,
+            {
+                "others": "free",
+                "measure": "pagerank",
+                "teleport": {(1, "x"): 1},
+                "problem": "p1,p2",
+            },
+        ),
+    ],
+)
+def test_a_cluster_gives_the_embedded_answer(guarded, graph, options):
+    here, there = (perron.compare(graph, **ASKED, **options, **way) for way in ({}, guarded))
+    assert list(here) == list(there)
+    for ours, theirs in zip(here.values(), there.values(), strict=True):
+        assert np.array_equal(ours.weights, theirs.weights) and ours.goals == theirs.goals
+        assert ours.job is None and perron.Job(theirs.job, **guarded).state == "succeeded"
+
+
+def test_a_job_is_submitted_now_and_fetched_by_another_process(guarded):
+    job = perron.submit(GRAPH, **ASKED, **guarded, request_id="once")
+    assert perron.submit(GRAPH, **ASKED, **guarded, request_id="once").id == job.id
+    here = perron.solve(GRAPH, **ASKED)
+    environment = {f"PERRON_{name.upper()}": str(value) for name, value in guarded.items()}
+    script = f"import perron; print(perron.fetch({job.id!r}).weights.tolist())"
+    later = subprocess.check_output([sys.executable, "-c", script], env=environment)
+    assert json.loads(later) == here.weights.tolist()
+    by_command = subprocess.check_output([COMMAND, "fetch", job.id, "--json"], env=environment)
+    assert json.loads(by_command)["results"][0]["objective"] == here.objective
+
+    again = pickle.loads(pickle.dumps(job)).result()
+    for fetched in job.result(), again, perron.fetch(job.id, GRAPH, weights="weight", **guarded):
+        assert nx.utils.graphs_equal(fetched.graph, here.graph) and "<svg" in fetched.report()
+    with pytest.raises(perron.InputError, match="does not have the edges"):
+        perron.fetch(job.id, GRAPH.reverse(), weights="weight", **guarded)
+    assert job.id in [listed["job"] for listed in perron.jobs(limit=None, **guarded)]
+    job.delete()
+    with pytest.raises(perron.InputError, match="`perron.jobs` lists"):
+        job.result()
+
+
+@pytest.mark.filterwarnings("ignore::perron.Notice")
+def test_a_fetch_puts_loops_and_outsiders_back(url):
+    graph = nx.Graph([(9, 8), (1, 1), *nx.complete_graph(5).edges])
+    asked = {"scale": {2: 1.1}, "giant": True}
+    fetched = perron.fetch(perron.submit(graph, server=url, **asked).id, graph, server=url)
+    assert fetched.weights.tolist() == perron.solve(graph, **asked).weights.tolist()
+    assert [notice.kind for notice in fetched.notices] == ["loops_dropped", "nodes_left_out"]
+
+
+def test_a_wrong_token_or_certificate_is_a_cluster_error(guarded):
+    secret = guarded["token_file"].read_text().strip()
+    assert len(perron.workers(**guarded | {"token_file": None, "token": secret})) == 1
+    for wrong, said in [
+        ({"token_file": None}, "`token_file`"),
+        ({"token_file": None, "token": "x" * 32}, "`token_file`"),
+        ({"ca_file": None, "connect_timeout": 0}, "`ca_file`"),
+    ]:
+        with pytest.raises(perron.ClusterError, match=said):
+            perron.solve(GRAPH, **ASKED, **guarded | wrong)
+
+
+def test_a_coordinator_that_is_not_there_is_a_cluster_error():
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        server = "http://{}:{}".format(*unused.getsockname())
+        with pytest.raises(perron.ClusterError, match="cannot reach"):
+            perron.fetch("job", server=server, connect_timeout=0)
+    with pytest.raises(perron.InputError, match="give `server`"):
+        perron.submit(GRAPH, **ASKED)
+
+
+def test_an_unreached_job_names_the_users_node(url):
+    job = perron.submit(
+        GRAPH, rank={(3, "x"): 1}, weights=False, lower=0.99, upper=1.01, server=url
+    )
+    with pytest.raises(perron.Unreached) as raised:
+        job.result()
+    assert raised.value.goals[0].node == (3, "x") and job.state == "unreached"
+
+
+def test_a_sweep_on_a_cluster_has_the_embedded_figures(url):
+    here, there = (perron.sweep(GRAPH, **ASKED, rho=[6, 7], server=it) for it in (None, url))
+    assert there["objective"].tolist() == close(here["objective"].tolist(), 0)
+    assert there["job"].nunique() == 2
+
+
+def test_a_job_can_be_watched_and_cancelled(url):
+    matrix, options = hard_p5()
+    job = perron.submit(matrix, server=url, **options)
+    until(lambda: "p5_progress" in job.status(), "P5 has an answer")
+    with pytest.raises(perron.SolveError, match="has not ended"):
+        job.result(wait=False)
+    job.cancel()
+    with pytest.raises(perron.SolveError, match="was cancelled"):
+        job.result()
+
+
+def test_a_wait_for_workers_is_told_and_an_interrupt_cancels_the_job(tmp_path):
+    def interrupt(progress):
+        if "waiting for workers" in progress.message:
+            raise KeyboardInterrupt
+
+    with cluster(tmp_path, worker=None) as address:
+        server = f"http://{address}"
+        with notices("waiting"), pytest.raises(KeyboardInterrupt):
+            perron.solve(GRAPH, **ASKED, server=server, progress=interrupt)
+        until(lambda: perron.jobs(server=server)[0]["state"] == "cancelled", "it is cancelled")

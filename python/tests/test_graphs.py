@@ -1,0 +1,234 @@
+"""Each kind of graph goes in unharmed, and comes back as its own kind."""
+
+import copy
+import pickle
+
+import duckdb
+import igraph
+import networkx as nx
+import numpy as np
+import pandas as pd
+import perron
+import polars as pl
+import pyarrow as pa
+import pytest
+import scipy.sparse as sparse
+
+from support import close, eigenvector, notices, random_graph, shares
+
+GRAPH = random_graph()
+TARGET = {node: value * (1 + node / 200) for node, value in eigenvector(GRAPH).items()}
+TABLE = nx.to_pandas_edgelist(GRAPH).sample(frac=1, random_state=1)
+MATRIX = nx.to_numpy_array(GRAPH)
+SPARSE = [f"{it}_array" for it in ("csr", "csc", "coo", "lil", "dok")] + [
+    "csr_matrix",
+    "coo_matrix",
+]
+KINDS = {
+    "networkx": GRAPH,
+    "multigraph": nx.MultiDiGraph(GRAPH),
+    "igraph": igraph.Graph.from_networkx(GRAPH),
+    "numpy": MATRIX,
+    "fortran": np.asfortranarray(MATRIX),
+    "big-endian": MATRIX.astype(">f8"),
+    "adjacency": nx.to_pandas_adjacency(GRAPH).iloc[:, ::-1],
+    "pandas": TABLE,
+    "nullable": TABLE.convert_dtypes(),
+    "pandas on arrow": TABLE.convert_dtypes(dtype_backend="pyarrow"),
+    "unsigned": TABLE.astype({"source": "uint64", "target": "uint8"}),
+    "categories": TABLE.astype({"source": "category", "target": "category"}),
+    "polars": pl.from_pandas(TABLE),
+    "arrow": pa.Table.from_pandas(TABLE, preserve_index=False),
+    "batch": pa.RecordBatch.from_pandas(TABLE, preserve_index=False),
+    "dict": TABLE.to_dict("list"),
+} | {name: getattr(sparse, name)(MATRIX) for name in SPARSE}
+
+
+def entries(graph):
+    """Each tail, head and weight, in the graph's own order."""
+    if isinstance(graph, nx.Graph):
+        return list(graph.edges(data="weight"))
+    if isinstance(graph, igraph.Graph):
+        return [(*edge.tuple, edge["weight"]) for edge in graph.es]
+    if isinstance(graph, pd.DataFrame) and "source" not in graph:
+        graph = graph[graph.index].to_numpy()
+    if isinstance(graph, np.ndarray):
+        return list(zip(*graph.nonzero(), graph[graph.nonzero()], strict=True))
+    if sparse.issparse(graph):
+        return list(zip(*graph.tocoo().coords, graph.tocoo().data, strict=True))
+    columns = (np.asarray(graph[name]).tolist() for name in ("source", "target", "weight"))
+    return list(zip(*columns, strict=True))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_kind_gives_the_same_answer_in_its_own_order_and_type(kind):
+    graph = KINDS[kind]
+    before = copy.deepcopy(graph)
+    best = perron.solve(graph, TARGET, weights="weight")
+    assert type(best.graph) is type(graph) and best.graph is not graph
+    assert entries(graph) == entries(before)
+    assert best.edges == [(tail, head) for tail, head, _ in entries(graph)]
+    assert [
+        (*edge, weight) for edge, weight in zip(best.edges, best.weights, strict=True)
+    ] == entries(best.graph)
+    solved = nx.DiGraph()
+    solved.add_weighted_edges_from(entries(best.graph))
+    assert eigenvector(solved) == close(shares(TARGET))
+    assert best.objective == close(perron.solve(GRAPH, TARGET, weights="weight").objective)
+    assert list(best.target) == list(GRAPH)
+    assert entries(pickle.loads(pickle.dumps(best)).graph) == entries(best.graph)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda table: table,
+        lambda table: table.astype({"source": "category", "target": "category"}),
+        pl.from_pandas,
+        lambda table: pl.from_pandas(table).lazy().cast({"source": pl.Categorical}),
+        lambda table: pa.concat_tables(pa.table(part) for part in (table[:9], table[9:])),
+        lambda table: pa.table(table.astype({"target": "category"})),
+        lambda table: duckdb.from_df(table),
+        lambda table: table.to_dict("list"),
+    ],
+)
+def test_tables_with_text_for_nodes(make):
+    graph = nx.relabel_nodes(GRAPH, "n{}é".format)
+    table = make(nx.to_pandas_edgelist(graph))
+    assert perron.centrality(table, weights="Weight") == close(eigenvector(graph))
+    best = perron.solve(table, scale={"n3é": 2}, weights="weight", problem="p6")
+    assert "n3é" in np.asarray(best.changes["target"]).tolist()
+
+
+def test_tables_come_back_in_the_library_that_they_came_in():
+    for kind in "pandas", "polars", "arrow":
+        graph, asked = KINDS[kind], {"scale": {1: 2}, "weights": "weight"}
+        assert type(perron.solve(graph, **asked).changes) is type(graph)
+        assert type(perron.compare(graph, **asked).table) is type(graph)
+        assert type(perron.sweep(graph, epsilon=[0.1, 1], **asked)) is type(graph)
+
+
+@pytest.mark.parametrize("shift", [0, 5, -7, 10**15])
+def test_integer_nodes_are_in_rising_order(shift):
+    table = TABLE.assign(source=2 * TABLE["source"] + shift, target=2 * TABLE["target"] + shift)
+    today = perron.centrality(table, weights="weight")
+    assert list(today) == [2 * node + shift for node in GRAPH]
+    assert np.asarray(today) == close(list(eigenvector(GRAPH).values()))
+
+
+def test_nodes_stay_the_users_own_objects():
+    odd = [object(), (1, 2), frozenset([3]), 1, "1", 2.5, "\udc80", "<b>\x1b"]
+    graph = nx.relabel_nodes(random_graph(8, 40), dict(enumerate(odd)))
+    with notices("labels_alike"):
+        best = perron.solve(graph, rank={"1": 1}, weights="weight")
+    assert all(ours is theirs for ours, theirs in zip(best.centrality, odd, strict=True))
+    after = eigenvector(best.graph)
+    assert max(after, key=after.get) == "1" == best.goals[0].node
+    assert set(best.changes["source"]) <= set(odd)
+    assert "<b>\x1b" not in best.report()
+
+
+def test_igraph_names_its_vertices():
+    graph = igraph.Graph.Famous("Zachary")
+    graph.vs["name"], graph.vs["seat"] = [f"v{it}" for it in range(34)], range(100, 134)
+    assert perron.solve(graph, rank={"v4": 3}).goals[0].node == "v4"
+    assert list(perron.centrality(graph, node_key="seat")) == graph.vs["seat"]
+    assert graph.es.attributes() == []
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.MultiGraph, igraph.Graph.from_networkx])
+def test_an_undirected_graph_is_symmetric_unless_told_otherwise(kind):
+    plain = GRAPH.to_undirected()
+    plain.add_edge(3, 3, weight=0.5)
+    graph, asked = kind(plain), {"scale": {3: 1.1}, "weights": "weight", "keep_loops": True}
+    edges, arcs = perron.solve(graph, **asked), perron.solve(graph, symmetric=False, **asked)
+    assert edges.symmetric and len(edges.weights) == len(plain.edges)
+    assert arcs.graph.is_directed() and len(arcs.weights) == 2 * len(plain.edges) - 1
+    for best in edges, arcs:
+        solved = nx.Graph() if best.symmetric else nx.DiGraph()
+        solved.add_weighted_edges_from(entries(best.graph))
+        assert eigenvector(solved) == close(shares(best.target))
+        assert best.target[3] == close(1.1 * eigenvector(plain)[3])
+
+
+def test_tables_matrices_and_files_can_be_undirected_too(tmp_path):
+    graph, asked = GRAPH.to_undirected(), {"scale": {3: 1.1}, "weights": "weight"}
+    table, matrix = nx.to_pandas_edgelist(graph), nx.to_scipy_sparse_array(graph)
+    nx.write_graphml(graph, tmp_path / "graph.graphml")
+    edges, arcs = (perron.solve(graph, symmetric=it, **asked).objective for it in (True, False))
+    assert perron.solve(table, directed=False, **asked).objective == close(edges)
+    assert perron.solve(tmp_path / "graph.graphml", **asked).objective == close(edges)
+    assert perron.solve(tmp_path / "graph.graphml", symmetric=False, **asked).objective == close(
+        arcs
+    )
+    doubled = perron.solve(table, directed=False, symmetric=False, **asked)
+    assert doubled.objective == close(arcs) and len(doubled.graph) == 2 * len(table)
+    with notices("direction_assumed"):
+        assert perron.solve(matrix, **asked).objective == close(arcs)
+    best = perron.solve(matrix, symmetric=True, **asked)
+    assert best.objective == close(edges) and (best.graph != best.graph.T).nnz == 0
+    assert eigenvector(nx.Graph(best.graph)) == close(shares(best.target))
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("kind", [nx.MultiDiGraph, nx.MultiGraph])
+@pytest.mark.filterwarnings("ignore::perron.Notice")
+def test_loops_repeats_zeros_and_outsiders_keep_their_places(kind, seed):
+    rng, graph = np.random.default_rng(seed), kind()
+    graph.add_weighted_edges_from([("out", "side", 7.0), ("side", "side", 8.0)])
+    graph.add_weighted_edges_from(random_graph(12, 60, seed).edges(data="weight"))
+    extra = zip(
+        *rng.integers(12, size=(2, 40)).tolist(), rng.choice([0, -1, 0.3, 2], 40), strict=True
+    )
+    graph.add_weighted_edges_from(extra)
+    graph.add_node("alone")
+    asked = {"weights": "weight", "giant": True, "negative": ["drop", "absolute"][seed % 2]}
+    best = perron.solve(graph, scale={3: 1.05}, problem="p1", keep_loops=seed > 3, **asked)
+    assert best.weights[:2].tolist() == [7, 8]
+    assert eigenvector(best.graph.subgraph(range(12))) == close(shares(best.target))
+    moved = {frozenset(edge) for edge in best.changes[["source", "target"]].values.tolist()}
+    for (tail, head, before), after in zip(entries(graph), best.weights, strict=True):
+        assert frozenset([tail, head]) in moved or after in (0, abs(before))
+
+
+def test_a_view_keeps_the_order_of_its_own_edges():
+    whole = nx.relabel_nodes(random_graph(60, 900).to_undirected(), str)
+    view = whole.subgraph(map(str, range(20)))
+    best = perron.solve(view, scale={"3": 1.1}, weights="weight")
+    assert best.edges == list(view.edges)
+    assert eigenvector(best.graph) == close(shares(best.target))
+
+
+def test_an_unsorted_matrix_with_repeats_is_left_as_it_is():
+    matrix = sparse.csr_array(([1, 2, 3, 4, 5], [2, 1, 2, 0, 1], [0, 3, 4, 5]), shape=(3, 3))
+    with notices("arcs_merged"):
+        best = perron.solve(matrix, "uniform")
+    assert np.allclose(best.graph.toarray().sum(axis=0), best.rho)
+    assert matrix.indices.tolist() == [2, 1, 2, 0, 1] and matrix.data.tolist() == [1, 2, 3, 4, 5]
+    assert not np.shares_memory(best.graph.indices, matrix.indices)
+
+
+def test_the_new_weights_go_where_the_old_ones_were():
+    graph = nx.DiGraph([(1, 2, {"km": 1, "weight": 9}), (2, 1, {"km": 1, "weight": 9})])
+    assert perron.solve(graph, {1: 1, 2: 2}, weights="km").graph[1][2] == {"km": 2, "weight": 9}
+
+
+def test_a_graph_that_has_changed_since_gets_no_weights():
+    graph = GRAPH.copy()
+    best = perron.solve(graph, TARGET, weights="weight")
+    graph.remove_edge(*best.edges[0])
+    with pytest.raises(perron.InputError, match="changed since"):
+        _ = best.graph
+
+
+def test_targets_in_each_form(tmp_path):
+    series = pd.Series(TARGET).sample(frac=1, random_state=1)
+    table = series.rename_axis("node").reset_index(name="centrality")
+    table.to_csv(tmp_path / "target.csv", index=False)
+    array, expected = np.array(list(TARGET.values())), perron.solve(MATRIX, TARGET).weights
+    forms = [series, table, pl.from_pandas(table), pa.table(table), tmp_path / "target.csv"]
+    forms += [array, array.tolist(), pl.Series(array), pa.array(array), array.repeat(2)[::2]]
+    for target in forms:
+        assert perron.solve(MATRIX, target).weights == close(expected, 1e-12)
+    today = perron.centrality(MATRIX)
+    assert pd.Series(today).to_dict() == today and perron.solve(MATRIX, today).changed_arcs == 0
