@@ -125,7 +125,7 @@ def _slashdot() -> Iterator[Figure]:
     if not path.exists():
         note(f"left out Slashdot, for want of {path}")
         return
-    whole = nx.read_edgelist(path, create_using=nx.DiGraph, nodetype=int)
+    whole: Any = nx.read_edgelist(path, create_using=nx.DiGraph, nodetype=int)
     graph = whole.subgraph(max(nx.strongly_connected_components(whole), key=len)).copy()
     graph.remove_edges_from(list(nx.selfloop_edges(graph)))
     weighted = graph.copy()
@@ -150,7 +150,7 @@ def _slashdot() -> Iterator[Figure]:
 
 
 def _small() -> Iterator[Figure]:
-    eight = nx.DiGraph(pl.read_csv(REPOSITORY / "examples/eight.csv").rows())
+    eight: Any = nx.DiGraph(pl.read_csv(REPOSITORY / "examples/eight.csv").rows())
     (seconds,) = _in_turns(1001, lambda: perron.solve(eight, swap=[(1, 2)]).weights)
     yield _under("The 8-node P2, from NetworkX", seconds, 1e-3)
     script = (

@@ -20,12 +20,12 @@ class InputError(Error, ValueError):
 class Infeasible(Error):
     """It is proved that no weights within the bounds give the target.
 
-    >>> ring = np.array([[0, 1], [1, 0]])
+    >>> ring = nx.DiGraph([("a", "b"), ("b", "a")])
     >>> try:
-    ...     perron.solve(ring, [1, 4], epsilon=0.5)
+    ...     perron.solve(ring, {"a": 1, "b": 4}, epsilon=0.5)
     ... except perron.Infeasible as why:
     ...     print(why.nodes, why.remedies)
-    [0] {'epsilon': 0.25, 'rho': 2.0}
+    ['a'] {'epsilon': 0.25, 'rho': 2.0}
     """
 
     __module__ = "perron"

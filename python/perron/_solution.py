@@ -20,11 +20,13 @@ from ._values import Centrality, Floats, Goal, Json, goals
 
 _FIGURES = ("status", "objective", "bound", "residual", "changed_nodes", "changed_arcs", "seconds")
 # The page runs no script. The notebook's own fits the frame to it, where that is allowed.
+_FIT = (
+    "const page = this.contentDocument.body; page.style.overflow = 'hidden'; "
+    "new ResizeObserver(() => this.height = page.offsetHeight + 1).observe(page)"
+)
 _FRAME = (
     '<iframe title="Perron" sandbox="allow-same-origin" height="720" '
-    'style="width:100%;border:0;border-radius:8px" onload="const page = this.contentDocument.body;'
-    ' new ResizeObserver(() => this.height = page.offsetHeight + 1).observe(page)" '
-    'srcdoc="{}"></iframe>'
+    f'style="width:100%;border:0;border-radius:8px" onload="{_FIT}" srcdoc="{{}}"></iframe>'
 )
 
 

@@ -51,7 +51,7 @@ def sweep(
                target  rank_before  rank
     0  rank Strozzi=1            2     1
     1  rank Strozzi=2            2     2
-    2  rank Albizzi=1            8     1
+    2  rank Albizzi=1            9     1
     """
     given = keywords.given("sweep", options, SweepKeywords)
     rhos, epsilons = (

@@ -77,7 +77,7 @@ def execute(notebook, tmp_path, monkeypatch):
     client = nbclient.NotebookClient(
         notebook, timeout=300, resources={"metadata": {"path": tmp_path}}
     )
-    client.execute(transport="ipc")
+    client.execute()
     return [output for cell in notebook.cells for output in cell.get("outputs", [])]
 
 

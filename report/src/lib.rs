@@ -87,7 +87,7 @@ impl<'a> Report<'a> {
         Ok(document(&study, sections::all(&study)).into_string())
     }
 
-    /// A short page with the answer and the drawings, for a frame within another.
+    /// A short page with the drawings and the main figures, for a frame within another.
     #[doc(hidden)]
     pub fn preview(&self, control: &Control) -> Result<String, Error> {
         let study = Study::new(self, control)?;

@@ -63,8 +63,8 @@ pub(super) fn all(study: &Study<'_>) -> Markup {
 }
 
 pub(super) fn preview(study: &Study<'_>) -> Markup {
-    let compares = study.solutions.len() > 1;
-    let is_shown = |id: &str| matches!(id, "answer" | "networks") || id == "objectives" && compares;
+    let figures = if study.solutions.len() > 1 { "objectives" } else { "answer" };
+    let is_shown = |id: &str| id == "networks" || id == figures;
     html! {
         header.preview { (introduction(study)) }
         (content(study, &chosen(study, is_shown)))
