@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping, Sized
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -29,17 +29,21 @@ class Wish:
     ranks: list[tuple[str, int]] = field(default_factory=list)
 
 
+def _is_filled(given: Any) -> bool:
+    return not isinstance(given, Sized) or len(given) > 0
+
+
 class Terms:
     """What is minimised, and within which limits."""
 
     def __init__(self, problem: Any, options: Options) -> None:
         names = problem.split(",") if isinstance(problem, str) else problem
-        self.problems = list(names) if isinstance(names, Iterable) else []
+        self.problems = list(names) if keywords.is_several(names) else []
         if not self.problems or not all(isinstance(name, str) for name in self.problems):
             raise keywords.refuse("problem", 'a name such as "p1" or "fewest-arcs"', problem)
         self.problems = list(map(keywords.encodable, self.problems))
         others = keywords.choice(options, "others", ("hold", "free"))
-        self.is_free = others == "free" if others else "rank" in options
+        self.is_free = others == "free" if others else _is_filled(options.get("rank", ()))
         self.margin = keywords.number(options, "margin")
         self.tolerance = keywords.number(options, "tolerance")
         self.rhos = [keywords.as_number("rho", options["rho"])] if "rho" in options else []
@@ -50,7 +54,7 @@ class Terms:
             keywords.number(options, name) if keywords.is_number(options.get(name)) else None
             for name in ("lower", "upper")
         )
-        self.time_limit = keywords.seconds(options, "time_limit")
+        self.time_limit = keywords.duration(options, "time_limit")
         self.is_big_m = keywords.choice(options, "p5_model", ("covering", "big-m")) == "big-m"
         shard_arcs = options.get("shard_arcs")
         self.shard_arcs = (
@@ -63,17 +67,21 @@ class Cluster:
     """The way to a coordinator. What is not given comes from the environment."""
 
     def __init__(self, options: Options) -> None:
-        options = {**_environment("server", "token_file", "ca_file"), **options}
-        self.server = keywords.text(options, "server")
+        options = {**_environment("server", "token_file", "ca_file", "connect_timeout"), **options}
+        self.server = None if options.get("server") is False else keywords.text(options, "server")
         self.token = options.get("token")
-        if not isinstance(self.token, str | None):
-            raise InputError("`token` takes text")
+        if not (self.token is None or (isinstance(self.token, str) and self.token.isascii())):
+            raise InputError("`token` takes ASCII text")
         self.token_file, self.ca_file = (
             keywords.path(options, name) for name in ("token_file", "ca_file")
         )
-        self.connect_timeout = keywords.seconds(
+        self.connect_timeout = keywords.duration(
             {"connect_timeout": 3, **options}, "connect_timeout"
         )
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Pickles end up in files and caches, where no secret belongs.
+        return vars(self) | {"token": None}
 
     @classmethod
     def required(cls, options: Options) -> "Cluster":
@@ -93,8 +101,14 @@ class Delivery:
     def __init__(self, options: Options, waits: bool = True) -> None:
         cluster = Cluster(options) if waits else Cluster.required(options)
         self.cluster, self.waits = cluster if cluster.server else None, waits
-        self.out, self.memory = keywords.path(options, "out"), keywords.text(options, "memory")
-        self.instance_credentials = bool(keywords.switch(options, "instance_credentials"))
+        self.out, self.memory = (
+            keywords.path(options, "out"),
+            keywords.text({**_environment("memory"), **options}, "memory"),
+        )
+        self.instance_credentials = keywords.switch(options, "instance_credentials")
+        if self.instance_credentials is None:
+            said = os.environ.get("PERRON_INSTANCE_CREDENTIALS", "").lower()
+            self.instance_credentials = said in ("y", "yes", "t", "true", "on", "1")
         self.request_id = keywords.text(options, "request_id")
 
 
@@ -106,10 +120,10 @@ def items(keyword: str, given: Any) -> list[tuple[Any, Any]]:
 
 def swaps(given: Any, nodes: Nodes | None) -> list[tuple[Any, Any]]:
     """One pair or many. Nodes may be pairs themselves, so what names two nodes is one."""
-    if isinstance(given, str) or not isinstance(given, Iterable):
+    if not keywords.is_several(given):
         raise keywords.refuse("swap", "pairs of nodes", given)
     pairs = list(given.items() if isinstance(given, Mapping) else given)
-    is_pair = [isinstance(it, Iterable) and not isinstance(it, str | bytes) for it in pairs]
+    is_pair = [keywords.is_several(it) for it in pairs]
     are_nodes = nodes is not None and all(nodes.place(it) != UNKNOWN for it in pairs)
     if len(pairs) == 2 and (are_nodes or not any(is_pair)):
         return [(pairs[0], pairs[1])]

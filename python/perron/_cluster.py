@@ -30,7 +30,10 @@ class FetchKeywords(ServerKeywords, total=False):
 
 
 class Job:
-    """A job on a cluster. `submit` returns one, and `Job(id, server=...)` finds it again."""
+    """A job on a cluster. `submit` returns one, and `Job(id, server=...)` finds it again.
+
+    A pickle of it leaves out a `token`, so give that as `token_file` or PERRON_TOKEN.
+    """
 
     id: str
 
@@ -40,6 +43,7 @@ class Job:
         self.id = keywords.encodable(id)
         self._cluster = Cluster.required(keywords.given("Job", options, ServerKeywords))
         self._origin: Origin | None = None
+        self._inputs: list[str] = []
 
     def _ask(self, ask: Callable[[str, Cluster, Call], str]) -> Any:
         with Call() as call:
@@ -75,6 +79,7 @@ class Job:
         if origin and solved:
             _require_match(origin, solved.network, place_of)
         fetched = Run(call.read(text), solved, origin, call)
+        fetched.inputs = self._inputs
         if "results" not in fetched.figures:
             raise InputError(
                 f"the job has no weights, and wrote a centrality to {fetched.figures['out']}"
@@ -101,7 +106,7 @@ def _require_match(origin: Origin, network: _native.Network, place_of: dict[str,
     if places != sorted(places):
         raise InputError("this graph has the job's nodes in another order")
     if not origin.is_doubled:
-        origin.match(network, Nodes(network, origin).kept)
+        origin.require_start(network, Nodes(network, origin).kept)
 
 
 def submit(
@@ -124,7 +129,7 @@ def submit(
     given = keywords.given("submit", options, SolveKeywords)
     submitted = run(graph, target, Terms(problem, given), given, waits=False)
     job = _job(submitted.figures["job"], given)
-    job._origin = submitted.origin
+    job._origin, job._inputs = submitted.origin, submitted.inputs
     return job
 
 
@@ -135,12 +140,13 @@ def _job(id: str, options: dict[str, Any]) -> Job:
 
 
 def fetch(
-    job: str | Job, graph: Any = None, *, wait: bool = True, **options: Unpack[FetchKeywords]
+    job: str, graph: Any = None, *, wait: bool = True, **options: Unpack[FetchKeywords]
 ) -> Solution | Comparison:
-    """What a job has come to, in any process and at any later time. See `Job.result`.
+    """What the job with this id has come to, in any process and at any later time.
 
     A cluster knows nodes only as text, so the result is like that of a file. Give the `graph` that
-    was submitted, with the same `weights` and keywords for its layout, to get it in its own terms.
+    was submitted to get it in its own terms, with the same `weights`, `negative`, `directed`,
+    `source_column`, `target_column` and `node_key`. The job knows the rest.
 
     >>> ring = nx.DiGraph([(1, 2), (2, 1)])
     >>> job_id = perron.submit(ring, {1: 2, 2: 1}, server=url).id
@@ -150,10 +156,11 @@ def fetch(
     {'weight': 2.0}
     """
     given = keywords.given("fetch", options, FetchKeywords)
-    found = job if isinstance(job, Job) else _job(job, given)
+    found = _job(job, given)
     with Call(given.get("progress")) as call:
-        origin = found._origin
+        origin = None
         if graph is not None and not keywords.is_path(graph):
+            call.expected.add("weights_ignored")
             is_symmetric = found.status().get("symmetric", False)
             source, reading = take(graph, given | {"symmetric": is_symmetric}, call)
             origin = origin_of(source, reading, given, starting_weights(source, given, call))

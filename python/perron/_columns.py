@@ -1,13 +1,13 @@
 """A number for each of a graph's entries, from any of the ways in which a user may give that."""
 
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Callable, Collection, Mapping, Set
 from typing import Any
 
 import numpy as np
 
 from ._call import Call
 from ._errors import InputError, counted, shown
-from ._frames import objects
+from ._frames import as_list, objects
 from ._keywords import is_number, refuse
 from ._sources import Source, is_a
 from ._sources.matrices import Matrix
@@ -15,7 +15,7 @@ from ._values import Floats
 
 
 def floats(values: Any, keyword: str, place: Callable[[int], str]) -> Floats:
-    """What is missing becomes NaN. Text is refused, even where it spells a number."""
+    """A copy, in which what is missing is NaN. Text is refused, even where it spells a number."""
     if isinstance(values, list | tuple):
         is_plain = {*map(type, values)} <= {int, float, bool}
         values = np.array(values) if is_plain else objects(values)
@@ -27,9 +27,9 @@ def floats(values: Any, keyword: str, place: Callable[[int], str]) -> Floats:
     if array.ndim != 1:
         raise refuse(keyword, "a flat array of numbers", values)
     if array.dtype.kind in "biuf":
-        return array.astype(np.float64, copy=False)
+        return array.astype(np.float64)
     numbers = np.full(len(array), np.nan)
-    for at, value in enumerate(array if array.dtype.kind in "mM" else array.tolist()):
+    for at, value in enumerate(as_list(array)):
         if value is None:
             continue
         try:
@@ -52,18 +52,23 @@ def column(source: Source, keyword: str, given: Any, call: Call) -> Floats:
     count, fills_gaps = len(source.tails), source.fills_gaps
     if is_a(given, "pandas", "Series"):
         given = _of_series(source, keyword, given)
-    if is_name(given) or (is_number(given) and hasattr(source, "columns")):
+    if is_name(given) or is_number(given):
         values = source.attribute(given)
     elif keyword == "locked" and _lists_edges(given):
-        values = _by_edge(source, keyword, dict.fromkeys(map(tuple, given), True))
+        try:
+            values = _by_edge(source, keyword, dict.fromkeys(map(tuple, given), True))
+        except TypeError:
+            raise refuse(keyword, "pairs of nodes", given) from None
     elif isinstance(source, Matrix) and getattr(given, "shape", ()) == (len(source.nodes),) * 2:
-        values = source.entries_of(given)
+        values = source.entries_of(keyword, given)
     elif isinstance(given, Mapping):
         values, fills_gaps = _by_edge(source, keyword, given), True
     elif len(getattr(given, "shape", [0])) == 1 and hasattr(given, "__len__"):
         values = given
     else:
         raise refuse(keyword, "an attribute's name, an array, or a mapping from edges", given)
+    if source.edge_of is not None and len(values) == source.edge_of.max() + 1:
+        values = objects(list(values))[source.edge_of].tolist()
     if len(values) != count:
         raise InputError(f"`{keyword}` has {counted(len(values), 'value')} for {count} edges")
     is_needed = fills_gaps and keyword in ("weights", "costs") and isinstance(values, list)
@@ -85,12 +90,13 @@ def _of_series(source: Source, keyword: str, series: Any) -> Any:
 
 
 def _lists_edges(given: Any) -> bool:
-    is_collection = isinstance(given, list | tuple | Set)
+    is_collection = isinstance(given, Collection) and not hasattr(given, "shape")
+    is_collection &= isinstance(given, Set) or not isinstance(given, Mapping)
     return is_collection and all(isinstance(edge, list | tuple) for edge in given)
 
 
 def _by_edge(source: Source, keyword: str, given: Mapping[Any, Any]) -> list[Any]:
-    """A pair of nodes stands for every entry between them."""
+    """A pair of nodes stands for every entry between them. An edge's does for both its arcs."""
     nodes = [source.node(place) for place in range(len(source.nodes))]
     values, used = [], set()
     for tail, head in zip(source.tails.tolist(), source.heads.tolist(), strict=True):
@@ -98,9 +104,15 @@ def _by_edge(source: Source, keyword: str, given: Mapping[Any, Any]) -> list[Any
         keys = [key for key in (edge, edge[::-1])[: 1 + source.is_undirected] if key in given]
         if len(keys) == 2 and given[keys[0]] != given[keys[1]]:
             raise InputError(f"`{keyword}` gives the edge {shown(edge)} another value each way")
+        if not keys and source.edge_of is not None and edge[::-1] in given:
+            keys = [edge[::-1]]
         values.append(given[keys[0]] if keys else None)
         used.update(keys)
     for edge in given:
         if edge not in used:
-            raise InputError(f"`{keyword}` names {shown(edge)}, which is no edge of the graph")
+            is_pair = isinstance(edge, tuple) and len(edge) == 2
+            what = (
+                "edge of the graph" if is_pair else "pair of nodes: give an attribute or an array"
+            )
+            raise InputError(f"`{keyword}` names {shown(edge)}, which is no {what}")
     return values

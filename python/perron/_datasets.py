@@ -2,7 +2,6 @@
 
 import csv
 import os
-import tempfile
 from contextlib import ExitStack
 from typing import Any
 
@@ -30,6 +29,8 @@ def solve(
         if not (target is None or keywords.is_path(target) or terms.is_free):
             if delivery.cluster:
                 raise InputError("on a cluster, a dataset's target is a path that workers can read")
+            import tempfile
+
             folder = stack.enter_context(tempfile.TemporaryDirectory())
             target = _as_file(target, os.path.join(folder, "target.csv"))
         path, wanted = keywords.as_path("graph", graph), wish(target, options, terms, None, call)

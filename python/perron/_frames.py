@@ -15,6 +15,11 @@ def objects(values: Sequence[Any]) -> NDArray[Any]:
     return np.fromiter(values, object, len(values))
 
 
+def as_list(values: NDArray[Any]) -> list[Any]:
+    """Unlike `tolist`, this makes no integers of times."""
+    return list(values if values.dtype.kind in "mM" else values.tolist())
+
+
 def frame(columns: Mapping[str, Column], library: str) -> Any:
     """A frame of that `library`. Where pandas is asked for and missing, a dict of arrays."""
     lists = {

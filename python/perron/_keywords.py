@@ -45,11 +45,11 @@ class GraphKeywords(TypedDict, total=False):
 
 
 class ServerKeywords(TypedDict, total=False):
-    server: str | None
+    server: str | Literal[False] | None
     token: str | None
     token_file: Path | None
     ca_file: Path | None
-    connect_timeout: float | timedelta | None
+    connect_timeout: float | timedelta | str | None
 
 
 class _PlaceKeywords(ServerKeywords, total=False):
@@ -67,7 +67,7 @@ class _LimitKeywords(TypedDict, total=False):
     costs: EdgeValues
     locked: EdgeValues
     tolerance: float | None
-    time_limit: float | timedelta | None
+    time_limit: float | timedelta | str | None
     p5_model: Literal["covering", "big-m"] | None
 
 
@@ -154,9 +154,17 @@ def number(options: Options, name: str) -> float | None:
     return as_number(name, options[name]) if name in options else None
 
 
-def seconds(options: Options, name: str) -> float | None:
+def duration(options: Options, name: str) -> str | None:
+    """Seconds, a timedelta, or text such as "5m"."""
     value = options.get(name)
-    return value.total_seconds() if isinstance(value, timedelta) else number(options, name)
+    if value is None or isinstance(value, str):
+        return text(options, name)
+    return repr(value.total_seconds() if isinstance(value, timedelta) else as_number(name, value))
+
+
+def is_several(value: object) -> bool:
+    is_one = isinstance(value, str | bytes) or getattr(value, "ndim", 1) == 0
+    return isinstance(value, Iterable) and not is_one
 
 
 def switch(options: Options, name: str) -> bool | None:

@@ -45,6 +45,16 @@ class Origin:
             spread[entries[is_unchanged]] = amounts[is_unchanged]
         return spread
 
+    def require_start(self, network: _native.Network, kept: Places | None) -> None:
+        """Refuses a `network`, from a cluster, that was not made of these entries."""
+        _, entries, groups = self.match(network, kept)
+        own = 1 if self.start is None else np.bincount(groups, np.abs(self.start[entries]))[::2]
+        if not np.allclose(network.links()[2], own, rtol=1e-9, atol=0):
+            raise InputError(
+                "this graph does not have the job's starting weights: give `weights` as when it "
+                "was submitted"
+            )
+
     def match(
         self, network: _native.Network, kept: Places | None
     ) -> tuple[NDArray[np.bool_], Places, Places]:

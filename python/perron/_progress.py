@@ -1,6 +1,5 @@
 """Shows where long work stands."""
 
-import html
 import sys
 import time
 from collections.abc import Callable
@@ -83,6 +82,8 @@ class _Notebook(Display):
     _handle: Any = None
 
     def draw(self, progress: Progress) -> None:
+        import html
+
         extent = f' value="{progress.done}" max="{progress.total}"' if progress.total else ""
         bar = f"<progress{extent}></progress> {html.escape(str(progress))}"
         self._publish({"text/html": bar, "text/plain": str(progress)})

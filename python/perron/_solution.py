@@ -1,6 +1,5 @@
 """What a solve returns."""
 
-import html
 import json
 from collections.abc import Iterator, Mapping
 from functools import cached_property
@@ -72,6 +71,8 @@ class Run:
     def preview(self, place: int | None) -> str | None:
         if self._solved is None:
             return None
+        import html
+
         with Call(progress=False) as call:
             return _FRAME.format(html.escape(self._solved.report(place, True, None, call)))
 
@@ -89,7 +90,7 @@ class Run:
 class Solution:
     """One problem's weights, checked against every bound, and every equation or goal.
 
-    In a notebook it draws itself. It can be pickled, along with the graph that it is about.
+    In a notebook it draws itself. It can be pickled if its graph can, which goes along.
 
     >>> ring = nx.DiGraph([("a", "b"), ("b", "a")])
     >>> best = perron.solve(ring, {"a": 2, "b": 1})

@@ -64,8 +64,8 @@ def solve(
         Long work shows a bar in a notebook. False hides it, True shows it on a terminal too, and
         a function is given each `Progress`.
     server, token, token_file, ca_file, connect_timeout, request_id
-        Solve on the cluster at this URL. The defaults are PERRON_SERVER, PERRON_TOKEN,
-        PERRON_TOKEN_FILE and PERRON_CA_FILE. Ctrl-C cancels the job.
+        Solve on the cluster at this URL. The defaults are PERRON_SERVER, PERRON_TOKEN
+        and so on, and `server=False` solves here whatever they say. Ctrl-C cancels the job.
     out, memory, instance_credentials
         A file or a folder for the weights, which is the only way to those of a dataset. For a
         dataset, also the memory to use, such as "2GiB", and leave to use the machine's S3 keys.

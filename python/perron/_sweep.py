@@ -77,7 +77,7 @@ def sweep(
 
 
 def _several(given: Any) -> list[Any]:
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return list(given) if keywords.is_several(given) else [given]
 
 
 def _numbers(keyword: str, given: Any) -> list[float]:

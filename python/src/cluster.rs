@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use perron_client::front::cluster::{self, Address};
 use perron_client::front::describe::json;
-use perron_client::front::{Caller, Failure, dataset};
+use perron_client::front::{Caller, Failure, dataset, duration};
 use perron_client::{Client, Job};
 use pyo3::prelude::*;
 use serde_json::Value;
 use tokio::runtime::Runtime;
 
-use crate::keywords::duration;
+use crate::keywords::parsed;
 use crate::run::{Host, UNKNOWN_SIZE};
 use crate::solved::{self, Solved};
 
@@ -23,7 +23,7 @@ pub(crate) struct Cluster {
     token: Option<String>,
     token_file: Option<PathBuf>,
     ca_file: Option<PathBuf>,
-    connect_timeout: f64,
+    connect_timeout: Option<String>,
 }
 
 /// A connection, which is driven by the thread that waits for it.
@@ -49,7 +49,8 @@ impl Cluster {
             token: self.token.as_deref(),
             token_file: self.token_file.as_deref(),
             ca_file: self.ca_file.as_deref(),
-            connect_timeout: duration("connect_timeout", self.connect_timeout)?,
+            connect_timeout: parsed("connect_timeout", &self.connect_timeout, duration)?
+                .unwrap_or_default(),
         };
         Ok(Session { client: runtime.block_on(async { address.connect() })?, runtime })
     }

@@ -9,7 +9,7 @@ use perron_solve::dataset::{Edit, Place, Request, Today, Wanted};
 use pyo3::prelude::*;
 
 use crate::cluster::Answer;
-use crate::keywords::{Delivery, Reading, Terms, Wish};
+use crate::keywords::{Delivery, Reading, Terms, Wish, parsed};
 use crate::run::{Host, UNKNOWN_SIZE};
 
 #[pyfunction]
@@ -32,8 +32,7 @@ fn run(
         return Ok((figures.to_string(), None));
     }
     let memory =
-        delivery.memory.as_deref().map_or_else(|| Ok(budget::default_budget()), budget::size);
-    let memory = memory.map_err(|cause| Failure::bad_input(format_args!("`memory`: {cause}")))?;
+        parsed("memory", &delivery.memory, budget::size)?.unwrap_or_else(budget::default_budget);
     let storage = dataset::storage(None, delivery.instance_credentials)?;
     let (ended, today) = dataset::solve(request, &storage, memory, caller)?;
     Ok((ended.to_json().to_string(), today))

@@ -119,7 +119,7 @@ pub(crate) fn assemble(
         names.into_iter().zip(columns).filter_map(|(name, values)| Some((name, values?.0)));
     let (Copied(tails), Copied(heads)) = ends;
     let entries = Entries { nodes, tails, heads, columns: columns.collect(), is_matrix };
-    host.run(entries.tails.len(), move |caller| {
+    host.run_plain((entries.tails.len(), true), move |caller| {
         let (options, measure) = reading.split()?;
         caller.begin("taking in the graph");
         Input::new(perron_files::read_entries(entries, &options)?, options, measure).map(Graph)

@@ -2,32 +2,23 @@
 
 use std::fmt::Display;
 use std::path::PathBuf;
-use std::str::FromStr;
-use std::time::Duration;
 
-use perron_client::front::{Combination, Failure, MeasureChoice, ProblemChoice};
+use perron_client::front::{Combination, Failure, MeasureChoice, ProblemChoice, time_limit};
 use perron_core::{DEFAULT_EPSILON, DEFAULT_SHARD_ARCS, DEFAULT_TOLERANCE, Measure, Problem, p5};
 use perron_files::ReadOptions;
-use perron_solve::{JobSpec, MAX_TIME_LIMIT};
+use perron_solve::JobSpec;
 use pyo3::prelude::*;
 
 use crate::arrays::Copied;
 
-fn parsed<T: FromStr<Err: Display>>(
+/// What `parse` makes of the keyword with this `name`.
+pub(crate) fn parsed<T, E: Display>(
     name: &str,
     text: &Option<String>,
+    parse: fn(&str) -> Result<T, E>,
 ) -> Result<Option<T>, Failure> {
     let refuse = |text, error| Failure::bad_input(format_args!("`{name}` is {text:?}: {error}"));
-    text.as_ref().map(|text| text.parse().map_err(|error| refuse(text, error))).transpose()
-}
-
-pub(crate) fn duration(name: &str, seconds: f64) -> Result<Duration, Failure> {
-    let duration = Duration::try_from_secs_f64(seconds).ok().filter(|&it| it <= MAX_TIME_LIMIT);
-    duration.ok_or_else(|| {
-        Failure::bad_input(format_args!(
-            "`{name}` is {seconds}, but it is in seconds, from 0 to a year"
-        ))
-    })
+    text.as_ref().map(|text| parse(text).map_err(|error| refuse(text, error))).transpose()
 }
 
 /// How a graph is read, and which centrality is meant.
@@ -80,11 +71,11 @@ impl Reading {
         (options.member, options.network, options.node_key) =
             (self.member, self.network, self.node_key);
         (options.source_column, options.target_column) = (self.source_column, self.target_column);
-        options.negative = parsed("negative", &self.negative)?;
-        options.format = parsed("format", &self.format)?;
-        options.delimiter = parsed("delimiter", &self.delimiter)?;
-        options.decimal = parsed("decimal", &self.decimal)?;
-        options.encoding = parsed("encoding", &self.encoding)?;
+        options.negative = parsed("negative", &self.negative, str::parse)?;
+        options.format = parsed("format", &self.format, str::parse)?;
+        options.delimiter = parsed("delimiter", &self.delimiter, str::parse)?;
+        options.decimal = parsed("decimal", &self.decimal, str::parse)?;
+        options.encoding = parsed("encoding", &self.encoding, str::parse)?;
         Ok((options, measure))
     }
 }
@@ -115,7 +106,7 @@ pub(crate) struct Terms {
     tolerance: Option<f64>,
     lower: Option<f64>,
     upper: Option<f64>,
-    time_limit: Option<f64>,
+    time_limit: Option<String>,
     is_big_m: bool,
     shard_arcs: Option<u32>,
     pub(crate) export_model: Option<PathBuf>,
@@ -173,9 +164,8 @@ impl Terms {
         (settings.epsilon, settings.tolerance) = (self.epsilons()[0], self.tolerance());
         (settings.lower, settings.upper) = (self.lower, self.upper);
         let mut spec = JobSpec::new(self.problems()?, settings);
-        if let Some(seconds) = self.time_limit {
-            spec.time_limit = duration("time_limit", seconds)?;
-        }
+        spec.time_limit =
+            parsed("time_limit", &self.time_limit, time_limit)?.unwrap_or(spec.time_limit);
         spec.p5_model = if self.is_big_m { p5::Model::BigM } else { p5::Model::Covering };
         spec.shard_arcs = self.shard_arcs();
         Ok(spec)

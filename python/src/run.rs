@@ -6,7 +6,7 @@
 use std::ffi::OsString;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
 use perron_client::front::{Caller, Failure, FailureKind, Standing};
@@ -24,6 +24,7 @@ const PACE: Duration = Duration::from_millis(50);
 const GRACE: Duration = Duration::from_millis(600);
 /// With fewer arcs, starting a second thread takes longer than it saves.
 const PARALLEL_ARCS: usize = 1 << 12;
+const TINY_ARCS: usize = 256;
 /// As much as the command's main thread has.
 const STACK_BYTES: usize = 8 << 20;
 
@@ -67,21 +68,46 @@ fn lock(board: &Mutex<Board>) -> MutexGuard<'_, Board> {
 }
 
 impl Host<'_> {
+    fn caller(&self, board: &Arc<Mutex<Board>>) -> Caller {
+        KEYWORDS.adopt();
+        let (shown, warned) = (board.clone(), board.clone());
+        Caller {
+            stop: CancellationToken::new(),
+            highs: highs(self.highs.clone()),
+            show: Box::new(move |standing| lock(&shown).standing = Some(standing)),
+            warn: Box::new(move |warning| lock(&warned).warnings.push(warning.to_owned())),
+        }
+    }
+
+    /// As [`Self::run`]. Work that `is_plain` neither searches nor waits, and on a tiny graph it
+    /// ends sooner than a thread starts. So the thread that called does it.
+    pub(crate) fn run_plain<T: Send + 'static>(
+        &self,
+        (arcs, is_plain): (usize, bool),
+        work: impl FnOnce(&Caller) -> Result<T, Failure> + Send + 'static,
+    ) -> PyResult<T> {
+        // That thread must be a pool of one, which rayon never frees. So only the first is made one.
+        static FIRST: OnceLock<Option<rayon::ThreadPool>> = OnceLock::new();
+        let adopt =
+            || rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build().ok();
+        let is_pool =
+            || FIRST.get_or_init(adopt).is_some() && rayon::current_thread_index().is_some();
+        if !(is_plain && arcs <= TINY_ARCS && is_pool()) {
+            return self.run(arcs, work);
+        }
+        let caller = self.caller(&Arc::default());
+        self.show.py().detach(|| work(&caller)).map_err(raise)
+    }
+
     /// Runs `work` on so many `arcs`, without the GIL. An exception in the meantime stops it.
     pub(crate) fn run<T: Send + 'static>(
         &self,
         arcs: usize,
         work: impl FnOnce(&Caller) -> Result<T, Failure> + Send + 'static,
     ) -> PyResult<T> {
-        KEYWORDS.adopt();
-        let (board, stop) = (Arc::<Mutex<Board>>::default(), CancellationToken::new());
-        let (shown, warned) = (board.clone(), board.clone());
-        let caller = Caller {
-            stop: stop.clone(),
-            highs: highs(self.highs.clone()),
-            show: Box::new(move |standing| lock(&shown).standing = Some(standing)),
-            warn: Box::new(move |warning| lock(&warned).warnings.push(warning.to_owned())),
-        };
+        let board = Arc::default();
+        let caller = self.caller(&board);
+        let stop = caller.stop.clone();
         // To rayon, 0 threads are as many as there are cores.
         let pool = rayon::ThreadPoolBuilder::new().num_threads(usize::from(arcs < PARALLEL_ARCS));
         let pool = pool.stack_size(STACK_BYTES).build();

@@ -100,7 +100,11 @@ pub(crate) fn solve(
     host: Host<'_>,
 ) -> PyResult<Answer> {
     let mut input = graph.0.clone();
-    host.run(input.network.arc_count(), move |caller| {
+    let is_by_node = !(terms.is_free || input.network.is_symmetric() || input.is_pagerank());
+    let has_files = wish.file.is_some() || terms.export_model.is_some() || delivery.out.is_some();
+    let has_rules = terms.problems().is_ok_and(|all| all.iter().all(|it| it.rule().is_some()));
+    let is_plain = is_by_node && has_rules && !has_files && delivery.cluster.is_none();
+    host.run_plain((input.network.arc_count(), is_plain), move |caller| {
         let destination = delivery.destination(terms.problems()?.len())?;
         let (_, request) = requests(&mut input, vec![wish], &terms, caller)?.remove(0);
         let planned = Planned::new(input, &request, caller)?;

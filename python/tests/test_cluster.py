@@ -58,6 +58,8 @@ def test_a_job_is_submitted_now_and_fetched_by_another_process(guarded):
         assert nx.utils.graphs_equal(fetched.graph, here.graph) and "<svg" in fetched.report()
     with pytest.raises(perron.InputError, match="does not have the edges"):
         perron.fetch(job.id, GRAPH.reverse(), weights="weight", **guarded)
+    with pytest.raises(perron.InputError, match="does not have the job's starting weights"):
+        perron.fetch(job.id, GRAPH, **guarded)
     assert job.id in [listed["job"] for listed in perron.jobs(limit=None, **guarded)]
     job.delete()
     with pytest.raises(perron.InputError, match="`perron.jobs` lists"):
@@ -76,6 +78,7 @@ def test_a_fetch_puts_loops_and_outsiders_back(url):
 def test_a_wrong_token_or_certificate_is_a_cluster_error(guarded):
     secret = guarded["token_file"].read_text().strip()
     assert len(perron.workers(**guarded | {"token_file": None, "token": secret})) == 1
+    assert secret.encode() not in pickle.dumps(perron.Job("id", token=secret, **guarded))
     for wrong, said in [
         ({"token_file": None}, "`token_file`"),
         ({"token_file": None, "token": "x" * 32}, "`token_file`"),
@@ -93,6 +96,15 @@ def test_a_coordinator_that_is_not_there_is_a_cluster_error():
             perron.fetch("job", server=server, connect_timeout=0)
     with pytest.raises(perron.InputError, match="give `server`"):
         perron.submit(GRAPH, **ASKED)
+
+
+def test_the_environment_names_the_cluster_unless_told_otherwise(url, monkeypatch, tmp_path):
+    monkeypatch.setenv("PERRON_SERVER", url)
+    monkeypatch.setenv("PERRON_CONNECT_TIMEOUT", "2m")
+    assert perron.solve(GRAPH, **ASKED).job and not perron.solve(GRAPH, **ASKED, server=False).job
+    (tmp_path / "ring.csv").write_text("source,target\n1,2\n2,1\n")
+    with pytest.raises(perron.InputError, match="an input"):
+        perron.submit(tmp_path / "ring.csv", "uniform").result().write(tmp_path / "ring.csv")
 
 
 def test_an_unreached_job_names_the_users_node(url):

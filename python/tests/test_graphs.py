@@ -214,11 +214,49 @@ def test_the_new_weights_go_where_the_old_ones_were():
 
 
 def test_a_graph_that_has_changed_since_gets_no_weights():
-    graph = GRAPH.copy()
-    best = perron.solve(graph, TARGET, weights="weight")
-    graph.remove_edge(*best.edges[0])
-    with pytest.raises(perron.InputError, match="changed since"):
-        _ = best.graph
+    graph, columns = GRAPH.copy(), TABLE.to_dict("list")
+    solutions = [perron.solve(given, TARGET, weights="weight") for given in (graph, columns)]
+    graph.remove_edge(*solutions[0].edges[0])
+    columns["source"].reverse()
+    for best in solutions:
+        with pytest.raises(perron.InputError, match="changed since"):
+            _ = best.graph
+
+
+@pytest.mark.parametrize("form", ["csr", "csc", "coo"])
+def test_a_matrix_may_be_sorted_or_scaled_after_it_was_solved(form):
+    turn = np.random.default_rng(1).permutation(30)
+    matrix = sparse.csr_array(MATRIX + np.eye(30))[turn][:, turn].asformat(form)
+    with notices("loops_dropped"):
+        best = perron.solve(matrix, TARGET)
+    matrix.sum_duplicates()
+    matrix.data[:] = 0
+    assert eigenvector(nx.DiGraph(best.graph)) == close(shares(TARGET))
+
+
+def test_large_integers_of_two_types_stay_apart():
+    nodes = [2**60, 2**60 + 1, 2**60 + 2]
+    table = pd.DataFrame({"source": nodes, "target": np.array(np.roll(nodes, 1), "uint64")})
+    assert list(perron.centrality(table)) == nodes
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.MultiGraph, igraph.Graph.from_networkx])
+def test_what_is_given_for_an_edge_holds_for_both_its_arcs(kind):
+    plain = GRAPH.to_undirected()
+    for tail, head, data in plain.edges(data=True):
+        data.update(cap=1.2 * data["weight"], fixed=0 in (tail, head))
+    graph, asked = kind(plain), {"scale": {3: 1.1}, "symmetric": False}
+    names = {"weights": "weight", "upper": "cap", "locked": "fixed"}
+    mappings = {keyword: nx.get_edge_attributes(plain, name) for keyword, name in names.items()}
+    arrays = {keyword: np.array(list(values.values())) for keyword, values in mappings.items()}
+    expected = perron.solve(graph, **names, **asked).weights.tolist()
+    assert expected != perron.solve(graph, weights="weight", **asked).weights.tolist()
+    for forms in mappings, arrays, mappings | {"locked": plain.edges(0)}:
+        assert perron.solve(graph, **forms, **asked).weights.tolist() == expected
+
+
+def test_no_ranks_leave_the_others_held():
+    assert perron.solve(MATRIX, scale={1: 1.1}, rank={}).status == "optimal"
 
 
 def test_targets_in_each_form(tmp_path):

@@ -26,6 +26,7 @@ LONG = {
     "dataset": "perron.solve(folder + '/arcs', **options, weights=False, out=folder + '/out')",
     "file": "perron.centrality(folder + '/endless.csv')",
 }
+PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
 SCRIPT = """
 import os, pickle, sys, time, perron
 folder = sys.argv[1]
@@ -63,8 +64,7 @@ def test_ctrl_c_ends_the_work_and_leaves_no_thread_and_no_child(work, tmp_path):
             target=feed_without_end, args=[tmp_path / "endless.csv"], daemon=True
         ).start()
     script = SCRIPT.format(LONG[work][:-1] + ", progress=lambda it: print(it.doing, flush=True))")
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with subprocess.Popen([sys.executable, "-c", script, tmp_path], **pipes) as process:
+    with subprocess.Popen([sys.executable, "-c", script, tmp_path], **PIPES) as process:
         watchdog = threading.Timer(120, process.kill)
         watchdog.start()
         try:
@@ -80,21 +80,30 @@ def test_ctrl_c_ends_the_work_and_leaves_no_thread_and_no_child(work, tmp_path):
             process.kill()
 
 
-def test_highs_ends_with_a_python_that_is_killed(tmp_path):
+def test_highs_ends_with_a_python_that_is_killed_though_its_fork_lives(tmp_path):
     (tmp_path / "case").write_bytes(pickle.dumps(hard_p5()))
+    work = (
+        f"import threading; threading.Thread(target=lambda: {LONG['highs']}).start(); "
+        "input(); os.fork() or os.write(1, b'forked\\n'); sys.stdin.read(); os._exit(0)"
+    )
     with subprocess.Popen(
-        [sys.executable, "-c", SCRIPT.format(LONG["highs"]), tmp_path]
+        [sys.executable, "-c", SCRIPT.format(work), tmp_path], **PIPES
     ) as process:
-        (child,) = until(lambda: children(process.pid), "HiGHS runs")
-        process.kill()
-
-    def has_ended():
         try:
-            return ") Z" in Path(f"/proc/{child}/stat").read_text()
-        except OSError:
-            return True
+            (child,) = until(lambda: children(process.pid), "HiGHS runs")
+            until(lambda: len(os.listdir(f"/proc/{child}/task")) > 1, "HiGHS has begun")
+            print(file=process.stdin, flush=True)
+            assert "forked\n" in process.stdout
+        finally:
+            process.kill()
 
-    until(has_ended, "HiGHS ends")
+        def has_ended():
+            try:
+                return ") Z" in Path(f"/proc/{child}/stat").read_text()
+            except OSError:
+                return True
+
+        until(has_ended, "HiGHS ends")
 
 
 class Enough(Exception):

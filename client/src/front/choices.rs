@@ -1,8 +1,10 @@
 //! Options that depend on one another, and those that do not go together.
 
 use std::str::FromStr;
+use std::time::Duration;
 
 use perron_core::{DEFAULT_DAMPING, Measure, Problem, Settings, UnknownProblem};
+use perron_solve::MAX_TIME_LIMIT;
 
 use super::Failure;
 use super::voice::{option, words};
@@ -165,4 +167,18 @@ impl Combination {
             None => Ok(()),
         }
     }
+}
+
+/// `90`, `1.5`, `15s`, `2m`, `7days`: a bare number is seconds.
+pub fn duration(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    let duration = seconds.or_else(|| humantime::parse_duration(text).ok());
+    duration
+        .filter(|duration| duration.as_secs() <= u32::MAX.into())
+        .ok_or_else(|| "expected a time such as 15s, 2m or 7days".to_owned())
+}
+
+pub fn time_limit(text: &str) -> Result<Duration, &'static str> {
+    let limit = duration(text).ok().filter(|&limit| limit <= MAX_TIME_LIMIT);
+    limit.ok_or("expected a number of seconds, or a time such as 5m, from 0 to a year")
 }

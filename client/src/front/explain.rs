@@ -66,7 +66,7 @@ impl Input {
                 "name only the nodes that are to move; a target for every node needs no [others=free]"
             }
             GoalError::SharesTooLarge { .. } | GoalError::KatzBelowOne { .. } => {
-                "with the other nodes free, values are on the scale that `[centrality()]` gives"
+                "with the other nodes free, values are on the scale that `[centrality()]` prints"
             }
             GoalError::NoPageRank { .. } => {
                 "give it a share in [teleport], with a [damping] below 1"

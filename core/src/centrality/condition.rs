@@ -17,12 +17,12 @@
 
 use rayon::prelude::*;
 
-use super::TRUSTED_ERROR;
 use super::elimination::Factors;
 use super::matrix::Matrix;
 use super::newton::Shares;
 use super::ordering::Ordering;
 use super::schedule::{GAIN, Iteration, relaxation};
+use super::{TRUSTED_ERROR, hitting};
 use crate::row::{greater, lesser, sum_of};
 use crate::vectors::PIECE_NODES;
 
@@ -45,6 +45,10 @@ const REFINEMENTS: usize = 4;
 
 /// The estimated error of an eigenvector whose equations hold to `residual`.
 pub(super) fn eigenvector_error(matrix: &Matrix<'_>, x: &[f64], rho: f64, residual: f64) -> f64 {
+    let scale = SAFETY_FACTOR * (residual + ROUNDING);
+    if let Some(condition) = hitting::bound(matrix, x, rho, TRUSTED_ERROR / scale) {
+        return scale * condition;
+    }
     let mut rng = fastrand::Rng::with_seed(0);
     let right = x.iter().map(|_| rng.f64() - 0.5).collect();
     Estimator::new(matrix, x, rho.recip(), true, right).error_at(residual)

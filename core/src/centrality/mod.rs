@@ -12,6 +12,7 @@ pub(crate) mod anderson;
 mod condition;
 mod elimination;
 mod gmres;
+mod hitting;
 mod katz;
 mod matrix;
 mod newton;

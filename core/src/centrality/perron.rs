@@ -10,9 +10,9 @@ use super::elimination::Factors;
 use super::matrix::Matrix;
 use super::newton::Shares;
 use super::ordering::Ordering;
-use super::schedule::{Iteration, relaxation};
+use super::schedule::{Iteration, MANY_ARCS, relaxation};
 use super::{ACCURACY, CentralityError, Eigenvector};
-use crate::row::sum;
+use crate::row::{greater, sum};
 use crate::vectors::PIECE_NODES;
 use crate::{Components, NodeId};
 
@@ -22,6 +22,8 @@ pub(super) const TOTAL: f64 = f64::from_bits((1023 + 500) << 52);
 const UNDERFLOW: f64 = TOTAL * f64::MIN_POSITIVE / 2.0;
 /// No entry falls below this.
 pub(super) const FLOOR: f64 = UNDERFLOW * 1e-30;
+/// Momentum waits until the ratios are within a factor of ten, where the passes are nearly linear.
+const MOMENTUM_SPREAD: f64 = 0.9;
 /// Past this change in a logarithm, Newton's method overshoots, and its step is reined in.
 const TRUSTED_CHANGE: f64 = 2.0;
 /// The multiplications that inverse iteration may spend on factors and solves.
@@ -39,6 +41,10 @@ pub(super) struct Perron<'a> {
     /// The ω of the next pass: 1 is no shift, and ½ a shift by ρ.
     omega: f64,
     has_source: bool,
+    /// Whether passes may have momentum, which ends with the first step of another kind.
+    is_accelerated: bool,
+    /// Where the last pass would have led without its momentum. It is empty before the first.
+    last_step: Vec<f64>,
 }
 
 /// The Collatz–Wielandt bounds on ρ, and the sums that the same product with the matrix gives.
@@ -138,7 +144,18 @@ impl<'a> Perron<'a> {
         let x = vec![TOTAL / nodes.next_power_of_two() as f64; nodes];
         let (ratios, bounds) = (vec![0.0; nodes], Bounds::EMPTY);
         let (ceiling, omega) = (f64::INFINITY, 1.0);
-        let mut perron = Self { matrix, x, ratios, bounds, ceiling, omega, has_source: false };
+        let (is_accelerated, last_step) = (matrix.graph.arc_count() >= MANY_ARCS, Vec::new());
+        let mut perron = Self {
+            matrix,
+            x,
+            ratios,
+            bounds,
+            ceiling,
+            omega,
+            has_source: false,
+            is_accelerated,
+            last_step,
+        };
         perron.measure();
         perron.has_source = perron.bounds.lower == 0.0;
         perron
@@ -190,8 +207,29 @@ impl<'a> Perron<'a> {
         self.ceiling = self.ceiling.min(self.bounds.upper.max(self.bounds.underflow_upper));
     }
 
+    /// The power method under Anderson acceleration of depth one. With `g = Aᵀx/ρ`, it takes
+    /// `x ← g + m·(g − g')`, where `g'` was the last `g`, and `m` leaves the least residual.
+    fn pass_with_momentum(&mut self) {
+        let best = self.bounds.best_omega(1.0) - 1.0;
+        let is_known = !self.last_step.is_empty() && best.is_finite();
+        // −½ removes a mode of period two, and past 1 the passes would run away.
+        let momentum = if is_known { best.clamp(-0.5, 1.0) } else { 0.0 };
+        let (_, scale) = self.bounds.mixture(1.0);
+        self.last_step.resize(self.x.len(), 0.0);
+        let pieces = self.x.par_chunks_mut(PIECE_NODES).zip(self.ratios.par_chunks(PIECE_NODES));
+        pieces.zip(self.last_step.par_chunks_mut(PIECE_NODES)).for_each(|((x, ratios), last)| {
+            for ((x, ratio), last) in x.iter_mut().zip(ratios).zip(last) {
+                let step = *x * ratio * scale;
+                *x = greater(step + momentum * (step - *last), greater(0.5 * step, FLOOR));
+                *last = step;
+            }
+        });
+        self.measure();
+    }
+
     /// Multiplies each entry by its positive, finite factor.
     fn scale_by(&mut self, factors: &[f64]) {
+        (self.is_accelerated, self.last_step) = (false, Vec::new());
         // In two steps, as the products themselves could overflow.
         let largest = self.x.iter().zip(factors).map(|(x, f)| x / TOTAL * f).fold(0.0, f64::max);
         self.x.iter_mut().zip(factors).for_each(|(x, factor)| *x *= factor / largest);
@@ -246,6 +284,10 @@ impl Iteration for Perron<'_> {
     /// The shifted power method: `x ← (1 − ω)·x + ω·Aᵀx/ρ`. A shift damps the modes that oscillate
     /// and slows all others, so ω is chosen by minimal residual.
     fn pass(&mut self) {
+        if self.is_accelerated && self.bounds.spread() < MOMENTUM_SPREAD {
+            return self.pass_with_momentum();
+        }
+        self.last_step.clear();
         let (keep, take) = self.bounds.mixture(self.omega);
         let pieces = self.x.par_chunks_mut(PIECE_NODES).zip(self.ratios.par_chunks(PIECE_NODES));
         pieces.for_each(|(x, ratios)| {

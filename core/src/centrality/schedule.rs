@@ -25,6 +25,9 @@ const ROUNDS_PER_CHECK: u64 = 16;
 /// It has stagnated if they leave more than this share of the error: no budget would be enough.
 const STAGNATION: f64 = 0.9;
 
+/// From this many arcs on, short cuts that save passes are worth their keep.
+pub(super) const MANY_ARCS: usize = 1 << 17;
+
 /// The relaxation factor ω for the next pass, given the one that would have left the least
 /// residual in the last. ½ removes a mode of period two, and less would only slow the others.
 /// Near 1, there is too little to gain.

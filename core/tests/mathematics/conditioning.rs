@@ -77,6 +77,31 @@ fn a_tie_among_many_slow_modes_is_covered() {
 
 /// Two cliques of ten, and a directed path each way between them. The second clique's centrality is
 /// `9^((back − there)/2)` times the first's, up to terms of the order `9^−there`.
+/// Such a graph gets momentum, and a bound by the time to reach its hub. As in
+/// [`assert_twins_covered`], the gap is `6·link`, and so κ is at least `ρ` over that.
+#[test]
+fn large_twins_with_hubs_are_covered() {
+    const LEAVES: u32 = 40_000;
+    let (nodes, rho) = (LEAVES + 1, f64::from(LEAVES).sqrt());
+    let spokes = (1..nodes).flat_map(|leaf| [(0, leaf), (nodes, nodes + leaf)]);
+    let links = (0..nodes).map(|node| (node, node + nodes));
+    let graph = graph(&both_ways(spokes.chain(links).collect()));
+    let share =
+        |node| if node % nodes == 0 { rho } else { 1.0 } * if node < nodes { 1.0 } else { 3.0 };
+    let exact = Vec::from_iter((0..2 * nodes).map(share));
+    for link in [10.0, 0.1, 1e-9, 1e-18] {
+        let weights = per_arc(&graph, |tail, head| match (tail < nodes, head < nodes) {
+            (true, false) => 9.0 * link,
+            (false, true) => link,
+            _ => 1.0,
+        });
+        let found = found(None, &graph, Some(&weights));
+        assert_covered(&found, &exact);
+        assert!(found.error >= f64::EPSILON * rho / (6.0 * link), "{link:e}: {:e}", found.error);
+        assert_eq!(found.is_trusted(), link >= 0.1, "{link:e}: {:e}", found.error);
+    }
+}
+
 #[test]
 fn twin_cliques_are_not_trusted() {
     let clique = (0..10).flat_map(|a| (0..10).map(move |b| (a, b))).filter(|(a, b)| a != b);

@@ -20,6 +20,9 @@ class Source(ABC):
     """The user's own objects, or an array of them where all are integers."""
     tails: Indices
     heads: Indices
+    """Neither is a view of the user's arrays, which may change later."""
+    edge_of: NDArray[np.intp] | None = None
+    """If it came of `both_ways`: the undirected edge that each entry is a half of."""
     is_undirected = False
     is_matrix = False
     fills_gaps = False
@@ -85,4 +88,5 @@ class Source(ABC):
 
 def no_attribute(name: Any, known: Collection[Any], noun: str = "edge attribute") -> InputError:
     has = listed(list(known)) or "none"
-    return InputError(f"there is no {noun} {shown(name)}; the graph has {has}")
+    hint = ". With `weights=False`, every edge has 1" if name == "weight" else ""
+    return InputError(f"there is no {noun} {shown(name)}; the graph has {has}{hint}")

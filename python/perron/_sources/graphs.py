@@ -14,14 +14,15 @@ from .base import Source, no_attribute
 
 # So many edges are looked at for attributes that the user may have meant.
 _SAMPLE = 100
+_PIECE = 1 << 18
 
 
 def _drain(places: Iterator[int]) -> Indices:
     """In pieces, between which Ctrl-C and other threads get their turn."""
-    pieces = [np.fromiter(islice(places, 1 << 18), np.uint32)]
-    while len(pieces[-1]):
-        pieces.append(np.fromiter(islice(places, 1 << 18), np.uint32))
-    return np.concatenate(pieces)
+    pieces = [np.fromiter(islice(places, _PIECE), np.uint32)]
+    while len(pieces[-1]) == _PIECE:
+        pieces.append(np.fromiter(islice(places, _PIECE), np.uint32))
+    return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
 
 
 class NetworkX(Source):
@@ -55,19 +56,25 @@ class NetworkX(Source):
 
     def _sample(self) -> Iterator[tuple[Any, Any]]:
         edges = islice(self._graph.edges(data=True), _SAMPLE)
-        return chain.from_iterable(data.items() for _, _, data in edges)
+        return (item for _, _, data in edges for item in data.items())
 
     def numeric_attributes(self) -> Iterator[Any]:
         return (name for name, value in self._sample() if is_number(value))
 
     def both_ways(self) -> Source:
-        return NetworkX(self._graph.to_directed())
+        doubled = NetworkX(self._graph.to_directed())
+        places = {edge: place for place, edge in enumerate(self._edges())}
+        places |= {(head, tail, *key): place for (tail, head, *key), place in places.items()}
+        doubled.edge_of = np.array([places[arc] for arc in doubled._edges()], np.intp)
+        return doubled
+
+    def _edges(self) -> Any:
+        return self._graph.edges(keys=True) if self._graph.is_multigraph() else self._graph.edges()
 
     def with_weights(self, weights: Floats, name: Any) -> Any:
         self.require_same(NetworkX(self._graph))
         copy = self._graph.copy()
-        edges = self._graph.edges(keys=True) if copy.is_multigraph() else self._graph.edges()
-        for edge, weight in zip(edges, weights.tolist(), strict=True):
+        for edge, weight in zip(self._edges(), weights.tolist(), strict=True):
             copy.get_edge_data(*edge)[name] = weight
         return copy
 
@@ -117,7 +124,9 @@ class Igraph(Source):
         # igraph doubles loops too, and a loop is its own reverse.
         edges = self._graph.ecount()
         directed.delete_edges([edges + int(at) for at in np.flatnonzero(self.tails == self.heads)])
-        return Igraph(directed, self._node_key)
+        doubled = Igraph(directed, self._node_key)
+        doubled.edge_of = np.append(np.arange(edges), np.flatnonzero(self.tails != self.heads))
+        return doubled
 
     def with_weights(self, weights: Floats, name: Any) -> Any:
         self.require_same(Igraph(self._graph, self._node_key))

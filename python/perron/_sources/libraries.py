@@ -1,5 +1,6 @@
 """The columns of a table, in each library that has tables."""
 
+import copy
 import importlib
 import sys
 from abc import ABC, abstractmethod
@@ -10,13 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError, shown
-from .._frames import objects
+from .._frames import as_list, objects
 from .._values import Floats
 
 
 class Columns(ABC):
     library = "pandas"
     names: list[Any]
+    may_guess_ends = True
 
     @abstractmethod
     def values(self, name: Any) -> NDArray[Any]:
@@ -56,15 +58,17 @@ class PandasColumns(Columns):
         return self._frame[name].dtype.kind in "iuf"
 
     def factorize(self, names: tuple[Any, Any]) -> tuple[NDArray[Any], list[Any]]:
-        codes, values = (
-            sys.modules["pandas"].concat([self._frame[end] for end in names]).factorize()
-        )
+        ends = [self._frame[end] for end in names]
+        if ends[0].dtype != ends[1].dtype:
+            # Their common type may be float, in which large integers run together.
+            ends = [end.astype(object) for end in ends]
+        codes, values = sys.modules["pandas"].concat(ends).factorize()
         return codes, values.tolist()
 
     def with_column(self, name: Any, values: Floats) -> Any:
-        copy = self._frame.copy()
-        copy[name] = values.copy()
-        return copy
+        frame = self._frame.copy()
+        frame[name] = values.copy()
+        return frame
 
 
 class PolarsColumns(Columns):
@@ -146,6 +150,9 @@ class ArrowColumns(Columns):
 
 
 class DictColumns(Columns):
+    # A dict of each node's neighbours can look like one of columns.
+    may_guess_ends = False
+
     def __init__(self, columns: Mapping[Any, Any]) -> None:
         self._columns, self.names = dict(columns), list(columns)
         for name, column in self._columns.items():
@@ -171,9 +178,9 @@ class DictColumns(Columns):
         codes = [
             -1 if node is None or node != node else known.setdefault(node, len(known))
             for end in names
-            for node in self.values(end).tolist()
+            for node in as_list(self.values(end))
         ]
         return np.array(codes), list(known)
 
     def with_column(self, name: Any, values: Floats) -> Any:
-        return {**self._columns, name: values.copy()}
+        return {key: copy.copy(column) for key, column in {**self._columns, name: values}.items()}

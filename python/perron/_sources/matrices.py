@@ -7,12 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError, shown
-from .._values import Floats, Indices
+from .._values import Floats
 from .base import Source
-
-
-def _indices(values: NDArray[Any]) -> Indices:
-    return values.view(np.uint32) if values.dtype == np.int32 else values.astype(np.uint32)
 
 
 class Matrix(Source):
@@ -20,7 +16,7 @@ class Matrix(Source):
     values: NDArray[Any]
 
     def __init__(self, matrix: Any) -> None:
-        self._matrix, shape = matrix, matrix.shape
+        shape = matrix.shape
         if len(shape) != 2 or shape[0] != shape[1]:
             raise InputError(
                 f"an adjacency matrix is square, and this has the shape {shape}. Give a list of "
@@ -33,11 +29,13 @@ class Matrix(Source):
             raise InputError(f"a matrix has no attribute {shown(name)}: give an array or a matrix")
         return self.values
 
-    def entries_of(self, other: Any) -> NDArray[Any]:
+    def entries_of(self, keyword: str, other: Any) -> NDArray[Any]:
         """Those of another matrix, where this one has its own."""
         if hasattr(other, "tocsr"):
             other = other.tocsr(copy=True)
         elif hasattr(other, "reindex"):
+            if not set(other.index) == set(other.columns) == set(self.nodes):
+                raise InputError(f"the rows and columns of `{keyword}` are not the graph's nodes")
             other = other.reindex(index=self.nodes, columns=self.nodes).to_numpy()
         entries = other[self.tails, self.heads]
         return np.ravel(entries.toarray() if hasattr(entries, "toarray") else entries)
@@ -55,28 +53,28 @@ class Matrix(Source):
 
 
 class Sparse(Matrix):
-    """Its entries are those of `matrix.tocoo()`."""
+    """Its entries are those of `matrix.tocoo()`. SciPy may later sort them in place."""
 
     def __init__(self, matrix: Any) -> None:
         super().__init__(matrix)
+        self._kind, self._format = type(matrix), matrix.format
         if matrix.format in ("csr", "csc"):
-            stored = slice(matrix.indptr[-1])
+            stored, self._starts = slice(matrix.indptr[-1]), matrix.indptr.copy()
             major = np.repeat(np.arange(len(self.nodes), dtype=np.uint32), np.diff(matrix.indptr))
-            minor, self.values = _indices(matrix.indices[stored]), matrix.data[stored]
+            minor, self.values = matrix.indices[stored].astype(np.uint32), matrix.data[stored]
             self.tails, self.heads = (major, minor) if matrix.format == "csr" else (minor, major)
         else:
             entries = matrix.tocoo()
-            self.tails, self.heads = _indices(entries.row), _indices(entries.col)
+            self.tails, self.heads = entries.row.astype(np.uint32), entries.col.astype(np.uint32)
             self.values = entries.data
 
     def with_weights(self, weights: Floats, name: Any) -> Any:
-        matrix, kind = self._matrix, type(self._matrix)
-        self.require_same(Sparse(matrix))
-        if matrix.format in ("csr", "csc"):
-            parts = weights, matrix.indices[: len(weights)], matrix.indptr
-            return kind(parts, shape=matrix.shape, copy=True)
-        entries = weights.copy(), (self.tails.astype(np.int64), self.heads.astype(np.int64))
-        return kind(sys.modules["scipy.sparse"].coo_array(entries, shape=matrix.shape))
+        shape, tails, heads = (len(self.nodes),) * 2, self.tails.astype(int), self.heads.astype(int)
+        if self._format in ("csr", "csc"):
+            parts = weights, heads if self._format == "csr" else tails, self._starts
+            return self._kind(parts, shape=shape, copy=True)
+        entries = weights.copy(), (tails, heads)
+        return self._kind(sys.modules["scipy.sparse"].coo_array(entries, shape=shape))
 
 
 class Dense(Matrix):
@@ -84,13 +82,14 @@ class Dense(Matrix):
 
     def __init__(self, matrix: Any) -> None:
         super().__init__(matrix)
+        self._matrix = matrix
         plain = np.asarray(matrix.filled(0) if hasattr(matrix, "filled") else matrix)
         if plain.dtype.kind not in "biuf":
             raise InputError(f"an adjacency matrix holds real numbers, and not {plain.dtype}")
         rows, columns = plain.nonzero()
         self.tails, self.heads, self.values = (
-            _indices(rows),
-            _indices(columns),
+            rows.astype(np.uint32),
+            columns.astype(np.uint32),
             plain[rows, columns],
         )
 
@@ -106,7 +105,13 @@ class Labelled(Dense):
     @staticmethod
     def fits(frame: Any) -> bool:
         rows, columns = frame.index, frame.columns
-        return len(rows) == len(columns) and columns.is_unique and set(rows) == set(columns)
+        fits = len(rows) == len(columns) and columns.is_unique and set(rows) == set(columns)
+        if fits and list(columns) in ([0, 1], [0, 1, 2]):
+            raise InputError(
+                "this square frame could be a matrix or a list of edges: give its `to_numpy()` for "
+                "the one, or `source_column=0, target_column=1` for the other"
+            )
+        return bool(fits)
 
     def __init__(self, frame: Any) -> None:
         try:

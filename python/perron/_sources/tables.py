@@ -50,7 +50,7 @@ class Table(Source):
             raise InputError("give both `source_column` and `target_column`, as different columns")
         if places := _native.ends_in_header([encodable(str(name)) for name in names]):
             return names[places[0]], names[places[1]]
-        if len(names) not in (2, 3):
+        if len(names) not in (2, 3) or not self.columns.may_guess_ends:
             raise InputError(
                 f"which of the table's columns ({listed(names)}) are the ends of edges? Name them "
                 "with `source_column` and `target_column`"
@@ -91,6 +91,8 @@ class Table(Source):
         return filter(self.columns.holds_numbers, others)
 
     def with_weights(self, weights: Floats, name: Any) -> Any:
+        ends = {"source_column": self._ends[0], "target_column": self._ends[1], "directed": True}
+        self.require_same(Table(self.columns, ends))
         try:
             name = self._name(name)
         except InputError:

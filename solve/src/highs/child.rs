@@ -1,9 +1,11 @@
 //! The HiGHS child: it reads one model, solves it, and reports as it goes.
 
 use std::io::{self, IsTerminal, Write};
+use std::os::unix::process::parent_id;
 use std::path::Path;
 use std::process::ExitCode;
 use std::thread;
+use std::time::Duration;
 
 use super::ffi;
 use super::process::Highs;
@@ -29,7 +31,7 @@ impl Highs {
 /// The whole of the child process that [`Highs`] starts.
 ///
 /// It reads a model from standard input and writes events to standard output. It ends as soon as
-/// standard input closes, so it cannot outlive its parent, however that dies.
+/// standard input closes or its parent is gone, so it cannot outlive that, however it dies.
 pub fn child_main() -> ExitCode {
     match run() {
         Ok(()) => ExitCode::SUCCESS,
@@ -48,6 +50,14 @@ fn run() -> io::Result<()> {
         return Err(io::Error::other("only Perron itself can give it a model"));
     }
     ffi::ignore_requests_to_terminate();
+    // A fork of the parent, as Python makes them, would hold standard input open.
+    let parent = parent_id();
+    thread::Builder::new().spawn(move || {
+        while parent_id() == parent {
+            thread::sleep(Duration::from_millis(200));
+        }
+        ffi::exit_at_once();
+    })?;
     let mut milp = wire::read_model(&mut io::stdin().lock())?;
     thread::Builder::new().spawn(|| {
         // An error says the same as the end of the input.

@@ -7,11 +7,10 @@ use std::time::Duration;
 
 use clap::{ArgGroup, Args, ValueEnum};
 use perron_core::{DEFAULT_SHARD_ARCS, Problem, Settings, p5};
-use perron_solve::{JobSpec, MAX_TIME_LIMIT, Request, Wanted};
+use perron_solve::{JobSpec, Request, Wanted};
 
-use super::server::duration;
 use super::{BoundedGraphFlags, GoalFlags, MeasureFlags};
-use crate::front::{Combination, Failure, ProblemChoice};
+use crate::front::{Combination, Failure, ProblemChoice, time_limit};
 
 pub(super) const TARGET: &str = "Target";
 const PROBLEM: &str = "Problem";
@@ -143,11 +142,6 @@ enum P5Model {
     BigM,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let limit = duration(text).ok().filter(|&limit| limit <= MAX_TIME_LIMIT);
-    limit.ok_or("expected a number of seconds, or a time such as 5m, from 0 to a year")
-}
-
 #[derive(Debug, Args)]
 pub(crate) struct ProblemFlags {
     /// What to minimise: `all`, or a list of
@@ -165,7 +159,7 @@ pub(crate) struct ProblemFlags {
     tolerance: f64,
 
     /// After this long, a search returns its best answer and bound: for P5, for goals, and for P6 with --symmetric or PageRank
-    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, help_heading = PROBLEM)]
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = time_limit, help_heading = PROBLEM)]
     time_limit: Duration,
 
     /// How P5 is written as a MILP; big-m is the paper's model, and far slower

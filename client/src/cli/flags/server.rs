@@ -6,8 +6,8 @@ use std::time::Duration;
 use crate::Client;
 use clap::Args;
 
-use crate::front::Failure;
 use crate::front::cluster::Address;
+use crate::front::{Failure, duration};
 
 pub(super) const HEADING: &str = "Cluster";
 
@@ -48,13 +48,4 @@ impl ServerFlags {
         };
         self.client()?.ok_or_else(missing)
     }
-}
-
-/// `90`, `1.5`, `15s`, `2m`, `7days`: a bare number is seconds.
-pub(super) fn duration(text: &str) -> Result<Duration, String> {
-    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    let duration = seconds.or_else(|| humantime::parse_duration(text).ok());
-    duration
-        .filter(|duration| duration.as_secs() <= u32::MAX.into())
-        .ok_or_else(|| "expected a time such as 15s, 2m or 7days".to_owned())
 }

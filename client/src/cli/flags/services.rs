@@ -13,13 +13,12 @@ use perron_proto::token::Pass;
 use perron_solve::dataset::Site;
 use tokio::sync::watch;
 
-use super::server::duration;
 use super::storage::RootFlags;
 use crate::cli::HIGHS;
 use crate::cli::reload::Snapshot;
-use crate::front::Failure;
 use crate::front::budget;
 use crate::front::tokens::{read, tokens};
+use crate::front::{Failure, duration};
 
 const ACCESS: &str = "Access";
 const FAULTS: &str = "Faults";
