@@ -3,7 +3,6 @@
 import math
 import os
 from collections.abc import Callable, Mapping, Sized
-from dataclasses import dataclass, field
 from typing import Any
 
 from . import _keywords as keywords
@@ -15,18 +14,17 @@ from ._nodes import UNKNOWN, Nodes, label_in_file
 from ._values import Floats
 
 
-@dataclass(kw_only=True)
 class Wish:
     """What one scenario wants of the nodes, which it names by their labels."""
 
-    name: str = ""
-    is_uniform: bool = False
-    file: str | None = None
-    target: Floats | None = None
-    values: list[tuple[str, float]] = field(default_factory=list)
-    swaps: list[tuple[str, str]] = field(default_factory=list)
-    scalings: list[tuple[str, float]] = field(default_factory=list)
-    ranks: list[tuple[str, int]] = field(default_factory=list)
+    def __init__(self) -> None:
+        self.name, self.is_uniform = "", False
+        self.file: str | None = None
+        self.target: Floats | None = None
+        self.values: list[tuple[str, float]] = []
+        self.swaps: list[tuple[str, str]] = []
+        self.scalings: list[tuple[str, float]] = []
+        self.ranks: list[tuple[str, int]] = []
 
 
 def _is_filled(given: Any) -> bool:

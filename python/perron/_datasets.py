@@ -1,6 +1,5 @@
 """Graphs that are folders or buckets of parts, and are solved in passes."""
 
-import csv
 import os
 from contextlib import ExitStack
 from typing import Any
@@ -38,6 +37,8 @@ def solve(
 
 
 def _as_file(target: Any, path: str) -> str:
+    import csv
+
     named = _targets.pairs("target", target)
     if named is None:
         raise InputError("a dataset's nodes have no order, so its target is a mapping or a path")

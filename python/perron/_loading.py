@@ -1,7 +1,7 @@
 """Hands a graph to the native module, with the keywords that say how it is read."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from . import _keywords as keywords
@@ -26,6 +26,17 @@ _TEXTS = (
     *("negative", "target_sheet", "delimiter", "decimal", "encoding"),
     *("source_column", "target_column", "node_key", "format", "sheet", "member", "network"),
 )
+_SWITCHES = ("giant", "keep_loops", "keep_totals")
+_CHECKS: dict[str, Callable[[Options, str], Any]] = {
+    **dict.fromkeys([*_TEXTS, "measure"], keywords.text),
+    **dict.fromkeys(["alpha", "damping", "rho"], keywords.number),
+    **dict.fromkeys([*_SWITCHES, "header"], keywords.switch),
+}
+_DEFAULTS: dict[str, Any] = {
+    **dict.fromkeys([*_COLUMNS, *_CHECKS]),
+    **dict.fromkeys(_SWITCHES, False),
+    "measure": "eigenvector",
+}
 _NO_WEIGHTS = {"id", "key", "index", "suid"}
 
 
@@ -46,18 +57,16 @@ def _reading(options: Options, call: Call) -> dict[str, Any]:
     directed, symmetric = (keywords.switch(options, name) for name in ("directed", "symmetric"))
     if symmetric is False:
         call.expected.add("undirected")
-    reading: dict[str, Any] = dict.fromkeys(_COLUMNS)
-    reading |= {name: keywords.text(options, name) for name in _TEXTS}
-    reading |= {name: keywords.number(options, name) for name in ("alpha", "damping", "rho")}
-    for name in "giant", "keep_loops", "keep_totals":
-        reading[name] = bool(keywords.switch(options, name))
-    return reading | {
-        "directed": directed,
-        "symmetric": True if symmetric is None and directed is False else symmetric,
-        "header": keywords.switch(options, "header"),
-        "measure": keywords.text({"measure": "eigenvector", **options}, "measure"),
-        "has_teleport": "teleport" in options,
-    }
+    reading = {name: _CHECKS[name](options, name) for name in options if name in _CHECKS}
+    return (
+        _DEFAULTS
+        | reading
+        | {
+            "directed": directed,
+            "symmetric": True if symmetric is None and directed is False else symmetric,
+            "has_teleport": "teleport" in options,
+        }
+    )
 
 
 def file_reading(options: Options, call: Call) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """Translates between the user's nodes and those of the network that is solved."""
 
 import numbers
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from . import _native
 from ._errors import InputError, listed, shown
 from ._frames import objects
 from ._keywords import encodable
+from ._lazy import cached_property
 from ._origin import Origin, Places
 from ._values import Json
 

@@ -1,7 +1,6 @@
 """The way back from the weights that were solved for to the entries of the user's graph."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,8 +13,7 @@ from ._values import Floats
 Places = NDArray[np.intp]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Origin:
+class Origin(NamedTuple):
     """A graph in memory, and how its entries became the network's links."""
 
     source: Source

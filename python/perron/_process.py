@@ -1,6 +1,5 @@
 """The two processes that the native module can be: the command, and the child that runs HiGHS."""
 
-import signal
 import sys
 
 from . import _native
@@ -22,6 +21,8 @@ def highs() -> list[str]:
 
 
 def command() -> int:
+    import signal
+
     # Python's handler would only note a Ctrl-C, for an interpreter that does not run meanwhile.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from ._call import Call
 from ._errors import Notice
 from ._frames import frame
 from ._keywords import Path
+from ._lazy import cached_property
 from ._nodes import Nodes
 from ._origin import Origin
 from ._values import Centrality, Floats, Goal, Json, goals

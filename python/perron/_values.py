@@ -14,7 +14,7 @@ Json = dict[str, Any]
 
 def packed(array: NDArray[Any]) -> NDArray[Any]:
     """As the native module can copy it in one piece."""
-    return np.require(array, requirements=["C_CONTIGUOUS", "ALIGNED"])
+    return array if array.flags.c_contiguous and array.flags.aligned else array.copy()
 
 
 class Centrality(dict[Any, float]):

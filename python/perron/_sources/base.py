@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 
 from .._errors import InputError, listed, shown
 from .._keywords import encodable
+from .._lazy import cached_property
 from .._values import Floats, Indices
 
 

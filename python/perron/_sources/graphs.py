@@ -41,7 +41,7 @@ class NetworkX(Source):
         # This walks the adjacency as `graph.edges` does, but makes no tuple for each edge.
         adjacency = dict(graph.adjacency())
         starts = _drain(map(place_of, adjacency))
-        self.tails = np.repeat(starts, _drain(map(len, adjacency.values())))
+        self.tails = starts.repeat(_drain(map(len, adjacency.values())))
         self.heads = _drain(map(place_of, chain.from_iterable(adjacency.values())))
         if self.is_undirected:
             turn = np.argsort(starts)
@@ -55,8 +55,10 @@ class NetworkX(Source):
         return values
 
     def _sample(self) -> Iterator[tuple[Any, Any]]:
-        edges = islice(self._graph.edges(data=True), _SAMPLE)
-        return (item for _, _, data in edges for item in data.items())
+        edges = chain.from_iterable(heads.values() for _, heads in self._graph.adjacency())
+        if self._graph.is_multigraph():
+            edges = chain.from_iterable(parallel.values() for parallel in edges)
+        return (item for data in islice(edges, _SAMPLE) for item in data.items())
 
     def numeric_attributes(self) -> Iterator[Any]:
         return (name for name, value in self._sample() if is_number(value))
