@@ -22,6 +22,8 @@ from ._errors import (
 from ._values import Json, goals
 
 _PACKAGE = os.path.dirname(__file__) + os.sep
+# In Python an undirected graph is symmetric without that keyword.
+_LEAVE_OUT = "leave out `symmetric=True`"
 _PLAIN_ERRORS = {"input": InputError, "cluster": ClusterError, "failed": SolveError}
 
 
@@ -67,6 +69,8 @@ class Call:
             raise self._translate(*error.args) from None
 
     def _translate(self, kind: str, message: str, text: str | None) -> Error:
+        if message.endswith(_LEAVE_OUT):
+            message = message.removesuffix(_LEAVE_OUT) + "give `symmetric=False`"
         if text is None:
             return _PLAIN_ERRORS.get(kind, SolveError)(message)
         figures = self.read(text)
@@ -82,6 +86,7 @@ class Call:
 
 
 def _at_fault(details: Json) -> list[Json]:
-    """The nodes that the message leads with."""
+    """The set that the message leads with, and then the nodes that fail alone."""
     together = details.get("bipartite_sides", [details.get("shortfall", {}).get("nodes")])[0]
-    return list(together["largest"] if together else details["nodes"])
+    named = (together["largest"] if together else []) + details["nodes"]
+    return list({each["node_index"]: each for each in named}.values())

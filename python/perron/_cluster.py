@@ -104,7 +104,7 @@ def _require_match(origin: Origin, network: _native.Network, place_of: dict[str,
         missing = shown(network.labels()[places.index(-1)])
         raise InputError(f"the job has a node {missing}, which this graph does not have")
     if places != sorted(places):
-        raise InputError("this graph has the job's nodes in another order")
+        raise InputError("this graph has the job's nodes in another order: fetch without it")
     if not origin.is_doubled:
         origin.require_start(network, Nodes(network, origin).kept)
 
@@ -140,7 +140,7 @@ def _job(id: str, options: dict[str, Any]) -> Job:
 
 
 def fetch(
-    job: str, graph: Any = None, *, wait: bool = True, **options: Unpack[FetchKeywords]
+    id: str, graph: Any = None, *, wait: bool = True, **options: Unpack[FetchKeywords]
 ) -> Solution | Comparison:
     """What the job with this id has come to, in any process and at any later time.
 
@@ -156,7 +156,7 @@ def fetch(
     {'weight': 2.0}
     """
     given = keywords.given("fetch", options, FetchKeywords)
-    found = _job(job, given)
+    found = _job(id, given)
     with Call(given.get("progress")) as call:
         origin = None
         if graph is not None and not keywords.is_path(graph):

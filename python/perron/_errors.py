@@ -31,7 +31,7 @@ class Infeasible(Error):
     __module__ = "perron"
 
     nodes: list[Any]
-    """Up to 100 of the nodes that cannot reach their targets, alone or together."""
+    """Nodes that cannot reach their targets, alone or together. There may be more."""
     remedies: dict[str, float]
     """Keywords, each with a value that by itself makes the target feasible. There may be none."""
     details: dict[str, Any]

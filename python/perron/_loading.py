@@ -4,6 +4,8 @@ import json
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import numpy as np
+
 from . import _keywords as keywords
 from . import _native, _sources
 from ._call import Call
@@ -143,7 +145,7 @@ def starting_weights(source: Source, options: Options, call: Call) -> Floats | N
             f"ignored the numbers in {name}: every edge starts at 1 (`weights={name}` uses them, "
             "and `weights=False` confirms this)",
         )
-    return None
+    return np.ones(len(source.tails)) if source.counts_repeats else None
 
 
 def origin_of(source: Source, reading: Options, options: Options, start: Floats | None) -> Origin:

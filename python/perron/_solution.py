@@ -46,7 +46,7 @@ class Run:
         if self._solved is None:
             out = self.figures.get("out")
             where = f"they are in {out}" if out else "`out` names a folder for them"
-            raise AttributeError(f"a dataset's arcs and weights are never in memory: {where}")
+            raise AttributeError(f"a dataset's solution has figures only. Its weights: {where}")
         return self._solved
 
     @cached_property
@@ -60,7 +60,15 @@ class Run:
 
     def write(self, place: int | None, path: Path, instance_credentials: bool) -> None:
         with Call() as call:
-            self.solved.write(place, self._output(path), instance_credentials, call)
+            out = self._output(path)
+            self.solved.write(place, out, instance_credentials, call)
+            self.warn_of_rows(out, call)
+
+    def warn_of_rows(self, out: str, call: Call) -> None:
+        says_so = out.lower().removesuffix(".gz").endswith((".graphml", ".gexf", ".json", ".mtx"))
+        if self.figures.get("symmetric") and not says_so:
+            hint = "each edge is written once, so give `directed=False` to read it back"
+            call.warn("written_once", hint)
 
     def report(self, place: int | None, path: Path | None) -> str:
         with Call() as call:
@@ -147,6 +155,9 @@ class Solution:
         An edge that was dropped, such as a loop, has 0. One outside the giant component keeps its
         weight, and parallel edges share theirs. For a file, they are in the order of `edges`.
         """
+        return self._weights()
+
+    def _weights(self) -> Floats:
         run = self._run
         weights = run.solved.weights(self._place)
         if run.origin is None or run.origin.is_doubled:
@@ -186,13 +197,14 @@ class Solution:
         """A copy of the graph, of its own type, with the new weights.
 
         They are in the attribute that `weights` named, or else in `weight`. For a file, this is a
-        table of `source`, `target` and `weight`. The copy is made when it is first asked for.
+        table of `source`, `target` and `weight`. The copy is made at first use, so ask for it
+        before you add or remove nodes or edges.
         """
         origin, nodes = self._run.origin, self._run.nodes
         if origin and not origin.is_doubled:
-            return origin.source.with_weights(self.weights, origin.attribute)
+            return origin.source.with_weights(self._weights(), origin.attribute)
         tails, heads = (nodes.array[end] for end in nodes.network.links()[:2])
-        return frame({"source": tails, "target": heads, "weight": self.weights}, nodes.library)
+        return frame({"source": tails, "target": heads, "weight": self._weights()}, nodes.library)
 
     @cached_property
     def centrality(self) -> Centrality:

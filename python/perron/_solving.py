@@ -154,6 +154,8 @@ def run(graph: Any, target: Any, terms: Terms, options: Options, waits: bool = T
         text, solved = _native.solve(loaded, wanted, terms, delivery, call)
         finished = Run(call.read(text), solved, nodes.origin, call)
         finished.inputs = inputs
+        if delivery.out:
+            finished.warn_of_rows(delivery.out, call)
         return finished
 
 
@@ -193,6 +195,10 @@ def verify(graph: Any, target: Any, **options: Unpack[VerifyKeywords]) -> Verifi
     2
     """
     given = keywords.given("verify", options, VerifyKeywords)
+    if target is None:
+        raise InputError(
+            "`verify` needs a target. A solution with free nodes has none: give its `centrality`"
+        )
     given = {"weights": "weight", "keep_loops": True, **given}
     with Call(given.get("progress")) as call:
         terms, (loaded, nodes) = Terms("p2", given), load(graph, given, call, solves=False)

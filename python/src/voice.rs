@@ -33,8 +33,7 @@ fn reading_keyword(option: &NamedOption) -> String {
         NamedOption::Weights(column) => format!("`weights={column:?}`"),
         NamedOption::NodeKey(Some(key)) => format!("`node_key={key:?}`"),
         NamedOption::Katz { alpha } => format!("`measure=\"katz\", alpha={alpha:?}`"),
-        NamedOption::Directed(true) => keyword("directed", Some("true")),
-        NamedOption::Directed(false) => "`directed=False, symmetric=False`".to_owned(),
+        NamedOption::Directed(is_so) => keyword("directed", Some(&is_so.to_string())),
         NamedOption::Header(is_there) => keyword("header", Some(&is_there.to_string())),
         _ => {
             let flag = perron_client::files::flag(option);

@@ -191,6 +191,25 @@ def test_loops_repeats_zeros_and_outsiders_keep_their_places(kind, seed):
         assert frozenset([tail, head]) in moved or after in (0, abs(before))
 
 
+@pytest.mark.parametrize("kind", [nx.MultiGraph, igraph.Graph.from_networkx])
+def test_parallel_edges_without_weights_count_as_their_library_counts_them(kind):
+    graph = nx.MultiGraph([(0, 1), (1, 2), (2, 0), (2, 3), (1, 0), (0, 1)])
+    with notices("arcs_merged"):
+        best = perron.solve(kind(graph), eigenvector(graph))
+    assert best.weights.tolist() == [1] * 6
+
+
+def test_an_undirected_answer_says_how_to_read_it_back(tmp_path):
+    best = perron.solve(GRAPH.to_undirected(), rank={3: 1}, weights="weight")
+    best.weights[:] = 0
+    with notices("written_once"):
+        best.write(tmp_path / "edges.csv")
+    best.write(tmp_path / "edges.graphml")
+    assert perron.verify(tmp_path / "edges.csv", best.centrality, directed=False)
+    assert perron.verify(tmp_path / "edges.graphml", best.centrality)
+    assert perron.verify(best.graph, best.centrality)
+
+
 def test_a_view_keeps_the_order_of_its_own_edges():
     whole = nx.relabel_nodes(random_graph(60, 900).to_undirected(), str)
     view = whole.subgraph(map(str, range(20)))

@@ -26,7 +26,9 @@ def weighted(weight):
 
 
 BAD = [
-    ([(1, 2), (2, 1)], UNIFORM, "not a list"),
+    ([(1, 2), (2, 1)], UNIFORM, "give a list of edges as"),
+    (7, UNIFORM, "or a path, not"),
+    (nx.to_pandas_edgelist(nx.path_graph(3)), UNIFORM, "pass `directed=False`"),
     (nx.DiGraph(), UNIFORM, "no edges"),
     (np.zeros((3, 3)), UNIFORM, "no edges"),
     (ROWS[:0], UNIFORM, "no edges"),
@@ -42,7 +44,7 @@ BAD = [
     (weighted(10**400), UNIFORM | {"weights": "w"}, "the edge ('b', 'a')"),
     (weighted(1), UNIFORM | {"weights": "km"}, "no edge attribute 'km'; the graph has 'w'"),
     (weighted(3), UNIFORM | {"weights": "w", "upper": 2}, "`lower` and `upper` must leave room"),
-    (weighted(3), UNIFORM | {"weights": "w", "symmetric": True}, "directions of an edge disagree"),
+    (weighted(3), UNIFORM | {"weights": "w", "directed": False}, "or give `symmetric=False`"),
     (ROWS.assign(w=[1, None, 1, 1]), UNIFORM | {"weights": "w"}, 'the arc from "b" to "c"'),
     (ROWS.assign(type="Undirected"), UNIFORM, "`directed=False` makes each an edge"),
     (ROWS, UNIFORM | {"upper": pd.Series([2] * 4, [3, 2, 1, 0])}, "the index of `upper`"),

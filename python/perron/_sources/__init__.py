@@ -41,9 +41,13 @@ def source(graph: Any, options: Options) -> Source:
         return Table(PolarsColumns(graph), options)
     if hasattr(graph, "__arrow_c_stream__"):
         return Table(ArrowColumns(graph), options)
+    if isinstance(graph, list | tuple):
+        raise InputError(
+            'give a list of edges as {"source": [...], "target": [...]}, and a matrix as an array'
+        )
     if isinstance(graph, Mapping):
         return Table(DictColumns(graph), options)
     raise InputError(
         "the graph is a NetworkX or igraph graph, a square NumPy or SciPy matrix, a pandas, Polars "
-        f"or Arrow table of edges, a dict of such columns, or a path, not a {type(graph).__name__}"
+        f"or Arrow table of edges, a dict of such columns, or a path, not {type(graph).__name__}"
     )

@@ -25,6 +25,8 @@ class Source(ABC):
     """If it came of `both_ways`: the undirected edge that each entry is a half of."""
     is_undirected = False
     is_matrix = False
+    counts_repeats = False
+    """It may have parallel edges, which its library adds up even without weights."""
     fills_gaps = False
     """An entry without a weight or a cost has 1, as NetworkX would take it."""
     library = "pandas"
@@ -83,7 +85,10 @@ class Source(ABC):
         """Weights are put back by position, so the graph must still be the one that was solved."""
         ends = zip((self.tails, self.heads), (now.tails, now.heads), strict=True)
         if list(self.nodes) != list(now.nodes) or not all(np.array_equal(*pair) for pair in ends):
-            raise InputError("the graph's nodes or edges have changed since it was solved")
+            raise InputError(
+                "the graph's nodes or edges have changed since it was solved: ask for `graph` "
+                "before you change them, or use `edges` and `weights`"
+            )
 
 
 def no_attribute(name: Any, known: Collection[Any], noun: str = "edge attribute") -> InputError:

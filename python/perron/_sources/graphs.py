@@ -34,6 +34,7 @@ class NetworkX(Source):
         self._graph, self.nodes = graph, list(graph)
         self.is_undirected = not graph.is_directed()
         place_of = {node: place for place, node in enumerate(self.nodes)}.__getitem__
+        self.counts_repeats = graph.is_multigraph()
         if graph.is_multigraph():
             ends = _drain(map(place_of, chain.from_iterable(graph.edges())))
             self.tails, self.heads = ends[::2], ends[1::2]
@@ -90,6 +91,7 @@ class Igraph(Source):
     def __init__(self, graph: Any, node_key: Any) -> None:
         self._graph, self._node_key = graph, node_key
         self.is_undirected = not graph.is_directed()
+        self.counts_repeats = graph.has_multiple()
         key, known = node_key or "name", graph.vs.attributes()
         if key in known:
             self.nodes = graph.vs[key]

@@ -53,7 +53,7 @@ class Table(Source):
         if len(names) not in (2, 3) or not self.columns.may_guess_ends:
             raise InputError(
                 f"which of the table's columns ({listed(names)}) are the ends of edges? Name them "
-                "with `source_column` and `target_column`"
+                "with `source_column` and `target_column`. For a matrix, give its `to_numpy()`"
             )
         assumed = f"took arcs as leading from {shown(names[0])} to {shown(names[1])}"
         self.notices = [("ends_assumed", f"{assumed} (`source_column` and `target_column` say)")]

@@ -111,6 +111,6 @@ pub(crate) fn remedies(unreached: &Unreached, network: &LabelledNetwork, spec: &
         (columns.locked.is_some(), "fewer locks ([locked])"),
     ];
     let remedies =
-        remedies.into_iter().filter_map(|(applies, remedy)| applies.then(|| words(remedy)));
+        remedies.into_iter().filter(|(applies, _)| *applies).map(|(_, remedy)| words(remedy));
     format!("try {}, or ask for less", Vec::from_iter(remedies).join(", or "))
 }
