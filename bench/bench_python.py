@@ -137,7 +137,7 @@ def _slashdot() -> Iterator[Figure]:
         )
         yield speedup(f"Taking in Slashdot from NetworkX{name}", seconds, "NetworkX", theirs, 1)
 
-    matrix, peer = nx.to_scipy_sparse_array(graph, dtype=float), igraph.Graph.from_networkx(graph)
+    matrix, peer = nx.to_scipy_sparse_array(graph) * 1.0, igraph.Graph.from_networkx(graph)
     arpack = partial(eigs, matrix.T, k=1, which="LR", v0=np.ones(len(graph)), tol=1e-12)
     rho, what = perron.centrality(matrix).rho or 0, "`centrality` of Slashdot, from a matrix"
     require_same(what, rho, arpack()[0][0].real)

@@ -24,6 +24,8 @@ const UNDERFLOW: f64 = TOTAL * f64::MIN_POSITIVE / 2.0;
 pub(super) const FLOOR: f64 = UNDERFLOW * 1e-30;
 /// Momentum waits until the ratios are within a factor of ten, where the passes are nearly linear.
 const MOMENTUM_SPREAD: f64 = 0.9;
+/// So many damped passes in a row show a periodic graph, which a shift settles twice as fast.
+const MOST_SWINGS: u32 = 3;
 /// Past this change in a logarithm, Newton's method overshoots, and its step is reined in.
 const TRUSTED_CHANGE: f64 = 2.0;
 /// The multiplications that inverse iteration may spend on factors and solves.
@@ -41,8 +43,11 @@ pub(super) struct Perron<'a> {
     /// The ω of the next pass: 1 is no shift, and ½ a shift by ρ.
     omega: f64,
     has_source: bool,
-    /// Whether passes may have momentum, which ends with the first step of another kind.
+    /// Momentum ends for good at a step of another kind, or once the passes keep swinging.
     is_accelerated: bool,
+    momentum: f64,
+    /// How many passes in a row have asked to be damped.
+    swings: u32,
     /// Where the last pass would have led without its momentum. It is empty before the first.
     last_step: Vec<f64>,
 }
@@ -59,6 +64,8 @@ pub(super) struct Bounds {
     /// With `r` the ratios' last errors and `d` how these have fallen since: `r·d` and `d·d`.
     progress: f64,
     movement: f64,
+    /// The sums of 1, of `r` and of `d`.
+    sums: [f64; 3],
 }
 
 impl Bounds {
@@ -70,6 +77,7 @@ impl Bounds {
         underflow_upper: 0.0,
         progress: 0.0,
         movement: 0.0,
+        sums: [0.0; 3],
     };
 
     /// The bounds over some nodes. It replaces their `ratios`, which had `rho` as their mean.
@@ -89,6 +97,7 @@ impl Bounds {
             bounds.upper = if ratio > bounds.upper { ratio } else { bounds.upper };
             bounds.progress += error * fall;
             bounds.movement += fall * fall;
+            bounds.sums = std::array::from_fn(|k| bounds.sums[k] + [1.0, error, fall][k]);
         }
         bounds
     }
@@ -102,6 +111,7 @@ impl Bounds {
             underflow_upper: self.underflow_upper.max(other.underflow_upper),
             progress: self.progress + other.progress,
             movement: self.movement + other.movement,
+            sums: std::array::from_fn(|k| self.sums[k] + other.sums[k]),
         }
     }
 
@@ -117,6 +127,14 @@ impl Bounds {
     /// The ω of minimal residual, judged by what the `last` one did.
     pub(super) fn best_omega(&self, last: f64) -> f64 {
         last * self.progress / self.movement
+    }
+
+    /// The `m` that makes `r' + m·(r' − r)` least, where `r'` are the ratios' errors now. Those
+    /// are against a ρ that has moved by the relative `drift`, which adds to each fall.
+    fn best_momentum(&self, drift: f64) -> f64 {
+        let [count, errors, falls] = self.sums;
+        let movement = self.movement + drift * (2.0 * falls + count * drift);
+        (self.progress + drift * errors) / movement - 1.0
     }
 
     /// How much of `x` and of `Aᵀx` a pass takes, so that the entries sum to [`TOTAL`].
@@ -154,6 +172,8 @@ impl<'a> Perron<'a> {
             omega,
             has_source: false,
             is_accelerated,
+            momentum: 0.0,
+            swings: 0,
             last_step,
         };
         perron.measure();
@@ -204,16 +224,18 @@ impl<'a> Perron<'a> {
             Bounds::of(&x[nodes], inflows, ratios, rho)
         });
         self.bounds = pieces.into_iter().fold(Bounds::EMPTY, Bounds::join);
+        self.momentum = self.bounds.best_momentum(self.rho() / rho - 1.0);
         self.ceiling = self.ceiling.min(self.bounds.upper.max(self.bounds.underflow_upper));
     }
 
     /// The power method under Anderson acceleration of depth one. With `g = Aᵀx/ρ`, it takes
     /// `x ← g + m·(g − g')`, where `g'` was the last `g`, and `m` leaves the least residual.
     fn pass_with_momentum(&mut self) {
-        let best = self.bounds.best_omega(1.0) - 1.0;
-        let is_known = !self.last_step.is_empty() && best.is_finite();
+        let is_known = !self.last_step.is_empty() && self.momentum.is_finite();
         // −½ removes a mode of period two, and past 1 the passes would run away.
-        let momentum = if is_known { best.clamp(-0.5, 1.0) } else { 0.0 };
+        let momentum = if is_known { self.momentum.clamp(-0.5, 1.0) } else { 0.0 };
+        self.swings = if relaxation(1.0 + momentum) < 1.0 { self.swings + 1 } else { 0 };
+        self.is_accelerated = self.swings < MOST_SWINGS;
         let (_, scale) = self.bounds.mixture(1.0);
         self.last_step.resize(self.x.len(), 0.0);
         let pieces = self.x.par_chunks_mut(PIECE_NODES).zip(self.ratios.par_chunks(PIECE_NODES));
