@@ -20,17 +20,12 @@ from ._targets import teleport
 from ._values import Floats, packed
 
 _COLUMNS = ("weights", "lower", "upper", "costs", "locked")
-_ONLY_FILES = (
-    *("source_column", "target_column", "node_key", "format", "header", "keep_totals"),
-    *("sheet", "member", "network"),
-)
-_TEXTS = (
-    *("negative", "target_sheet", "delimiter", "decimal", "encoding"),
-    *("source_column", "target_column", "node_key", "format", "sheet", "member", "network"),
-)
+_LAYOUT = ("source_column", "target_column", "node_key", "format", "sheet", "member", "network")
+_ONLY_FILES = (*_LAYOUT, "header", "keep_totals")
+_TEXTS = (*_LAYOUT, "negative", "target_sheet", "delimiter", "decimal", "encoding", "measure")
 _SWITCHES = ("giant", "keep_loops", "keep_totals")
 _CHECKS: dict[str, Callable[[Options, str], Any]] = {
-    **dict.fromkeys([*_TEXTS, "measure"], keywords.text),
+    **dict.fromkeys(_TEXTS, keywords.text),
     **dict.fromkeys(["alpha", "damping", "rho"], keywords.number),
     **dict.fromkeys([*_SWITCHES, "header"], keywords.switch),
 }
@@ -60,15 +55,9 @@ def _reading(options: Options, call: Call) -> dict[str, Any]:
     if symmetric is False:
         call.expected.add("undirected")
     reading = {name: _CHECKS[name](options, name) for name in options if name in _CHECKS}
-    return (
-        _DEFAULTS
-        | reading
-        | {
-            "directed": directed,
-            "symmetric": True if symmetric is None and directed is False else symmetric,
-            "has_teleport": "teleport" in options,
-        }
-    )
+    reading["directed"], reading["has_teleport"] = directed, "teleport" in options
+    reading["symmetric"] = True if symmetric is None and directed is False else symmetric
+    return _DEFAULTS | reading
 
 
 def file_reading(options: Options, call: Call) -> dict[str, Any]:

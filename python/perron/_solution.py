@@ -141,9 +141,8 @@ class Solution:
         self._run, self._place = run, place
         self._result: Json = run.figures["results"][place]
         for name in "problem", "bound_on", "objectives", *_FIGURES:
-            setattr(self, name, self._result[name])
-        # JSON has no infinity.
-        self.bound = -np.inf if self.bound is None else self.bound
+            # JSON has no infinity, and so leaves out a bound where none is proved.
+            setattr(self, name, self._result.get(name, -np.inf))
         self.rho = self._result.get("rho", run.figures.get("rho"))
         self.symmetric = run.figures.get("symmetric", False)
         self.notices, self.job = run.notices, run.figures.get("job")
