@@ -121,7 +121,9 @@ class Igraph(Source):
 
     def numeric_attributes(self) -> Iterator[Any]:
         edges = self._graph.es[:_SAMPLE]
-        return (name for name in edges.attributes() if any(map(is_number, edges[name])))
+        # igraph keeps its own records, such as NetworkX's keys, under names with an underscore.
+        names = (name for name in edges.attributes() if not name.startswith("_"))
+        return (name for name in names if any(map(is_number, edges[name])))
 
     def both_ways(self) -> Source:
         directed = self._graph.as_directed("mutual")
