@@ -98,6 +98,8 @@ def _large(work_dir: Path) -> Iterator[Figure]:
 
 def _interrupts(matrix: sparse.csr_array, target: peer_numpy.Floats) -> Figure:
     """Ctrl-C at five moments of each of five long solves."""
+    # A shell's background job would ignore it.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     undirected = ((matrix + matrix.T) > 0).astype(float)
     solves: list[Callable[[], object]] = [
         lambda: perron.solve(matrix, target, problem="p5"),

@@ -1,6 +1,7 @@
 """The tests run on an installed wheel: see scripts/test-python."""
 
 import os
+import signal
 import subprocess
 from pathlib import Path
 
@@ -8,6 +9,8 @@ import pytest
 
 from support import cluster
 
+# A shell's background job ignores Ctrl-C, and so would the processes that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 for name in [name for name in os.environ if name.startswith(("PERRON_", "AWS_", "OTEL_"))]:
     del os.environ[name]
 
